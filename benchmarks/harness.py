@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,4 +51,17 @@ def compare(cases: list[Case]) -> bool:
         limit += f", {case.most_megabytes:g} MB" if case.most_megabytes else ""
         print(f"{case.label:32} {seconds:6.2f} s {ratio:6.2f}× {megabytes:5.0f} MB{limit}{'  MISSED' * over}")
         missed |= over
+    return missed
+
+
+def fastest(*functions: Callable[[], object], repeats: int = 3) -> list[float]:
+    """The least seconds that each takes in this process, over interleaved rounds."""
+    rounds = [[timeit.timeit(function, number=1) for function in functions] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def judge(label: str, value: float, least: float = 0, most: float = float("inf")) -> bool:
+    """Print a figure beside its limit. True if it is missed."""
+    missed = not least <= value <= most
+    print(f"{label:44} {value:8.2f}  {f'at least {least:g}' if least else f'at most {most:g}'}{'  MISSED' * missed}")
     return missed

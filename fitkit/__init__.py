@@ -16,28 +16,39 @@ if TYPE_CHECKING:
     from fitkit.models.lmfit_model import get_model
     from fitkit.workflow.evaluation import evaluate
     from fitkit.workflow.fitting import fit
+    from fitkit.workflow.free_areas import FreeArea, free_area
     from fitkit.workflow.result import Result, open_result
     from fitkit.workflow.running import run
+    from fitkit.workflow.simulating import simulate
+    from fitkit.workflow.simulation_result import Simulation
     from fitkit.workflow.study_result import StudyResult
 
 __all__ = [
     "Dataset",
+    "FreeArea",
     "InputError",
     "Result",
+    "Simulation",
     "StudyResult",
     "__version__",
     "evaluate",
     "fit",
+    "free_area",
     "gases",
     "get_model",
     "hard_bodies",
     "load",
     "open_result",
     "run",
+    "simulate",
     "tcphc",
 ]
 
 _HOMES = {
+    "FreeArea": "workflow.free_areas",
+    "free_area": "workflow.free_areas",
+    "Simulation": "workflow.simulation_result",
+    "simulate": "workflow.simulating",
     "Dataset": "data.dataset",
     "load": "data.dataset",
     "get_model": "models.lmfit_model",

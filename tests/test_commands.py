@@ -133,7 +133,7 @@ def test_bad_input_gets_one_message_and_status_2(cli, write, command, content, w
     assert [word for word in words if word not in outcome.err] == []
 
 
-@pytest.mark.parametrize("command", ["fit", "eval", "run", "report", "models", "datasets"])
+@pytest.mark.parametrize("command", ["fit", "eval", "run", "report", "models", "datasets", "simulate"])
 def test_help_has_examples(cli, command):
     assert f"  fitkit {command} " in cli(f"{command} --help").out.partition("Example")[2]
 

@@ -1,7 +1,7 @@
 """Flags that several commands share, and the reading of NAME=VALUE pairs."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -45,6 +45,14 @@ MaxSteps = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[str | None, typer.Option(metavar="DIR", help="Save the result there, with report.html.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a result already in the --out folder.")]
+
+
+class Destination(NamedTuple):
+    """The values of --out, --overwrite and --json."""
+
+    out: str | None
+    overwrite: bool
+    as_json: bool
 
 
 def pairs(flag: str, texts: Pairs) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fitkit._version import __version__
-from fitkit.cli import flags
+from fitkit.cli import flags, simulate
 from fitkit.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+app.add_typer(simulate.app, name="simulate")
 
 
 def _print_version(wanted: bool) -> None:
@@ -91,7 +92,7 @@ def fit(
         where=flags.pairs("--where", where),
         range=flags.pairs("--range", ranges),
     )
-    _carry_out(recipe.with_sampling(no_mcmc, seed, max_steps), data, out, overwrite=overwrite, as_json=json)
+    _carry_out(recipe.with_sampling(no_mcmc, seed, max_steps), data, flags.Destination(out, overwrite, json))
 
 
 @app.command("eval")
@@ -143,9 +144,7 @@ def run(
     _carry_out(
         found.with_sampling(no_mcmc, seed, max_steps),
         own if data is None else data,
-        out,
-        overwrite=overwrite,
-        as_json=json,
+        flags.Destination(out, overwrite, json),
     )
 
 
@@ -163,7 +162,8 @@ def report(
       fitkit report argon
     """
     from fitkit.cli.output import show_result
-    from fitkit.workflow.result import open_result, render_again, result_folder
+    from fitkit.workflow.outcome import render_again
+    from fitkit.workflow.result import open_result, result_folder
 
     result = open_result(folder)
     if target := flags.folder(out):
@@ -214,17 +214,11 @@ def _describe(description: dict[str, Any], printer: Any, *, as_json: bool) -> No
         printer(output.console(), description)
 
 
-def _carry_out(recipe: "Recipe", data: Any, out: str | None, *, overwrite: bool, as_json: bool) -> None:
-    from fitkit.cli.output import show_result
+def _carry_out(recipe: "Recipe", data: Any, destination: flags.Destination) -> None:
+    from fitkit.cli.output import deliver
     from fitkit.workflow.running import carry_out
-    from fitkit.workflow.storage import check_destination
 
-    if folder := flags.folder(out):
-        check_destination(folder, overwrite=overwrite)  # Before the fit, so that none is wasted.
-    result = carry_out(recipe, data, progress=None)
-    if folder:
-        result.save(folder, overwrite=overwrite)
-    show_result(result, folder, as_json=as_json)
+    deliver(lambda: carry_out(recipe, data, progress=None), destination)
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,11 @@ import msgspec
 import typer
 from rich.console import Console
 
+from fitkit.cli import flags
 from fitkit.report import terminal
 from fitkit.workflow.evaluation import Evaluation
-from fitkit.workflow.result import Result, print_result
-from fitkit.workflow.study_result import StudyResult
+from fitkit.workflow.outcome import Outcome, print_result
+from fitkit.workflow.storage import check_destination
 
 NOT_CONVERGED = 3
 _WIDTH_IN_A_FILE = 120
@@ -27,7 +29,16 @@ def print_json(content: Any) -> None:
     print(json.dumps(msgspec.json.decode(msgspec.json.encode(content)), indent=2))
 
 
-def show_result(result: Result | StudyResult, folder: Path | None, *, as_json: bool) -> None:
+def deliver(work: Callable[[], Outcome], destination: flags.Destination) -> None:
+    if folder := flags.folder(destination.out):
+        check_destination(folder, overwrite=destination.overwrite)  # Before the work, so that none is wasted.
+    result = work()
+    if folder:
+        result.save(folder, overwrite=destination.overwrite)
+    show_result(result, folder, as_json=destination.as_json)
+
+
+def show_result(result: Outcome, folder: Path | None, *, as_json: bool) -> None:
     if as_json:
         print_json(result.to_dict())
     else:

@@ -17,6 +17,8 @@ class Entry(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     kind: str
     citation: str
     notes: str
+    own: bool = False
+    """Made by a script in `datasets/`, not transcribed."""
     example: str | None = None
     conditions: dict[str, str | float] = {}
 
@@ -29,6 +31,6 @@ def catalogue() -> dict[str, Entry]:
 def read_bundled(name: str) -> Origin:
     entry = catalogue()[name]
     table = read_delimited(bundled_folder("datasets") / f"{name}.csv")
-    notes = entry.notes if entry.kind == "computed" else f"{entry.notes} {PROVENANCE}"
+    notes = entry.notes if entry.own else f"{entry.notes} {PROVENANCE}"
     source = Source(name, table.sha256, entry.kind, entry.citation, notes)
     return Origin(table, source, entry.conditions, bundled=True)

@@ -49,6 +49,7 @@ QUANTITIES = {
         Quantity("z", "compressibility factor Z", "", ("compressibilityfactor",)),
         Quantity("second_virial", "second virial coefficient B", "cm³/mol", ("b", "b2", "secondvirialcoefficient")),
         Quantity("packing_fraction", "packing fraction", "", ("eta", "η"), "non-negative"),
+        Quantity("free_area", "free area f", "", ("freevolume", "availablesurface"), "non-negative"),
         Quantity("molality", "molality", "mol/kg", ("m", "b"), "non-negative"),
         Quantity(
             "concentration", "concentration", "mol/L", ("c", "ce", "conc", "molarity"), "non-negative", ("g/L", ""),

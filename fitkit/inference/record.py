@@ -1,7 +1,6 @@
 """What a fit found, as names and numbers alone. These classes are the saved format."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from msgspec import Struct
 
@@ -10,6 +9,7 @@ from fitkit.data.observations import Axis
 from fitkit.data.table import Source
 from fitkit.flags import Flag
 from fitkit.inference.noise import NoiseKind
+from fitkit.models.declaration import ViewName
 from fitkit.models.options import Setting
 
 FORMAT = 1
@@ -109,7 +109,7 @@ class Points(Struct, frozen=True):
     lines: list[int]
     groups: list[str]
     curves: list[Curve]
-    views: dict[Literal["keyes"], "Points"] = {}
+    views: dict[ViewName, "Points"] = {}
     """The same points in other coordinates."""
 
 

@@ -17,6 +17,7 @@ from fitkit.models.options import Option, Setting
 
 Arrays = Mapping[str, Array]
 Values = dict[str, float]
+ViewName = Literal["keyes"]
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Derived:
 class View:
     """A further plot, in coordinates that the field reads."""
 
-    name: Literal["keyes"]
+    name: ViewName
     x: Axis
     y: Axis
     coordinates: Callable[[Arrays, Array], tuple[Array, Array]]
@@ -230,6 +231,10 @@ class Declaration:
     def uncorrected(self) -> "Declaration | None":
         """The model without its optional corrections, if it has any on, so that their effect can be reported."""
         return None
+
+    def attachments(self) -> dict[str, bytes]:
+        """The contents of the user's files that options name, which a saved result keeps."""
+        return {}
 
     def notes(self) -> Iterable[str]:
         """What a reader of the report should know about how the model was applied."""

@@ -1,6 +1,6 @@
 """Free-area functions f(ϕ): the share of space open to one more particle, at the packing fraction ϕ.
 
-In equilibrium f = exp(−μ_ex/kT), so f also gives an equation of state. The forms are those of
+In equilibrium f = exp(−μ_ex/kT), so f also gives an equation of state. The named forms are those of
 González Calvet, Res. Dev. Mater. Sci. 22(5), doi:10.31031/RDMS.2026.22.001050.
 """
 
@@ -8,35 +8,109 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import polynomial as npoly
+from numpy.typing import ArrayLike
 
+from fitkit.arrays import Array
+from fitkit.physics import taylor
+from fitkit.physics.fluids.hard_body_coefficients import VIRIAL_RATIOS
 from fitkit.physics.taylor import Taylor, log_ratio
 
-_EXACT_SECOND_ORDER = 6 * np.sqrt(3) / np.pi
+CLOSE_PACKING = {2: np.pi / np.sqrt(12), 3: np.pi / np.sqrt(18)}
+FREEZING = {2: 0.7, 3: 0.494}
+PARTICLE_VOLUME = {2: np.pi / 4, 3: np.pi / 6}
+"""In diameters."""
+SECOND_ORDER = {2: 6 * np.sqrt(3) / np.pi, 3: 17.0}
+"""The exact coefficient of ϕ² in f, in equilibrium and in random sequential adsorption alike."""
 EXPONENTS = {2: 4 * np.pi / (4 * np.pi - 3 * np.sqrt(3)), 3: 8 / 3}
-"""Of the power law, by dimension."""
+"""Of the power law."""
 
 
 @dataclass(frozen=True)
-class PowerProduct:
-    """f = Π (1 − rate · ϕ)^exponent, the first factor being the one that vanishes first."""
+class FreeArea:
+    """f = Π (1 − rate · ϕ)^exponent · exp(−d(ϕa)/dϕ), where a = Σ energy[k − 1] x^k and x = ϕ/(1 − stretch · ϕ).
 
-    factors: tuple[tuple[Any, Any], ...]
+    The first factor is the one that vanishes first. Without any, f is cut off at close packing.
+    """
+
+    dimension: int
+    factors: tuple[tuple[Any, Any], ...] = ()
+    energy: tuple[float, ...] = ()
+    stretch: float = 0.0
+    supported: float = np.inf
+    """Beyond this packing fraction the function is an extrapolation."""
 
     @property
     def end(self) -> Any:
-        return 1 / self.factors[0][0]
+        return 1 / self.factors[0][0] if self.factors else CLOSE_PACKING[self.dimension]
+
+    def __call__(self, packing: ArrayLike) -> Array:
+        inside = np.less(packing, self.end)
+        return np.where(inside, np.exp(-self.exclusion(np.where(inside, packing, 0.0))[0]), 0.0)
+
+    def exclusion(self, packing: Array, skip: int = 0) -> tuple[Array, Array]:
+        """−ln f and its slope, without the first `skip` factors."""
+        value, slope = np.zeros_like(packing), np.zeros_like(packing)
+        for rate, exponent in self.factors[skip:]:
+            value, slope = value - exponent * np.log1p(-rate * packing), slope + exponent * rate / (1 - rate * packing)
+        if self.energy:
+            orders, widening = np.arange(1, len(self.energy) + 1), 1 / (1 - self.stretch * packing)
+            terms = np.r_[0, (orders + 1) * self.energy, 0] + np.r_[0, 0, self.stretch * orders * self.energy]
+            value = value + npoly.polyval(packing * widening, terms)
+            slope = slope + npoly.polyval(packing * widening, npoly.polyder(terms)) * widening**2
+        return value, slope
 
     def helmholtz(self, packing: Taylor) -> Taylor:
         """The excess free energy per particle over kT: the mean of −ln f from 0 to ϕ."""
         parts = [(1 - (1 - packing * rate) * log_ratio(packing * rate)) * exponent for rate, exponent in self.factors]
+        if self.energy:
+            parts.append(taylor.polynomial(packing / (1 - packing * self.stretch), [0, *self.energy]))
         return sum(parts[1:], parts[0])
 
 
-def power_law(dimension: int, exponent: Any) -> PowerProduct:
-    return PowerProduct(((2**dimension / exponent, exponent),))
+def power_law(dimension: int, exponent: Any) -> FreeArea:
+    return FreeArea(dimension, ((2**dimension / exponent, exponent),))
+
+
+def lattice(dimension: int) -> FreeArea:
+    """Langmuir's 1 − θ, the sites being those of close packing."""
+    return FreeArea(dimension, ((1 / CLOSE_PACKING[dimension], 1.0),))
+
+
+def from_virials(dimension: int) -> FreeArea:
+    ratios = VIRIAL_RATIOS[dimension]
+    energy = tuple(ratio * 2 ** ((dimension - 1) * (n - 1)) / (n - 1) for n, ratio in ratios.items())
+    # Up to there the ten terms give Z within 1 %.
+    return FreeArea(dimension, energy=energy, supported={2: 0.5, 3: 0.45}[dimension])
+
+
+def with_series(base: FreeArea, series: list[float]) -> tuple[float, ...]:
+    """The `energy` with which the factors of `base` give f = 1 + Σ series[k − 1] ϕ^k, to that order."""
+    order = len(series)
+    wanted = -taylor.log1p(Taylor([0.0, *series]))
+    x = Taylor([0.0, 1, *[0] * (order - 1)])
+    packing = x / (1 + x * base.stretch)
+    energy = taylor.polynomial(packing, [term / (k + 1) for k, term in enumerate(wanted.terms)])
+    if base.factors:
+        energy = energy - FreeArea(base.dimension, base.factors).helmholtz(packing)
+    return tuple(float(term) for term in energy.terms[1:])
+
+
+def exact_series(dimension: int, *, equilibrium: bool) -> list[float]:
+    """The coefficients of ϕ, ϕ² and, where it is known, ϕ³."""
+    shared = [-(2.0**dimension), SECOND_ORDER[dimension]]
+    if equilibrium:
+        first, second = shared
+        return [*shared, first * second - first**3 / 3 - 4 * from_virials(dimension).energy[2]]
+    return [*shared, 40 / (np.sqrt(3) * np.pi) - 176 / (3 * np.pi**2)] if dimension == 2 else shared
 
 
 QUADRATIC = power_law(2, 2.0)
 # The cubic with the exact terms through ϕ² and a double root.
-_DOUBLE_ROOT = (4 + np.sqrt(16 - 3 * _EXACT_SECOND_ORDER)) / 3
-CUBIC = PowerProduct(((_DOUBLE_ROOT, 2.0), (4 - 2 * _DOUBLE_ROOT, 1.0)))
+_DOUBLE_ROOT = (4 + np.sqrt(16 - 3 * SECOND_ORDER[2])) / 3
+CUBIC = FreeArea(2, ((_DOUBLE_ROOT, 2.0), (4 - 2 * _DOUBLE_ROOT, 1.0)))
+
+
+def approximations(dimension: int) -> dict[str, FreeArea]:
+    polynomials = {"quadratic": QUADRATIC, "cubic": CUBIC} if dimension == 2 else {}
+    return polynomials | {"power": power_law(dimension, EXPONENTS[dimension]), "virial": from_virials(dimension)}

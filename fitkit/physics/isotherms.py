@@ -1,8 +1,133 @@
-"""Adsorption isotherms: coverage against activity."""
+"""The isotherm of any free-area function f, with Frumkin's interaction B: βa = (θ/f) exp(−Bθ).
+
+The coverage θ is 1 at close packing. It is solved for as ln(θ/(θ_end − θ)), called the odds, in which the
+isotherm is nearly straight and neither end loses digits.
+"""
+
+import functools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
+from fitkit.physics.free_area import CLOSE_PACKING, FreeArea
+from fitkit.physics.roots import rising_root
+from fitkit.physics.taylor import derivatives
+
+EXTREME_ODDS = 700.0
+
+
+class State(NamedTuple):
+    coverage: Array
+    spread: Array
+    """The derivative of the coverage by the odds."""
+    log_activity: Array
+    stiffness: Array
+    """The derivative of `log_activity` by the odds. The layer is stable only where it is positive."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    """An adsorbed layer. `interaction` may be an array, such as one value for each walker."""
+
+    free_area: FreeArea
+    interaction: ArrayLike = 0.0
+
+    @property
+    def saturation(self) -> float:
+        return float(self.free_area.end / CLOSE_PACKING[self.free_area.dimension])
+
+    @property
+    def _vanishing(self) -> float:
+        """The power with which f goes to zero."""
+        return self.free_area.factors[0][1] if self.free_area.factors else 0.0
+
+    def state(self, odds: Array) -> State:
+        small = np.exp(-np.abs(odds))
+        major = 1 / (1 + small)
+        share, variance, shared = np.where(odds < 0, small * major, major), small * major * major, np.log(major)
+        rest, rest_slope = self.free_area.exclusion(share * self.free_area.end, skip=1)
+        attraction, power = np.multiply(self.interaction, self.saturation), self._vanishing
+        logarithms = np.log(self.saturation) + np.where(odds < 0, odds, power * odds) + (1 - power) * shared
+        return State(
+            share * self.saturation,
+            variance * self.saturation,
+            logarithms + rest - attraction * share,
+            1 + (power - 1) * share + variance * (rest_slope * self.free_area.end - attraction),
+        )
+
+    def odds(self, log_activity: ArrayLike) -> Array:
+        """On the stable branch, which past a phase transition is the one with the higher pressure."""
+        wanted = np.maximum(log_activity, -EXTREME_ODDS) + np.zeros(np.shape(self.interaction))
+        if not np.any(np.greater(self.interaction, critical_interaction(self.free_area))):
+            return self._root(wanted, -EXTREME_ODDS, EXTREME_ODDS)
+        dilute_end, dense_start = self._spinodals()
+        dilute = self._root(
+            wanted, -EXTREME_ODDS, np.where(self.state(dilute_end).log_activity > wanted, dilute_end, EXTREME_ODDS)
+        )
+        dense = self._root(
+            wanted, np.where(self.state(dense_start).log_activity < wanted, dense_start, -EXTREME_ODDS), EXTREME_ODDS
+        )
+        return np.where(self._pressure(dense, wanted) > self._pressure(dilute, wanted), dense, dilute)
+
+    def coverage(self, activity: ArrayLike) -> Array:
+        """θ at the reduced activity βa."""
+        odds = self.odds(_logarithm(activity))
+        return np.asarray(np.not_equal(activity, 0) * self.saturation / (1 + np.exp(-odds)))
+
+    def pressure(self, activity: ArrayLike) -> Array:
+        """θZ at the reduced activity βa: the surface pressure over RTΓ, with Γ that of close packing."""
+        wanted = np.maximum(_logarithm(activity), -EXTREME_ODDS)
+        return np.asarray(np.not_equal(activity, 0) * self._pressure(self.odds(wanted), wanted))
+
+    def _pressure(self, odds: Array, log_activity: Array) -> Array:
+        """As a Legendre transform, which is stationary in θ and needs no f near its zero."""
+        share = np.minimum(1 / (1 + np.exp(-odds)), 1 - 1e-15)
+        coverage, energy = (
+            share * self.saturation,
+            derivatives(self.free_area.helmholtz, share * self.free_area.end, 0)[0],
+        )
+        return np.asarray(
+            coverage * (1 + (log_activity - np.log(coverage)) - energy + np.multiply(self.interaction, coverage / 2))
+        )
+
+    def _root(self, wanted: Array, low: ArrayLike, high: ArrayLike) -> Array:
+        def miss(odds: Array) -> tuple[Array, Array]:
+            state = self.state(odds)
+            return state.log_activity - wanted, state.stiffness
+
+        ideal = wanted - np.log(self.saturation)
+        return rising_root(miss, np.where(ideal < 0, ideal, ideal / max(self._vanishing, 1)), low, high, 1e-7)
+
+    def _spinodals(self) -> tuple[Array, Array]:
+        odds, limits = _stability_limits(self.free_area)
+        least = int(np.argmin(limits))
+        return (
+            np.interp(np.asarray(self.interaction), np.maximum.accumulate(limits[least::-1]), odds[least::-1]),
+            np.interp(np.asarray(self.interaction), np.maximum.accumulate(limits[least:]), odds[least:]),
+        )
+
+
+@functools.lru_cache(maxsize=32)
+def _stability_limits(free_area: FreeArea) -> tuple[Array, Array]:
+    """The interaction at which each coverage turns unstable."""
+    odds = np.sinh(np.linspace(-3.5, 3.5, 20001))
+    state = Layer(free_area).state(odds)
+    return odds, state.stiffness / state.spread
+
+
+@functools.lru_cache(maxsize=32)
+def critical_interaction(free_area: FreeArea) -> float:
+    return float(_stability_limits(free_area)[1].min())
+
+
+def _logarithm(activity: ArrayLike) -> Array:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(np.log(activity))
 
 
 def langmuir_coverage(activity: Array) -> Array:
-    """θ at a reduced activity: the affinity times the pressure or concentration."""
+    """The closed form for f = 1 − θ and B = 0."""
     return activity / (1 + activity)

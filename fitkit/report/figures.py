@@ -4,6 +4,7 @@ import io
 import logging
 import textwrap
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from fitkit.report.text import printable
 from fitkit.report.wording import with_unit
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 _MARKERS = "osD^v<>"
 _BAND = "#5b6770"
 _CROWDED = 1000
@@ -44,6 +45,12 @@ def image(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
+def image_files(drawn: Mapping[str, Figure]) -> tuple[dict[str, bytes], dict[str, bytes]]:
+    """The figures' files by file name, and their PNG images by figure."""
+    files = {f"{name}.{kind}": image(figure, kind) for name, figure in drawn.items() for kind in ("png", "pdf")}
+    return files, {name: files[f"{name}.png"] for name in drawn}
+
+
 def fit_figure(points: Points) -> Figure:
     figure = Figure(figsize=(7.2, 4.8), layout="constrained")
     axes = figure.subplots()
@@ -51,7 +58,7 @@ def fit_figure(points: Points) -> Figure:
     groups = list(dict.fromkeys(points.groups))
     for curve in points.curves:
         _bands(axes, curve, np.zeros(len(curve.x)))
-        colour = _COLOURS[groups.index(curve.group) % 8] if curve.group in groups else "black"
+        colour = COLOURS[groups.index(curve.group) % 8] if curve.group in groups else "black"
         axes.plot(curve.x, _array(curve.fit), color=colour, linewidth=1, label="least squares")
     if not points.curves:
         axes.plot(points.x[points.inputs[0].name], points.fit, "k+", label="least squares")
@@ -82,7 +89,7 @@ def series_figure(x_label: str, y_label: str, series: list[tuple[str, Any, Any, 
     axes = figure.subplots()
     for index, (label, x, y, joined) in enumerate(series):
         style = "-" if joined else _MARKERS[index % 7]
-        axes.plot(_array(x), _array(y), style, color=_COLOURS[index % 8], markersize=3.5, label=printable(label))
+        axes.plot(_array(x), _array(y), style, color=COLOURS[index % 8], markersize=3.5, label=printable(label))
     axes.grid(color="0.92")
     axes.set_xlabel(printable(x_label), parse_math=False)
     axes.set_ylabel(printable(y_label), parse_math=False)
@@ -109,7 +116,7 @@ def corner_figure(record: Record, labels: list[str]) -> Figure:
             range=list(zip(lows - margins, highs + margins, strict=True)),
             bins=32,
             smooth=0.8,
-            color=_COLOURS[0],
+            color=COLOURS[0],
             levels=(0.68, 0.95),
             quantiles=(0.025, 0.5, 0.975),
             plot_datapoints=False,
@@ -135,9 +142,7 @@ def trace_figure(record: Record, labels: list[str]) -> Figure:
     for axes, draws, name in zip(panels, record.samples.values(), labels, strict=True):
         values, label = _plotted(draws, name)
         for index, ensemble in enumerate(values):
-            lines = axes.plot(
-                thin * np.arange(len(ensemble)), ensemble[:, :2], color=_COLOURS[index % 8], linewidth=0.5
-            )
+            lines = axes.plot(thin * np.arange(len(ensemble)), ensemble[:, :2], color=COLOURS[index % 8], linewidth=0.5)
             lines[0].set_label(f"ensemble {index + 1}")
         axes.set_ylabel(textwrap.fill(label, 18), parse_math=False)
         axes.yaxis.set_major_locator(MaxNLocator(4))
@@ -168,7 +173,7 @@ def _scatter(axes: Any, points: Points, y: Array, *, bars: bool = True) -> None:
             y[chosen],
             errors,
             fmt=_MARKERS[index % 7],
-            color=_COLOURS[index % 8],
+            color=COLOURS[index % 8],
             markersize=1 if crowded else 3.5,
             elinewidth=0.8,
             rasterized=crowded,

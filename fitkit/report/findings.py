@@ -76,9 +76,9 @@ def findings_files(findings: Findings) -> dict[str, bytes]:
     from fitkit.report import figures, html
 
     files = {f"table-{number}.csv": table.to_csv() for number, table in enumerate(findings.tables[:MOST_TABLES], 1)}
-    pngs: dict[str, Any] = {}
+    drawn = {}
     if plot := findings.plot:
-        figure = figures.series_figure(plot.x_label, plot.y_label, [(s.label, s.x, s.y, s.joined) for s in plot.series])
-        files |= {f"study.{kind}": figures.image(figure, kind) for kind in ("png", "pdf")}
-        pngs["study"] = files["study.png"]
-    return files | {"report.html": html.render("study.html", pngs, findings=findings).encode()}
+        series = [(each.label, each.x, each.y, each.joined) for each in plot.series]
+        drawn["study"] = figures.series_figure(plot.x_label, plot.y_label, series)
+    images, pngs = figures.image_files(drawn)
+    return files | images | {"report.html": html.render("study.html", pngs, findings=findings).encode()}

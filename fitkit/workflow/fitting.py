@@ -1,9 +1,7 @@
 """The one path from a recipe to a result, and `fit`, which takes it."""
 
-import contextlib
 import numbers
-import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import lmfit
@@ -13,11 +11,11 @@ from fitkit.data.observations import observe
 from fitkit.errors import InputError, require_mappings
 from fitkit.inference.analysis import analyse
 from fitkit.inference.problem import Problem
-from fitkit.inference.sampler import Progress
 from fitkit.models.adapter import AdaptedModel, with_constraints
 from fitkit.models.binding import bind_to_data, parameter_values
 from fitkit.models.lmfit_model import DeclaredModel, get_model
 from fitkit.models.registry import find_declaration
+from fitkit.workflow.progress import progress_bar
 from fitkit.workflow.recipe import DEFAULT_MAX_STEPS, Recipe, entries
 from fitkit.workflow.result import Result
 from fitkit.workflow.storage import repeat_of
@@ -86,7 +84,7 @@ def execute(recipe: Recipe, data: Any, progress: bool | None, foreign: Any = Non
     chosen = [
         f"{name}={value}" for part in (sheet.selection.where, sheet.selection.ranges) for name, value in part.items()
     ]
-    with _progress_bar(progress) as advance:
+    with progress_bar(progress, "Least squares", "Sampling") as advance:
         record = analyse(
             problem,
             source,
@@ -96,18 +94,4 @@ def execute(recipe: Recipe, data: Any, progress: bool | None, foreign: Any = Non
             max_steps=recipe.max_steps,
             progress=advance,
         )
-    return Result(record, repeat if kind else None)
-
-
-@contextlib.contextmanager
-def _progress_bar(wanted: bool | None) -> Iterator[Progress]:
-    if wanted is False or (wanted is None and not (sys.stderr and sys.stderr.isatty())):
-        yield lambda done, total: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TaskProgressColumn())
-    with progress.Progress(*columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Least squares", total=None)
-        yield lambda done, total: bar.update(task, description="Sampling", completed=done, total=total)
+    return Result(record, repeat.attaching(model.attachments()) if kind else None)

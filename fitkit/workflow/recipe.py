@@ -14,10 +14,13 @@ from fitkit.bundle import bundled_folder
 from fitkit.data.bundled import catalogue, read_bundled
 from fitkit.data.sheet import Origin, Selection
 from fitkit.errors import InputError, suggest
+from fitkit.simulation.library import NAMES
 
 RECIPE_FORMAT = 1
 DEFAULT_MAX_STEPS = 5000
 _FEWEST_STEPS = 10
+FILE_SETTINGS = ("free_area",)
+"""Options that name either a free-area function or a file."""
 
 Entry = str | int | float | bool
 
@@ -30,6 +33,8 @@ class Recipe(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
     model: str = ""
     study: str | None = None
     """In place of `model`, for an analysis that is not one fit."""
+    simulate: str | None = None
+    """In place of `model`: the process, whose flags are then in `set`."""
     data: str = ""
     """A bundled name, or a path from the recipe's folder."""
     sha256: str | None = None
@@ -68,9 +73,9 @@ class Recipe(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
         return msgspec.structs.replace(self, set=self.set | entries(settings), **changes)
 
     def to_toml(self) -> str:
-        return tomli_w.dumps(
-            {key: value for key, value in msgspec.to_builtins(self).items() if value not in (None, {}, "")}
-        )
+        idle = ("mcmc", "max_steps") if self.simulate else ()
+        keys = msgspec.to_builtins(self).items()
+        return tomli_w.dumps({key: value for key, value in keys if value not in (None, {}, "") and key not in idle})
 
 
 def entries(values: Mapping[str, Any]) -> dict[str, Entry]:
@@ -94,7 +99,9 @@ def locate(name: str | os.PathLike[str]) -> tuple[Recipe, Origin | Path]:
             )
         path = shipped[str(name)]
     recipe = read_recipe(path)
-    beside = path.parent / recipe.data
+    named = {option: str(recipe.set[option]) for option in FILE_SETTINGS if option in recipe.set}
+    files = {option: str(path.absolute().parent / name) for option, name in named.items() if name.lower() not in NAMES}
+    recipe, beside = recipe.with_inputs(False, files), path.parent / recipe.data
     return recipe, read_bundled(recipe.data) if recipe.data in catalogue() and not beside.is_file() else beside
 
 
@@ -116,6 +123,6 @@ def read_recipe(path: Path) -> Recipe:
         recipe = msgspec.convert(content, Recipe)
     except msgspec.ValidationError as error:
         raise InputError(f"{path}: {str(error).replace('$.', '')}. Correct that key.") from None
-    if bool(recipe.model) == bool(recipe.study) or (recipe.model and not recipe.data):
-        raise InputError(f"{path} needs the keys `model` and `data`, or else `study`. Correct it.")
+    if sum(map(bool, (recipe.model, recipe.study, recipe.simulate))) != 1 or (recipe.model and not recipe.data):
+        raise InputError(f"{path} needs the keys `model` and `data`, or else `study` or `simulate`. Correct it.")
     return recipe

@@ -4,23 +4,22 @@ import os
 from pathlib import Path
 from typing import Any
 
-import msgspec
 from rich.console import Console
 
-from fitkit.flags import Flag
 from fitkit.inference.record import Estimate, Record
-from fitkit.report.terminal import as_text, print_summary
+from fitkit.report.terminal import print_summary
 from fitkit.workflow import storage
-from fitkit.workflow.folders import write_files
+from fitkit.workflow.outcome import Outcome
+from fitkit.workflow.simulation_result import Simulation, open_simulation
 from fitkit.workflow.study_result import StudyResult
 
 
-class Result:
+class Result(Outcome):
     """What a fit found. Print it, show it in a notebook, or `save` it with its report."""
 
     def __init__(self, record: Record, repeat: storage.Repeat | None) -> None:
+        super().__init__(record.summary, repeat)
         self._record = record
-        self._repeat = repeat
 
     @property
     def parameters(self) -> dict[str, Estimate]:
@@ -31,11 +30,6 @@ class Result:
     def derived(self) -> dict[str, Estimate]:
         """Quantities that follow from the parameters, in the same form."""
         return dict(self._record.summary.derived)
-
-    @property
-    def warnings(self) -> list[Flag]:
-        """Each has a `code` and a `message`."""
-        return list(self._record.summary.warnings)
 
     @property
     def converged(self) -> bool:
@@ -52,19 +46,14 @@ class Result:
         index = pd.MultiIndex.from_arrays(columns[:3], names=names[:3])
         return pd.DataFrame(dict(zip(names[3:], columns[3:], strict=True)), index=index)
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints and result.json holds."""
-        return dict(msgspec.json.decode(storage.summary_json(self._record.summary)))
-
     def figures(self) -> dict[str, Any]:
         """New matplotlib figures by name: `fit`, `residuals` and, with MCMC, `corner` and `trace`."""
         from fitkit.report.figures import draw_figures
 
         return draw_figures(self._record)
 
-    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the report, figures, numbers, samples and recipe. A result already there is kept, unless asked."""
-        storage.save(self._record, self._repeat, Path(folder), overwrite=overwrite)
+    def _data_files(self) -> dict[str, bytes]:
+        return storage.data_files(self._record)
 
     def _report_files(self) -> dict[str, bytes]:
         return storage.report_files(self._record, has_recipe=self._repeat is not None)
@@ -72,17 +61,16 @@ class Result:
     def _print(self, console: Console) -> None:
         print_summary(console, self._record.summary)
 
-    def __repr__(self) -> str:
-        return as_text(self._print)
-
     def _repr_html_(self) -> str:
         from fitkit.report import figures, html
 
         return html.fragment(self._record, {"fit": figures.image(figures.fit_figure(self._record.points), "png")})
 
 
-def open_result(folder: str | os.PathLike[str]) -> Result | StudyResult:
+def open_result(folder: str | os.PathLike[str]) -> Result | StudyResult | Simulation:
     """Open a saved result, given its folder or its result.json."""
+    if storage.heading(result_folder(folder)).simulation:
+        return open_simulation(result_folder(folder))
     content, repeat = storage.read(result_folder(folder))
     return Result(content, repeat) if isinstance(content, Record) else StudyResult(content, repeat)
 
@@ -93,12 +81,3 @@ def result_folder(path: str | os.PathLike[str]) -> Path:
 
 def record_of(result: Result) -> Record:
     return result._record
-
-
-def print_result(console: Console, result: Result | StudyResult) -> None:
-    result._print(console)
-
-
-def render_again(result: Result | StudyResult, folder: Path) -> None:
-    """Replace the report and the figures of a saved result, and none of its numbers."""
-    write_files(folder, result._report_files())

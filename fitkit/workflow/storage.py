@@ -1,10 +1,12 @@
 """The saved form of a result: JSON, CSV and TOML, none of which can hold code."""
 
+import contextlib
 import io
 import os
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import msgspec
 import numpy as np
@@ -13,9 +15,10 @@ from fitkit.arrays import Array
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError, listing
 from fitkit.inference.record import FORMAT, Points, Record, Summary
+from fitkit.models.declaration import ViewName
 from fitkit.report.findings import MOST_TABLES, Findings
 from fitkit.workflow.folders import check_writable, write_files
-from fitkit.workflow.recipe import Recipe, read_recipe
+from fitkit.workflow.recipe import FILE_SETTINGS, Recipe, read_recipe
 
 SUMMARY, POINTS, SAMPLES, RECIPE, REPORT = (
     "result.json",
@@ -24,11 +27,16 @@ SUMMARY, POINTS, SAMPLES, RECIPE, REPORT = (
     "recipe.toml",
     "report.html",
 )
+TABLE, CONFIGURATION = "table.csv", "configuration.csv"
 _FIGURES = [
-    f"{name}.{kind}" for name in ("fit", "residuals", "keyes", "corner", "trace", "study") for kind in ("png", "pdf")
+    f"{name}.{kind}"
+    for name in ("fit", "residuals", *get_args(ViewName), "corner", "trace", "study", "free_area", "configuration")
+    for kind in ("png", "pdf")
 ]
 _TABLES = [f"table-{number}.csv" for number in range(1, MOST_TABLES + 1)]
 _OWN_FILES = (SUMMARY, POINTS, SAMPLES, RECIPE, REPORT, *_FIGURES, *_TABLES)
+# A user's own file may well have one of these names, so they are ours only beside a simulation.
+_SIMULATION_FILES = (TABLE, CONFIGURATION)
 
 
 @dataclass(frozen=True)
@@ -36,14 +44,22 @@ class Repeat:
     """What it takes to run a fit again."""
 
     recipe: Recipe
-    content: bytes | None
-    """The input file, unless it is bundled."""
+    inputs: Mapping[str, bytes] = field(default_factory=dict)
+    """The user's files that the recipe names, by their place in the result's folder."""
+
+    def attaching(self, attachments: Mapping[str, bytes]) -> "Repeat":
+        """With copies of the files that these options name."""
+        places = {option: f"input/{option}.json" for option in attachments}
+        return Repeat(
+            msgspec.structs.replace(self.recipe, set=self.recipe.set | places),
+            {**self.inputs, **{places[option]: content for option, content in attachments.items()}},
+        )
 
 
 def repeat_of(recipe: Recipe, sheet: Sheet | None) -> Repeat:
     """A recipe that needs nothing outside the result's folder. Data that differ from the recipe's are refused."""
     if sheet is None:
-        return Repeat(recipe, None)
+        return Repeat(recipe)
     origin, selection = sheet.origin, sheet.selection
     if recipe.sha256 not in (None, origin.source.sha256):
         raise InputError(
@@ -58,10 +74,10 @@ def repeat_of(recipe: Recipe, sheet: Sheet | None) -> Repeat:
         where=dict(selection.where),
         range=dict(selection.ranges),
     )
-    return Repeat(exact, None if origin.bundled else origin.table.content)
+    return Repeat(exact, {} if origin.bundled else {exact.data: origin.table.content})
 
 
-def summary_json(summary: Summary | Findings) -> bytes:
+def summary_json(summary: msgspec.Struct) -> bytes:
     return msgspec.json.format(msgspec.json.encode(summary), indent=2) + b"\n"
 
 
@@ -84,72 +100,89 @@ def _refuse_to_replace(folder: Path, names: list[str]) -> None:
         raise InputError(f"{folder} already holds {held}. Choose another folder, or add --overwrite to replace it.")
 
 
-def save(record: Record, repeat: Repeat | None, folder: Path, *, overwrite: bool) -> None:
-    files = report_files(record, has_recipe=repeat is not None)
-    files[POINTS] = msgspec.json.encode(record.points)
+def data_files(record: Record) -> dict[str, bytes]:
+    files = {POINTS: msgspec.json.encode(record.points)}
     if record.samples:
         names, columns = zip(*sample_columns(record.samples), strict=True)
         rows = zip(*(column.tolist() for column in columns), strict=True)
         files[SAMPLES] = "\n".join([",".join(names), *(",".join(map(repr, row)) for row in rows), ""]).encode()
-    save_files(folder, files, record.summary, repeat, overwrite=overwrite)
+    return files
 
 
 def save_files(
-    folder: Path, files: dict[str, bytes], summary: Summary | Findings, repeat: Repeat | None, *, overwrite: bool
+    folder: Path, files: dict[str, bytes], summary: msgspec.Struct, repeat: Repeat | None, *, overwrite: bool
 ) -> None:
     if repeat:
         files[RECIPE] = repeat.recipe.to_toml().encode()
     check_destination(folder, overwrite=overwrite)
-    if repeat and repeat.content is not None:
-        copy = folder / repeat.recipe.data
-        if not (copy.is_file() and copy.read_bytes() == repeat.content):
-            _refuse_to_replace(folder, [repeat.recipe.data] if copy.exists() and not overwrite else [])
-            files[repeat.recipe.data] = repeat.content
+    if not overwrite:
+        _refuse_to_replace(folder, [name for name in files if os.path.lexists(folder / name)])
+    for place, content in repeat.inputs.items() if repeat else ():
+        copy = folder / place
+        if not (copy.is_file() and copy.read_bytes() == content):
+            _refuse_to_replace(folder, [place] if copy.exists() and not overwrite else [])
+            files[place] = content
     files[SUMMARY] = summary_json(summary)
-    write_files(folder, files, outdated=_OWN_FILES)
+    write_files(folder, files, outdated=_OWN_FILES + _SIMULATION_FILES * _holds_simulation(folder))
+
+
+def _holds_simulation(folder: Path) -> bool:
+    try:
+        return bool(heading(folder).simulation)
+    except InputError:
+        return False
 
 
 def report_files(record: Record, *, has_recipe: bool) -> dict[str, bytes]:
     from fitkit.report import figures, html
 
-    drawn = figures.draw_figures(record)
-    files = {f"{name}.{kind}": figures.image(figure, kind) for name, figure in drawn.items() for kind in ("png", "pdf")}
-    pngs = {name: files[f"{name}.png"] for name in drawn}
+    files, pngs = figures.image_files(figures.draw_figures(record))
     return files | {REPORT: html.page(record, pngs, has_recipe=has_recipe).encode()}
 
 
-class _Versioned(msgspec.Struct):
+class Heading(msgspec.Struct):
+    """What kind of result a folder holds."""
+
     format: int
     study: str | None = None
+    simulation: str | None = None
 
 
-def read(folder: Path) -> tuple[Record | Findings, Repeat | None]:
-    if not (folder / SUMMARY).is_file():
-        raise InputError(f"{folder} holds no saved result ({SUMMARY} is missing). Give a folder that --out wrote.")
-    name = SUMMARY
+@contextlib.contextmanager
+def reading(path: Path, work: str = "fit") -> Iterator[None]:
     try:
-        content = (folder / name).read_bytes()
-        heading = msgspec.json.decode(content, type=_Versioned)
-        if (version := heading.format) != FORMAT:
-            raise InputError(
-                f"{folder / name} has format {version}, and this fitkit reads format {FORMAT}. Upgrade fitkit."
-            )
-        if heading.study:
-            return msgspec.json.decode(content, type=Findings), _read_repeat(folder)
-        summary = msgspec.json.decode(content, type=Summary)
-        if not set(summary.correlation) <= set(summary.parameters):
-            raise ValueError("its correlations name other parameters")
-        name = POINTS
-        points = _checked(msgspec.json.decode((folder / name).read_bytes(), type=Points), summary)
-        name = SAMPLES
-        samples = _read_samples(folder / name, summary)
+        yield
     except InputError:
         raise
     except (OSError, ValueError, RecursionError, msgspec.DecodeError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
+        raise InputError(f"{path} is missing or damaged: {reason}. Restore it, or run the {work} again.") from None
+
+
+def heading(folder: Path) -> Heading:
+    if not os.path.isfile(folder / SUMMARY):
+        raise InputError(f"{folder} holds no saved result ({SUMMARY} is missing). Give a folder that --out wrote.")
+    with reading(folder / SUMMARY):
+        return msgspec.json.decode((folder / SUMMARY).read_bytes(), type=Heading)
+
+
+def read(folder: Path) -> tuple[Record | Findings, Repeat | None]:
+    found = heading(folder)
+    if found.format != FORMAT:
         raise InputError(
-            f"{folder / name} is missing or damaged: {reason}. Restore it, or run the fit again."
-        ) from None
+            f"{folder / SUMMARY} has format {found.format}, and this fitkit reads format {FORMAT}. Upgrade fitkit."
+        )
+    with reading(folder / SUMMARY):
+        content = (folder / SUMMARY).read_bytes()
+        if found.study:
+            return msgspec.json.decode(content, type=Findings), _read_repeat(folder)
+        summary = msgspec.json.decode(content, type=Summary)
+        if not set(summary.correlation) <= set(summary.parameters):
+            raise ValueError("its correlations name other parameters")
+    with reading(folder / POINTS):
+        points = _checked(msgspec.json.decode((folder / POINTS).read_bytes(), type=Points), summary)
+    with reading(folder / SAMPLES):
+        samples = _read_samples(folder / SAMPLES, summary)
     return Record(summary, points, samples), _read_repeat(folder)
 
 
@@ -199,6 +232,8 @@ def _read_repeat(folder: Path) -> Repeat | None:
         return None
     recipe = read_recipe(folder / RECIPE)
     # Only the copy made here is carried along: an edited recipe must not choose where a later save writes.
-    copy = folder / "input" / Path(recipe.data).name
-    is_copy = recipe.data == f"input/{copy.name}" and copy.is_file() and not copy.is_symlink()
-    return Repeat(recipe, copy.read_bytes() if is_copy else None)
+    places = [recipe.data, *(str(recipe.set.get(option, "")) for option in FILE_SETTINGS)]
+    copies = {place: folder / place for place in places if place == f"input/{Path(place).name}"}
+    return Repeat(
+        recipe, {place: copy.read_bytes() for place, copy in copies.items() if copy.is_file() and not copy.is_symlink()}
+    )

@@ -2,9 +2,9 @@ import numpy as np
 from scipy import constants
 
 from fitkit.arrays import Array
+from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET
 from fitkit.models.declaration import Arrays, Example, Form
-from fitkit.models.fluids.citations import CLISBY_MCCOY, GONZALEZ_CALVET
-from fitkit.models.fluids.hard_body import OUTPUTS, REDUCED_FORMS, HardBody
+from fitkit.models.fluids.hard_body import FREE_AREA, OUTPUTS, REDUCED_FORMS, HardBody
 from fitkit.models.options import Option
 from fitkit.physics.fluids import hard_bodies
 from fitkit.physics.fluids.equation import Isotherm
@@ -38,9 +38,10 @@ class HardDisk(HardBody):
             choices=(*hard_bodies.DISKS, "power-law"),
             implied=(("exponent", "power-law"),),
         ),
+        FREE_AREA,
     )
     example = Example({"surface_density": np.linspace(0.5, 9, 12)}, noise=0.003)
-    dimension, freezing, accurate = 2, 0.7, hard_bodies.DISKS["kolafa-rottner"]
+    dimension, accurate = 2, hard_bodies.DISKS["kolafa-rottner"]
 
     def named_equation(self, name: str, p: Arrays) -> Isotherm:
         return hard_bodies.DISKS[name]

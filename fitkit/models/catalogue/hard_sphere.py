@@ -6,9 +6,9 @@ from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.data.observations import Axis
 from fitkit.errors import InputError
+from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET, KOLAFA_LABIK_MALIJEVSKY, SANTOS
 from fitkit.models.declaration import Arrays, Example, Form
-from fitkit.models.fluids.citations import CLISBY_MCCOY, GONZALEZ_CALVET, KOLAFA_LABIK_MALIJEVSKY, SANTOS
-from fitkit.models.fluids.hard_body import REDUCED_FORMS, HardBody
+from fitkit.models.fluids.hard_body import FREE_AREA, REDUCED_FORMS, HardBody
 from fitkit.models.fluids.pvt import STATE_FORMS, TEMPERATURE, Fluid
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS
 from fitkit.models.options import Option, Setting
@@ -56,6 +56,7 @@ class HardSphere(HardBody, Fluid):
             choices=(*_FOR_MIXTURES, "power-law", *hard_bodies.SPHERES),
             implied=(("weight", "mu-c"), ("exponent", "power-law")),
         ),
+        FREE_AREA,
         Option("sizes", "a mixture's diameters over σ, as 1,0.5", check=_numbers),
         Option("fractions", "their mole fractions, as 0.3,0.7", check=_numbers),
         Option("polydispersity", "the relative standard deviation of a Schulz distribution of sizes", unit=""),
@@ -63,7 +64,7 @@ class HardSphere(HardBody, Fluid):
         *SUBSTANCE_OPTIONS,
     )
     example = Example({"density": np.linspace(1, 20, 12)}, noise=0.003)
-    dimension, freezing, accurate, athermal = 3, 0.494, hard_bodies.SPHERES["kolafa"], True
+    dimension, accurate, athermal = 3, hard_bodies.SPHERES["kolafa"], True
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
@@ -74,7 +75,8 @@ class HardSphere(HardBody, Fluid):
                 raise InputError("A mixture takes as many fractions as sizes, or else a polydispersity. Correct them.")
             self._moments = hard_bodies.moments_of(_numbers(sizes), _numbers(fractions))
         if self.is_mixture() and self.setting("eos") not in _FOR_MIXTURES:
-            raise InputError(f"eos={self.setting('eos')} is for one size. Choose from: {', '.join(_FOR_MIXTURES)}.")
+            chosen = f"free_area={self.chosen.name}" if self.chosen else f"eos={self.setting('eos')}"
+            raise InputError(f"{chosen} is for one size. Choose eos from: {', '.join(_FOR_MIXTURES)}.")
 
     def is_mixture(self) -> bool:
         return bool(self.setting("sizes") or self.setting("polydispersity"))

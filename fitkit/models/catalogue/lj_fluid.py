@@ -2,8 +2,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from fitkit.arrays import Array
+from fitkit.models.citations import KOLAFA_NEZBEDA
 from fitkit.models.declaration import Arrays
-from fitkit.models.fluids.citations import KOLAFA_NEZBEDA
 from fitkit.models.fluids.lennard_jones_fluid import LennardJonesFluid
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.fluids import kolafa_nezbeda

@@ -1,8 +1,8 @@
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.models.citations import GONZALEZ_CALVET, HIRSCHFELDER
 from fitkit.models.declaration import Arrays, Example, Parameter
-from fitkit.models.fluids.citations import GONZALEZ_CALVET, HIRSCHFELDER
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, GAS_OPTIONS, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import PairPotential
 from fitkit.models.options import Option

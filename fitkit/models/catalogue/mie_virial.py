@@ -6,8 +6,8 @@ from fitkit.arrays import Array
 from fitkit.data.observations import Axis
 from fitkit.errors import InputError
 from fitkit.flags import Flag
+from fitkit.models.citations import HIRSCHFELDER
 from fitkit.models.declaration import Arrays, Example, Parameter, Values
-from fitkit.models.fluids.citations import HIRSCHFELDER
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, GAS_OPTIONS, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import PairPotential
 from fitkit.models.options import Option, Setting

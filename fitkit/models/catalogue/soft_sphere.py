@@ -5,8 +5,8 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.flags import Flag
+from fitkit.models.citations import GONZALEZ_CALVET
 from fitkit.models.declaration import Arrays, Situation
-from fitkit.models.fluids.citations import GONZALEZ_CALVET
 from fitkit.models.fluids.lennard_jones_fluid import LennardJonesFluid
 from fitkit.models.options import Option
 from fitkit.physics.fluids import soft_sphere

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.models.citations import HIRSCHFELDER
 from fitkit.models.declaration import Arrays, Example, Parameter, Values
-from fitkit.models.fluids.citations import HIRSCHFELDER
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import PairPotential
 from fitkit.physics.fluids.potentials import square_well_virial

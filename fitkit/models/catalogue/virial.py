@@ -7,8 +7,8 @@ import numpy as np
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.flags import Flag
+from fitkit.models.citations import HIRSCHFELDER
 from fitkit.models.declaration import Arrays, Example, Parameter, Situation, Values
-from fitkit.models.fluids.citations import HIRSCHFELDER
 from fitkit.models.fluids.gas import VESSEL_OPTIONS
 from fitkit.models.fluids.pvt import STATE_FORMS, TEMPERATURE, Fluid
 from fitkit.models.options import Option

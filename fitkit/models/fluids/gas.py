@@ -10,8 +10,8 @@ from fitkit.arrays import Array
 from fitkit.data.observations import Axis
 from fitkit.errors import InputError
 from fitkit.flags import Flag
+from fitkit.models.citations import DUDCHIK_KULESHOV
 from fitkit.models.declaration import Arrays, Declaration, Parameter, Situation, Values
-from fitkit.models.fluids.citations import DUDCHIK_KULESHOV
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS, molar_mass
 from fitkit.models.options import Option, Setting
 from fitkit.physics.fluids import walls

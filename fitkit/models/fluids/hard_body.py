@@ -1,16 +1,18 @@
 """What hard spheres and hard disks share: an equation of state in the packing fraction alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import ClassVar
 
 import numpy as np
 
 from fitkit.arrays import Array, as_arrays
-from fitkit.data.observations import Observations
+from fitkit.data.observations import Axis, Observations
 from fitkit.errors import InputError
 from fitkit.flags import Flag
 from fitkit.models.declaration import Arrays, Declaration, Form, Parameter, Situation, Values
+from fitkit.models.free_areas import ChosenFreeArea
 from fitkit.models.guessing import thinned, valleys, weights
+from fitkit.models.options import Option, Setting
 from fitkit.physics import free_area
 from fitkit.physics.fluids import hard_bodies
 from fitkit.physics.fluids.equation import Isotherm
@@ -20,6 +22,7 @@ REDUCED_FORMS = (
     *(Form(("packing_fraction",), output) for output in OUTPUTS),
     Form(("virial_order",), "virial_coefficient"),
 )
+FREE_AREA = Option("free_area", "in place of eos: a free-area function's name, or a simulation's folder")
 _HIGHEST_ORDER = 30
 # Where an approximation counts as off, against the most accurate equation.
 _TOLERATED = 0.05
@@ -27,9 +30,23 @@ _TOLERATED = 0.05
 
 class HardBody(Declaration):
     dimension: ClassVar[int]
-    freezing: ClassVar[float]
     accurate: ClassVar[Isotherm]
     failure = Flag("outside-validity", "is beyond its densest state")
+
+    def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
+        super().__init__(settings, inputs, output)
+        name = self.setting("free_area")
+        if name and "eos" in settings:
+            raise InputError("eos and free_area each choose the equation. Give one of them.")
+        self.chosen = ChosenFreeArea(name, self.dimension) if name else None
+        if self.chosen:
+            del self.settings["eos"]
+
+    def attachments(self) -> dict[str, bytes]:
+        return self.chosen.attachments() if self.chosen else {}
+
+    def notes(self) -> Iterable[str]:
+        return [*super().notes(), *(self.chosen.notes() if self.chosen else ())]
 
     def named_equation(self, name: str, p: Arrays) -> Isotherm:
         raise NotImplementedError
@@ -55,6 +72,8 @@ class HardBody(Declaration):
         return tuple(found)
 
     def equation(self, p: Arrays) -> Isotherm:
+        if self.chosen:
+            return hard_bodies.from_free_area(self.chosen.function)
         if self.setting("eos") == "power-law":
             return hard_bodies.from_free_area(free_area.power_law(self.dimension, p["exponent"]))
         return self.named_equation(self.setting("eos"), p)
@@ -101,8 +120,11 @@ class HardBody(Declaration):
         packing = x[self.inputs[0].name]
         if not self.reduced:
             packing = self.densities(x, self.function(x, p), p) * self.packing_per_density(p)
-        if (frozen := packing > self.freezing).any() and not self.is_mixture():
-            reason = f"above a packing fraction of {self.freezing}, where the fluid is no longer the stable phase"
+        freezing = free_area.FREEZING[self.dimension]
+        if self.chosen:
+            yield from self.chosen.review(situation, packing)
+        if (frozen := packing > freezing).any() and not self.is_mixture():
+            reason = f"above a packing fraction of {freezing}, where the fluid is no longer the stable phase"
             yield Flag("outside-validity", f"{situation.points(frozen)} {reason}. Leave out what does not belong.")
         errors = np.abs(self.equation(p).z(packing) / self.accurate.z(packing) - 1)
         if (off := errors > _TOLERATED).any() and not self.is_mixture():

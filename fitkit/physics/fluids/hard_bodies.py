@@ -17,8 +17,6 @@ from fitkit.physics.fluids.equation import Isotherm
 from fitkit.physics.quadrature import unit_quadrature
 from fitkit.physics.taylor import Taylor, derivatives
 
-CLOSE_PACKING = {2: np.pi / np.sqrt(12), 3: np.pi / np.sqrt(18)}
-
 # The shares of the virial and the chemical-potential route; the compressibility route has the rest.
 ROUTES = {
     "carnahan-starling": (1 / 3, 0),
@@ -101,24 +99,14 @@ def chemical_potential_route(
     return potential(eta), 1 + potential(eta) - potential(eta[..., None] * nodes) @ weights
 
 
-def from_free_area(function: free_area.PowerProduct) -> Isotherm:
+def from_free_area(function: free_area.FreeArea) -> Isotherm:
     return Isotherm(function.helmholtz, function.end)
-
-
-def _from_series(z: Array, dimension: int) -> Isotherm:
-    """From the coefficients of Z in the packing fraction."""
-    energy = [0, *(z[1:] / np.arange(1, z.size))]
-    return Isotherm(lambda eta: taylor.polynomial(eta, energy), CLOSE_PACKING[dimension])
-
-
-def _virial_series(dimension: int) -> Isotherm:
-    ratios = published.VIRIAL_RATIOS[dimension]
-    return _from_series(np.array([1, *(ratios[n] * 2 ** ((dimension - 1) * (n - 1)) for n in ratios)]), dimension)
 
 
 def _exponential() -> Isotherm:
     """González Calvet's Eq. 76, whose series has reached double precision by close packing."""
-    return _from_series(np.array(taylor.exp(Taylor([0.0, 4.0, 5 / 3, 1.17175, *[0] * 56])).terms), 3)
+    z = taylor.exp(Taylor([0.0, 4.0, 5 / 3, 1.17175, *[0] * 56])).terms
+    return from_free_area(free_area.FreeArea(3, energy=tuple(term / k for k, term in enumerate(z[1:], 1))))
 
 
 def _kolafa(table: Mapping[int, float], densest: float) -> Isotherm:
@@ -136,13 +124,13 @@ def _scaled_particle(correction: float) -> Isotherm:
 # Kolafa's polynomials turn over soon after the densities that they were fitted to.
 SPHERES = {
     "exponential": _exponential(),
-    "virial": _virial_series(3),
+    "virial": from_free_area(free_area.from_virials(3)),
     **{name: _kolafa(table, 0.54) for name, table in published.SPHERES.items()},
 }
 DISKS = {
     "henderson": _scaled_particle(1 / 8),
     "scaled-particle": _scaled_particle(0),
-    "virial": _virial_series(2),
+    "virial": from_free_area(free_area.from_virials(2)),
     **{
         "kolafa-rottner" + (f"-{top}" if top < 0.9 else ""): _kolafa(table, np.pi / 4 * top * (1 + 1e-9))
         for top, table in reversed(published.DISKS.items())

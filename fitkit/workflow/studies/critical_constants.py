@@ -2,7 +2,7 @@ import numpy as np
 
 from fitkit.errors import InputError
 from fitkit.flags import Flag
-from fitkit.models.fluids.citations import GONZALEZ_CALVET, KOLAFA_NEZBEDA
+from fitkit.models.citations import GONZALEZ_CALVET, KOLAFA_NEZBEDA
 from fitkit.models.options import Option
 from fitkit.physics.fluids import kolafa_nezbeda, soft_sphere
 from fitkit.report.findings import Findings, Plot, Series, Table

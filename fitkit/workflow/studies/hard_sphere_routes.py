@@ -1,6 +1,6 @@
 import numpy as np
 
-from fitkit.models.fluids.citations import CLISBY_MCCOY, KOLAFA_LABIK_MALIJEVSKY, SANTOS
+from fitkit.models.citations import CLISBY_MCCOY, KOLAFA_LABIK_MALIJEVSKY, SANTOS
 from fitkit.physics.fluids.hard_bodies import ROUTES, SPHERES, Moments, percus_yevick
 from fitkit.report.findings import Findings, Plot, Series, Table
 from fitkit.workflow.study import Study

@@ -6,7 +6,7 @@ from fitkit.data.observations import Axis, observe
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
 from fitkit.flags import Flag
-from fitkit.models.fluids.citations import DUDCHIK_KULESHOV
+from fitkit.models.citations import DUDCHIK_KULESHOV
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS, molar_mass
 from fitkit.models.options import Option
 from fitkit.physics.fluids import inversion, walls

@@ -1,6 +1,6 @@
 import numpy as np
 
-from fitkit.models.fluids.citations import DUDCHIK_KULESHOV
+from fitkit.models.citations import DUDCHIK_KULESHOV
 from fitkit.models.fluids.substance import molar_mass_of
 from fitkit.physics.fluids import walls
 from fitkit.report.findings import Findings, Table

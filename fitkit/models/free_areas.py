@@ -1,0 +1,42 @@
+"""The option `free_area`, for the models that rest on a free-area function."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from fitkit.arrays import Array
+from fitkit.flags import Flag
+from fitkit.models.declaration import Situation
+from fitkit.simulation.library import SHIPPED, find_free_area
+
+
+class ChosenFreeArea:
+    """What the option names, and what a model should say about it."""
+
+    def __init__(self, name: str, dimension: int) -> None:
+        self.name = name
+        self.function, self._record, self._content = find_free_area(name, dimension)
+
+    def attachments(self) -> dict[str, bytes]:
+        return {} if self._content is None else {"free_area": self._content}
+
+    def notes(self) -> Iterator[str]:
+        if record := self._record:
+            whose = "the shipped" if self._content is None else "your"
+            yield f"The free area is that of {whose} {record.simulation} simulation. Its own error is not propagated."
+
+    def review(self, situation: Situation, packing: Array) -> Iterator[Flag]:
+        if (beyond := packing > self.function.supported * (1 + 1e-9)).any():
+            yield Flag(
+                "outside-validity",
+                f"{situation.points(beyond)} above a packing fraction of {self.function.supported:.3g}, beyond which "
+                "this free-area function is an extrapolation. Use one that reaches further.",
+            )
+        if self.name in SHIPPED and os.path.isfile(Path(self.name) / "result.json"):
+            yield Flag(
+                "ambiguous-name",
+                f"free_area={self.name} is the shipped table. For your folder of that name, write ./{self.name}.",
+            )
+        for flag in self._record.warnings if self._record else ():
+            if flag.code == "small-box":
+                yield Flag(flag.code, f"The simulation {self.name} warns: {flag.message}")

@@ -1,0 +1,22 @@
+"""The compiled inner loops. Lengths are in diameters, and disks are spheres whose third coordinate is 0."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Releases the interpreter's lock, so that threads can use every core."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder can hold the cache.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """For the small helpers of the kernels."""
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))

@@ -1,0 +1,68 @@
+"""Free-area functions by name: analytic, shipped, or from a user's own simulation."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+
+from fitkit.bundle import bundled_folder
+from fitkit.errors import InputError, suggest
+from fitkit.physics.free_area import FreeArea, approximations, lattice
+from fitkit.simulation.record import FORMAT, SimulationRecord, decode
+
+SHIPPED = ("rsa", "equilibrium")
+NAMES = ("langmuir", *approximations(2), *SHIPPED)
+_PARTICLES = {2: "disks", 3: "spheres"}
+_LARGEST_FILE = 10**7
+
+
+class Found(NamedTuple):
+    function: FreeArea
+    record: SimulationRecord | None = None
+    content: bytes | None = None
+    """The file that it came from, if that is the user's."""
+
+
+def find_free_area(name: str, dimension: int | None) -> Found:
+    """Without a dimension, a name means disks."""
+    analytic = {"langmuir": lattice(dimension or 2), **approximations(dimension or 2)}
+    key = name.lower()
+    if key in analytic:
+        return Found(analytic[key])
+    if key in SHIPPED:
+        record = decode((bundled_folder("datasets") / f"free_area_{key}_{dimension or 2}d.json").read_bytes())
+        return Found(record.function.free_area(record.dim), record)
+    path = Path(name) / "result.json" if os.path.isfile(Path(name) / "result.json") else Path(name)
+    if key in NAMES or not os.path.isfile(path):
+        raise InputError(
+            f"There is no free-area function '{name}' for {_PARTICLES[dimension or 2]}, and no simulation is saved "
+            f"there. {suggest(key, [*analytic, *SHIPPED])} Or give a folder that 'fitkit simulate --out' wrote."
+        )
+    record, content = read_simulation(path)
+    if dimension not in (None, record.dim):
+        raise InputError(f"{name} is a simulation of {_PARTICLES[record.dim]}. Give one made with --dim {dimension}.")
+    return Found(record.function.free_area(record.dim), record, content)
+
+
+class _Heading(msgspec.Struct):
+    format: int
+    simulation: str | None = None
+
+
+def read_simulation(path: Path) -> tuple[SimulationRecord, bytes]:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_FILE)
+        heading = msgspec.json.decode(content, type=_Heading)
+        if heading.simulation and heading.format == FORMAT:
+            return decode(content), content
+    except (OSError, ValueError, RecursionError, msgspec.DecodeError) as error:
+        reason = error.strerror if isinstance(error, OSError) else error
+        raise InputError(
+            f"{path} is not a simulation's result, or is damaged: {reason}. Give a folder that "
+            "'fitkit simulate --out' wrote."
+        ) from None
+    if not heading.simulation:
+        raise InputError(f"{path} is not a simulation's result. Give a folder that 'fitkit simulate --out' wrote.")
+    raise InputError(f"{path} has format {heading.format}, and this fitkit reads format {FORMAT}. Upgrade fitkit.")

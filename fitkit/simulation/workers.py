@@ -1,0 +1,68 @@
+"""Runs independent jobs on threads, as many at once as the cores and the memory allow."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+import psutil
+
+from fitkit.errors import InputError
+
+Outcome = TypeVar("Outcome")
+Tick = Callable[[float], None]
+"""A job calls this often with the share of it that is done. It raises if the job is to stop."""
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+class _Stopped(Exception):
+    pass
+
+
+def available_memory() -> float:
+    limits = [float(psutil.virtual_memory().available)]
+    for name in _CONTAINER_LIMITS:
+        if os.path.isfile(name) and (text := Path(name).read_text(encoding="ascii").strip()).isdigit():
+            limits.append(float(text))
+    return min(limits)
+
+
+def worker_count(wanted: int | None, bytes_per_run: float) -> int:
+    if wanted is not None and wanted < 1:
+        raise InputError(f"--jobs {wanted} leaves nothing to do the work. Give 1 or more.")
+    if bytes_per_run > (memory := available_memory()):
+        raise InputError(
+            f"One run would need about {bytes_per_run / 1e9:.3g} GB of memory, and {memory / 1e9:.3g} GB is free. "
+            "Use fewer --particles, with more --runs."
+        )
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(wanted or cores, int(memory // bytes_per_run))
+
+
+def run_all(
+    jobs: Sequence[Callable[[Tick], Outcome]], sizes: Sequence[float], workers: int, progress: Tick
+) -> list[Outcome]:
+    """The outcomes in the jobs' order. `sizes` are their relative costs."""
+    stopping, lock = threading.Event(), threading.Lock()
+    shares, done, total = [0.0] * len(jobs), 0.0, sum(sizes)
+
+    def run(index: int) -> Outcome:
+        def tick(share: float) -> None:
+            nonlocal done
+            if stopping.is_set():
+                raise _Stopped
+            with lock:
+                done, shares[index] = done + sizes[index] * (share - shares[index]), share
+                progress(done / total)
+
+        outcome = jobs[index](tick)
+        tick(1.0)
+        return outcome
+
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            return list(pool.map(run, range(len(jobs))))
+        finally:
+            stopping.set()

@@ -1,0 +1,97 @@
+"""From a recipe to a simulation, and `simulate`, which takes that path."""
+
+import numbers
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from fitkit._version import __version__
+from fitkit.data.numbers import parse_number
+from fitkit.errors import InputError, suggest
+from fitkit.simulation.plan import Equilibrium, OpenRsa, Plan, Rsa
+from fitkit.simulation.workers import worker_count
+from fitkit.workflow.progress import progress_bar
+from fitkit.workflow.recipe import Recipe, entries
+from fitkit.workflow.simulation_result import Simulation
+
+_PLANS: dict[str, dict[str, type[Plan]]] = {
+    "rsa": {"periodic": Rsa, "open": OpenRsa},
+    "equilibrium": {"periodic": Equilibrium},
+}
+_MOST_ROWS = 1000
+
+
+def simulate(
+    process: str, *, seed: int = 0, jobs: int | None = None, progress: bool | None = None, **settings: Any
+) -> Simulation:
+    """Simulate hard disks or spheres: `rsa` for random sequential adsorption, or `equilibrium`.
+
+    `settings` are the flags of `fitkit simulate`, such as `dim`, `particles` and `runs`; `at` is a list of
+    packing fractions. `jobs` is the number of cores to use, which does not change the result.
+    """
+    for name, count in (("seed", seed), ("jobs", 1 if jobs is None else jobs)):
+        if not isinstance(count, numbers.Integral):
+            raise InputError(f"{name}={count!r} is not a whole number. Give one.")
+    given = {name: value for name, value in settings.items() if value is not None}
+    if not isinstance(given.get("at", ""), str):
+        given["at"] = ",".join(map(str, np.ravel(np.asarray(given["at"], dtype=object))))
+    return run_simulation(Recipe(simulate=str(process), seed=int(seed), set=entries(given)), progress, jobs)
+
+
+def run_simulation(recipe: Recipe, progress: bool | None, jobs: int | None = None) -> Simulation:
+    if recipe.data or recipe.start or recipe.prior:
+        raise InputError("A simulation takes no data, start or prior. Remove them.")
+    plan = _plan(str(recipe.simulate), recipe.set)
+    plan.check()
+    workers = worker_count(jobs, plan.bytes_per_run)
+    with progress_bar(progress, "Preparing", "Simulating") as advance:
+        # These load numba, which takes a second.
+        from fitkit.simulation.equilibrium import simulate_equilibrium
+        from fitkit.simulation.rsa import simulate_rsa
+
+        def tick(share: float) -> None:
+            advance(share, 1)
+
+        if isinstance(plan, Equilibrium):
+            record, positions = simulate_equilibrium(plan, recipe.seed, workers, tick)
+        else:
+            record, positions = simulate_rsa(plan, recipe.seed, workers, tick)
+    versions = {"fitkit": __version__, "numpy": np.__version__, "numba": version("numba")}
+    return Simulation(msgspec.structs.replace(record, versions=versions), positions)
+
+
+def _plan(process: str, given: Mapping[str, Any]) -> Plan:
+    if process not in _PLANS:
+        raise InputError(f"There is no simulation '{process}'. {suggest(process, _PLANS)}")
+    box = str(given.get("box", "periodic")).lower()
+    if box not in _PLANS[process]:
+        raise InputError(f"{process} has no box '{box}'. {suggest(box, _PLANS[process])}")
+    kind = _PLANS[process][box]
+    types = {field.name: field.type for field in msgspec.structs.fields(kind)}
+    values: dict[str, Any] = {}
+    for name, value in given.items():
+        if name == "at":
+            values[name] = tuple(dict.fromkeys(_number("at", part, float) for part in str(value).split(",")))
+            if len(values[name]) > _MOST_ROWS:
+                raise InputError(f"--at has {len(values[name])} packing fractions. Give at most {_MOST_ROWS}.")
+        elif name in types:
+            values[name] = _number(name, value, types[name])
+        elif name != "box":
+            others = [other for other, plan in _PLANS[process].items() if name in plan.__struct_fields__]
+            cure = f"Remove it, or use --box {others[0]}." if others else suggest(name, types)
+            raise InputError(f"--{name} does not apply to {process} with --box {box}. {cure}")
+    plan = kind(**values)
+    if "depth" in given and plan.dim == 2:
+        raise InputError("--depth does not apply to disks. Remove it, or add --dim 3.")
+    return plan
+
+
+def _number(name: str, value: object, kind: Any) -> float:
+    number = parse_number(str(value))
+    if number is None or (kind is int and not number.is_integer()):
+        wanted = "a whole number, such as 1000 or 1e6" if kind is int else "a number, such as 0.25"
+        raise InputError(f"--{name}: '{value}' cannot be used. Give {wanted}.")
+    return int(number) if kind is int else number
