@@ -99,9 +99,9 @@ def test_eval(cli):
         ("fit lj-virial data.csv --seed -1", GOOD, ["seed"]),
         ("fit lj-virial data.csv --out data.csv/result", GOOD, ["is a file"]),
         (
-            "fit langmuir data.csv",
+            "fit bet data.csv",
             "p,q,T (K)\n1,1,77\n2,2,77\n1,.5,87\n2,1,87\n",
-            ["several values", "--range temperature=76.5:77.5"],
+            ["several values", "--range temperature=76:78"],
         ),
         ("fit langmuir data.csv", "p,q\n1,0\n2,0\n3,0\n", ["positive"]),
         ("fit tcphc-resummed activity_hamer_wu", GOOD, ["several values", "--where 'salt="]),

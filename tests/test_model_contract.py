@@ -21,7 +21,7 @@ class Experiment:
         self.settings, self.noise = dict(example.settings), example.noise
         self.model = fitkit.get_model(name, **self.settings)
         self.x = {quantity: np.array(values) for quantity, values in example.x.items()}
-        typical = self.model.make_params().valuesdict()
+        typical = {key: example.values.get(key, par.value) for key, par in self.model.make_params().items() if par.vary}
         self.truth = {key: value * (1.13 if index % 2 else 0.88) for index, (key, value) in enumerate(typical.items())}
         self.exact = self.model.eval(**self.x, **self.truth)
         self.y = self.exact + np.random.default_rng(7).normal(0, self.noise, self.exact.size)
@@ -58,7 +58,8 @@ def test_lmfit_alone_finds_the_same_optimum(experiment):
     assert isinstance(model, lmfit.Model)
     for params in (guessed, None):
         theirs = model.fit(experiment.y, params, weights=weights, scale_covar=False, **experiment.x)
-        for name, estimate in ours.parameters.items():
+        for name in experiment.truth:
+            estimate = ours.parameters[name]
             assert theirs.params[name].value == pytest.approx(estimate.value, abs=0.01 * estimate.stderr)
             assert theirs.params[name].stderr == pytest.approx(estimate.stderr, rel=0.01)
 

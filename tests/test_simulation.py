@@ -163,9 +163,10 @@ def test_the_open_box_repeats_the_papers_figures():
     assert closest(disks.positions) >= 1
     assert codes(disks) == {"small-box"}
     right, wrong = (fitkit.simulate("rsa", box="open", dim=3, depth=depth) for depth in (4, 2))
-    virial = fitkit.free_area("virial", 3)
-    near, far = (np.abs(run.table.free_area - virial(run.table.packing_fraction)).max() for run in (right, wrong))
-    assert near < far / 2
+    # The paper fits an exponent of 3.2 with its wrong boundary, and 8/3 to the virial series.
+    for run, low, high in ((right, 2.1, 8 / 3), (wrong, 2.9, 3.4)):
+        table = run.table[["packing_fraction", "free_area"]]
+        assert low < fitkit.fit("free-area", table, dim=3, mcmc=False).parameters["exponent"].value < high
     assert wrong.saturation.value - 0.1 > right.saturation.value > 0.38413 + 3 * right.saturation.stderr
 
 

@@ -62,9 +62,14 @@ QUANTITIES = {
             "loading", "loading", None, ("q", "qe", "uptake", "amountadsorbed", "adsorbedamount", "quantityadsorbed"),
         ),
         Quantity("coverage", "coverage θ", "", ("theta", "θ")),
-        Quantity("surface_tension", "surface tension", "mN/m", ("gamma", "γ"), "positive"),
-        Quantity("potential", "potential", "V", ("eminusepzc", "e")),
-        Quantity("charge", "charge density", "C/m²", ("chargedensity",)),
-        Quantity("capacity", "capacity", "F/m²", ("c", "capacitance")),
+        Quantity("surface_tension", "surface tension", "mN/m", ("gamma", "γ", "tension"), "positive"),
+        Quantity("potential", "potential", "V", ("eminusepzc", "eepzc", "e", "ewe", "electrodepotential")),
+        Quantity("charge", "charge density", "C/m²", ("chargedensity", "metalcharge", "surfacecharge", "q")),
+        Quantity("adsorbed_charge", "adsorbed charge density", "C/m²", ("specificallyadsorbedcharge",)),
+        Quantity("high_frequency_capacity", "high-frequency capacity", "F/m²", ("chf", "capacityhf")),
+        Quantity(
+            "capacity", "capacity", "F/m²",
+            ("c", "capacitance", "cd", "cdl", "differentialcapacity", "differentialcapacitance"),
+        ),
     )
 }  # fmt: skip

@@ -44,7 +44,8 @@ def analyse(
     improper = mcmc and not is_proper(problem, solution)
     posterior = sample_posterior(problem, solution, seed, max_steps, progress) if mcmc and not improper else None
     samples = estimates.parameter_samples(problem, posterior)
-    points = fitted_points(problem, solution, posterior)
+    situation = diagnosis.situation_of(problem, solution)
+    points = fitted_points(problem, solution, posterior, situation)
 
     failures = list(diagnosis.convergence_flags(solution, posterior, improper=improper))
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
@@ -52,7 +53,7 @@ def analyse(
     warnings = [
         *failures,
         *doubts,
-        *diagnosis.model_flags(problem, solution),
+        *model.flags(situation),
         *diagnosis.residual_flags(problem, solution),
         *diagnosis.prior_flags(problem, solution),
         *data.flags,
@@ -60,7 +61,7 @@ def analyse(
     if source.kind in _NOT_MEASURED and data.u is None:
         warnings.append(Flag("not-measured", _NOT_MEASURED[source.kind]))
 
-    shifts = _shifts(problem, solution)
+    shifts, idle = _shifts(problem, solution), model.idle_options()
     sampling = None
     if posterior:
         ensembles, steps, walkers, _ = posterior.chains.points.shape
@@ -78,7 +79,7 @@ def analyse(
         derived=estimates.derived_estimates(problem, solution, posterior),
         correlation=estimates.correlations(problem, solution, samples),
         noise=estimates.noise_record(problem, solution, posterior),
-        settings=model.settings,
+        settings={name: each for name, each in model.settings.items() if each.origin != "default" or name not in idle},
         title=model.title(),
         notes=[*model.notes(), *_shift_notes(problem, shifts)],
         shifts=shifts,

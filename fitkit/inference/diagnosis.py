@@ -22,9 +22,9 @@ _TREND_BELOW = 0.005
 
 
 def residual_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
-    noise, cost = solution.noise, solution.best.cost
+    noise = solution.noise
     factor = noise.scale * problem.unit_residual
-    exact = cost < 100 * noise.floor
+    exact = noise.cost < 100 * noise.floor
     if noise.kind == "scaled":
         yield Flag(
             "misfit",
@@ -66,7 +66,7 @@ def residual_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
 
 def _growth_evidence(problem: Problem, solution: Solution) -> float:
     """Twice the gain in log-likelihood if the noise rose with the fitted value, or with its square root."""
-    fit, jacobian = problem.predict(solution.best.point[None])[0], solution.best.linear.jacobian
+    fit, jacobian = problem.predict(solution.best.point[None])[0], solution.best.linear.jacobian[: problem.data.y.size]
     if not (fit != 0).all():
         return 0.0
     residuals = (fit - problem.data.y) * problem.weights
@@ -86,7 +86,7 @@ def _growth_evidence(problem: Problem, solution: Solution) -> float:
 def _trend_probability(problem: Problem, solution: Solution) -> float:
     """Von Neumann's test along the first variable."""
     x = np.array(list(problem.data.x.values()))
-    residuals = problem.residuals(solution.best.point[None])[0][np.lexsort(x)]
+    residuals = problem.data_residuals(solution.best.point[None])[0][np.lexsort(x)]
     count = residuals.size
     if count < 6:
         return 1.0
@@ -119,22 +119,24 @@ def convergence_flags(solution: Solution, posterior: Posterior | None, *, improp
         )
 
 
-def model_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
-    point, linear = solution.best.point, solution.best.linear
+def situation_of(problem: Problem, solution: Solution) -> Situation:
+    """The fit, as its model is shown it."""
+    point, linear, count = solution.best.point, solution.best.linear, problem.data.y.size
+    jacobian, inverse = linear.jacobian[:count], linear.pseudo_inverse[:, :count]
 
     def named(numbers: Array) -> Values:
         return dict(zip(problem.names, map(float, numbers), strict=True))
 
     def shift(change: Array) -> Values:
-        return named(-problem.slopes(point) * (linear.pseudo_inverse @ (change * problem.weights)))
+        return named(-problem.slopes(point) * (inverse @ (change * problem.weights)))
 
     errors, stated = point_errors(problem, solution), problem.data.u is not None
 
     def errors_with(change: Array) -> Array:
         if stated:
             return errors
-        residuals = problem.residuals(point[None])[0] + change * problem.weights
-        residuals -= linear.jacobian @ (linear.pseudo_inverse @ residuals)
+        residuals = problem.data_residuals(point[None])[0] + change * problem.weights
+        residuals -= jacobian @ (inverse @ residuals)
         return judge_noise(problem, float(residuals @ residuals)).scale / problem.weights
 
     fit = Fit(
@@ -146,8 +148,7 @@ def model_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
         shift,
         errors_with,
     )
-    situation = Situation(problem.data.x, problem.fixed | named(problem.values(point)), fit)
-    yield from problem.model.flags(situation)
+    return Situation(problem.data.x, problem.fixed | named(problem.values(point)), fit)
 
 
 def prior_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:

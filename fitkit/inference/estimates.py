@@ -79,7 +79,7 @@ def noise_record(problem: Problem, solution: Solution, posterior: Posterior | No
         draws = posterior.noise_scales * problem.unit_residual if posterior else None
         unit = "" if stated else RELATIVE if problem.relative else problem.model.output.unit or ""
         scale = Estimate(unit, value, float(value / np.sqrt(2 * noise.dof)), **_described(draws))
-    reduced = solution.best.cost * problem.unit_residual**2 / noise.dof if stated else None
+    reduced = noise.cost * problem.unit_residual**2 / noise.dof if stated else None
     return NoiseRecord(noise.kind, scale, noise.dof, reduced, noise.probability)
 
 

@@ -125,6 +125,8 @@ def _entangled(problem: Problem, solution: Solution, loose: list[int]) -> list[i
 def _open_sides(problem: Problem, solution: Solution, index: int, error: float) -> list[str]:
     """The limits of the prior at which, with the others fitted again, the data are still satisfied."""
     best, noise = solution.best, solution.noise
+    if best.linear.jacobian[problem.data.y.size :, index].any() and error < 1:
+        return []  # Its restraints tie it to others long before any limit.
     factor = spread(problem, best.linear, noise.scale)
     follow = factor @ factor[index] / (factor[index] @ factor[index])
     sides = []

@@ -10,7 +10,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.errors import InputError
 from fitkit.inference.linear import Linearisation, jacobian, linearise, spread
-from fitkit.inference.noise import Noise, judge_noise
+from fitkit.inference.noise import Noise, noise_at
 from fitkit.inference.problem import Problem
 
 _SCAN = 200
@@ -42,18 +42,20 @@ def solve(problem: Problem) -> Solution:
     if not problem.free:
         cost = float(problem.cost(starts[0][None])[0])
         return Solution(
-            Optimum(starts[0], cost, linearise(problem, starts[0])), (), judge_noise(problem, cost), True, 1
+            Optimum(starts[0], cost, linearise(problem, starts[0])), (), noise_at(problem, starts[0]), True, 1
         )
+    if problem.restrained:
+        starts[0] = _settle_restraints(problem, starts[0])
     found = [descend(problem, start) for start in starts]
     lowest, least = min(found, key=lambda pair: pair[1])
     found += _mirror_images(problem, lowest)
     # Of solutions that fit equally well, the one from the earliest start leads: the user's, or the guess.
-    tie = least + 1e-6 * judge_noise(problem, least).scale ** 2
+    tie = least + 1e-6 * noise_at(problem, lowest).scale ** 2
     found.sort(key=lambda pair: max(pair[1], tie))
     point, cost = found[0]
     for _ in range(_RESTARTS):
         best = _polished(problem, point, cost)
-        noise = judge_noise(problem, best.cost)
+        noise = noise_at(problem, best.point)
         better = _better_nearby(problem, best, noise)
         if better is None:
             break
@@ -69,8 +71,22 @@ def solve(problem: Problem) -> Solution:
     return Solution(best, tuple(optima[1:]), noise, better is None, len(starts))
 
 
+def _settle_restraints(problem: Problem, point: Array) -> Array:
+    """Their weight is the noise, which in turn depends on the fit. Returns where that ended."""
+    problem.restraint_weight = 0.3 * noise_at(problem, point).scale
+    for _ in range(_RESTARTS):
+        point = descend(problem, point)[0]
+        before, problem.restraint_weight = problem.restraint_weight, noise_at(problem, point).scale
+        if abs(problem.restraint_weight / before - 1) < 0.02:
+            break
+    return point
+
+
 def descend(problem: Problem, start: Array, held: int | None = None) -> tuple[Array, float]:
-    """The local minimum from `start` and its cost, optionally with one coordinate held."""
+    """The local minimum from `start` and its cost, optionally with one coordinate held.
+
+    A held one serves to judge a cost against a threshold, for which a rough minimum is enough.
+    """
     start = np.clip(start, problem.low, problem.high)
     start_cost = float(problem.cost(start[None])[0])
     varied = [index for index in range(start.size) if index != held]
@@ -96,10 +112,10 @@ def descend(problem: Problem, start: Array, held: int | None = None) -> tuple[Ar
                 method="least_squares",
                 nan_policy="propagate",
                 jac=lambda current: jacobian(problem, point_of(current))[:, varied],
-                ftol=1e-13,
+                ftol=1e-13 if held is None else 1e-2 * _REAL_GAIN / problem.dof,
                 xtol=1e-13,
                 gtol=None,
-                max_nfev=150 * (len(varied) + 1),
+                max_nfev=150 * (len(varied) + 1) if held is None else 100,
             )
         except (ValueError, ArithmeticError):
             return start, start_cost  # SciPy's way of saying that the model overflowed from this start.

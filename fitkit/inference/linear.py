@@ -19,7 +19,8 @@ def jacobian(problem: Problem, point: Array) -> Array:
     """Of the scaled residuals by the coordinates, shape (points, parameters), from one batched call."""
     steps = _STEP * np.where(problem.logarithmic, 1, np.maximum(1, np.abs(point)))
     for _ in range(4):
-        rows = problem.predict(np.vstack([point, point + np.diag(steps), point - np.diag(steps)])) * problem.weights
+        points = np.vstack([point, point + np.diag(steps), point - np.diag(steps)])
+        rows = problem.with_restraints(problem.predict(points) * problem.weights, points)
         centre, (above, below) = rows[0], np.split(rows[1:], 2)
         with np.errstate(all="ignore"):
             # One-sided at the edge of where the model can be computed.

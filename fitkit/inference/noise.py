@@ -27,6 +27,8 @@ class Noise:
     kind: NoiseKind
     scale: float
     """The best estimate of one standard error, in scaled residuals."""
+    cost: float
+    """Of the data alone."""
     points: int
     dof: int
     floor: float
@@ -55,13 +57,17 @@ class Noise:
         return np.sqrt(cost / rng.chisquare(self.points, cost.shape))
 
 
+def noise_at(problem: Problem, point: Array) -> Noise:
+    return judge_noise(problem, float(problem.cost(point[None], data_only=True)[0]))
+
+
 def judge_noise(problem: Problem, cost: float) -> Noise:
     points, dof = problem.data.y.size, problem.dof
     floor = dof * _FINEST**2
     scatter = float(np.sqrt((cost + floor) / dof))
     if problem.data.u is None:
-        return Noise("inferred", scatter, points, dof, floor, None)
+        return Noise("inferred", scatter, cost, points, dof, floor, None)
     probability = float(special.chdtrc(dof, cost * problem.unit_residual**2))
     if probability < MISFIT_BELOW:
-        return Noise("scaled", scatter, points, dof, floor, probability)
-    return Noise("stated", 1 / problem.unit_residual, points, dof, floor, probability)
+        return Noise("scaled", scatter, cost, points, dof, floor, probability)
+    return Noise("stated", 1 / problem.unit_residual, cost, points, dof, floor, probability)

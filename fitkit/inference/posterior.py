@@ -35,7 +35,7 @@ def sample_posterior(problem: Problem, solution: Solution, seed: int, max_steps:
     def log_density(points: Array) -> Array:
         in_order = (problem.sorted(points) == points).all(axis=1)
         cost = np.full(len(points), np.inf)
-        cost[in_order] = problem.cost(points[in_order])
+        cost[in_order] = problem.cost(points[in_order], data_only=True)
         return np.where(np.isfinite(cost), noise.log_likelihood(cost) + problem.log_prior(points), -np.inf)
 
     chains = sample(log_density, _modes(problem, solution), seed, max_steps, progress)

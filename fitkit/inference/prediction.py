@@ -12,8 +12,8 @@ from fitkit.inference.estimates import finite
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.posterior import Posterior
 from fitkit.inference.problem import Problem
-from fitkit.inference.record import Curve, Numbers, Points
-from fitkit.models.declaration import Arrays, View
+from fitkit.inference.record import Curve, Numbers, Plot, Points
+from fitkit.models.declaration import Arrays, Diagram, Situation, View
 
 _GRID = 100
 _MOST_SERIES = 12
@@ -27,7 +27,7 @@ def point_errors(problem: Problem, solution: Solution) -> Array:
     return solution.noise.scale / problem.weights if problem.data.u is None else problem.data.u
 
 
-def fitted_points(problem: Problem, solution: Solution, posterior: Posterior | None) -> Points:
+def fitted_points(problem: Problem, solution: Solution, posterior: Posterior | None, situation: Situation) -> Points:
     data, model = problem.data, problem.model
     fit, errors = problem.predict(solution.best.point[None])[0], point_errors(problem, solution)
     series = _series(problem)
@@ -48,7 +48,22 @@ def fitted_points(problem: Problem, solution: Solution, posterior: Posterior | N
         curves=[_curve(problem, solution, draws, grids[label], series[label], label) for label in series],
     )
     views = {view.name: _viewed(view, points, list(grids.values())) for view in model.views()}
-    return replace(points, views={name: viewed for name, viewed in views.items() if viewed})
+    with np.errstate(all="ignore"):
+        plots = {each.name: _plotted(each, problem, solution, draws[0]) for each in model.diagrams(situation)}
+    return replace(points, views={name: viewed for name, viewed in views.items() if viewed}, plots=plots)
+
+
+def _plotted(diagram: Diagram, problem: Problem, solution: Solution, draws: Array) -> Plot:
+    marks, curves = [], []
+    for trace in diagram.traces:
+        if not callable(trace.y):
+            marks.append(Curve(trace.x.tolist(), _numbers(trace.y), None, None, trace.label))
+            continue
+        points = np.vstack([solution.best.point, draws])
+        rows = np.broadcast_to(trace.y(problem.named(points)), (len(points), trace.x.size))
+        band = _band(rows[1:]) if len(draws) >= _DRAWS // 2 else None
+        curves.append(Curve(trace.x.tolist(), _numbers(rows[0]), band, None, trace.label))
+    return Plot(diagram.caption, diagram.x_label, diagram.y_label, marks, curves)
 
 
 def _series(problem: Problem) -> dict[str | None, Any]:
@@ -57,9 +72,10 @@ def _series(problem: Problem) -> dict[str | None, Any]:
     if len(inputs) != 2:
         return {None: np.ones(problem.data.y.size, dtype=bool)} if len(inputs) == 1 else {}
     values = x[inputs[1].name]
-    levels, slack = np.unique(values), _SAME_SERIES * np.abs(values).max()
-    clusters = np.split(levels, np.flatnonzero(np.diff(levels) > slack) + 1)
-    if len(clusters) > min(_MOST_SERIES, values.size // 2) or max(map(np.ptp, clusters)) > slack:
+    levels = np.unique(values)
+    clusters = np.split(levels, np.flatnonzero(np.diff(levels) > _SAME_SERIES * np.abs(levels[1:])) + 1)
+    wide = any(np.ptp(cluster) > 2 * _SAME_SERIES * np.abs(cluster).max() for cluster in clusters)
+    if len(clusters) > min(_MOST_SERIES, values.size // 2) or wide:
         return {}
     return {f"{cluster.mean():.5g} {inputs[1].unit or ''}".rstrip(): np.isin(values, cluster) for cluster in clusters}
 

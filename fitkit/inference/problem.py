@@ -38,7 +38,10 @@ class Problem:
         self._check(start, priors)
         self.priors = self._priors(priors)
         pair = [self.names.index(name) for name in model.interchangeable() if name in self.names]
-        self.ordered = pair if len(pair) == 2 and self.priors[pair[0]] == self.priors[pair[1]] else []
+        along = [[self.names.index(name) for name in names if name in self.names] for names in model.swapped_along()]
+        alike = all(len(two) == 2 and self.priors[two[0]] == self.priors[two[1]] for two in (pair, *along))
+        self._swapped = np.array([pair, *along] if alike else [])
+        self.ordered = pair if alike else []
         """Two parameters that nothing tells apart, and that are therefore kept in rising order."""
         shown = model.interchangeable() if self.ordered else {}
         self.shown = tuple(shown.get(parameter.name, parameter) for parameter in self.free)
@@ -69,6 +72,9 @@ class Problem:
         self.unit_residual = float(np.abs(data.y / errors).max()) or 1.0
         """A scaled residual of 1, in units of the stated errors, or of y if there are none."""
         self.weights = 1 / (errors * self.unit_residual)
+        self.restrained = bool(self.free) and bool(self.restraints(self.starts[:1]).size)
+        self.restraint_weight = 0.0
+        """The noise in scaled residuals, which sets the restraints against the data. Least squares settles it."""
 
     def _check(self, start: Values, priors: Mapping[str, str]) -> None:
         if self.dof < 1:
@@ -114,7 +120,7 @@ class Problem:
             return points
         values = self.values(points)
         in_order = values[..., self.ordered[0]] <= values[..., self.ordered[1]]
-        values[..., self.ordered] = values[..., self.ordered[::-1]]
+        values[..., self._swapped] = values[..., self._swapped[:, ::-1]]
         with np.errstate(divide="ignore"):
             return np.where(in_order[..., None], points, self.coordinates(values))
 
@@ -145,23 +151,35 @@ class Problem:
         rows = max(1, _BATCH // result.shape[1])
         with np.errstate(all="ignore"):
             for first in range(0, len(points), rows):
-                result[first : first + rows] = self.model.function(x, self.named(points[first : first + rows]))
+                result[first : first + rows] = self.model.fitted_function(x, self.named(points[first : first + rows]))
         return result
 
-    def residuals(self, points: Array) -> Array:
+    def data_residuals(self, points: Array) -> Array:
         with np.errstate(all="ignore"):
             return (self.predict(points) - self.data.y) * self.weights
+
+    def restraints(self, points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            found = self.model.restraints(self.named(points))
+        return np.hstack([np.empty((len(points), 0)), *(np.broadcast_to(each, (len(points), 1)) for each in found)])
+
+    def with_restraints(self, rows: Array, points: Array) -> Array:
+        return np.hstack([rows, self.restraint_weight * self.restraints(points)]) if self.restrained else rows
+
+    def residuals(self, points: Array) -> Array:
+        """What least squares minimises: those of the data, then the model's restraints."""
+        return self.with_restraints(self.data_residuals(points), points)
 
     def allowed(self, points: Array) -> NDArray[np.bool_]:
         return np.asarray(((points >= self.low) & (points <= self.high) & (np.abs(points) < _FARTHEST)).all(axis=1))
 
-    def cost(self, points: Array) -> Array:
+    def cost(self, points: Array, *, data_only: bool = False) -> Array:
         """The sum of squared scaled residuals; infinite outside the priors or the model's reach."""
         cost = np.full(len(points), np.inf)
         inside = np.flatnonzero(self.allowed(points))
         rows = max(1, 50 * _BATCH // self.data.y.size)
         for first in range(0, inside.size, rows):
-            residuals = self.residuals(points[inside[first : first + rows]])
+            residuals = (self.data_residuals if data_only else self.residuals)(points[inside[first : first + rows]])
             with np.errstate(all="ignore"):
                 cost[inside[first : first + rows]] = np.einsum("ij,ij->i", residuals, residuals)
         return np.where(np.isnan(cost), np.inf, cost)
@@ -171,4 +189,6 @@ class Problem:
         with np.errstate(all="ignore"):
             values = self.values(points)
             density = sum(prior.log_density(values[:, index]) for index, prior in enumerate(self.priors))
+        if self.restrained:
+            density = density - 0.5 * np.sum(self.restraints(points) ** 2, axis=1)
         return np.asarray(density + points @ self.logarithmic)

@@ -9,7 +9,7 @@ from fitkit.data.observations import Axis
 from fitkit.data.table import Source
 from fitkit.flags import Flag
 from fitkit.inference.noise import NoiseKind
-from fitkit.models.declaration import ViewName
+from fitkit.models.declaration import DiagramName, ViewName
 from fitkit.models.options import Setting
 
 FORMAT = 1
@@ -93,6 +93,16 @@ class Curve(Struct, frozen=True):
     group: str | None = None
 
 
+class Plot(Struct, frozen=True):
+    """A model's own diagram. `marks` are points, with their heights in `fit`."""
+
+    caption: str
+    x_label: str
+    y_label: str
+    marks: list[Curve]
+    curves: list[Curve]
+
+
 class Points(Struct, frozen=True):
     """The data as they were fitted."""
 
@@ -111,6 +121,7 @@ class Points(Struct, frozen=True):
     curves: list[Curve]
     views: dict[ViewName, "Points"] = {}
     """The same points in other coordinates."""
+    plots: dict[DiagramName, Plot] = {}
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ class AdaptedModel(Declaration):
 
     def parameters(self) -> tuple[Parameter, ...]:
         declared = {
-            prefix + parameter.name: replace(parameter, name=prefix + parameter.name)
+            prefix + parameter.name: replace(parameter, name=prefix + parameter.name, held=False)
             for prefix, part in self._declared.items()
             for parameter in part.parameters()
         }
@@ -86,6 +86,15 @@ class AdaptedModel(Declaration):
 
     def function(self, x: Arrays, p: Arrays) -> Array:
         return self._evaluate(self.model, x, self._with_constraints(p))
+
+    def restraints(self, p: Arrays) -> list[Array]:
+        restrained = {
+            prefix: part
+            for prefix, part in self._declared.items()
+            if type(part).restraints is not Declaration.restraints
+        }
+        values = self._with_constraints(p) if restrained else p
+        return [each for prefix, part in restrained.items() for each in part.restraints(_share(values, prefix, part))]
 
     def derived(self) -> tuple[Derived, ...]:
         def constrained(name: str) -> Derived:
@@ -146,7 +155,7 @@ class AdaptedModel(Declaration):
             return np.asarray(model.op(self._evaluate(model.left, x, p), self._evaluate(model.right, x, p)))
         if isinstance(model, DeclaredModel):
             part = self._declared[model.prefix]
-            return part.function(x, _share(p, model.prefix, part))
+            return part.fitted_function(x, _share(p, model.prefix, part))
         variables = self._variables(x)
         own = {name: p[name] for name in model.param_names if name in p}
         points = len(next(iter(x.values())))

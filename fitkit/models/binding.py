@@ -58,9 +58,11 @@ def bind_to_data(
             raise InputError(f"--column {name}: there is no such quantity. {suggest(name, dict.fromkeys(known))}")
     form = _form_in(sheet, kind, predict)
     settings = given_settings(kind, given)
-    settings |= conditions_in(sheet, kind.options, settings)
+    settings |= conditions_in(
+        sheet, tuple(each for each in kind.options if not (each.may_vary and each.name in form.inputs)), settings
+    )
     own = {name: sheet.column(name).unit for name in (*form.inputs, form.output)}
-    return bind(kind, settings | bind(kind, settings, form, own).settings_from(sheet), form, own)
+    return bind(kind, settings | bind(kind, settings, form, own).settings_from(sheet, given), form, own)
 
 
 def parameter_values(model: Declaration, given: Mapping[str, object], flag: str, *, options: bool = False) -> Values:
@@ -71,6 +73,17 @@ def parameter_values(model: Declaration, given: Mapping[str, object], flag: str,
         for name, value in given.items()
         if name not in option_names
     }
+
+
+def fixed_values(model: Declaration, given: Mapping[str, object], released: Collection[str], flag: str) -> Values:
+    """Those that the model holds and those that the user set, less those that are `free` or `released`."""
+    free = {name for name, value in given.items() if str(value).strip().lower() == "free"}
+    free -= {option.name for option in model.options}
+    for name in free:
+        find_parameter(model, name, flag)
+    usual = {each.name: each.typical for each in model.parameters() if each.held and each.name not in released}
+    stated = parameter_values(model, {name: given[name] for name in given if name not in free}, flag, options=True)
+    return {name: value for name, value in (usual | model.held() | stated).items() if name not in free}
 
 
 def find_parameter(model: Declaration, name: str, flag: str, options: Collection[str] = ()) -> Parameter:
@@ -106,7 +119,7 @@ def _form_in(sheet: Sheet, kind: type[Declaration], predict: str | None) -> Form
         uncertain = kind.prefers_uncertain and f"u_{form.output}" in sheet
         return -sum(name not in sheet for name in names), uncertain, sum(name in named for name in names)
 
-    forms = forms_predicting(kind, predict)
+    forms = [form for form in forms_predicting(kind, predict) if kind.suits(form, sheet)]
     form = max(forms, key=merit)
     missing = [name for name in (*form.inputs, form.output) if name not in sheet]
     if missing:

@@ -18,6 +18,7 @@ from fitkit.models.options import Option, Setting
 Arrays = Mapping[str, Array]
 Values = dict[str, float]
 ViewName = Literal["keyes"]
+DiagramName = Literal["inner_layer", "parsons_zobel", "unit_slope"]
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Parameter:
     """Values outside the span are impossible."""
     customary: bool = False
     """The typical value is the customary one, which an evaluation takes if none is given."""
+    held: bool = False
+    """It stays at its typical value, unless it is set to `free` or given a start or a prior."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,26 @@ class View:
 
 
 @dataclass(frozen=True)
+class Trace:
+    """Points or, if `y` is a function of the parameters, a curve with its band. One label has one colour."""
+
+    label: str
+    x: Array
+    y: Array | Callable[[Arrays], Array]
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A further plot, whose coordinates depend on the fitted parameters."""
+
+    name: DiagramName
+    caption: str
+    x_label: str
+    y_label: str
+    traces: tuple[Trace, ...]
+
+
+@dataclass(frozen=True)
 class Form:
     """Quantities that a model can be fitted against, and the one that it then predicts."""
 
@@ -76,6 +99,8 @@ class Example:
     x: Mapping[str, Iterable[float]]
     noise: float
     settings: Mapping[str, str] = field(default_factory=dict)
+    values: Mapping[str, float] = field(default_factory=dict)
+    """In place of typical ones that would show nothing, such as zero."""
 
 
 @dataclass(frozen=True)
@@ -164,9 +189,18 @@ class Declaration:
         """The unit that the function takes a quantity in, given the one that the data are written in."""
         return QUANTITIES[name].unit
 
-    def settings_from(self, sheet: Sheet) -> dict[str, Setting]:
-        """Further settings that the model works out from the data."""
+    @classmethod
+    def suits(cls, form: Form, sheet: Sheet) -> bool:
+        """Whether a form may be used for these data, whatever columns they have."""
+        return True
+
+    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
+        """Further settings that the model works out from the data, and from all that the user set."""
         return {}
+
+    def rows_from(self, sheet: Sheet) -> Sheet:
+        """The rows to fit, with a flag if any are left out."""
+        return sheet
 
     def setting(self, name: str) -> Any:
         """An option's value, or None if it has none."""
@@ -176,16 +210,28 @@ class Declaration:
         raise NotImplementedError
 
     def held(self) -> Values:
-        """Parameters that are fixed unless the user sets them otherwise."""
+        """Parameters that are fixed, though the user may give them other values."""
         return {}
 
     def interchangeable(self) -> dict[str, Parameter]:
         """Two parameters that can be swapped without effect, each with how it reads once they are sorted."""
         return {}
 
+    def swapped_along(self) -> tuple[tuple[str, str], ...]:
+        """Further pairs that must change places when the interchangeable ones do."""
+        return ()
+
     def function(self, x: Arrays, p: Arrays) -> Array:
         """The prediction. Each x has shape (points,), and each p is a scalar or has shape (sets, 1)."""
         raise NotImplementedError
+
+    def fitted_function(self, x: Arrays, p: Arrays) -> Array:
+        """`function`, with NaN for parameters that a fit must keep out of."""
+        return self.function(x, p)
+
+    def restraints(self, p: Arrays) -> list[Array]:
+        """Functions of the parameters, each with a standard normal prior that least squares heeds too."""
+        return []
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
         """Starting values, the best first. Those in `fixed` will be held, which a guess may allow for."""
@@ -226,6 +272,9 @@ class Declaration:
         return found
 
     def views(self) -> tuple[View, ...]:
+        return ()
+
+    def diagrams(self, situation: Situation) -> Iterable[Diagram]:
         return ()
 
     def uncorrected(self) -> "Declaration | None":

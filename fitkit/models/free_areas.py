@@ -7,7 +7,10 @@ from pathlib import Path
 from fitkit.arrays import Array
 from fitkit.flags import Flag
 from fitkit.models.declaration import Situation
-from fitkit.simulation.library import SHIPPED, find_free_area
+from fitkit.models.options import Option
+from fitkit.simulation.library import NAMES, SHIPPED, find_free_area
+
+FREE_AREA = Option("free_area", f"{', '.join(NAMES)}, or a simulation's folder", "cubic")
 
 
 class ChosenFreeArea:

@@ -10,7 +10,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError, suggest
-from fitkit.models.binding import bind, form_against, forms_predicting, given_settings, parameter_values
+from fitkit.models.binding import bind, fixed_values, form_against, forms_predicting, given_settings
 from fitkit.models.combining import Combinable
 from fitkit.models.declaration import Declaration
 from fitkit.models.registry import find_declaration
@@ -69,7 +69,7 @@ class DeclaredModel(Combinable):
         function = self._function(list(self._usual_inputs()))
         super().__init__(function, independent_vars=function.variables, prefix=prefix, nan_policy=nan_policy)
         self.__doc__ = self.kind.explanation()
-        for key, value in parameter_values(function.declaration, given, "get_model", options=True).items():
+        for key, value in fixed_values(function.declaration, given, (), "get_model").items():
             self.param_hints[key] = {"value": value, "vary": False}
 
     def _usual_inputs(self) -> tuple[str, ...]:
@@ -96,11 +96,16 @@ class DeclaredModel(Combinable):
         """Its options and fixed parameters; None if it has a prefix or hints that a recipe cannot state."""
         hints = {name: hint for name, hint in self.param_hints.items() if hint != {"min": 0.0}}
         held = {name: hint["value"] for name, hint in hints.items() if hint.get("vary") is False and "value" in hint}
-        return None if self.prefix or len(held) < len(hints) else {**self.given, **held}
+        freed = {each.name: "free" for each in self.func.declaration.parameters() if each.held}
+        return None if self.prefix or len(held) < len(hints) else {**self.given, **freed, **held}
 
     def suited_to(self, keywords: Mapping[str, Any]) -> "DeclaredModel":
         known = dict.fromkeys(name for form in self.kind.forms for name in form.inputs)
         variables = [name for name in known if name in keywords]
+        conditions = {
+            each.name for each in self.kind.options if each.may_vary and np.ndim(keywords.get(each.name, 0)) == 0
+        }
+        variables = [name for name in variables if name not in conditions] or variables
         if not variables or (
             self.fitted_alone
             and "x" in keywords

@@ -50,7 +50,7 @@ class FreeArea:
 
     def exclusion(self, packing: Array, skip: int = 0) -> tuple[Array, Array]:
         """−ln f and its slope, without the first `skip` factors."""
-        value, slope = np.zeros_like(packing), np.zeros_like(packing)
+        value = slope = np.zeros(())
         for rate, exponent in self.factors[skip:]:
             value, slope = value - exponent * np.log1p(-rate * packing), slope + exponent * rate / (1 - rate * packing)
         if self.energy:

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
-from fitkit.physics.free_area import CLOSE_PACKING, FreeArea
+from fitkit.physics.free_area import CLOSE_PACKING, FreeArea, lattice
 from fitkit.physics.roots import rising_root
 from fitkit.physics.taylor import derivatives
 
 EXTREME_ODDS = 700.0
+_LATTICE = lattice(2)
 
 
 class State(NamedTuple):
@@ -44,6 +45,11 @@ class Layer:
         """The power with which f goes to zero."""
         return self.free_area.factors[0][1] if self.free_area.factors else 0.0
 
+    @property
+    def _is_langmuir(self) -> bool:
+        """The one case with a closed form that is worth having."""
+        return self.free_area == _LATTICE and np.ndim(self.interaction) == 0 and self.interaction == 0
+
     def state(self, odds: Array) -> State:
         small = np.exp(-np.abs(odds))
         major = 1 / (1 + small)
@@ -64,21 +70,28 @@ class Layer:
         if not np.any(np.greater(self.interaction, critical_interaction(self.free_area))):
             return self._root(wanted, -EXTREME_ODDS, EXTREME_ODDS)
         dilute_end, dense_start = self._spinodals()
-        dilute = self._root(
-            wanted, -EXTREME_ODDS, np.where(self.state(dilute_end).log_activity > wanted, dilute_end, EXTREME_ODDS)
-        )
-        dense = self._root(
-            wanted, np.where(self.state(dense_start).log_activity < wanted, dense_start, -EXTREME_ODDS), EXTREME_ODDS
-        )
-        return np.where(self._pressure(dense, wanted) > self._pressure(dilute, wanted), dense, dilute)
+        has_dilute = self.state(dilute_end).log_activity > wanted
+        has_dense = self.state(dense_start).log_activity < wanted
+        low = np.where(has_dense & ~has_dilute, dense_start, -EXTREME_ODDS)
+        odds = self._root(wanted, low, np.where(has_dilute, dilute_end, EXTREME_ODDS))
+        if (both := has_dilute & has_dense).any():
+            part, odds = Layer(self.free_area, np.broadcast_to(self.interaction, both.shape)[both]), np.array(odds)
+            wanted, dilute = wanted[both], odds[both]
+            dense = part._root(wanted, np.broadcast_to(dense_start, both.shape)[both], EXTREME_ODDS)
+            odds[both] = np.where(part._pressure(dense, wanted) > part._pressure(dilute, wanted), dense, dilute)
+        return odds
 
     def coverage(self, activity: ArrayLike) -> Array:
         """θ at the reduced activity βa."""
+        if self._is_langmuir:
+            return np.asarray(np.divide(activity, np.add(1, activity)))
         odds = self.odds(_logarithm(activity))
         return np.asarray(np.not_equal(activity, 0) * self.saturation / (1 + np.exp(-odds)))
 
     def pressure(self, activity: ArrayLike) -> Array:
         """θZ at the reduced activity βa: the surface pressure over RTΓ, with Γ that of close packing."""
+        if self._is_langmuir:
+            return np.asarray(np.log1p(activity))
         wanted = np.maximum(_logarithm(activity), -EXTREME_ODDS)
         return np.asarray(np.not_equal(activity, 0) * self._pressure(self.odds(wanted), wanted))
 
@@ -98,8 +111,12 @@ class Layer:
             state = self.state(odds)
             return state.log_activity - wanted, state.stiffness
 
-        ideal = wanted - np.log(self.saturation)
-        return rising_root(miss, np.where(ideal < 0, ideal, ideal / max(self._vanishing, 1)), low, high, 1e-7)
+        # The isotherm's two straight ends.
+        dilute = wanted - np.log(self.saturation)
+        dense = (dilute + np.multiply(self.interaction, self.saturation)) / max(self._vanishing, 1)
+        start = np.where((dense > 0) & np.equal(high, EXTREME_ODDS), dense, np.minimum(dilute, 0))
+        start = np.clip(start, np.add(low, 0.5), np.subtract(high, 0.5))
+        return rising_root(miss, start, (low, high), 3, 1e-7)
 
     def _spinodals(self) -> tuple[Array, Array]:
         odds, limits = _stability_limits(self.free_area)
@@ -126,8 +143,3 @@ def critical_interaction(free_area: FreeArea) -> float:
 def _logarithm(activity: ArrayLike) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(np.log(activity))
-
-
-def langmuir_coverage(activity: Array) -> Array:
-    """The closed form for f = 1 − θ and B = 0."""
-    return activity / (1 + activity)

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fitkit.arrays import Array
-from fitkit.inference.record import Curve, Points, Record
+from fitkit.inference.record import Curve, Plot, Points, Record
 from fitkit.report.text import printable
 from fitkit.report.wording import with_unit
 
@@ -27,6 +27,7 @@ _MOST_IN_CORNER = 8
 def draw_figures(record: Record) -> dict[str, Figure]:
     figures = {"fit": fit_figure(record.points), "residuals": residual_figure(record.points)}
     figures |= {name: fit_figure(points) for name, points in record.points.views.items()}
+    figures |= {name: plot_figure(plot) for name, plot in record.points.plots.items()}
     if record.samples:
         estimates = record.summary.parameters
         labels = [with_unit(estimates[name].label or name, estimates[name].unit) for name in record.samples]
@@ -80,6 +81,23 @@ def residual_figure(points: Points) -> Figure:
         axes.axhline(0, color="black", linewidth=0.8)
     upper.set_ylabel(with_unit("data − fit", points.output.unit), parse_math=False)
     _label(lower, points, "÷ stated error" if points.stated_errors else "÷ inferred error")
+    return figure
+
+
+def plot_figure(plot: Plot) -> Figure:
+    figure = Figure(figsize=(7.2, 4.8), layout="constrained")
+    axes = figure.subplots()
+    groups = [marks.group for marks in plot.marks]
+    for index, marks in enumerate(plot.marks):
+        style: dict[str, Any] = {"color": COLOURS[index % 8], "markersize": 3.5, "label": printable(marks.group or "")}
+        axes.plot(marks.x, _array(marks.fit), _MARKERS[index % 7], **style)
+    for curve in plot.curves:
+        _bands(axes, curve, np.zeros(len(curve.x)))
+        colour = COLOURS[groups.index(curve.group) % 8] if curve.group in groups else "black"
+        axes.plot(curve.x, _array(curve.fit), color=colour, linewidth=1)
+    axes.set_xlabel(printable(plot.x_label), parse_math=False)
+    axes.set_ylabel(printable(plot.y_label), parse_math=False)
+    _legend(axes)
     return figure
 
 

@@ -48,7 +48,9 @@ def evaluate_settings(name: str, at: Mapping[str, Any], predict: str | None, giv
     amounts = {quantity: _amounts(quantity, at[quantity]) for quantity in form.inputs}
     own = {quantity: stated[0][1] for quantity, stated in amounts.items()}
     model = bind(kind, given_settings(kind, given), form, own)
-    values = {parameter.name: parameter.typical for parameter in model.parameters() if parameter.customary}
+    values = {
+        parameter.name: parameter.typical for parameter in model.parameters() if parameter.customary or parameter.held
+    }
     values |= parameter_values(model, given, "--set", options=True)
     if missing := [parameter for parameter in model.parameters() if parameter.name not in values]:
         example = " ".join(f"--set {parameter.name}={parameter.typical:g}" for parameter in missing)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import lmfit
+from threadpoolctl import threadpool_limits
 
 from fitkit.data.dataset import open_sheet
 from fitkit.data.observations import observe
@@ -12,7 +13,7 @@ from fitkit.errors import InputError, require_mappings
 from fitkit.inference.analysis import analyse
 from fitkit.inference.problem import Problem
 from fitkit.models.adapter import AdaptedModel, with_constraints
-from fitkit.models.binding import bind_to_data, parameter_values
+from fitkit.models.binding import bind_to_data, fixed_values, parameter_values
 from fitkit.models.lmfit_model import DeclaredModel, get_model
 from fitkit.models.registry import find_declaration
 from fitkit.workflow.progress import progress_bar
@@ -78,13 +79,14 @@ def execute(recipe: Recipe, data: Any, progress: bool | None, foreign: Any = Non
         model = bind_to_data(kind, recipe.set, sheet, recipe.predict)
     else:
         model = AdaptedModel(foreign, recipe.set, sheet, recipe.predict)
-    fixed = model.held() | parameter_values(model, recipe.set, "--set", options=True)
+    fixed = fixed_values(model, recipe.set, {*recipe.start, *recipe.prior}, "--set")
     start = parameter_values(model, recipe.start, "--start")
-    problem = Problem(model, observe(sheet, model.inputs, model.output), fixed, start, recipe.prior)
+    problem = Problem(model, observe(model.rows_from(sheet), model.inputs, model.output), fixed, start, recipe.prior)
     chosen = [
         f"{name}={value}" for part in (sheet.selection.where, sheet.selection.ranges) for name, value in part.items()
     ]
-    with progress_bar(progress, "Least squares", "Sampling") as advance:
+    # The matrices are small. On a busy machine, BLAS's threads make a fit several times slower.
+    with progress_bar(progress, "Least squares", "Sampling") as advance, threadpool_limits(1, "blas"):
         record = analyse(
             problem,
             source,

@@ -15,7 +15,7 @@ from fitkit.arrays import Array
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError, listing
 from fitkit.inference.record import FORMAT, Points, Record, Summary
-from fitkit.models.declaration import ViewName
+from fitkit.models.declaration import DiagramName, ViewName
 from fitkit.report.findings import MOST_TABLES, Findings
 from fitkit.workflow.folders import check_writable, write_files
 from fitkit.workflow.recipe import FILE_SETTINGS, Recipe, read_recipe
@@ -30,7 +30,17 @@ SUMMARY, POINTS, SAMPLES, RECIPE, REPORT = (
 TABLE, CONFIGURATION = "table.csv", "configuration.csv"
 _FIGURES = [
     f"{name}.{kind}"
-    for name in ("fit", "residuals", *get_args(ViewName), "corner", "trace", "study", "free_area", "configuration")
+    for name in (
+        "fit",
+        "residuals",
+        *get_args(ViewName),
+        *get_args(DiagramName),
+        "corner",
+        "trace",
+        "study",
+        "free_area",
+        "configuration",
+    )
     for kind in ("png", "pdf")
 ]
 _TABLES = [f"table-{number}.csv" for number in range(1, MOST_TABLES + 1)]
@@ -206,7 +216,7 @@ def _checked(points: Points, summary: Summary) -> Points:
         or not points.x
     ):
         raise ValueError(f"it does not hold the {summary.n_points} points of {SUMMARY}")
-    for curve in points.curves:
+    for curve in (*points.curves, *(each for plot in points.plots.values() for each in plot.marks + plot.curves)):
         if {len(curve.x)} != set(map(len, (curve.fit, *(curve.credible or ()), *(curve.predictive or ())))):
             raise ValueError("a curve's lists differ in length")
     for view in points.views.values():

@@ -1,3 +1,5 @@
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.polynomial import polynomial as npoly
 
@@ -30,7 +32,7 @@ class FreeAreaLaw(Declaration):
         Option("law", "the function", "power", choices=("power", "polynomial"), implied=(("c2", "polynomial"),)),
         Option("degree", "of the polynomial", "3", choices=tuple("2345678")),
     )
-    example = Example({"packing_fraction": np.linspace(0.02, 0.3, 15)}, noise=0.002)
+    example = Example({"packing_fraction": np.linspace(0.02, 0.3, 15)}, noise=0.002, settings={"dim": "2"})
 
     @property
     def _dimension(self) -> int:
@@ -40,7 +42,7 @@ class FreeAreaLaw(Declaration):
     def _orders(self) -> range:
         return range(2, int(self.setting("degree")) + 1) if self.setting("law") == "polynomial" else range(0)
 
-    def settings_from(self, sheet: Sheet) -> dict[str, Setting]:
+    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
         if self.settings["dim"].origin == "default":
             raise InputError("free-area needs to know the particles. Add --set dim=2 for disks, or 3 for spheres.")
         return {}

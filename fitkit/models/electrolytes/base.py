@@ -75,7 +75,7 @@ class Electrolyte(Declaration):
         )
         return volumes | (set() if self.output.name == "emf" else {"cell"})
 
-    def settings_from(self, sheet: Sheet) -> dict[str, Setting]:
+    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
         found = {}
         if self.converts:
             stated = {

@@ -85,7 +85,7 @@ class Fluid(Gas):
     def idle_options(self) -> set[str]:
         return super().idle_options() | ({"temperature"} & set(self._units))
 
-    def settings_from(self, sheet: Sheet) -> dict[str, Setting]:
+    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
         if "density" in self._units and "amagat" in (sheet.column("density").unit or "").lower():
             return {"amagat": Setting(float(units.convert(1, "amagat", "mol/L")), "mol/L", "that of an ideal gas")}
         return {}

@@ -1,0 +1,291 @@
+"""An isotherm, fitted to loading, coverage or surface tension, at one temperature or several."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import ClassVar
+
+import numpy as np
+from scipy import constants
+
+from fitkit.arrays import Array
+from fitkit.data import units
+from fitkit.data.observations import Observations, observe
+from fitkit.data.sheet import Sheet
+from fitkit.errors import InputError
+from fitkit.flags import Flag
+from fitkit.models.adsorption import molecular, plateau
+from fitkit.models.adsorption.search import best_trials
+from fitkit.models.declaration import Arrays, Declaration, Derived, Form, Parameter, Situation, Values
+from fitkit.models.options import Option, Setting
+
+DRIVERS = ("pressure", "concentration")
+ONE_TEMPERATURE = tuple(Form((driver,), output) for output in ("loading", "coverage") for driver in DRIVERS)
+TEMPERATURE = Option(
+    "temperature",
+    "of the isotherm; with several, where the constants apply",
+    unit="K",
+    from_column=True,
+    spread=2.0,
+    may_vary=True,
+)
+# How far the default priors reach beyond the data's own scales.
+REACH = 1e4
+_ROOM_TEMPERATURE = 298.15
+_GAS_CONSTANT = constants.R / 1000  # kJ/(mol K), and also mN/m for each K and µmol/m².
+_LEAST_COVERAGE = 0.1
+_SURFACE_TENSION_ONLY = {"gibbs_factor", "plateau"}
+
+
+class Isotherm(Declaration):
+    """A subclass states `shape_parameters`, `loading`, `spreading` and `trials`."""
+
+    forms = (
+        *ONE_TEMPERATURE,
+        Form(("concentration",), "surface_tension"),
+        *(Form((*form.inputs, "temperature"), form.output) for form in ONE_TEMPERATURE),
+    )
+    options: tuple[Option, ...] = (
+        TEMPERATURE,
+        Option("gibbs_factor", "2 for a 1:1 ionic surfactant without added salt", 1.0, unit=""),
+        Option(
+            "plateau",
+            "the surface tension above a CMC: found if it is there, fitted, cut off, or absent",
+            "auto",
+            choices=("auto", "fit", "cut", "off"),
+            implied=(("cmc", "fit"),),
+        ),
+        *molecular.OPTIONS,
+    )
+    scattered_starts = 2
+    amplitudes: ClassVar[tuple[str, ...]] = ("q_max",)
+    """The parameters that the loading is linear in."""
+    sites: ClassVar[tuple[str, ...]] = ("",)
+    """The suffixes of the kinds of site, each with an enthalpy of its own."""
+
+    def shape_parameters(self) -> tuple[Parameter, ...]:
+        raise NotImplementedError
+
+    def loading(self, x: Arrays, p: Arrays) -> Array:
+        raise NotImplementedError
+
+    def spreading(self, x: Arrays, p: Arrays) -> Array:
+        """∫ loading d ln x, the surface pressure over RT."""
+        raise NotImplementedError
+
+    def trials(self, driver: Array) -> dict[str, Array]:
+        """Values to try for each parameter but the amplitudes, given the positive pressures or concentrations."""
+        raise NotImplementedError
+
+    def from_trial(self, trial: Values) -> Values:
+        return trial
+
+    def to_trial(self, trial: Arrays) -> Arrays:
+        return trial
+
+    @classmethod
+    def working_unit(cls, name: str, written: str | None) -> str | None:
+        return written if name in (*DRIVERS, "loading") else super().working_unit(name, written)
+
+    @classmethod
+    def suits(cls, form: Form, sheet: Sheet) -> bool:
+        several = "temperature" in sheet and sheet.column("temperature").unit is not None
+        several = several and float(np.ptp(_temperatures(sheet))) > TEMPERATURE.spread
+        return form.output == "surface_tension" or ("temperature" in form.inputs) == several
+
+    @property
+    def driver(self) -> str:
+        return self.inputs[0].name
+
+    @property
+    def on_liquid(self) -> bool:
+        return self.output.name == "surface_tension"
+
+    @property
+    def loading_unit(self) -> str | None:
+        return "µmol/m²" if self.on_liquid else self.output.unit
+
+    @property
+    def temperature(self) -> float | None:
+        needed = self.on_liquid or len(self.inputs) > 1
+        return self.setting("temperature") or (_ROOM_TEMPERATURE if needed else None)
+
+    def q_max(self, description: str, site: str = "") -> Parameter:
+        return Parameter(f"q_max{site}", description, self.loading_unit, typical=1, log_prior=True)
+
+    def affinity(self, description: str = "adsorption constant", site: str = "") -> Parameter:
+        return Parameter(f"affinity{site}", description, units.reciprocal(self.inputs[0].unit), 1, log_prior=True)
+
+    @property
+    def slope_unit(self) -> str | None:
+        per_driver = units.reciprocal(self.inputs[0].unit)
+        return (
+            None
+            if None in (self.loading_unit, per_driver)
+            else " · ".join(filter(None, (self.loading_unit, per_driver)))
+        )
+
+    def parameters(self) -> tuple[Parameter, ...]:
+        found = [each for each in self.shape_parameters() if (each.name, self.output.name) != ("q_max", "coverage")]
+        for site in self.sites if len(self.inputs) > 1 else ():
+            found.append(Parameter(f"enthalpy{site}", "isosteric, of adsorption", "kJ/mol", -20, (-500, 500), False))
+        if self.on_liquid:
+            found.append(Parameter("solvent_tension", "without the solute", "mN/m", 72, (0.01, 5000)))
+            if self.setting("plateau") == "fit":
+                found.append(
+                    Parameter("cmc", "critical micelle concentration", self.inputs[0].unit, 10, log_prior=True)
+                )
+        return tuple(found)
+
+    def drive(self, x: Arrays, p: Arrays, site: str = "") -> Array:
+        """The pressure or concentration that would have the same effect at the reference temperature."""
+        if "temperature" not in x or not self.temperature:
+            return x[self.driver]
+        return x[self.driver] * np.exp(
+            p[f"enthalpy{site}"] * (1 / self.temperature - 1 / x["temperature"]) / _GAS_CONSTANT
+        )
+
+    def _below_cmc(self, x: Arrays, p: Arrays) -> Arrays:
+        return {self.driver: np.minimum(x[self.driver], p["cmc"])} if "cmc" in p else x
+
+    def function(self, x: Arrays, p: Arrays) -> Array:
+        p = with_q_max(p)
+        if not self.on_liquid:
+            return self.loading(x, p)
+        factor = self.setting("gibbs_factor") * _GAS_CONSTANT * self.temperature
+        return np.asarray(p["solvent_tension"] - factor * self.spreading(self._below_cmc(x, p), p))
+
+    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
+        if len(self.inputs) > 1 and "temperature" not in self.settings:
+            middle = 1 / np.mean(1 / _temperatures(sheet))
+            return {"temperature": Setting(float(np.round(middle, 2)), "K", "the middle of the data")}
+        if self.on_liquid and self.setting("plateau") == "auto":
+            found = plateau.start_of_plateau(observe(sheet, self.inputs, self.output))
+            return {"plateau": Setting("off" if found is None else "fit", "", "judged from the data")}
+        return {}
+
+    def rows_from(self, sheet: Sheet) -> Sheet:
+        if not self.on_liquid or self.setting("plateau") != "cut":
+            return sheet
+        if (start := plateau.start_of_plateau(observe(sheet, self.inputs, self.output))) is None:
+            return sheet
+        above = sheet.values(self.driver, self.inputs[0].unit) > start
+        message = f"{above.sum()} row(s) on the plateau, above {start:.3g} {self.inputs[0].unit or ''}, were cut off."
+        return sheet.keep(~above).flagged(Flag("rows-left-out", message))
+
+    def scales(self, data: Observations) -> tuple[Array, float]:
+        """The positive pressures or concentrations, and the size of the loading."""
+        x = data.x[self.driver]
+        if not (x > 0).any() or not (data.y > 0).any():
+            raise InputError(
+                f"An isotherm needs some positive {self.driver} and {self.output.name}. Check the columns."
+            )
+        if self.on_liquid and data.y.max() < 1:
+            raise InputError("A surface tension under 1 mN/m is not a pure liquid's. Check the column's unit.")
+        return x[x > 0], 3.0 if self.on_liquid else float(data.y.max())
+
+    def spans(self, data: Observations) -> dict[str, tuple[float, float]]:
+        x, size = self.scales(data)
+        found = {"cmc": (x.min(), 2 * x.max()), "henry_constant": (size / x.max() / REACH, size / x.min() * REACH**2)}
+        for site in self.sites:
+            found[f"q_max{site}"] = (size / REACH, size * REACH)
+            found[f"affinity{site}"] = (1 / (REACH * x.max()), REACH / x.min())
+        return {each.name: found[each.name] for each in self.parameters() if each.name in found}
+
+    def guess(self, data: Observations, fixed: Values) -> list[Values]:
+        x, names = self.scales(data)[0], [each.name for each in self.parameters()]
+        trials = self.trials(x)
+        trials |= {name: np.linspace(-90, 30, 13) for name in names if name.startswith("enthalpy")}
+        if "cmc" in names:
+            trials["cmc"] = np.array([plateau.start_of_plateau(data) or x.max()])
+        trials |= {name: np.array([value]) for name, value in fixed.items() if name in trials}
+        linear = [name for name in self.amplitudes if (name, self.output.name) != ("q_max", "coverage")]
+        linear += ["solvent_tension"] * self.on_liquid
+        found = best_trials(lambda at, p: self.function(at, self.to_trial(p)), data, trials, linear, fixed)
+        return [self.from_trial(trial) for trial in found]
+
+    def derived(self) -> tuple[Derived, ...]:
+        names = {each.name for each in self.parameters()}
+        found = list(self.own_derived())
+        for site in self.sites if self.temperature else ():
+            if f"affinity{site}" in names:
+                found += molecular.energies(self.inputs[0], self.temperature or 0, site, f"enthalpy{site}" in names)
+        if "cmc" in names:
+            found.append(
+                Derived("tension_at_cmc", "on the plateau", "mN/m", lambda p: self.function({self.driver: p["cmc"]}, p))
+            )
+        return tuple(found)
+
+    def own_derived(self) -> Iterable[Derived]:
+        return ()
+
+    def layer_size(self) -> list[Derived]:
+        """The area and diameter of a molecule, if `q_max` is that of close packing and its unit allows."""
+        return [] if self.output.name == "coverage" else molecular.sizes(self.loading_unit, self.settings)
+
+    def henry_constant(self) -> Derived:
+        def slope(p: Arrays) -> Array:
+            return np.asarray(sum(with_q_max(p)[f"q_max{site}"] * p[f"affinity{site}"] for site in self.sites))
+
+        return Derived("henry_constant", "initial slope, q_max · affinity", self.slope_unit or "", slope)
+
+    def idle_options(self) -> set[str]:
+        uses_sizes = any(each.name in molecular.SIZES for each in self.derived())
+        return (set() if self.on_liquid else _SURFACE_TENSION_ONLY) | (set() if uses_sizes else molecular.NAMES)
+
+    def saturation(self, p: Arrays) -> Array | None:
+        """The loading that the isotherm tends to, if there is one."""
+        return np.asarray(sum(p[name] for name in self.amplitudes)) if self.amplitudes[0].startswith("q_max") else None
+
+    def reached(self, situation: Situation) -> tuple[Arrays, Arrays]:
+        """The points as the layer feels them, and all parameters."""
+        p = with_q_max({name: np.asarray(value) for name, value in situation.values.items()})
+        return self._below_cmc(situation.x, p), p
+
+    def review(self, situation: Situation) -> Iterator[Flag]:
+        x, p = self.reached(situation)
+        full = self.saturation(p) if set(self.amplitudes) & situation.fitted else None
+        if full is not None and (share := float(self.loading(x, p).max() / full)) < _LEAST_COVERAGE:
+            yield Flag(
+                "extrapolated",
+                f"The data reach only {100 * share:.2g} % of saturation, so q_max rests on the isotherm's form "
+                f"more than on them. Measure at higher {self.driver}, or quote only the initial slope.",
+            )
+        if self.on_liquid:
+            yield from self._review_liquid(situation)
+        elif len(self.inputs) > 1 and self.inputs[0].unit == "":
+            yield Flag(
+                "assumed-condition",
+                f"The {self.driver} is relative, so the enthalpy is that in excess of the reference state's, such as "
+                "the heat of condensation. For the whole, give absolute values.",
+            )
+
+    def _review_liquid(self, situation: Situation) -> Iterator[Flag]:
+        if not self.setting("temperature"):
+            yield Flag("assumed-condition", "No temperature was given, so 25 °C was assumed. Give --set temperature=T.")
+        if situation.fit and self.settings["gibbs_factor"].origin == "default":
+            yield Flag(
+                "assumed-condition",
+                "The solute was taken as non-ionic, or in excess salt. For a 1:1 ionic surfactant alone, q_max is "
+                "half of that shown: give --set gibbs_factor=2, or 1 to confirm.",
+            )
+        if situation.fit and self.setting("plateau") == "off" and self.settings["plateau"].origin == "given":
+            data = Observations(situation.x, situation.fit.y, situation.fit.errors)
+            if (start := plateau.start_of_plateau(data)) is not None:
+                yield Flag(
+                    "outside-validity",
+                    f"{situation.points(situation.x[self.driver] > start)} on a plateau, as above a CMC. "
+                    "Use plateau=fit or plateau=cut.",
+                )
+
+
+def with_q_max(p: Arrays) -> Arrays:
+    """A coverage is a loading whose q_max is 1."""
+    return {"q_max": np.ones(()), **p}
+
+
+def affinities(driver: Array, count: int) -> Array:
+    return np.geomspace(0.01 / driver.max(), 100 / driver.min(), count)
+
+
+def _temperatures(sheet: Sheet) -> Array:
+    values = sheet.values("temperature", "K")
+    return values[np.isfinite(values)] if np.isfinite(values).any() else np.array([_ROOM_TEMPERATURE])

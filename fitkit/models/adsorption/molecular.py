@@ -1,0 +1,70 @@
+"""What an isotherm's constants say of a molecule, where the data's units allow it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import constants
+
+from fitkit.arrays import Array
+from fitkit.data import units
+from fitkit.data.observations import Axis
+from fitkit.errors import InputError
+from fitkit.models.declaration import Arrays, Derived
+from fitkit.models.options import Option, Setting
+
+OPTIONS = (
+    Option("specific_area", "of the adsorbent, for a molecule's size from a loading per mass", unit="m²/g"),
+    Option("cross_section", "of a molecule, for the adsorbent's area from a loading per mass", unit="Å²"),
+    Option("molar_mass", "of the adsorbate, for either of those from a loading by weight", unit="g/mol"),
+)
+NAMES = {option.name for option in OPTIONS}
+SIZES = ("area_per_molecule", "surface_area")
+_STANDARD_STATES = {"pressure": "bar", "concentration": "mol/L"}
+_SQUARE_ANGSTROMS_A_MOLE = constants.Avogadro * 1e-20  # In m².
+
+
+def _moles(unit: str | None, per: str, molar_mass: float | None) -> float | None:
+    """One of `unit` in moles for each `per`, or None if it is not that kind of thing."""
+    if unit and units.compatible(unit, f"mol/{per}"):
+        return float(units.convert(1, unit, f"mol/{per}"))
+    if unit and molar_mass and units.compatible(unit, f"g/{per}"):
+        return float(units.convert(1, unit, f"g/{per}")) / molar_mass
+    return None
+
+
+def sizes(unit: str | None, settings: Mapping[str, Setting]) -> list[Derived]:
+    area, section, mass = (float(settings[each.name].value) if each.name in settings else None for each in OPTIONS)
+    if area and section:
+        raise InputError("specific_area and cross_section each follow from the other. Give one of them.")
+    per_gram = _moles(unit, "g", mass)
+    if per_gram and section:
+        factor = per_gram * section * _SQUARE_ANGSTROMS_A_MOLE
+        return [Derived("surface_area", "of the adsorbent", "m²/g", lambda p: factor * p["q_max"])]
+    if not (per_area := per_gram / area if per_gram and area else _moles(unit, "m2", mass)):
+        return []
+
+    def cell(p: Arrays) -> Array:
+        return np.asarray(1 / (per_area * _SQUARE_ANGSTROMS_A_MOLE * p["q_max"]))
+
+    return [
+        Derived("area_per_molecule", "at a loading of q_max", "Å²", cell),
+        Derived("diameter", "of disks close-packed at q_max", "Å", lambda p: np.sqrt(2 / np.sqrt(3) * cell(p))),
+    ]
+
+
+def energies(driver: Axis, temperature: float, site: str, has_enthalpy: bool) -> list[Derived]:
+    standard = _STANDARD_STATES[driver.name]
+    if not driver.unit or not units.compatible(driver.unit, standard):
+        return []
+    amount = float(units.convert(1, standard, driver.unit))
+
+    def free_energy(p: Arrays) -> Array:
+        return np.asarray(-constants.R * temperature / 1000 * np.log(amount * p[f"affinity{site}"]))
+
+    def entropy(p: Arrays) -> Array:
+        return np.asarray(1000 * (p[f"enthalpy{site}"] - free_energy(p)) / temperature)
+
+    return [
+        Derived(f"free_energy{site}", f"of adsorption, −RT ln(affinity{site} · 1 {standard})", "kJ/mol", free_energy),
+        *[Derived(f"entropy{site}", "of adsorption, for the same standard state", "J/(mol K)", entropy)] * has_enthalpy,
+    ]

@@ -1,0 +1,63 @@
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.data.observations import Observations
+from fitkit.models.adsorption.base import Isotherm, affinities
+from fitkit.models.citations import LANGMUIR
+from fitkit.models.declaration import Arrays, Derived, Example, Parameter, Values
+
+
+class DualSiteLangmuir(Isotherm):
+    """Langmuir's isotherm on two kinds of site.
+
+        loading = Σ q_max_i · affinity_i · x / (1 + affinity_i · x),    i = 1, 2
+
+    Site 1 is the weaker, unless you fix a parameter or give it a prior. The data must bend twice, or
+    over a wider range than one site can explain, for all four constants to be found.
+    """
+
+    name = "dual-site-langmuir"
+    citations = (LANGMUIR,)
+    example = Example({"pressure": np.geomspace(0.002, 20, 25)}, noise=0.005)
+    amplitudes, sites = ("q_max_1", "q_max_2"), ("_1", "_2")
+
+    def shape_parameters(self) -> tuple[Parameter, ...]:
+        return (
+            self.q_max("loading of site 1 when full", "_1"),
+            self.affinity("adsorption constant of site 1", "_1"),
+            self.q_max("loading of site 2 when full", "_2"),
+            replace(self.affinity("adsorption constant of site 2", "_2"), typical=50),
+        )
+
+    def interchangeable(self) -> dict[str, Parameter]:
+        return {each.name: each for each in self.parameters() if each.name.startswith("affinity")}
+
+    def swapped_along(self) -> tuple[tuple[str, str], ...]:
+        return (("q_max_1", "q_max_2"), *[("enthalpy_1", "enthalpy_2")] * (len(self.inputs) > 1))
+
+    def _sites(self, x: Arrays, p: Arrays) -> list[tuple[Array, Array]]:
+        return [(p[f"q_max{site}"], p[f"affinity{site}"] * self.drive(x, p, site)) for site in self.sites]
+
+    def loading(self, x: Arrays, p: Arrays) -> Array:
+        return np.asarray(sum(q_max * activity / (1 + activity) for q_max, activity in self._sites(x, p)))
+
+    def spreading(self, x: Arrays, p: Arrays) -> Array:
+        return np.asarray(sum(q_max * np.log1p(activity) for q_max, activity in self._sites(x, p)))
+
+    def trials(self, driver: Array) -> dict[str, Array]:
+        return {"affinity_1": affinities(driver, 50), "affinity_2": 1.1 * affinities(driver, 50)}
+
+    def guess(self, data: Observations, fixed: Values) -> list[Values]:
+        def swapped(values: Values) -> Values:
+            return {name.translate(str.maketrans("12", "21")): value for name, value in values.items()}
+
+        keep = any(name.endswith(self.sites) for name in fixed)
+        found = super().guess(data, fixed)
+        return [each if keep or each["affinity_1"] < each["affinity_2"] else swapped(each) for each in found]
+
+    def own_derived(self) -> Iterable[Derived]:
+        total = Derived("q_saturation", "both sites", self.loading_unit or "", lambda p: p["q_max_1"] + p["q_max_2"])
+        return self.henry_constant(), total

@@ -1,0 +1,155 @@
+"""What `grahame` and `ionic-adsorption` share: an electrode, against its potential or its charge."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.arrays import Array, as_arrays
+from fitkit.data.observations import Axis, Observations, observe
+from fitkit.data.sheet import Sheet
+from fitkit.errors import InputError
+from fitkit.flags import Flag
+from fitkit.models.binding import parameter_value
+from fitkit.models.declaration import Arrays, Declaration, Diagram, Form, Parameter, Situation
+from fitkit.models.double_layer import curves, diagrams
+from fitkit.models.double_layer.electrolyte import Electrolyte
+from fitkit.models.double_layer.inner_layer import InnerLayer
+from fitkit.models.options import Setting
+from fitkit.physics.double_layer.interface import Interface, State
+
+CAPACITIES = ("capacity", "high_frequency_capacity")
+E_PZC = Parameter("e_pzc", "potential of zero charge, without adsorption", "V", 0, (-5, 5), False, customary=True)
+ROUGHNESS = Parameter("roughness", "true area over stated area", "", 1, (0.05, 200), log_prior=True, customary=True)
+# No smooth electrode comes near these, in F/m² and C/m².
+_PLAUSIBLE_CAPACITY = (2e-3, 2e3)
+_PLAUSIBLE_CHARGE = 1.5
+
+
+def forms_for(outputs: Iterable[str]) -> tuple[Form, ...]:
+    pairs = [(control, output) for output in outputs for control in ("potential", "charge") if control != output]
+    return tuple(Form((control, *more), output) for more in (("concentration",), ()) for control, output in pairs)
+
+
+class Electrode(Declaration):
+    """Measured charges and capacities are per stated area, and so `roughness` times the true ones."""
+
+    failure = Flag("outside-validity", "has no stable state")
+    precision = 1e-8
+    scattered_starts = 0
+
+    def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
+        super().__init__(settings, inputs, output)
+        self.electrolyte, self.inner = Electrolyte(self.settings), InnerLayer(self.settings)
+        self.control, self.relative_noise = inputs[0].name, output.name in CAPACITIES
+        self.sees_potential = "potential" in (self.control, output.name)
+        self.sees_inner_layer = self.sees_potential or output.name in CAPACITIES
+
+    @classmethod
+    def suits(cls, form: Form, sheet: Sheet) -> bool:
+        return ("concentration" in form.inputs) == ("concentration" in sheet)
+
+    def concentration(self, x: Arrays) -> Array:
+        """Of the salt, at each point."""
+        if "concentration" not in x and not self.setting("concentration"):
+            raise InputError(f"{self.name} needs the concentration. Add such a column, or give --set concentration=C.")
+        values = np.broadcast_to(x.get("concentration", self.setting("concentration")), x[self.control].shape)
+        if (values <= 0).any():
+            raise InputError("A concentration of zero has no diffuse layer. Leave out those rows.")
+        return values
+
+    def screening(self, x: Arrays) -> Array:
+        """The concentration that makes the diffuse layer."""
+        return self.concentration(x)
+
+    def interface(self, x: Arrays, p: Arrays) -> Interface:
+        screening = self.screening(x)
+        return Interface(
+            self.inner.layer(p), self.electrolyte.diffuse_layer(screening, self.electrolyte.gamma(screening))
+        )
+
+    def state(self, x: Arrays, p: Arrays) -> State:
+        if self.control == "charge":
+            return self.interface(x, p).at_charge(x["charge"] / p["roughness"])
+        return self.interface(x, p).at_potential(x["potential"] - p["e_pzc"])
+
+    def observable(self, state: State, p: Arrays) -> Array:
+        if self.output.name in CAPACITIES:
+            return p["roughness"] / (state.elastance if self.output.name == "capacity" else state.frozen_elastance)
+        return p["roughness"] * state.charge if self.output.name == "charge" else state.potential + p["e_pzc"]
+
+    def function(self, x: Arrays, p: Arrays) -> Array:
+        return self.observable(self.state(x, p), p)
+
+    def parameters(self) -> tuple[Parameter, ...]:
+        return replace(E_PZC, held=not self.sees_potential), ROUGHNESS, *self.inner.parameters
+
+    def restraints(self, p: Arrays) -> list[Array]:
+        return self.inner.restraints(p)
+
+    def idle_options(self) -> set[str]:
+        found = self.inner.idle_options() | ({"concentration"} if len(self.inputs) > 1 else set())
+        return found | (set() if self.setting("diffuse") == "activity" else {"gamma"})
+
+    def rough_charges(self, data: Observations, zero: float | None) -> tuple[Array, float]:
+        """The measured charge at each point and the potential of zero charge, from the data alone."""
+        along, concentration = data.x[self.control], self.screening(data.x)
+        if self.output.name in CAPACITIES:
+            middle = float(np.median(data.y))
+            if data.y.min() <= 0 or not _PLAUSIBLE_CAPACITY[0] < middle < _PLAUSIBLE_CAPACITY[1]:
+                raise InputError(
+                    f"Capacities from {data.y.min():.3g} to {data.y.max():.3g} F/m² are not a double layer's, which "
+                    "has about 0.2 F/m², or 20 µF/cm². Check the column's unit and sign."
+                )
+            if self.control == "charge":
+                return along, 0.0
+            zero = curves.deepest_dip(concentration, along, data.y) if zero is None else zero
+            return curves.integrated(self.concentration(data.x), along, data.y, zero), zero
+        if {self.control, self.output.name} == {"potential", "charge"}:
+            charges, potentials = (along, data.y) if self.control == "charge" else (data.y, along)
+            return charges, float(potentials[np.abs(charges).argmin()]) if zero is None else zero
+        zero = float(np.median(along)) if zero is None else zero
+        return (along, 0.0) if self.control == "charge" else (0.3 * (along - zero), zero)
+
+    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
+        held = given.get("e_pzc", "free")
+        zero = None if held == "free" else parameter_value(E_PZC, held, f"--set e_pzc={held}")
+        charges = self.rough_charges(observe(sheet, self.inputs, self.output), zero)[0]
+        found = self.electrolyte.measured_gamma(
+            sheet, self.screening({axis.name: sheet.values(axis.name, axis.unit) for axis in self.inputs})
+        )
+        if self.inner.kind == "spline":
+            ends = {"charge_low": np.floor(200 * charges.min() - 0.01), "charge_high": np.ceil(200 * charges.max())}
+            found |= {
+                name: Setting(float(end / 200), "C/m²", "the data") for name, end in ends.items() if name not in given
+            }
+        return found
+
+    def review(self, situation: Situation) -> Iterator[Flag]:
+        p = as_arrays(situation.values)
+        charges = self.state(situation.x, p).charge
+        yield from self.electrolyte.review(self.screening(situation.x))
+        if np.isfinite(charges).any():
+            yield from self.inner.review(p["roughness"] * charges)
+        if (huge := np.abs(charges) > _PLAUSIBLE_CHARGE).any():
+            yield Flag(
+                "outside-validity",
+                f"{situation.points(huge)} at a charge of over {_PLAUSIBLE_CHARGE} C/m², more than a layer of ions "
+                "can balance. Check the units and the electrode's area.",
+            )
+
+    def diagrams(self, situation: Situation) -> Iterator[Diagram]:
+        if not situation.fit or not self.sees_inner_layer:
+            return
+        x, p, concentration = situation.x, as_arrays(situation.values), self.concentration(situation.x)
+        state, measured = self.state(x, p), situation.fit.y if self.output.name in CAPACITIES else None
+        yield diagrams.inner_layer(self.inner, p, state, concentration, measured, self.observable(state, p))
+        if measured is not None and np.unique(self.screening(x)).size > 1:
+            yield from diagrams.parsons_zobel(
+                lambda at, values: self.interface({self.control: at, "concentration": at}, values),
+                self.observable,
+                p,
+                p["roughness"] * state.charge,
+                concentration,
+                measured,
+            )

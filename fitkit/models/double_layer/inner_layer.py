@@ -1,0 +1,130 @@
+"""The choice of an inner layer, and the parameters that come with it."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import periodictable
+
+from fitkit.arrays import Array
+from fitkit.errors import InputError
+from fitkit.flags import Flag
+from fitkit.models.declaration import Arrays, Parameter, Values
+from fitkit.models.options import Option, Setting
+from fitkit.physics.double_layer import inner
+
+_SPAN = (0.005, 20.0)
+_COEFFICIENTS = range(4, 41)
+# A restrained spline's ln C bends by about `bending` over this much charge, in C/m².
+_BENDING_SCALE = 0.05
+_SPLINE_OPTIONS = {"coefficients", "bending", "charge_low", "charge_high"}
+_RICE_OPTIONS = {"metal", "electrons"}
+
+
+def _atoms_per_volume(symbol: str) -> float:
+    element = next((each for each in periodictable.elements if each.symbol.lower() == symbol.lower()), None)
+    if element is None or not element.density:
+        raise InputError(f"metal={symbol} is not an element of known density. Give a symbol such as Hg or Ag.")
+    return float(1e6 * element.number_density)
+
+
+def inner_options(default: str) -> tuple[Option, ...]:
+    choices, implied = (
+        ("constant", "rice", "rice-linear", "spline"),
+        (("c_inner", "constant"), ("c_dielectric", "rice")),
+    )
+    return (
+        Option("inner", "the inner layer's capacity", default, choices=choices, implied=implied),
+        Option("metal", "for Rice's model", "Hg", check=_atoms_per_volume),
+        Option("electrons", "conduction electrons an atom, for Rice's model", 2.0, unit=""),
+        Option("coefficients", "of the spline", 12.0, unit=""),
+        Option("bending", "how far the spline's ln C is expected to bend; less is smoother", 0.5, unit=""),
+        Option("charge_low", "where the spline starts; in a fit, where the data do", -0.3, unit="C/m²", signed=True),
+        Option("charge_high", "where it ends", 0.3, unit="C/m²", signed=True),
+    )
+
+
+class InnerLayer:
+    def __init__(self, settings: Mapping[str, Setting]) -> None:
+        self._settings, self.kind = settings, str(settings["inner"].value)
+        self.low, self.high, count = (
+            float(settings[name].value) for name in ("charge_low", "charge_high", "coefficients")
+        )
+        if count not in _COEFFICIENTS:
+            raise InputError(f"coefficients={count:g} is out of range. Give a whole number from 4 to 40.")
+        if self.low >= self.high:
+            raise InputError(f"charge_low, {self.low:g} C/m², is not below charge_high, {self.high:g}. Correct them.")
+        self._spline = inner.Spline(int(count), self.low, self.high) if self.kind == "spline" else None
+        self._electron_density = _atoms_per_volume(str(settings["metal"].value)) * float(settings["electrons"].value)
+        described = {"c_inner": "capacity of the inner layer"}
+        if self._spline:
+            centres = enumerate(self._spline.centres, 1)
+            described = {f"c_inner_{k}": f"spline coefficient near {charge:.3f} C/m²" for k, charge in centres}
+        elif self.kind != "constant":
+            described = {"c_dielectric": "capacity in series with the metal's"}
+        self.parameters = tuple(
+            # The curve is what counts. One coefficient of it may well be loose.
+            Parameter(name, text, "F/m²", 0.3, _SPAN, log_prior=True, loosest=1.0 if self._spline else 0.3)
+            for name, text in described.items()
+        )
+
+    def _capacities(self, p: Arrays) -> Array:
+        return np.stack(np.broadcast_arrays(*(p[each.name] for each in self.parameters)), axis=-1)
+
+    def layer(self, p: Arrays) -> inner.Inner:
+        if self.kind == "constant":
+            return inner.constant(p["c_inner"])
+        if not self._spline:
+            return inner.rice(p["c_dielectric"], self._electron_density, exact=self.kind == "rice")
+        # The knots stay on the measured charges, so that they span the data whatever the roughness.
+        measured, roughness = self._spline.inner(self._capacities(p)), p["roughness"]
+
+        def layer(charge: Array) -> tuple[Array, Array]:
+            drop, slope = measured(charge * roughness)
+            return drop / roughness, slope
+
+        return layer
+
+    def restraints(self, p: Arrays) -> list[Array]:
+        """Changes in the slope of ln C, as for an integrated random walk, so that more knots change little."""
+        if not self._spline:
+            return []
+        gaps = np.diff(self._spline.centres) / _BENDING_SCALE
+        logarithms = np.log(self._capacities(p))
+        slopes = np.diff(logarithms, axis=-1) / gaps
+        bends = np.diff(slopes, axis=-1) / (
+            float(self._settings["bending"].value) * np.sqrt((gaps[1:] + gaps[:-1]) / 2)
+        )
+        # Beyond the data a slope would carry on for ever, so ln C is also kept within about 1 of its mean.
+        offsets = logarithms - logarithms.mean(axis=-1, keepdims=True)
+        return [*np.moveaxis(bends, -1, 0), *np.moveaxis(offsets, -1, 0)]
+
+    def matching(self, charges: Array, capacities: Array) -> Values:
+        """Parameters that roughly give these inner capacities at these measured charges."""
+        if self._spline:
+            nearness = np.abs(charges - self._spline.centres[:, None]).argsort(axis=1)
+            values = np.median(capacities[nearness[:, : max(charges.size // len(nearness), 1)]], axis=1)
+        elif self.kind == "constant":
+            values = np.median(capacities, keepdims=True)
+        else:
+            metal = inner.rice(np.array(np.inf), self._electron_density, exact=False)(np.zeros(()))[1]
+            values = 1 / np.maximum(1 / np.median(capacities, keepdims=True) - metal, 0.2)
+        return dict(zip((each.name for each in self.parameters), map(float, np.clip(values, 0.01, 10)), strict=True))
+
+    def idle_options(self) -> set[str]:
+        return (set() if self._spline else _SPLINE_OPTIONS) | (set() if "rice" in self.kind else _RICE_OPTIONS)
+
+    def review(self, charges: Array) -> Iterator[Flag]:
+        if "rice" in self.kind and (
+            assumed := [n for n in sorted(_RICE_OPTIONS) if self._settings[n].origin == "default"]
+        ):
+            values = " and ".join(f"{name}={self._settings[name].value}".removesuffix(".0") for name in assumed)
+            yield Flag(
+                "assumed-condition", f"Rice's model took {values}, as for mercury. Set them to change or confirm it."
+            )
+        slack = 0.1 * (self.high - self.low)
+        if self._spline and (np.nanmin(charges) < self.low - slack or np.nanmax(charges) > self.high + slack):
+            yield Flag(
+                "extrapolated",
+                f"The charges run from {np.nanmin(charges):.3g} to {np.nanmax(charges):.3g} C/m², well past the "
+                "spline, which is level there. Set charge_low and charge_high to those.",
+            )

@@ -1,0 +1,1 @@
+"""The electrical double layer at a metal, in SI units."""

@@ -1,0 +1,52 @@
+"""The diffuse layer of Gouy and Chapman, for any salt."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import constants
+
+from fitkit.arrays import Array
+from fitkit.physics.double_layer.inverse import Inverse
+from fitkit.physics.electrolytes.salt import Salt
+
+
+@dataclass(frozen=True)
+class DiffuseLayer:
+    salt: Salt
+    amount: Array
+    """The salt's concentration or, in the activity-based theory, that times γ±; in mol/m³."""
+    temperature: float
+    permittivity: float
+    """The solvent's relative one."""
+
+    @property
+    def thermal_voltage(self) -> float:
+        return float(constants.k * self.temperature / constants.e)
+
+    @functools.cached_property
+    def _per_charge(self) -> Array:
+        energy = constants.R * self.temperature * self.permittivity * constants.epsilon_0
+        return np.asarray(1 / np.sqrt(2 * energy * self.amount))
+
+    def reduced_potential(self, charge: Array) -> tuple[Array, Array]:
+        """Fφ₂/RT when the layer screens this charge, and its derivative by the charge."""
+        if not self.salt.symmetric:
+            value, slope = _inverse(self.salt)(charge * self._per_charge)
+            return value, slope * self._per_charge
+        half, valence = charge * (self._per_charge / 2), self.salt.z_cation
+        return 2 / valence * np.arcsinh(half), (self._per_charge / valence) / np.sqrt(1 + half * half)
+
+
+@functools.cache
+def _inverse(salt: Salt) -> Inverse:
+    """Grahame's equation: σ² = 2εRTc Σ ν_i (exp(−z_i u) − 1)."""
+
+    def square(potential: Array) -> tuple[Array, Array]:
+        ions = [(count, z, np.expm1(-z * potential)) for count, z in zip(salt.counts, salt.charges, strict=True)]
+        return (
+            np.sum([count * excess for count, _, excess in ions], axis=0) / 2,
+            np.sum([-z * count * excess for count, z, excess in ions], axis=0) / 2,
+        )
+
+    return Inverse(square, np.sqrt(salt.moment(2) / 2), 40.0)

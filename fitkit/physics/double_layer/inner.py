@@ -1,0 +1,77 @@
+"""The inner layer: a function from the metal's charge to the potential drop and its slope, 1/C."""
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import constants
+from scipy.interpolate import BSpline
+
+from fitkit.arrays import Array
+from fitkit.physics.double_layer.inverse import Inverse
+
+Inner = Callable[[Array], tuple[Array, Array]]
+
+
+def constant(capacity: Array) -> Inner:
+    return lambda charge: (charge / capacity, 1 / capacity)
+
+
+def rice(dielectric: Array, electron_density: float, *, exact: bool) -> Inner:
+    """Rice's electron gas in series with a dielectric: González Calvet's Eqs. 123–128. The density is in m⁻³."""
+    fermi_volts = constants.h**2 / (8 * constants.m_e * constants.e) * (3 * electron_density / np.pi) ** (2 / 3)
+    metal = np.sqrt(1.5 * constants.epsilon_0 * constants.e * electron_density / fermi_volts)
+    if not exact:
+        return constant(1 / (1 / metal + 1 / dielectric))
+
+    def inner(charge: Array) -> tuple[Array, Array]:
+        drop, slope = _electron_gas()(charge / (metal * fermi_volts))
+        return fermi_volts * drop + charge / dielectric, slope / metal + 1 / dielectric
+
+    return inner
+
+
+@functools.cache
+def _electron_gas() -> Inverse:
+    def square(drop: Array) -> tuple[Array, Array]:
+        # From a drop of one Fermi energy on, the surface has no electrons left.
+        logarithm = np.log1p(-np.minimum(drop, 1 - 1e-16))
+        return 2 / 3 * (0.4 * np.expm1(2.5 * logarithm) + drop), -2 / 3 * np.expm1(1.5 * logarithm)
+
+    return Inverse(square, 1.0, 50.0)
+
+
+class Spline:
+    """1/C as a cubic B-spline with even knots between two charges, and level beyond them."""
+
+    def __init__(self, count: int, low: float, high: float) -> None:
+        self._low, self._high, self._cells = low, high, count - 3
+        edges = np.linspace(low, high, self._cells + 1)
+        knots = np.r_[[low] * 3, edges, [high] * 3]
+        self.centres: Array = np.convolve(knots[1:-1], np.ones(3) / 3, "valid")
+        """The charge at which each coefficient counts most."""
+        basis = BSpline(knots, np.eye(count), 3)
+        integral, nearest = basis.antiderivative(), float(np.clip(0, low, high))
+        at_zero = integral(nearest) - nearest * basis(nearest)
+        self._edges = edges[:-1]
+        # For each power, cell and coefficient: the drop as a quartic in the distance from the cell's edge.
+        self._quartics = np.array(
+            [integral(self._edges) - at_zero, *(basis(self._edges, k) / math.factorial(k + 1) for k in range(4))]
+        )
+
+    def inner(self, capacities: Array) -> Inner:
+        """`capacities` has the coefficients' inverses along its last axis, after the shape of a parameter."""
+        batch = capacities.shape[:-1]
+        terms = np.einsum("pck,sk->psc", self._quartics, 1 / capacities.reshape(-1, self.centres.size)).reshape(5, -1)
+        offsets = self._cells * np.arange(math.prod(batch)).reshape(batch)
+
+        def inner(charge: Array) -> tuple[Array, Array]:
+            within = np.fmin(np.fmax(charge, self._low), self._high)
+            position = (within - self._low) * (self._cells / (self._high - self._low))
+            cell = np.minimum(position.astype(np.intp), self._cells - 1)
+            step, (a, b, c, d, e) = within - self._edges.take(cell), terms.take(cell + offsets, axis=1)
+            slope = b + step * (2 * c + step * (3 * d + step * 4 * e))
+            return a + step * (b + step * (c + step * (d + step * e))) + slope * (charge - within), slope
+
+        return inner
