@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from fitkit.workflow.fitting import fit
     from fitkit.workflow.free_areas import FreeArea, free_area
     from fitkit.workflow.result import Result, open_result
-    from fitkit.workflow.running import run
+    from fitkit.workflow.running import compare, run
     from fitkit.workflow.simulating import simulate
     from fitkit.workflow.simulation_result import Simulation
     from fitkit.workflow.study_result import StudyResult
@@ -31,6 +31,7 @@ __all__ = [
     "Simulation",
     "StudyResult",
     "__version__",
+    "compare",
     "evaluate",
     "fit",
     "free_area",
@@ -54,6 +55,7 @@ _HOMES = {
     "get_model": "models.lmfit_model",
     "evaluate": "workflow.evaluation",
     "fit": "workflow.fitting",
+    "compare": "workflow.running",
     "run": "workflow.running",
     "StudyResult": "workflow.study_result",
     "Result": "workflow.result",

@@ -14,14 +14,16 @@ def _pairs(flag: str, form: str, text: str) -> Any:
 
 Pairs = list[str] | None
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="A name from 'fitkit models'.", show_default=False)]
-Set = Annotated[Pairs, _pairs("--set", "NAME=VALUE", "A condition or option; on a parameter, holds it fixed.")]
+Set = Annotated[
+    Pairs, _pairs("--set", "NAME=VALUE", "A condition or option, or a parameter to hold; VALUE±SD if uncertain.")
+]
 Start = Annotated[Pairs, _pairs("--start", "NAME=VALUE", "A starting value, tried beside the guesses.")]
 Prior = Annotated[
     Pairs,
     _pairs(
         "--prior",
         "NAME=SPEC",
-        "uniform(LO,HI), log-uniform(LO,HI), normal(MEAN,SD) or log-normal(MEDIAN,SD).",
+        "uniform(LO,HI), log-uniform(LO,HI), normal(MEAN,SD), log-normal(MEDIAN,SD) or truncated(MEAN,SD,LO,HI).",
     ),
 ]
 Predict = Annotated[
@@ -36,6 +38,31 @@ Where = Annotated[Pairs, _pairs("--where", "HEADER=VALUE", "Keep the rows with t
 Range = Annotated[
     Pairs, _pairs("--range", "QUANTITY=LO:HI", "Keep the rows in this inclusive range; an end may be empty.")
 ]
+Text = str | None
+Data = Annotated[str, typer.Argument(metavar="DATA", help="A file, or a name from 'fitkit datasets'.")]
+Error = Annotated[
+    Pairs, _pairs("--error", "QUANTITY=ERROR", "Its standard error, as 0.05 or 2%; or relative, to infer a share.")
+]
+CoverageFactor = Annotated[float | None, _pairs("--coverage-factor", "K", "The stated errors are expanded by this.")]
+Covariance = Annotated[Text, _pairs("--covariance", "FILE", "The covariance matrix of the fitted quantity.")]
+Likelihood = Annotated[
+    str, _pairs("--likelihood", "normal|student", "student names outliers and gives them little weight.")
+]
+Noise = Annotated[
+    str, _pairs("--noise", "auto|stated|scaled", "Whether stated errors are kept or scaled; auto tests them.")
+]
+LabOffset = Annotated[Text, _pairs("--lab-offset", "HEADER[=SD]", "An offset for each value of this column.")]
+LabScale = Annotated[Text, _pairs("--lab-scale", "HEADER[=SD]", "A factor for each value of this column.")]
+Also = Annotated[Pairs, _pairs("--also", "MODEL=DATA", "A further set of a joint fit.")]
+By = Annotated[Text, _pairs("--by", "HEADER", "A joint fit, with a set for each value of this column.")]
+Separate = Annotated[
+    Pairs, _pairs("--separate", "NAME", "A parameter that each set has for itself; the rest are shared.")
+]
+Tie = Annotated[Pairs, _pairs("--tie", "NAME=EXPRESSION", "A parameter that follows from others.")]
+Derive = Annotated[Pairs, _pairs("--derive", "NAME=EXPRESSION", "A quantity to report, from the parameters.")]
+Rival = Annotated[Pairs, _pairs("--rival", "MODEL", "A model for the budget, in place of the usual ones.")]
+NoBudget = Annotated[bool, typer.Option("--no-budget", help="Leave out the uncertainty budget and its further fits.")]
+CrossCheck = Annotated[bool, typer.Option("--cross-check", help="Add profile-likelihood and bootstrap intervals.")]
 NoMcmc = Annotated[bool, typer.Option("--no-mcmc", help="Least squares only.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The sampler's seed; 0 if none is given.")]
 MaxSteps = Annotated[
@@ -64,6 +91,11 @@ def pairs(flag: str, texts: Pairs) -> dict[str, Any]:
         if found.setdefault(name, value) != value:
             raise InputError(f"{flag} gives {name} twice, as {found[name]} and {value}. Keep one.")
     return found
+
+
+def tables(**given: Pairs) -> dict[str, Any]:
+    """The flags of these names, as a recipe's tables."""
+    return {name: pairs(f"--{name}", texts) for name, texts in given.items()}
 
 
 def folder(text: str | None) -> Path | None:

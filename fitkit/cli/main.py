@@ -2,13 +2,12 @@
 
 import io
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fitkit._version import __version__
-from fitkit.cli import flags, simulate
+from fitkit.cli import flags, results, simulate
 from fitkit.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,6 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+app.add_typer(results.app)
 app.add_typer(simulate.app, name="simulate")
 
 
@@ -51,7 +51,7 @@ def _overview(
 @app.command()
 def fit(
     model: flags.Model,
-    data: Annotated[str, typer.Argument(metavar="DATA", help="A file, or a name from 'fitkit datasets'.")],
+    data: flags.Data,
     settings: flags.Set = None,
     start: flags.Start = None,
     prior: flags.Prior = None,
@@ -60,6 +60,21 @@ def fit(
     unit: flags.Unit = None,
     where: flags.Where = None,
     ranges: flags.Range = None,
+    error: flags.Error = None,
+    coverage_factor: flags.CoverageFactor = None,
+    covariance: flags.Covariance = None,
+    likelihood: flags.Likelihood = "normal",
+    noise: flags.Noise = "auto",
+    lab_offset: flags.LabOffset = None,
+    lab_scale: flags.LabScale = None,
+    also: flags.Also = None,
+    by: flags.By = None,
+    separate: flags.Separate = None,
+    tie: flags.Tie = None,
+    derive: flags.Derive = None,
+    rival: flags.Rival = None,
+    no_budget: flags.NoBudget = False,
+    cross_check: flags.CrossCheck = False,
     no_mcmc: flags.NoMcmc = False,
     seed: flags.Seed = None,
     max_steps: flags.MaxSteps = None,
@@ -78,19 +93,30 @@ def fit(
 
     A bare number is in K, MPa, mol/L, mol/kg, Å, cm³/mol or V, and any number may carry a unit.
     """
-    from fitkit.workflow.recipe import Recipe
+    from fitkit.workflow.recipe import recipe_from
 
-    recipe = Recipe(
+    recipe = recipe_from(
         model=model,
         data=data,
         predict=predict,
-        set=flags.pairs("--set", settings),
-        start=flags.pairs("--start", start),
-        prior=flags.pairs("--prior", prior),
-        column=flags.pairs("--column", column),
-        unit=flags.pairs("--unit", unit),
-        where=flags.pairs("--where", where),
-        range=flags.pairs("--range", ranges),
+        coverage_factor=coverage_factor,
+        covariance=covariance,
+        likelihood=likelihood,
+        noise=noise,
+        lab_offset=lab_offset,
+        lab_scale=lab_scale,
+        also=[
+            {"model": name, "data": table}
+            for each in also or ()
+            for name, table in flags.pairs("--also", [each]).items()
+        ],
+        by=by,
+        separate=[name.strip() for each in separate or () for name in each.split(",")],
+        rivals=rival or None,
+        budget=not no_budget,
+        cross_check=cross_check,
+        **flags.tables(set=settings, start=start, prior=prior, tie=tie, derive=derive),
+        **flags.tables(column=column, unit=unit, where=where, range=ranges, error=error),
     )
     _carry_out(recipe.with_sampling(no_mcmc, seed, max_steps), data, flags.Destination(out, overwrite, json))
 
@@ -149,28 +175,50 @@ def run(
 
 
 @app.command()
-def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
+def compare(
+    data: flags.Data,
+    models: Annotated[
+        list[str], typer.Argument(metavar="MODEL...", help="Two or more, each NAME or NAME:OPTION=VALUE.")
+    ],
+    settings: flags.Set = None,
+    prior: flags.Prior = None,
+    predict: flags.Predict = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    where: flags.Where = None,
+    ranges: flags.Range = None,
+    error: flags.Error = None,
+    coverage_factor: flags.CoverageFactor = None,
+    covariance: flags.Covariance = None,
+    likelihood: flags.Likelihood = "normal",
+    noise: flags.Noise = "auto",
+    no_mcmc: flags.NoMcmc = False,
+    seed: flags.Seed = None,
+    max_steps: flags.MaxSteps = None,
     json: flags.Json = False,
     out: flags.Out = None,
     overwrite: flags.Overwrite = False,
 ) -> None:
-    """Show a saved result, and draw its report and figures again.
+    """Rank models on the same data by leave-one-out, AICc and BIC.
 
     \b
     Example:
-      fitkit report argon
+      fitkit compare langmuir_methane_mica langmuir billiard billiard:free_area=rsa
     """
-    from fitkit.cli.output import show_result
-    from fitkit.workflow.outcome import render_again
-    from fitkit.workflow.result import open_result, result_folder
+    from fitkit.workflow.recipe import recipe_from
 
-    result = open_result(folder)
-    if target := flags.folder(out):
-        result.save(target, overwrite=overwrite)
-    else:
-        render_again(result, result_folder(folder))
-    show_result(result, target or result_folder(folder), as_json=json)
+    recipe = recipe_from(
+        study="compare",
+        data=data,
+        predict=predict,
+        coverage_factor=coverage_factor,
+        covariance=covariance,
+        likelihood=likelihood,
+        noise=noise,
+        set=flags.pairs("--set", settings) | {"models": ",".join(models)},
+        **flags.tables(prior=prior, column=column, unit=unit, where=where, range=ranges, error=error),
+    )
+    _carry_out(recipe.with_sampling(no_mcmc, seed, max_steps), data, flags.Destination(out, overwrite, json))
 
 
 @app.command()

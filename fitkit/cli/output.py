@@ -11,9 +11,11 @@ import typer
 from rich.console import Console
 
 from fitkit.cli import flags
-from fitkit.report import terminal
+from fitkit.inference.record import Estimate
+from fitkit.report import terminal, wording
 from fitkit.workflow.evaluation import Evaluation
 from fitkit.workflow.outcome import Outcome, print_result
+from fitkit.workflow.result import Result
 from fitkit.workflow.storage import check_destination
 
 NOT_CONVERGED = 3
@@ -70,3 +72,19 @@ def show_evaluation(evaluation: Evaluation, *, as_json: bool) -> None:
         terminal.print_warnings(console(), evaluation.warnings)
     if any(flag.code == "not-converged" for flag in evaluation.warnings):
         raise typer.Exit(NOT_CONVERGED)
+
+
+def show_prediction(result: Result, frame: Any, derived: dict[str, Estimate], *, as_json: bool) -> None:
+    """The fit's own warnings come too, as they bear on all that follows from it."""
+    warnings = list(dict.fromkeys([*([] if frame is None else frame.attrs["warnings"]), *result.warnings]))
+    if as_json:
+        print_json(
+            {"predictions": None if frame is None else frame.to_dict("list"), "derived": derived, "warnings": warnings}
+        )
+        return
+    if frame is not None:
+        console().print(terminal.table(list(frame), ([f"{value:.6g}" for value in row] for row in frame.to_numpy())))
+    if derived:
+        rows = ([row.name, *row[2:5]] for row in wording.rows(derived))
+        console().print(terminal.table(["", "least squares", "posterior", "95 % interval"], rows))
+    terminal.print_warnings(console(), warnings)

@@ -14,7 +14,7 @@ def _setting(form: str, text: str) -> Any:
     return typer.Option(metavar=form, help=text, show_default=False)
 
 
-Text = str | None
+Text = flags.Text
 Dim = Annotated[Text, _setting("2|3", "2 for disks (the default), 3 for spheres.")]
 At = Annotated[flags.Pairs, _setting("packing_fraction=V1,V2,...", "The rows of the table; an even grid by default.")]
 Jobs = Annotated[int | None, _setting("N", "The cores to use; all by default. The result is the same.")]

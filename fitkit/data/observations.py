@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+import numpy as np
 from msgspec import Struct
 
 from fitkit.arrays import Array
-from fitkit.data.columns import Column
+from fitkit.data.columns import Column, find_header
+from fitkit.data.error_model import ErrorModel
 from fitkit.data.headers import read_header
 from fitkit.data.numbers import looks_numeric
 from fitkit.data.sheet import COVERAGE_FACTOR, Sheet
@@ -38,13 +41,47 @@ class Observations:
     headers: tuple[tuple[str, str], ...] = ()
     """Each name used, and the header that it was read from."""
     flags: tuple[Flag, ...] = ()
+    u_x: Mapping[str, Array] = field(default_factory=dict)
+    """Stated standard uncertainties of the variables."""
+    covariance: Array | None = None
+    """Of y, whose diagonal is then u²."""
+    relative: bool | None = None
+    """Whether an inferred noise is a share of each value; None leaves it to the model."""
+    labels: Mapping[str, Any] = field(default_factory=dict)
+    """By header, an array of each point's laboratory."""
+
+    def subset(self, chosen: Any) -> "Observations":
+        kept = np.arange(self.y.size)[chosen]
+        return replace(
+            self,
+            x={name: values[kept] for name, values in self.x.items()},
+            y=self.y[kept],
+            u=None if self.u is None else self.u[kept],
+            places=tuple(self.places[index] for index in kept) if self.places else (),
+            groups=tuple(self.groups[index] for index in kept) if self.groups else (),
+            u_x={name: values[kept] for name, values in self.u_x.items()},
+            covariance=None if self.covariance is None else self.covariance[np.ix_(kept, kept)],
+            labels={header: values[kept] for header, values in self.labels.items()},
+        )
 
 
-def observe(sheet: Sheet, inputs: tuple[Axis, ...], output: Axis) -> Observations:
+def observe(sheet: Sheet, inputs: tuple[Axis, ...], output: Axis, errors: ErrorModel | None = None) -> Observations:
+    errors = errors or ErrorModel()
+    correlated = errors.covariance is not None
+    # Errors in a variable can only be weighed against stated ones in y.
+    weighable = not correlated and (errors.states(output.name) or errors.uses_column(sheet, output.name))
+    if not weighable and any(axis.name in errors.errors for axis in inputs):
+        raise InputError(
+            f"An error in a variable needs a stated, independent one in {output.name} too. Add --error "
+            f"{output.name}=AMOUNT."
+        )
     names = [axis.name for axis in (*inputs, output)]
-    names += [f"u_{output.name}"] if f"u_{output.name}" in sheet else []
+    names += [f"u_{name}" for name in names if weighable and errors.uses_column(sheet, name)]
     used = {name: sheet.column(name) for name in names}
-    for column in used.values():
+    labelled = {
+        header: sheet.columns[find_header(sheet.table, header, "The laboratories")] for header in errors.laboratories
+    }
+    for column in (*used.values(), *labelled.values()):
         sheet = sheet.without_gaps(column)
         if not len(sheet):
             raise InputError(
@@ -54,26 +91,38 @@ def observe(sheet: Sheet, inputs: tuple[Axis, ...], output: Axis) -> Observation
     flags = list(sheet.flags)
     for column in sheet.columns:
         if column in used.values():
-            if column.expanded:
+            if column.expanded and not errors.coverage_factor:
                 message = (
                     f"'{column.header}' reads as an expanded uncertainty, and was divided by a coverage factor of "
-                    f"{COVERAGE_FACTOR:g}. If it is a standard one, name it u_{output.name}."
+                    f"{COVERAGE_FACTOR:g}. If that is wrong, give --coverage-factor."
                 )
                 flags.append(Flag("expanded-uncertainty", message))
-        elif _may_concern(column, used, output) and any(map(looks_numeric, sheet.cells(column))):
+        elif (
+            not (correlated or errors.errors)
+            and _may_concern(column, used, output)
+            and any(map(looks_numeric, sheet.cells(column)))
+        ):
             message = (
-                f"'{column.header}' looks like an uncertainty but was not used: only that of {output.name} is. "
-                f"If it is that, add --column 'u_{output.name}={column.header}'."
+                f"'{column.header}' looks like an uncertainty but was not used: a variable's counts only beside one of "
+                f"{output.name}. If it is that, add --column 'u_{output.name}={column.header}'."
             )
             flags.append(Flag("unused-uncertainty", message))
+    covariance = errors.covariance_of(sheet, output.name, output.unit)
+    u_x = {axis.name: errors.uncertainty(sheet, axis.name, axis.unit, of_input=True) for axis in inputs if weighable}
     return Observations(
         x={axis.name: sheet.values(axis.name, axis.unit) for axis in inputs},
         y=sheet.values(output.name, output.unit),
-        u=sheet.uncertainty(output.name, output.unit),
+        u=errors.uncertainty(sheet, output.name, output.unit, of_input=False)
+        if covariance is None
+        else np.sqrt(np.diag(covariance)),
         places=tuple(sheet.table.places[row] for row in sheet.rows),
-        groups=_groups(sheet),
+        groups=next((tuple(sheet.cells(column)) for column in labelled.values()), _groups(sheet)),
         headers=tuple((name, column.header) for name, column in used.items()),
         flags=tuple(flags),
+        u_x={name: values for name, values in u_x.items() if values is not None and values.any()},
+        covariance=covariance,
+        relative={"relative": True, "absolute": False}.get(errors.errors.get(output.name, "")),
+        labels={header: np.array(sheet.cells(column)) for header, column in labelled.items()},
     )
 
 

@@ -149,7 +149,7 @@ class Sheet:
             raise InputError(f"{place}: '{unit}' cannot be converted to '{target}'. Give the right unit, {cure}.")
         return units.convert(numbers, unit or "", target, difference=column.uncertainty)
 
-    def uncertainty(self, name: str, unit: str | None) -> Array | None:
+    def uncertainty(self, name: str, unit: str | None, *, may_vanish: bool = False) -> Array | None:
         if f"u_{name}" not in self:
             return None
         column = self.column(f"u_{name}")
@@ -165,5 +165,5 @@ class Sheet:
                 f"{self.table.name}: '{column.header}' has a unit but {name} has none. Give it with --unit {name}=UNIT."
             )
         reason = "gives an uncertainty that is not positive. State a real one, or remove the whole column."
-        self.refuse_any(numbers <= 0, column, reason)
+        self.refuse_any(numbers < 0 if may_vanish else numbers <= 0, column, reason)
         return numbers / COVERAGE_FACTOR if column.expanded else numbers

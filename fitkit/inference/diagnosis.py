@@ -6,10 +6,12 @@ import numpy as np
 from scipy import special
 
 from fitkit.arrays import Array
+from fitkit.errors import listing
 from fitkit.flags import Flag
 from fitkit.inference.estimates import standard_errors
 from fitkit.inference.least_squares import Solution
-from fitkit.inference.noise import judge_noise
+from fitkit.inference.noise import MISFIT_BELOW, judge_noise
+from fitkit.inference.part import Part
 from fitkit.inference.posterior import Posterior
 from fitkit.inference.prediction import point_errors
 from fitkit.inference.problem import Problem
@@ -19,13 +21,35 @@ from fitkit.models.declaration import Fit, Situation, Values
 _FEWEST_DOF = 3
 _GROWTH = 8.0
 _TREND_BELOW = 0.005
+# Student's scale is about this much smaller than the standard deviation of normal errors.
+_OUTLYING = 1.25
 
 
-def residual_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
-    noise = solution.noise
-    factor = noise.scale * problem.unit_residual
+def merged(flags: list[tuple[Flag, str]], sets: int) -> Iterator[Flag]:
+    """Each warning once, with the names of the sets that gave it unless all did."""
+    for flag in dict.fromkeys(flag for flag, _ in flags):
+        names = list(dict.fromkeys(name for each, name in flags if each == flag))
+        yield flag if len(names) == sets else Flag(flag.code, f"{listing(names)}: {flag.message}")
+
+
+def residual_flags(problem: Problem, solution: Solution, index: int, situation: Situation) -> Iterator[Flag]:
+    part, noise = problem.parts[index], solution.noise.parts[index]
+    factor, robust = noise.scale * problem.sizes[index], problem.setup.student is not None
+    residuals = problem.data_residuals(solution.best.point[None])[0, problem.rows[index]]
+    far = np.abs(residuals) > noise.scale * _OUTLYING * max(-special.ndtri(0.025 / residuals.size), 3)
+    if robust and far.any():
+        yield Flag(
+            "outliers",
+            f"{situation.points(far)} up to {np.abs(residuals).max() / noise.scale:.3g} errors from the fit. Student's "
+            "likelihood gave them little weight, and dropped none. Check them.",
+        )
+    if noise.kind == "stated" and (noise.probability or 0) < MISFIT_BELOW:
+        yield Flag(
+            "misfit",
+            "The residuals exceed the stated uncertainties, which were kept as you asked. The errors are too small.",
+        )
     exact = noise.cost < 100 * noise.floor
-    if noise.kind == "scaled":
+    if noise.kind == "scaled" and (noise.probability or 0) < MISFIT_BELOW:
         yield Flag(
             "misfit",
             f"The residuals are {factor:.3g} times the stated uncertainties (reduced χ² {factor**2:.3g}): the model "
@@ -41,10 +65,15 @@ def residual_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
     if noise.kind != "stated" and noise.dof < _FEWEST_DOF:
         yield Flag(
             "few-points",
-            f"The noise was inferred from only {noise.dof} degree(s) of freedom, so the standard errors are themselves "
+            f"The noise was inferred from only {noise.dof:.2g} degree(s) of freedom, so the standard errors are "
+            "themselves "
             "very uncertain. Quote the 95 % interval, or add points.",
         )
-    if noise.kind != "stated" and not exact and _trend_probability(problem, solution) < _TREND_BELOW:
+    if (
+        noise.kind != "stated"
+        and not exact
+        and _trend_probability(part, np.where(far & robust, 0, residuals)) < _TREND_BELOW
+    ):
         yield Flag(
             "structured-residuals",
             "Neighbouring residuals lean the same way, so the model misses part of the curve's shape. The errors "
@@ -54,22 +83,24 @@ def residual_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
     if (
         noise.kind == "inferred"
         and not exact
-        and not problem.relative
-        and _growth_evidence(problem, solution) > _GROWTH
+        and not part.relative
+        and not robust
+        and _growth_evidence(problem, solution, index, residuals) > _GROWTH
     ):
         yield Flag(
             "uneven-noise",
             "The residuals grow with the values, but one size of noise was inferred for all points, so the errors are "
-            f"not reliable. State uncertainties; a column 'u_{problem.model.output.name} (%)' gives relative ones.",
+            f"not reliable. State uncertainties, or add --error {part.model.output.name}=relative.",
         )
 
 
-def _growth_evidence(problem: Problem, solution: Solution) -> float:
+def _growth_evidence(problem: Problem, solution: Solution, index: int, residuals: Array) -> float:
     """Twice the gain in log-likelihood if the noise rose with the fitted value, or with its square root."""
-    fit, jacobian = problem.predict(solution.best.point[None])[0], solution.best.linear.jacobian[: problem.data.y.size]
+    fit = problem.predict(problem.parts[index], solution.best.point[None])[0]
+    jacobian = solution.best.linear.jacobian[problem.rows[index]]
+    jacobian = jacobian[:, jacobian.any(axis=0)]
     if not (fit != 0).all():
         return 0.0
-    residuals = (fit - problem.data.y) * problem.weights
 
     def deviance(power: float) -> float:
         scale = np.abs(fit / np.abs(fit).max()) ** power
@@ -77,16 +108,15 @@ def _growth_evidence(problem: Problem, solution: Solution) -> float:
         left = target - design @ np.linalg.lstsq(design, target, rcond=None)[0]
         # Restricted likelihood, which allows for what the parameters absorb.
         absorbed = np.linalg.slogdet(design.T @ design + 1e-300 * np.eye(design.shape[1]))[1]
-        return float(problem.dof * np.log(left @ left) + 2 * np.log(scale).sum() + absorbed)
+        return float(problem.dofs[index] * np.log(left @ left) + 2 * np.log(scale).sum() + absorbed)
 
     with np.errstate(all="ignore"):
         return deviance(0) - min(deviance(0.5), deviance(1))
 
 
-def _trend_probability(problem: Problem, solution: Solution) -> float:
+def _trend_probability(part: Part, residuals: Array) -> float:
     """Von Neumann's test along the first variable."""
-    x = np.array(list(problem.data.x.values()))
-    residuals = problem.data_residuals(solution.best.point[None])[0][np.lexsort(x)]
+    residuals = residuals[np.lexsort(np.array(list(part.data.x.values())))]
     count = residuals.size
     if count < 6:
         return 1.0
@@ -119,36 +149,33 @@ def convergence_flags(solution: Solution, posterior: Posterior | None, *, improp
         )
 
 
-def situation_of(problem: Problem, solution: Solution) -> Situation:
-    """The fit, as its model is shown it."""
-    point, linear, count = solution.best.point, solution.best.linear, problem.data.y.size
-    jacobian, inverse = linear.jacobian[:count], linear.pseudo_inverse[:, :count]
+def situation_of(problem: Problem, solution: Solution, index: int) -> Situation:
+    """One part of the fit, as its model is shown it."""
+    point, linear, part, rows = solution.best.point, solution.best.linear, problem.parts[index], problem.rows[index]
+    jacobian, inverse = linear.jacobian[rows], linear.pseudo_inverse[:, rows]
+    errors, stated = point_errors(problem, solution, index), part.data.u is not None
+    p = problem.named(point[None])
+    weights = 1 / (problem.sizes[index] * np.ravel(part.errors_at(p, problem.predict(part, point[None]))))
 
-    def named(numbers: Array) -> Values:
-        return dict(zip(problem.names, map(float, numbers), strict=True))
+    def own(numbers: Array) -> Values:
+        return part.of_model(part.own(dict(zip(problem.names, map(float, numbers), strict=True))))
 
     def shift(change: Array) -> Values:
-        return named(-problem.slopes(point) * (inverse @ (change * problem.weights)))
-
-    errors, stated = point_errors(problem, solution), problem.data.u is not None
+        scaled = part.whitened(change * weights) * problem.levels[0] / problem.levels[index]
+        return own(-problem.slopes(point) * (inverse @ scaled))
 
     def errors_with(change: Array) -> Array:
         if stated:
             return errors
-        residuals = problem.data_residuals(point[None])[0] + change * problem.weights
-        residuals -= jacobian @ (inverse @ residuals)
-        return judge_noise(problem, float(residuals @ residuals)).scale / problem.weights
+        residuals = problem.data_residuals(point[None])[0, rows] + change * weights
+        return judge_noise(problem, index, residuals - jacobian @ (inverse @ residuals)).scale / weights
 
     fit = Fit(
-        problem.data.y,
-        problem.data.places,
-        errors,
-        stated,
-        named(standard_errors(problem, solution)),
-        shift,
-        errors_with,
+        part.data.y, part.data.places, errors, stated, own(standard_errors(problem, solution)), shift, errors_with
     )
-    return Situation(problem.data.x, problem.fixed | named(problem.values(point)), fit)
+    return Situation(
+        part.data.x, part.of_model(part.own({name: float(np.ravel(value)[0]) for name, value in p.items()})), fit
+    )
 
 
 def prior_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
@@ -156,6 +183,20 @@ def prior_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
     for name, prior, value, error in zip(problem.names, problem.priors, values, errors, strict=True):
         if prior.centre is None:
             continue
+        if name in problem.setup.conditions:
+            if (pull := abs(float(prior.pull(value)))) > 3:
+                yield Flag(
+                    "prior-conflict",
+                    f"The fit pulls {name} to {value:.4g}, {pull:.1f} standard deviations from what was stated. It may "
+                    "be making up for a fault of the model. Check it, or set it with no uncertainty.",
+                )
+            continue
+        if error > prior.moments[1]:
+            yield Flag(
+                "prior-decides",
+                f"The prior on {name} is narrower than what the data alone give, so its posterior mostly repeats the "
+                "prior. Say so when you quote it.",
+            )
         distance, error = (
             (np.log(value / prior.centre), error / value) if prior.logarithmic else (value - prior.centre, error)
         )

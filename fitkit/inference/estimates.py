@@ -1,11 +1,13 @@
 """Parameters, derived quantities and the noise, each with its uncertainty."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.inference.least_squares import Solution
+from fitkit.inference.linear import Linearisation
 from fitkit.inference.posterior import Posterior
 from fitkit.inference.problem import Problem
 from fitkit.inference.record import RELATIVE, Estimate, NoiseRecord
@@ -31,56 +33,104 @@ def parameter_samples(problem: Problem, posterior: Posterior | None) -> dict[str
     return dict(zip(problem.names, np.moveaxis(problem.values(posterior.chains.points), -1, 0), strict=True))
 
 
-def parameter_estimates(problem: Problem, solution: Solution, samples: dict[str, Array]) -> dict[str, Estimate]:
+def parameter_estimates(
+    problem: Problem, solution: Solution, posterior: Posterior | None, open_sides: dict[str, list[str]]
+) -> dict[str, Estimate]:
     values, errors = problem.values(solution.best.point), standard_errors(problem, solution)
-    estimates = {}
-    for parameter in problem.model.parameters():
+    samples, estimates = parameter_samples(problem, posterior), {}
+    for parameter in problem.setup.parameters:
         name, unit, description = parameter.name, parameter.unit or "", parameter.description
         if name in problem.fixed:
             estimates[name] = Estimate(unit, problem.fixed[name], None, description=description, fixed=True)
         else:
             index = problem.names.index(name)
             shown = problem.shown[index]
-            details: dict[str, Any] = _described(samples.get(name)) | {
+            details: dict[str, Any] = described(
+                samples.get(name), posterior.chains.mixed[index] if posterior else None
+            ) | {
                 "description": shown.description,
                 "label": shown.name if shown.name != name else None,
                 "prior": str(problem.priors[index]),
+                "open": open_sides[name],
             }
             estimates[name] = Estimate(unit, float(values[index]), finite(errors[index]), **details)
     return estimates
 
 
-def derived_estimates(problem: Problem, solution: Solution, posterior: Posterior | None) -> dict[str, Estimate]:
-    return {derived.name: _derived(problem, solution, posterior, derived) for derived in problem.model.derived()}
+def quantities_at(problem: Problem, points: Array, derived: Iterable[Derived] | None = None) -> dict[str, Array]:
+    """Each fitted parameter and derived quantity, for each point."""
+    p = problem.named(points)
+    with np.errstate(all="ignore"):
+        found = {each.name: each.function(p) for each in (problem.setup.derived() if derived is None else derived)}
+    found = {name: p[name] for name in problem.names} | found
+    return {name: np.broadcast_to(values, (len(points), 1))[:, 0] for name, values in found.items()}
 
 
-def _derived(problem: Problem, solution: Solution, posterior: Posterior | None, derived: Derived) -> Estimate:
-    def at(points: Array) -> Array:
+def linear_parts(
+    problem: Problem, point: Array, linear: Linearisation, scale: float, derived: Iterable[Derived] | None = None
+) -> tuple[dict[str, float], dict[str, Array]]:
+    """Each quantity's value, and a row whose products with the others' are covariances, or infinite."""
+    steps, values, rows = 1e-6 * np.eye(point.size), {}, {}
+    for name, found in quantities_at(problem, np.vstack([point, point + steps, point - steps]), derived).items():
         with np.errstate(all="ignore"):
-            return np.broadcast_to(derived.function(problem.named(points)), (len(points), 1))[:, 0]
-
-    point, linear = solution.best.point, solution.best.linear
-    steps = 1e-6 * np.eye(point.size)
-    value, gradient = finite(at(point[None])[0]), (at(point + steps) - at(point - steps)) / 2e-6
-    if not gradient.any():
-        return Estimate(derived.unit, value, None, description=derived.description, fixed=True)
-    blind = np.abs(linear.blind @ gradient) > 1e-4 * np.abs(linear.blind) @ np.abs(gradient)
-    stderr = np.inf if blind.any() else solution.noise.scale * np.linalg.norm(gradient @ linear.pseudo_inverse)
-    draws = at(posterior.flat).reshape(posterior.noise_scales.shape) if posterior else None
-    return Estimate(derived.unit, value, finite(stderr), description=derived.description, **_described(draws))
+            gradient = np.subtract(*np.split(found[1:], 2)) / 2e-6
+            blind = np.abs(linear.blind @ gradient) > 1e-4 * np.abs(linear.blind) @ np.abs(gradient)
+            lost = linear.undetermined[problem.names.index(name)] if name in problem.names else blind.any()
+            values[name], rows[name] = (
+                float(found[0]),
+                scale * gradient @ linear.pseudo_inverse + (np.inf if lost else 0),
+            )
+    return values, rows
 
 
-def noise_record(problem: Problem, solution: Solution, posterior: Posterior | None) -> NoiseRecord:
-    noise, stated = solution.noise, problem.data.u is not None
+def derived_estimates(problem: Problem, solution: Solution, posterior: Posterior | None) -> dict[str, Estimate]:
+    derived, estimates = problem.setup.derived(), {}
+    values, rows = linear_parts(problem, solution.best.point, solution.best.linear, solution.noise.scale, derived)
+    draws = quantities_at(problem, posterior.flat, derived) if posterior else {}
+    for each in derived:
+        value, row = finite(values[each.name]), rows[each.name]
+        if not row.any():
+            estimates[each.name] = Estimate(each.unit, value, None, description=each.description, fixed=True)
+        else:
+            details = described(draws[each.name].reshape(posterior.chains.log_density.shape) if posterior else None)
+            estimates[each.name] = Estimate(
+                each.unit, value, finite(np.hypot.reduce(row)), description=each.description, **details
+            )
+    return estimates
+
+
+def noise_record(problem: Problem, solution: Solution, posterior: Posterior | None, index: int) -> NoiseRecord:
+    part, noise, size = problem.parts[index], solution.noise.parts[index], float(problem.sizes[index])
+    stated = part.data.u is not None
     if noise.kind == "stated":
         scale = Estimate("", 1.0, None, fixed=True)
     else:
-        value = noise.scale * problem.unit_residual
-        draws = posterior.noise_scales * problem.unit_residual if posterior else None
-        unit = "" if stated else RELATIVE if problem.relative else problem.model.output.unit or ""
-        scale = Estimate(unit, value, float(value / np.sqrt(2 * noise.dof)), **_described(draws))
-    reduced = noise.cost * problem.unit_residual**2 / noise.dof if stated else None
-    return NoiseRecord(noise.kind, scale, noise.dof, reduced, noise.probability)
+        value, draws = noise.scale * size, posterior.noise_scales[index] * size if posterior else None
+        unit = "" if stated else RELATIVE if part.relative else part.model.output.unit or ""
+        scale = Estimate(unit, value, float(value / np.sqrt(2 * noise.dof)), **described(draws))
+    return NoiseRecord(
+        noise.kind,
+        scale,
+        max(round(noise.dof), 1),
+        noise.cost * size**2 / noise.dof if stated else None,
+        noise.probability,
+        problem.setup.student,
+        list(part.data.u_x),
+        part.data.covariance is not None,
+    )
+
+
+def covariance(problem: Problem, solution: Solution) -> dict[str, dict[str, float | None]]:
+    """Of least squares."""
+    linear = solution.best.linear
+    with np.errstate(all="ignore"):
+        scales = np.where(linear.undetermined, np.nan, solution.noise.scale * problem.slopes(solution.best.point))
+        return _by_names(problem, linear.covariance * np.outer(scales, scales))
+
+
+def _by_names(problem: Problem, matrix: Array) -> dict[str, dict[str, float | None]]:
+    rows = zip(problem.names, matrix, strict=True)
+    return {name: dict(zip(problem.names, map(finite, row), strict=True)) for name, row in rows}
 
 
 def correlations(problem: Problem, solution: Solution, samples: dict[str, Array]) -> dict[str, dict[str, float | None]]:
@@ -92,15 +142,15 @@ def correlations(problem: Problem, solution: Solution, samples: dict[str, Array]
         else:
             errors = np.where(linear.undetermined, np.nan, linear.stderr(1.0))
             matrix = linear.covariance / np.outer(errors, errors)
-    rows = zip(problem.names, matrix, strict=True)
-    return {name: dict(zip(problem.names, map(finite, row), strict=True)) for name, row in rows}
+    return _by_names(problem, matrix)
 
 
-def _described(draws: Array | None) -> dict[str, Any]:
+def described(draws: Array | None, mixed: tuple[float, float] | None = None) -> dict[str, Any]:
+    """The posterior's keys of an Estimate. `mixed` is R-hat and the effective size, if they are known already."""
     if draws is None or not np.isfinite(draws).all():
         return {}
     low, median, high = map(float, np.quantile(draws, [0.025, 0.5, 0.975]))
     size = np.abs(draws).max() or 1.0
-    rhat, ess = mixing(draws)
+    rhat, ess = mixed or mixing(draws)
     sd = float(size * np.std(draws / size, ddof=1))
     return {"median": median, "sd": sd, "interval95": (low, high), "ess": ess, "rhat": finite(rhat)}

@@ -20,17 +20,32 @@ _NEIGHBOURHOOD = 0.02
 _TIED = 0.95
 
 
-def identifiability_flags(problem: Problem, solution: Solution, posterior: Posterior | None) -> Iterator[Flag]:
+def identifiability(
+    problem: Problem, solution: Solution, posterior: Posterior | None
+) -> tuple[list[Flag], dict[str, list[str]]]:
+    """The warnings, and for each parameter the sides on which the data set no limit."""
     if not problem.free:
-        return
+        return [], {}
     errors = solution.best.linear.stderr(solution.noise.scale)
+    sides = [_open_sides(problem, solution, index, error) for index, error in enumerate(errors)]
+    flags = list(_flags(problem, solution, posterior, errors, sides))
+    blind = solution.best.linear.undetermined
+    return flags, {
+        name: each or ["lower", "upper"] * bool(lost)
+        for name, each, lost in zip(problem.names, sides, blind, strict=True)
+    }
+
+
+def _flags(
+    problem: Problem, solution: Solution, posterior: Posterior | None, errors: Array, sides: list[list[str]]
+) -> Iterator[Flag]:
     yield from _at_bound(problem, solution, errors)
     widths = errors
     if posterior and not solution.rivals:
         # The posterior sees a long tail that the curvature at the optimum does not.
         interval = np.ptp(np.quantile(posterior.flat, [0.025, 0.975], axis=0), axis=0)
         widths = np.maximum(errors, interval / (2 * np.sqrt(solution.noise.excess95)))
-    yield from _not_identified(problem, solution, errors, widths)
+    yield from _not_identified(problem, solution, errors, widths, sides)
     for rival in solution.rivals:
         excess = solution.noise.excess(rival.cost, solution.best.cost)
         if excess < _RIVAL_EXCESS:
@@ -70,18 +85,23 @@ def _at_bound(problem: Problem, solution: Solution, errors: Array) -> Iterator[F
                 f"{parameter.name} stopped at a limit of its prior, {_amount(value, parameter.unit)}, so its value and "
                 "error mean little. Check the units and the model, or widen the range with --prior.",
             )
-        elif not np.isfinite(problem.predict(probes)).all():
+        elif not np.isfinite(problem.data_residuals(probes)).all():
             yield Flag(
                 "at-bound",
                 f"{parameter.name} = {_amount(value, parameter.unit)} is close to where the model "
-                f"{problem.model.failure.message} for these data, which cuts its interval short. Narrow --range.",
+                f"{problem.parts[0].model.failure.message} for these data, which cuts its interval short. Narrow "
+                "--range.",
             )
 
 
-def _not_identified(problem: Problem, solution: Solution, errors: Array, widths: Array) -> Iterator[Flag]:
+def _not_identified(
+    problem: Problem, solution: Solution, errors: Array, widths: Array, sides: list[list[str]]
+) -> Iterator[Flag]:
     faults = {}
     for index, parameter in enumerate(problem.shown):
-        name, open_sides = parameter.name, _open_sides(problem, solution, index, errors[index])
+        name, open_sides = parameter.name, sides[index]
+        if name in problem.setup.conditions:
+            continue
         if open_sides == ["lower"] and _may_vanish(problem, index):
             yield Flag(
                 "upper-limit", f"The data are consistent with no {name}: quote only the top of its 95 % interval."
@@ -125,7 +145,9 @@ def _entangled(problem: Problem, solution: Solution, loose: list[int]) -> list[i
 def _open_sides(problem: Problem, solution: Solution, index: int, error: float) -> list[str]:
     """The limits of the prior at which, with the others fitted again, the data are still satisfied."""
     best, noise = solution.best, solution.noise
-    if best.linear.jacobian[problem.data.y.size :, index].any() and error < 1:
+    if problem.names[index] in problem.setup.conditions or (
+        best.linear.jacobian[problem.count :, index].any() and error < 1
+    ):
         return []  # Its restraints tie it to others long before any limit.
     factor = spread(problem, best.linear, noise.scale)
     follow = factor @ factor[index] / (factor[index] @ factor[index])

@@ -15,6 +15,9 @@ from fitkit.inference.problem import Problem
 
 _SCAN = 200
 _RESTARTS = 6
+_MOST_SETTLINGS = 25
+_SETTLED = 3e-3
+_FEWEST_DOF = 0.5
 # In units of χ²: a gain that shows a point to be no optimum, and the worst rival worth sampling.
 _REAL_GAIN = 1e-3
 _FARTHEST_RIVAL = 25.0
@@ -40,14 +43,18 @@ class Solution:
 def solve(problem: Problem) -> Solution:
     starts = _starts(problem)
     if not problem.free:
+        problem.levels = np.array([part.scale for part in noise_at(problem, starts[0]).parts])
         cost = float(problem.cost(starts[0][None])[0])
         return Solution(
             Optimum(starts[0], cost, linearise(problem, starts[0])), (), noise_at(problem, starts[0]), True, 1
         )
-    if problem.restrained:
-        starts[0] = _settle_restraints(problem, starts[0])
+    if problem.needs_noise:
+        starts[0] = _settle_noise(problem, starts[0])
     found = [descend(problem, start) for start in starts]
     lowest, least = min(found, key=lambda pair: pair[1])
+    if problem.needs_noise and noise_at(problem, lowest).excess(found[0][1], least) > 1:
+        found = [descend(problem, start) for start in (_settle_noise(problem, lowest), *(point for point, _ in found))]
+        lowest, least = min(found, key=lambda pair: pair[1])
     found += _mirror_images(problem, lowest)
     # Of solutions that fit equally well, the one from the earliest start leads: the user's, or the guess.
     tie = least + 1e-6 * noise_at(problem, lowest).scale ** 2
@@ -71,22 +78,38 @@ def solve(problem: Problem) -> Solution:
     return Solution(best, tuple(optima[1:]), noise, better is None, len(starts))
 
 
-def _settle_restraints(problem: Problem, point: Array) -> Array:
-    """Their weight is the noise, which in turn depends on the fit. Returns where that ended."""
-    problem.restraint_weight = 0.3 * noise_at(problem, point).scale
-    for _ in range(_RESTARTS):
-        point = descend(problem, point)[0]
-        before, problem.restraint_weight = problem.restraint_weight, noise_at(problem, point).scale
-        if abs(problem.restraint_weight / before - 1) < 0.02:
+def quick_optimum(problem: Problem) -> Array:
+    """From the best guess alone, and with no checks: enough for a figure in the budget."""
+    start = min(_starts(problem, scattered=False), key=lambda point: problem.cost(point[None])[0])
+    return problem.sorted(
+        descend(problem, _settle_noise(problem, start) if problem.needs_noise else start, rough=True)[0]
+    )
+
+
+def _settle_noise(problem: Problem, point: Array) -> Array:
+    """Sets, restraints and outliers are weighted by the noise, which depends on the fit. Returns where that ended."""
+    for count in range(_MOST_SETTLINGS):
+        before, problem.levels = problem.levels, np.array([part.scale for part in noise_at(problem, point).parts])
+        if count > 1 and np.abs(problem.levels / before - 1).max() < _SETTLED:
             break
+        point = descend(problem, point, rough=True)[0]
+        linear = linearise(problem, point)
+        leverages = np.einsum("ij,ji->i", linear.jacobian, linear.pseudo_inverse)
+        problem.dofs = np.array([max(np.sum(1 - leverages[rows]), 1e-3) for rows in problem.rows])
+        for part, dof in zip(problem.parts, problem.dofs, strict=True):
+            if dof < _FEWEST_DOF and part.data.u is None and problem.setup.joint:
+                raise InputError(
+                    f"The set {part.name} has too few points to show its own noise. Add rows, or state it with --error."
+                )
     return point
 
 
-def descend(problem: Problem, start: Array, held: int | None = None) -> tuple[Array, float]:
+def descend(problem: Problem, start: Array, held: int | None = None, *, rough: bool = False) -> tuple[Array, float]:
     """The local minimum from `start` and its cost, optionally with one coordinate held.
 
-    A held one serves to judge a cost against a threshold, for which a rough minimum is enough.
+    A rough one is within a small share of a standard error, which is enough to judge or compare.
     """
+    rough = rough or held is not None
     start = np.clip(start, problem.low, problem.high)
     start_cost = float(problem.cost(start[None])[0])
     varied = [index for index in range(start.size) if index != held]
@@ -112,10 +135,10 @@ def descend(problem: Problem, start: Array, held: int | None = None) -> tuple[Ar
                 method="least_squares",
                 nan_policy="propagate",
                 jac=lambda current: jacobian(problem, point_of(current))[:, varied],
-                ftol=1e-13 if held is None else 1e-2 * _REAL_GAIN / problem.dof,
+                ftol=1e-2 * _REAL_GAIN / max(problem.dof, 1) if rough else 1e-13,
                 xtol=1e-13,
                 gtol=None,
-                max_nfev=150 * (len(varied) + 1) if held is None else 100,
+                max_nfev=100 if rough else 150 * (len(varied) + 1),
             )
         except (ValueError, ArithmeticError):
             return start, start_cost  # SciPy's way of saying that the model overflowed from this start.
@@ -124,10 +147,10 @@ def descend(problem: Problem, start: Array, held: int | None = None) -> tuple[Ar
     return (point, cost) if cost <= start_cost else (start, start_cost)
 
 
-def _starts(problem: Problem) -> list[Array]:
+def _starts(problem: Problem, *, scattered: bool = True) -> list[Array]:
     """The guesses, then the best of a scatter. Its seed is fixed: least squares never depends on --seed."""
     starts = list(problem.starts[np.isfinite(problem.cost(problem.starts))])
-    if wanted := problem.model.scattered_starts:
+    if wanted := scattered * max(part.model.scattered_starts for part in problem.parts):
         rng = np.random.default_rng(0)
         shape = (_SCAN, problem.low.size)
         bounded = np.isfinite(problem.high - problem.low)
@@ -143,7 +166,7 @@ def _starts(problem: Problem) -> list[Array]:
                 starts.append(scatter[part[cost[part].argmin()]])
     if not starts:
         raise InputError(
-            f"{problem.model.name} {problem.model.failure.message} for these data at any parameters tried. "
+            f"{problem.setup.name} {problem.parts[0].model.failure.message} for these data at any parameters tried. "
             "Check the units and conditions, narrow the data with --range, or give --start."
         )
     return starts

@@ -20,7 +20,7 @@ def jacobian(problem: Problem, point: Array) -> Array:
     steps = _STEP * np.where(problem.logarithmic, 1, np.maximum(1, np.abs(point)))
     for _ in range(4):
         points = np.vstack([point, point + np.diag(steps), point - np.diag(steps)])
-        rows = problem.with_restraints(problem.predict(points) * problem.weights, points)
+        rows = problem.residuals(points)
         centre, (above, below) = rows[0], np.split(rows[1:], 2)
         with np.errstate(all="ignore"):
             # One-sided at the edge of where the model can be computed.

@@ -1,14 +1,13 @@
-"""The likelihood: Gaussian errors whose common scale is stated or else inferred.
+"""The likelihood: normal or Student's errors, whose scale in each part is stated or else inferred.
 
-An inferred scale s has the prior 1/s and is integrated out exactly. For a linear model this gives
-Student's t, whose intervals have their nominal coverage however few the points.
+An inferred scale s has the prior 1/s. For normal errors it is integrated out exactly; a linear model then
+gives Student's t, whose intervals have their nominal coverage however few the points.
 """
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from fitkit.arrays import Array
@@ -23,51 +22,75 @@ NoiseKind = Literal["stated", "scaled", "inferred"]
 
 
 @dataclass(frozen=True)
-class Noise:
+class PartNoise:
     kind: NoiseKind
     scale: float
     """The best estimate of one standard error, in scaled residuals."""
     cost: float
-    """Of the data alone."""
-    points: int
-    dof: int
-    floor: float
+    dof: float
     probability: float | None
     """Of a χ² this large, if the stated errors are right."""
 
-    def log_likelihood(self, cost: ArrayLike) -> Array:
+    @property
+    def floor(self) -> float:
+        return self.dof * _FINEST**2
+
+    def log_likelihood(self, residuals: Array) -> Array:
+        """Of normal errors, for each row."""
+        cost = np.einsum("ij,ij->i", residuals, residuals)
         if self.kind == "stated":
-            return -0.5 * np.asarray(cost) / self.scale**2
-        return -0.5 * self.points * np.log(np.asarray(cost) + self.floor)
+            return np.asarray(-0.5 * cost / self.scale**2)
+        return np.asarray(-0.5 * residuals.shape[1] * np.log(cost + self.floor))
+
+
+@dataclass(frozen=True)
+class Noise:
+    parts: tuple[PartNoise, ...]
+    scale: float
+    """Of the residuals that least squares sees."""
 
     def excess(self, cost: float, least: float) -> float:
         """How much worse than the best a cost is, in units of χ²."""
         return (cost - least) / self.scale**2
 
     @property
+    def dof(self) -> float:
+        """The fewest that an inferred scale rests on."""
+        return min((part.dof for part in self.parts if part.kind != "stated"), default=np.inf)
+
+    @property
     def excess95(self) -> float:
         """The excess at the ends of one parameter's 95 % interval."""
-        return float(special.ndtri(0.975) if self.kind == "stated" else special.stdtrit(self.dof, 0.975)) ** 2
+        return float(special.stdtrit(min(self.dof, 1e9), 0.975)) ** 2
 
-    def draw_scales(self, log_likelihood: Array, rng: np.random.Generator) -> Array:
-        """One exact draw of the scale for each sample of the parameters."""
-        if self.kind == "stated":
-            return np.full(log_likelihood.shape, self.scale)
-        cost = np.exp(-2 * log_likelihood / self.points)
-        return np.sqrt(cost / rng.chisquare(self.points, cost.shape))
+
+def log_densities(standard: Array, student: float | None) -> Array:
+    """Of residuals that have been divided by their scale."""
+    if student is None:
+        return np.asarray(-0.5 * (standard**2 + np.log(2 * np.pi)))
+    height = -special.betaln(0.5, student / 2) - 0.5 * np.log(student)
+    return np.asarray(height - (student + 1) / 2 * np.log1p(standard**2 / student))
 
 
 def noise_at(problem: Problem, point: Array) -> Noise:
-    return judge_noise(problem, float(problem.cost(point[None], data_only=True)[0]))
+    residuals = problem.data_residuals(point[None])[0]
+    parts = tuple(judge_noise(problem, index, residuals[rows]) for index, rows in enumerate(problem.rows))
+    return Noise(parts, float(problem.levels[0]) if problem.needs_noise else parts[0].scale)
 
 
-def judge_noise(problem: Problem, cost: float) -> Noise:
-    points, dof = problem.data.y.size, problem.dof
-    floor = dof * _FINEST**2
-    scatter = float(np.sqrt((cost + floor) / dof))
-    if problem.data.u is None:
-        return Noise("inferred", scatter, cost, points, dof, floor, None)
-    probability = float(special.chdtrc(dof, cost * problem.unit_residual**2))
-    if probability < MISFIT_BELOW:
-        return Noise("scaled", scatter, cost, points, dof, floor, probability)
-    return Noise("stated", 1 / problem.unit_residual, cost, points, dof, floor, probability)
+def judge_noise(problem: Problem, index: int, residuals: Array) -> PartNoise:
+    dof, size, student = float(problem.dofs[index]), float(problem.sizes[index]), problem.setup.student
+    cost = float(residuals @ residuals)
+    scatter = float(np.sqrt(cost / dof + _FINEST**2))
+    if student is not None:
+        for _ in range(200):  # Expectation–maximisation.
+            weights = (student + 1) / (student + (residuals / scatter) ** 2)
+            scatter = float(np.sqrt(weights @ residuals**2 / dof + _FINEST**2))
+    if problem.parts[index].data.u is None:
+        return PartNoise("inferred", scatter, cost, dof, None)
+    # Student's scale is as well known as a normal one would be from this share of the points.
+    counted = dof * (1 if student is None else student / (student + 3))
+    probability = float(special.chdtrc(counted, counted * (scatter * size) ** 2))
+    if problem.setup.noise == "scaled" or (probability < MISFIT_BELOW and problem.setup.noise == "auto"):
+        return PartNoise("scaled", scatter, cost, dof, probability)
+    return PartNoise("stated", 1 / size, cost, dof, probability)

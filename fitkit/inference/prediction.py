@@ -10,6 +10,7 @@ from scipy import special
 from fitkit.arrays import Array, as_arrays
 from fitkit.inference.estimates import finite
 from fitkit.inference.least_squares import Solution
+from fitkit.inference.part import Part
 from fitkit.inference.posterior import Posterior
 from fitkit.inference.problem import Problem
 from fitkit.inference.record import Curve, Numbers, Plot, Points
@@ -22,31 +23,38 @@ _SAME_SERIES = 0.002
 _DRAWS = 1000
 
 
-def point_errors(problem: Problem, solution: Solution) -> Array:
-    """Each point's standard error: as stated, or else as inferred."""
-    return solution.noise.scale / problem.weights if problem.data.u is None else problem.data.u
+def point_errors(problem: Problem, solution: Solution, index: int) -> Array:
+    """Each point's standard error: as stated, with the variables' carried along, or else as inferred."""
+    part, best = problem.parts[index], solution.best.point[None]
+    if part.data.u is None:
+        return np.asarray(solution.noise.parts[index].scale * problem.sizes[index] * part.errors)
+    return np.ravel(part.errors_at(problem.named(best), problem.predict(part, best)))
 
 
-def fitted_points(problem: Problem, solution: Solution, posterior: Posterior | None, situation: Situation) -> Points:
-    data, model = problem.data, problem.model
-    fit, errors = problem.predict(solution.best.point[None])[0], point_errors(problem, solution)
-    series = _series(problem)
-    draws = _draws(problem, solution, posterior)
-    grids = {label: _grid(problem, chosen) for label, chosen in series.items()}
+def fitted_points(
+    problem: Problem, solution: Solution, posterior: Posterior | None, index: int, situation: Situation
+) -> Points:
+    part = problem.parts[index]
+    data, model, series = part.data, part.model, _series(part)
+    fit, errors = problem.predict(part, solution.best.point[None])[0], point_errors(problem, solution, index)
+    draws = _draws(problem, solution, posterior, index)
+    grids = {label: _grid(part, chosen) for label, chosen in series.items()}
     labels = np.select(list(series.values()), [label or "" for label in series], "") if series else np.array([""])
     points = Points(
         inputs=list(model.inputs),
         output=model.output,
         x={name: values.tolist() for name, values in data.x.items()},
         y=data.y.tolist(),
-        stated_errors=None if data.u is None else data.u.tolist(),
+        stated_errors=None if data.u is None else errors.tolist(),
         fit=fit.tolist(),
         residuals=(data.y - fit).tolist(),
         normalised_residuals=((data.y - fit) / errors).tolist(),
         lines=list(data.places),
         groups=labels.tolist() if len(series) > 1 else list(data.groups),
-        curves=[_curve(problem, solution, draws, grids[label], series[label], label) for label in series],
+        curves=[_curve(problem, solution, part, draws, grids[label], series[label], label) for label in series],
     )
+    if problem.setup.joint:
+        return points
     views = {view.name: _viewed(view, points, list(grids.values())) for view in model.views()}
     with np.errstate(all="ignore"):
         plots = {each.name: _plotted(each, problem, solution, draws[0]) for each in model.diagrams(situation)}
@@ -66,11 +74,11 @@ def _plotted(diagram: Diagram, problem: Problem, solution: Solution, draws: Arra
     return Plot(diagram.caption, diagram.x_label, diagram.y_label, marks, curves)
 
 
-def _series(problem: Problem) -> dict[str | None, Any]:
+def _series(part: Part) -> dict[str | None, Any]:
     """The points that share a curve: all of them, or those at one value of a second variable, such as isotherms."""
-    inputs, x = problem.model.inputs, problem.data.x
+    inputs, x = part.model.inputs, part.data.x
     if len(inputs) != 2:
-        return {None: np.ones(problem.data.y.size, dtype=bool)} if len(inputs) == 1 else {}
+        return {None: np.ones(part.data.y.size, dtype=bool)} if len(inputs) == 1 else {}
     values = x[inputs[1].name]
     levels = np.unique(values)
     clusters = np.split(levels, np.flatnonzero(np.diff(levels) > _SAME_SERIES * np.abs(levels[1:])) + 1)
@@ -80,28 +88,39 @@ def _series(problem: Problem) -> dict[str | None, Any]:
     return {f"{cluster.mean():.5g} {inputs[1].unit or ''}".rstrip(): np.isin(values, cluster) for cluster in clusters}
 
 
-def _grid(problem: Problem, chosen: Any) -> Arrays:
-    first, *others = (axis.name for axis in problem.model.inputs)
-    x, count = problem.data.x[first][chosen], _GRID // (2 if chosen.all() else 4)
+def _grid(part: Part, chosen: Any) -> Arrays:
+    first, *others = (axis.name for axis in part.model.inputs)
+    x, count = part.data.x[first][chosen], _GRID // 2
     # Both spacings, so that the curve is smooth on either kind of axis.
     crowded = np.geomspace(x.min(), x.max(), count) if x.min() > 0 else np.linspace(x.min(), x.max(), 3 * count)
     grid = np.union1d(np.linspace(x.min(), x.max(), count), crowded)
-    return {first: grid, **{name: np.full(grid.size, problem.data.x[name][chosen].mean()) for name in others}}
+    return {first: grid, **{name: np.full(grid.size, part.data.x[name][chosen].mean()) for name in others}}
 
 
 def _curve(
-    problem: Problem, solution: Solution, draws: tuple[Array, Array], grid: Arrays, chosen: Any, label: str | None
+    problem: Problem,
+    solution: Solution,
+    part: Part,
+    draws: tuple[Array, Array],
+    grid: Arrays,
+    chosen: Any,
+    label: str | None,
 ) -> Curve:
-    name, (points, scales) = problem.model.inputs[0].name, draws
-    fit = problem.predict(solution.best.point[None], grid)[0]
+    name, (points, scales) = part.model.inputs[0].name, draws
+    fit, *curves = problem.batched(
+        lambda p, _: part.curve(p, grid), np.vstack([solution.best.point, points]), grid[name].size
+    )
     if len(points) < _DRAWS // 2:
         return Curve(grid[name].tolist(), _numbers(fit), None, None, label)
-    curves = problem.predict(points, grid)
-    # One evenly spread deviate a draw, shared along the curve, keeps the band smooth.
-    deviates = np.random.default_rng(0).permutation(special.ndtri((np.arange(len(points)) + 0.5) / len(points)))
-    errors = _typical_errors(problem.data.x[name][chosen], 1 / problem.weights[chosen], grid[name])
-    new_data = curves + np.outer(scales * deviates, errors)
-    return Curve(grid[name].tolist(), _numbers(fit), _band(curves), _band(new_data), label)
+    errors = typical_errors(part.data.x[name][chosen], part.errors[chosen], grid[name])
+    new_data = curves + np.outer(scales * even_deviates(len(points), problem.setup.student), errors)
+    return Curve(grid[name].tolist(), _numbers(fit), _band(np.array(curves)), _band(new_data), label)
+
+
+def even_deviates(count: int, student: float | None) -> Array:
+    """One evenly spread deviate a draw, shared along a curve, keeps its band smooth."""
+    shares = np.random.default_rng(0).permutation((np.arange(count) + 0.5) / count)
+    return np.asarray(special.ndtri(shares) if student is None else special.stdtrit(student, shares))
 
 
 def _viewed(view: View, points: Points, grids: list[Arrays]) -> Points | None:
@@ -137,25 +156,24 @@ def _viewed(view: View, points: Points, grids: list[Arrays]) -> Points | None:
     )
 
 
-def _draws(problem: Problem, solution: Solution, posterior: Posterior | None) -> tuple[Array, Array]:
-    """Parameters and noise scales: from the posterior, or else from the covariance if that is of use."""
-    rng = np.random.default_rng(0)
+def _draws(problem: Problem, solution: Solution, posterior: Posterior | None, index: int) -> tuple[Array, Array]:
+    """Parameters, and factors on a part's errors: from the posterior, or else from the covariance if that is of use."""
+    rng, size = np.random.default_rng(0), problem.sizes[index]
     if posterior:
         chosen = rng.integers(len(posterior.flat), size=_DRAWS)
-        return posterior.flat[chosen], posterior.noise_scales.ravel()[chosen]
+        return posterior.flat[chosen], size * posterior.noise_scales[index].ravel()[chosen]
     noise, linear = solution.noise, solution.best.linear
-    scales = np.full(_DRAWS, noise.scale)
-    if noise.kind != "stated":
-        scales *= np.sqrt(noise.dof / rng.chisquare(noise.dof, _DRAWS))
+    widening = np.sqrt(noise.dof / rng.chisquare(noise.dof, _DRAWS)) if np.isfinite(noise.dof) else np.ones(_DRAWS)
+    scales = size * noise.parts[index].scale * widening
     if not problem.free:
         return np.empty((_DRAWS, 0)), scales
     factor = np.linalg.qr(linear.pseudo_inverse.T, mode="r")
-    points = solution.best.point + scales[:, None] * (rng.normal(size=(_DRAWS, len(factor))) @ factor)
+    points = solution.best.point + noise.scale * widening[:, None] * (rng.normal(size=(_DRAWS, len(factor))) @ factor)
     usable = problem.allowed(points) & ~linear.undetermined.any()
     return points[usable], scales[usable]
 
 
-def _typical_errors(x: Array, errors: Array, grid: Array) -> Array:
+def typical_errors(x: Array, errors: Array, grid: Array) -> Array:
     """The error that a new point would be given: a geometric mean over its neighbours in rank."""
     order = np.argsort(x, kind="stable")
     window = np.hanning(2 * min(x.size // 10, 500) + 3)[1:-1]

@@ -1,7 +1,7 @@
 """Prior distributions, and the text that states one."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from fitkit.data import units
 from fitkit.errors import InputError
 from fitkit.models.declaration import Parameter
 
-_FORMS = "uniform(LOW,HIGH), log-uniform(LOW,HIGH), normal(MEAN,SD) or log-normal(MEDIAN,SD_OF_LOG)"
+_FORMS = (
+    "uniform(LOW,HIGH), log-uniform(LOW,HIGH), normal(MEAN,SD), log-normal(MEDIAN,SD_OF_LOG) or "
+    "truncated(MEAN,SD,LOW,HIGH)"
+)
 
 
 @dataclass(frozen=True)
@@ -28,13 +31,34 @@ class Prior:
     def proper(self) -> bool:
         return self.centre is not None or bool(np.isfinite(self.high - self.low))
 
+    @property
+    def moments(self) -> tuple[float, float]:
+        """Roughly, the centre and the standard deviation."""
+        if self.centre is not None:
+            centre = float(np.clip(self.centre, self.low, self.high))
+            return centre, self.width * (centre if self.logarithmic else 1)
+        return (self.low + self.high) / 2, (self.high - self.low) / np.sqrt(12)
+
+    def pull(self, values: Array) -> Array:
+        """The distance from the centre in standard deviations, as least squares heeds it."""
+        if self.centre is None:
+            return (values - self.moments[0]) / self.moments[1]
+        return (np.log(values / self.centre) if self.logarithmic else values - self.centre) / self.width
+
+    def within(self, low: float, high: float) -> "Prior":
+        return replace(self, low=max(self.low, low), high=min(self.high, high))
+
+    def redrawn(self, rng: np.random.Generator) -> "Prior":
+        """As another experiment might have found it."""
+        centre, width = self.moments
+        return replace(self, logarithmic=False, centre=rng.normal(centre, width), width=width)
+
     def log_density(self, values: Array) -> Array:
         """Up to a constant, and for values within the limits."""
         density = -np.log(values) if self.logarithmic else np.zeros_like(values)
         if self.centre is None:
             return density
-        distance = np.log(values / self.centre) if self.logarithmic else values - self.centre
-        return density - 0.5 * (distance / self.width) ** 2
+        return density - 0.5 * self.pull(values) ** 2
 
     def __str__(self) -> str:
         prefix = "log-" if self.logarithmic else ""
@@ -47,12 +71,23 @@ class Prior:
 def parse_prior(text: str, parameter: Parameter, span: tuple[float, float]) -> Prior:
     """A normal prior keeps the default range, widened if need be to hold it."""
     place = f"--prior {parameter.name}={text}"
+    if cut := re.fullmatch(
+        r"\s*(log[-_]?)?(?:trunc\w*(?:-normal)?|normal)\s*\(([^,]+),([^,]+),([^,]*),([^,]*)\)\s*", text, re.IGNORECASE
+    ):
+        return _truncated(
+            parse_prior(f"{cut[1] or ''}normal({cut[2]},{cut[3]})", parameter, span), cut[4], cut[5], parameter, place
+        )
     match = re.fullmatch(r"\s*(log[-_]?)?(uniform|normal)\s*[(:]([^,:]+)[,:]([^,:)]+)\)?\s*", text, re.IGNORECASE)
     if not match:
         raise InputError(f"{place} is not understood. Write {_FORMS}.")
     logarithmic, normal = bool(match[1]), match[2].lower() == "normal"
     first = units.parse_amount(match[3], parameter.unit, place)
-    second = units.parse_amount(match[4], "" if logarithmic and normal else parameter.unit, place, difference=normal)
+    if normal and not logarithmic and match[4].strip().endswith("%"):
+        second = abs(first) * units.parse_amount(match[4], "", place)
+    else:
+        second = units.parse_amount(
+            match[4], "" if logarithmic and normal else parameter.unit, place, difference=normal
+        )
     if first <= 0 and logarithmic:
         raise InputError(f"{place}: a prior on the logarithm needs positive numbers. Correct the first.")
     if normal:
@@ -73,3 +108,13 @@ def parse_prior(text: str, parameter: Parameter, span: tuple[float, float]) -> P
         raise InputError(f"{place} allows no positive value, and {parameter.name} must be positive. Correct it.")
     smallest = min(span[0], 1e-9 * prior.high) if span[0] > 0 else 1e-12 * (first if normal else second)
     return Prior(smallest, prior.high, logarithmic, prior.centre, prior.width, given=True)
+
+
+def _truncated(prior: Prior, low: str, high: str, parameter: Parameter, place: str) -> Prior:
+    ends = [
+        default if text.strip().lstrip("+-") in ("", "inf") else units.parse_amount(text, parameter.unit, place)
+        for text, default in ((low, -np.inf), (high, np.inf))
+    ]
+    if not (cut := prior.within(*ends)).low < cut.high:
+        raise InputError(f"{place} leaves no value that is possible. Correct the limits.")
+    return cut

@@ -1,6 +1,10 @@
-"""A model, data and priors, in the scaled coordinates that the optimiser and the sampler share."""
+"""A fit's parts and priors, in the scaled coordinates that the optimiser and the sampler share."""
 
-from collections.abc import Mapping
+import copy
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +12,10 @@ from numpy.typing import NDArray
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
+from fitkit.inference.part import Part
 from fitkit.inference.priors import Prior, parse_prior
-from fitkit.models.binding import find_parameter
-from fitkit.models.declaration import Arrays, Declaration, Values
+from fitkit.inference.setup import Setup
+from fitkit.models.declaration import Arrays
 
 # Model values in one call: enough to hide Python's overhead, and few enough to stay in cache.
 _BATCH = 20_000
@@ -23,33 +28,63 @@ class Problem:
     """Coordinates are of order one whatever the units.
 
     A positive parameter's is the logarithm of its ratio to the first guess; any other's is its
-    ratio to the size of that guess. Residuals are divided by the size of the data.
+    ratio to the size of that guess. A part's residuals are divided by the size of its data.
     """
 
-    def __init__(
-        self, model: Declaration, data: Observations, fixed: Values, start: Values, priors: Mapping[str, str]
-    ) -> None:
-        self.model, self.data, self.fixed = model, data, fixed
-        self.free = tuple(parameter for parameter in model.parameters() if parameter.name not in fixed)
+    def __init__(self, setup: Setup) -> None:
+        self.fixed = setup.fixed
+        self.free = tuple(parameter for parameter in setup.parameters if parameter.name not in setup.fixed)
         self.names = tuple(parameter.name for parameter in self.free)
-        self.dof = data.y.size - len(self.free)
-        self.stated_priors = priors
-        self.relative = model.relative_noise and data.u is None
-        self._check(start, priors)
-        self.priors = self._priors(priors)
-        pair = [self.names.index(name) for name in model.interchangeable() if name in self.names]
-        along = [[self.names.index(name) for name in names if name in self.names] for names in model.swapped_along()]
-        alike = all(len(two) == 2 and self.priors[two[0]] == self.priors[two[1]] for two in (pair, *along))
-        self._swapped = np.array([pair, *along] if alike else [])
-        self.ordered = pair if alike else []
+        self._take(setup)
+        self._check()
+        self.priors = self._priors()
+        shown, swapped = setup.symmetry()
+        pairs = [[self.names.index(name) for name in names if name in self.names] for names in (shown, *swapped)]
+        alike = all(len(two) == 2 and self.priors[two[0]] == self.priors[two[1]] for two in pairs)
+        self._swapped = np.array(pairs if alike else [])
+        self.ordered = pairs[0] if alike else []
         """Two parameters that nothing tells apart, and that are therefore kept in rising order."""
-        shown = model.interchangeable() if self.ordered else {}
-        self.shown = tuple(shown.get(parameter.name, parameter) for parameter in self.free)
-        with np.errstate(all="ignore"):
-            guesses = model.guess(data, fixed)
-        typical = {parameter.name: parameter.typical for parameter in self.free}
-        guesses = [{**typical, **guess} for guess in guesses or [{}]]
-        if start:
+        self.shown = tuple(shown.get(each.name, each) if alike else each for each in self.free)
+        self._place(setup.guesses())
+        self._own_restraints = bool(self.free) and bool(setup.restraints(self.named(self.starts[:1])))
+        self.restrained = self._own_restraints or bool(setup.conditions)
+        self.needs_noise = self.restrained or setup.joint or setup.student is not None
+        """Whether the optimum depends on `levels`, which least squares then has to settle."""
+
+    def _take(self, setup: Setup) -> None:
+        self.setup, self.parts = setup, setup.parts
+        ends = np.cumsum([0, *(part.data.y.size for part in self.parts)])
+        self.count, self.rows = int(ends[-1]), [slice(int(a), int(b)) for a, b in itertools.pairwise(ends)]
+        self.sizes = np.array([float(np.abs(part.data.y / part.errors).max()) or 1.0 for part in self.parts])
+        """For each part, a scaled residual of 1 in units of its `errors`."""
+        self.dof = self.count + len(setup.conditions) - len(self.free)
+        self.dofs: Array = np.diff(ends) * self.dof / self.count
+        self.levels: Array = np.ones(len(self.parts))
+        """Each part's noise in scaled residuals. All that least squares sees is brought to the level of the first."""
+
+    def _check(self) -> None:
+        if self.dof < 1:
+            free = len(self.free) - len(self.setup.conditions)
+            raise InputError(
+                f"Too few points: {self.count} cannot give {free} parameter(s) and a test of the fit, "
+                f"which takes at least {free + 1}. Add rows, widen --range, or fix a parameter with --set."
+            )
+        for name in (*self.setup.start, *self.setup.priors):
+            if name not in self.names:
+                state = "tied" if name in self.setup.ties else "held fixed"
+                raise InputError(f"{name} is {state}, so it takes no start or prior. Drop one of the two.")
+
+    def _priors(self) -> tuple[Prior, ...]:
+        spans, stated = self.setup.spans(), self.setup.priors
+        return tuple(
+            self.setup.conditions.get(each.name)
+            or (parse_prior(stated[each.name], each, spans[each.name]) if each.name in stated else None)
+            or Prior(*spans[each.name], each.log_prior)
+            for each in self.free
+        )
+
+    def _place(self, guesses: list[dict[str, float]]) -> None:
+        if start := self.setup.start:
             guesses.insert(0, {**guesses[0], **start})
         limits = np.array([(prior.low, prior.high) for prior in self.priors]).reshape(-1, 2).T
         for name, low, high in zip(self.names, *limits, strict=True):
@@ -66,53 +101,33 @@ class Problem:
         self.low, self.high = self.coordinates(limits)
         self.starts = self.sorted(self.coordinates(values))
 
-        errors = np.ones_like(data.y) if data.u is None else data.u
-        if self.relative:
-            errors = np.abs(data.y)
-        self.unit_residual = float(np.abs(data.y / errors).max()) or 1.0
-        """A scaled residual of 1, in units of the stated errors, or of y if there are none."""
-        self.weights = 1 / (errors * self.unit_residual)
-        self.restrained = bool(self.free) and bool(self.restraints(self.starts[:1]).size)
-        self.restraint_weight = 0.0
-        """The noise in scaled residuals, which sets the restraints against the data. Least squares settles it."""
-
-    def _check(self, start: Values, priors: Mapping[str, str]) -> None:
-        if self.dof < 1:
-            raise InputError(
-                f"Too few points: {self.data.y.size} cannot give {len(self.free)} parameter(s) and a test of the fit, "
-                f"which takes at least {len(self.free) + 1}. Add rows, widen --range, or fix a parameter with --set."
-            )
-        if self.relative and not self.data.y.all():
-            raise InputError(
-                f"A {self.model.output.name} of zero has no relative error. Remove that row, or state uncertainties."
-            )
-        for name in (*start, *priors):
-            if name in self.fixed:
-                raise InputError(f"{name} is held fixed, so it takes no start or prior. Drop one of the two.")
-
-    def _priors(self, stated: Mapping[str, str]) -> tuple[Prior, ...]:
-        for name in stated:
-            find_parameter(self.model, name, "--prior")
-        spans = {parameter.name: parameter.span for parameter in self.free} | self.model.spans(self.data)
-        return tuple(
-            parse_prior(stated[parameter.name], parameter, spans[parameter.name])
-            if parameter.name in stated
-            else Prior(*spans[parameter.name], parameter.log_prior)
-            for parameter in self.free
-        )
-
     def _telling_size(self, guess: Array, index: int) -> float:
         """The size of a guess; or, if that is so near zero that the model would not notice it, a size that it would."""
         usual = abs(self.free[index].typical) or 1.0
+        if self.names[index] in self.setup.conditions or self.names[index] in self._extra_names:
+            prior = self.priors[index]
+            return max(abs(guess[index]), prior.moments[1] if prior.given else prior.high / 100)
         own = abs(guess[index]) or usual
         sizes = np.geomspace(own, max(own, usual), 12)
         values = guess + np.outer([0, *sizes], np.eye(guess.size)[index])
+        unnoticed = np.full(sizes.size, True)
         with np.errstate(all="ignore"):
-            rows = np.broadcast_to(
-                self.model.function(self.data.x, self._named(values)), (len(values), self.data.y.size)
-            )
-            unnoticed = np.abs(rows[1:] - rows[0]).max(axis=1) < _NOTICEABLE * np.abs(self.data.y).max()
+            for part in self.parts:
+                rows = np.broadcast_to(part.predict(self._named(values)), (len(values), part.data.y.size))
+                unnoticed &= np.abs(rows[1:] - rows[0]).max(axis=1) < _NOTICEABLE * np.abs(part.data.y).max()
         return float(sizes[-1] if unnoticed.all() else sizes[unnoticed.argmin()])
+
+    @property
+    def _extra_names(self) -> set[str]:
+        return {part.names[extra.name] for part in self.parts for extra in part.extras}
+
+    def with_data(self, each: Sequence[Observations]) -> Self:
+        """The same coordinates and noise for other data of each part. A part left with no points is dropped."""
+        kept = [index for index, data in enumerate(each) if data.y.size]
+        other = copy.copy(self)
+        other._take(replace(self.setup, parts=tuple(self.parts[index].with_data(each[index]) for index in kept)))
+        other.levels = self.levels[kept] * self.sizes[kept] / other.sizes
+        return other
 
     def sorted(self, points: Array) -> Array:
         """The equivalent points whose interchangeable parameters rise."""
@@ -141,54 +156,67 @@ class Problem:
         return self._named(self.values(points))
 
     def _named(self, values: Array) -> dict[str, Array]:
-        fixed = as_arrays(self.fixed)
-        return fixed | {name: values[:, index, None] for index, name in enumerate(self.names)}
+        free = {name: values[:, index, None] for index, name in enumerate(self.names)}
+        return self.setup.completed(as_arrays(self.fixed) | free)
 
-    def predict(self, points: Array, x: Arrays | None = None) -> Array:
-        """The model at a batch of points, one row each; NaN or infinite where it cannot be computed."""
-        x = self.data.x if x is None else x
-        result = np.empty((len(points), len(next(iter(x.values())))))
-        rows = max(1, _BATCH // result.shape[1])
+    def batched(self, function: Callable[[Arrays, int], Array], points: Array, width: int) -> Array:
+        """`function` of the parameters and the number of their sets, with `width` values for each point."""
+        result, rows = np.empty((len(points), width)), max(1, _BATCH // width)
         with np.errstate(all="ignore"):
             for first in range(0, len(points), rows):
-                result[first : first + rows] = self.model.fitted_function(x, self.named(points[first : first + rows]))
+                some = points[first : first + rows]
+                result[first : first + rows] = function(self.named(some), len(some))
         return result
 
+    def predict(self, part: Part, points: Array) -> Array:
+        """A part's model at its data, one row a point; NaN or infinite where it cannot be computed."""
+        return self.batched(lambda p, _: part.predict(p), points, part.data.y.size)
+
     def data_residuals(self, points: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return (self.predict(points) - self.data.y) * self.weights
-
-    def restraints(self, points: Array) -> Array:
-        with np.errstate(all="ignore"):
-            found = self.model.restraints(self.named(points))
-        return np.hstack([np.empty((len(points), 0)), *(np.broadcast_to(each, (len(points), 1)) for each in found)])
-
-    def with_restraints(self, rows: Array, points: Array) -> Array:
-        return np.hstack([rows, self.restraint_weight * self.restraints(points)]) if self.restrained else rows
+        """Scaled, and of all parts in turn."""
+        each = zip(self.parts, self.sizes, strict=True)
+        found = [self.batched(part.residuals, points, part.data.y.size) / size for part, size in each]
+        return found[0] if len(found) == 1 else np.hstack(found)
 
     def residuals(self, points: Array) -> Array:
-        """What least squares minimises: those of the data, then the model's restraints."""
-        return self.with_restraints(self.data_residuals(points), points)
+        """What least squares minimises: those of the data, then the restraints."""
+        found = self.data_residuals(points)
+        if not self.needs_noise:
+            return found
+        with np.errstate(all="ignore"):
+            for rows, level in zip(self.rows, self.levels, strict=True):
+                found[:, rows] /= level
+            if (freedom := self.setup.student) is not None:
+                found = np.sign(found) * np.sqrt((freedom + 1) * np.log1p(found**2 / freedom))
+            p = self.named(points)
+            pulls = [prior.pull(p[name]) for name, prior in self.setup.conditions.items()]
+            rest = [np.broadcast_to(each, (len(points), 1)) for each in (*self.setup.restraints(p), *pulls)]
+        return np.asarray(self.levels[0] * np.hstack([found, *rest]))
 
     def allowed(self, points: Array) -> NDArray[np.bool_]:
         return np.asarray(((points >= self.low) & (points <= self.high) & (np.abs(points) < _FARTHEST)).all(axis=1))
 
-    def cost(self, points: Array, *, data_only: bool = False) -> Array:
-        """The sum of squared scaled residuals; infinite outside the priors or the model's reach."""
-        cost = np.full(len(points), np.inf)
-        inside = np.flatnonzero(self.allowed(points))
-        rows = max(1, 50 * _BATCH // self.data.y.size)
-        for first in range(0, inside.size, rows):
-            residuals = (self.data_residuals if data_only else self.residuals)(points[inside[first : first + rows]])
-            with np.errstate(all="ignore"):
-                cost[inside[first : first + rows]] = np.einsum("ij,ij->i", residuals, residuals)
-        return np.where(np.isnan(cost), np.inf, cost)
+    def reduced(
+        self, function: Callable[[NDArray[np.intp]], Array], chosen: NDArray[np.bool_], otherwise: float
+    ) -> Array:
+        """One number for each chosen point, from its index, a few at a time so that memory stays flat."""
+        found, inside, rows = np.full(len(chosen), otherwise), np.flatnonzero(chosen), max(1, 10 * _BATCH // self.count)
+        with np.errstate(all="ignore"):
+            for first in range(0, inside.size, rows):
+                found[inside[first : first + rows]] = function(inside[first : first + rows])
+        return np.where(np.isnan(found), otherwise, found)
+
+    def cost(self, points: Array) -> Array:
+        """The sum of squared residuals; infinite outside the priors or the model's reach."""
+        return self.reduced(
+            lambda some: np.sum(self.residuals(points[some]) ** 2, axis=1), self.allowed(points), np.inf
+        )
 
     def log_prior(self, points: Array) -> Array:
         """The prior density of the coordinates, for allowed points."""
         with np.errstate(all="ignore"):
             values = self.values(points)
             density = sum(prior.log_density(values[:, index]) for index, prior in enumerate(self.priors))
-        if self.restrained:
-            density = density - 0.5 * np.sum(self.restraints(points) ** 2, axis=1)
+            if self._own_restraints:
+                density = density - 0.5 * np.ravel(sum(each**2 for each in self.setup.restraints(self._named(values))))
         return np.asarray(density + points @ self.logarithmic)

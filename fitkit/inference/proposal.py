@@ -43,12 +43,6 @@ class Mixture:
         """Up to a constant."""
         return np.asarray(np.logaddexp.reduce(self.component_log_densities(points), axis=0))
 
-    def propose(self, points: Array, random: np.random.RandomState) -> tuple[Array, Array]:
-        """New points and the log of Hastings's ratio, as `emcee.moves.MHMove` takes them."""
-        proposed = self.draw(len(points), random)
-        densities = self.log_density(np.vstack([points, proposed]))
-        return proposed, densities[: len(points)] - densities[len(points) :]
-
     def widened(self, factor: float) -> Self:
         return type(self)(self.weights, self.centres, factor * self.factors)
 

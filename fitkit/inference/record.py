@@ -1,6 +1,7 @@
 """What a fit found, as names and numbers alone. These classes are the saved format."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from msgspec import Struct
 
@@ -34,6 +35,10 @@ class Estimate(Struct, frozen=True, omit_defaults=True):
     """What to call it, if its name would mislead."""
     prior: str | None = None
     fixed: bool = False
+    open: list[str] = []
+    """The sides, `lower` or `upper`, on which the data set no limit, so that the prior ends the interval."""
+    profile95: tuple[float | None, float | None] | None = None
+    bootstrap95: tuple[float, float] | None = None
 
 
 class NoiseRecord(Struct, frozen=True):
@@ -43,6 +48,45 @@ class NoiseRecord(Struct, frozen=True):
     dof: int
     reduced_chi_square: float | None
     probability: float | None
+    student: float | None = None
+    """The degrees of freedom of Student's distribution, if the errors have that."""
+    uncertain_variables: list[str] = []
+    correlated: bool = False
+
+
+class SetSummary(Struct, frozen=True):
+    """One data set of a fit."""
+
+    name: str
+    model: str
+    n_points: int
+    relative_rms: float | None
+    noise: NoiseRecord
+    settings: dict[str, Setting]
+    source: Source
+    columns: dict[str, str]
+    selection: list[str]
+
+
+class Shift(Struct, frozen=True):
+    shift: float
+    chance: float | None
+    """The standard deviation that chance alone would give it; for a rival model, that model's standard error."""
+
+
+class Variation(Struct, frozen=True):
+    """A further least-squares fit, and how far it moved each quantity."""
+
+    kind: Literal["range", "laboratory", "model"]
+    label: str
+    shifts: dict[str, Shift]
+    relative_rms: float | None = None
+
+
+class Budget(Struct, frozen=True):
+    shares: dict[str, dict[str, float | None]]
+    """For each quantity, the parts of its standard error: `statistical`, and each uncertain condition."""
+    variations: list[Variation]
 
 
 class Sampling(Struct, frozen=True):
@@ -78,6 +122,23 @@ class Summary(Struct, frozen=True):
     versions: dict[str, str]
     shifts: dict[str, float] = {}
     """How far the model's optional corrections moved each parameter."""
+    covariance: dict[str, dict[str, float | None]] = {}
+    budget: Budget | None = None
+    sets: list[SetSummary] = []
+    """Of a joint fit. The keys of the same names above are then those of the first."""
+
+    def each_set(self) -> list[SetSummary]:
+        own = (
+            self.model,
+            self.n_points,
+            self.relative_rms,
+            self.noise,
+            self.settings,
+            self.source,
+            self.columns,
+            self.selection,
+        )
+        return self.sets or [SetSummary("", *own)]
 
 
 Numbers = list[float | None]
@@ -122,6 +183,8 @@ class Points(Struct, frozen=True):
     views: dict[ViewName, "Points"] = {}
     """The same points in other coordinates."""
     plots: dict[DiagramName, Plot] = {}
+    others: list["Points"] = []
+    """The further sets of a joint fit."""
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import emcee
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.inference.convergence import effective_size, rhat
+from fitkit.inference.moves import EnsembleMoves
 from fitkit.inference.proposal import Mixture, refit
 
 ENSEMBLES = 4
@@ -18,6 +20,7 @@ _STAGE = 20
 _FIRST_STAGES = 2
 _MOST_STAGES = 4
 _GOOD_ACCEPTANCE = 0.45
+_HIGH_ACCEPTANCE = 0.6
 _MOST_COMPONENTS = 16
 _FEWEST_MOVES = 5
 
@@ -35,8 +38,16 @@ class Chains:
     warm_up: int
     stuck: int
     """Walkers that hardly moved."""
-    rhat: float
-    ess: float
+    mixed: list[tuple[float, float]]
+    """R-hat and the effective size of each dimension."""
+
+    @property
+    def rhat(self) -> float:
+        return max(rhat for rhat, _ in self.mixed)
+
+    @property
+    def ess(self) -> float:
+        return min(size for _, size in self.mixed)
 
     @property
     def converged(self) -> bool:
@@ -63,57 +74,52 @@ def sample(
 
     A run that fails the checks becomes warm-up for one twice as long, up to `max_steps`.
     """
-    ensembles = [_Ensemble(log_density, modes, seeds) for seeds in np.random.SeedSequence(seed).spawn(ENSEMBLES)]
+    ensembles = _Ensembles(log_density, modes, seed)
     kept, thin, warm_up = min(KEPT_STEPS, max_steps), 1, _FIRST_STAGES * _STAGE
-    done, planned = 0, ENSEMBLES * (warm_up + kept)
+    done, planned = 0, warm_up + kept
 
     def tick(steps: int) -> None:
         nonlocal done
         done += steps
         progress(done, planned)
 
-    for ensemble in ensembles:
-        for _ in range(_FIRST_STAGES):
-            ensemble.run(_STAGE, 1, tick)
-            ensemble.adapt(split=False)
+    for _ in range(_FIRST_STAGES):
+        ensembles.run(_STAGE, 1, tick)
+        ensembles.adapt(split=False)
     # A curved or many-peaked posterior rejects most proposals, and needs a finer mixture.
     for _ in range(min(_MOST_STAGES, max_steps // KEPT_STEPS)):
-        if min(ensemble.acceptance for ensemble in ensembles) > _GOOD_ACCEPTANCE:
+        if ensembles.acceptance > _GOOD_ACCEPTANCE:
             break
-        warm_up, planned = warm_up + 3 * _STAGE, planned + ENSEMBLES * 3 * _STAGE
-        for ensemble in ensembles:
-            ensemble.run(3 * _STAGE, 1, tick)
-            ensemble.adapt(split=True)
+        warm_up, planned = warm_up + 3 * _STAGE, planned + 3 * _STAGE
+        ensembles.run(3 * _STAGE, 1, tick)
+        ensembles.adapt(split=True)
     while True:
-        for ensemble in ensembles:
-            ensemble.run(kept, thin, tick)
-        points = np.array([ensemble.points for ensemble in ensembles])
-        rhats, sizes = zip(*(mixing(points[..., index]) for index in range(points.shape[-1])), strict=True)
+        ensembles.run(kept, thin, tick)
+        points = ensembles.points
         stuck = int(np.sum(np.diff(points, axis=1).any(axis=-1).sum(axis=1) < min(_FEWEST_MOVES, kept // 10)))
-        densities = np.array([ensemble.log_densities for ensemble in ensembles])
-        chains = Chains(points, densities, thin, warm_up, stuck, max(rhats), min(sizes))
+        mixed = [mixing(points[..., index]) for index in range(points.shape[-1])]
+        chains = Chains(points, ensembles.log_densities, thin, warm_up, stuck, mixed)
         if chains.converged or 2 * thin * kept > max_steps:
             return chains
         warm_up, thin = warm_up + thin * kept, 2 * thin
-        planned += ENSEMBLES * thin * kept
-        for ensemble in ensembles:
-            ensemble.adapt(split=True)
+        planned += thin * kept
+        ensembles.adapt(split=True)
 
 
-class _Ensemble:
-    """It learns its proposal from its own walkers alone, which keeps the ensembles independent."""
+class _Ensembles:
+    """Each learns its proposal from its own walkers alone, which keeps them independent."""
 
-    def __init__(self, log_density: LogDensity, modes: Mixture, seeds: np.random.SeedSequence) -> None:
-        self.log_density = log_density
-        self.modes = self.fitted = modes
-        random = np.random.RandomState(seeds.generate_state(8))
+    def __init__(self, log_density: LogDensity, modes: Mixture, seed: int) -> None:
+        self.log_density, self.modes, self.fitted = log_density, modes, [modes] * ENSEMBLES
+        random = np.random.RandomState(np.random.SeedSequence(seed).generate_state(8))
         self.state = emcee.State(self._scattered(random), random_state=random.get_state())
-        self.points = self.log_densities = np.empty(0)
+        self.points: Any = None
+        self.log_densities: Any = None
         self.acceptance = 0.0
 
     def _scattered(self, random: np.random.RandomState) -> Array:
         """Wider than the posterior, so that agreement later means something."""
-        walkers = max(32, 4 * self.modes.centres.shape[1])
+        walkers = ENSEMBLES * max(32, 4 * self.modes.centres.shape[1])
         points = np.tile(self.modes.centres[0], (walkers, 1))
         unplaced = np.arange(walkers)
         for width in 2 * 0.7 ** np.arange(80):
@@ -126,16 +132,27 @@ class _Ensemble:
         return points
 
     def run(self, steps: int, thin: int, tick: Callable[[int], None]) -> None:
-        proposal = self.fitted.mixed_with(self.fitted.widened(3), 0.1).mixed_with(self.modes.widened(2), 0.05)
-        # Never DESnookerMove: in emcee 3.1.6 it samples the wrong distribution.
-        moves = [(emcee.moves.DEMove(), 0.3), (emcee.moves.MHMove(proposal.propose), 0.7)]
+        proposals = [
+            each.mixed_with(each.widened(3), 0.1).mixed_with(self.modes.widened(2), 0.05) for each in self.fitted
+        ]
+        # Differential evolution reaches the tails that a mixture misses, and matters more the poorer that is.
+        moves = EnsembleMoves(self.log_density, proposals, steps * thin, 8 if self.acceptance > _HIGH_ACCEPTANCE else 3)
         sampler = emcee.EnsembleSampler(*self.state.coords.shape, self.log_density, moves=moves, vectorize=True)
-        for state in sampler.sample(self.state, iterations=steps, thin_by=thin, skip_initial_state_check=True):
+        points, densities = [], []
+        for state in sampler.sample(
+            self.state, iterations=steps, thin_by=thin, skip_initial_state_check=True, store=False
+        ):
             self.state = state
+            points.append(state.coords.copy())
+            densities.append(state.log_prob.copy())
             tick(thin)
-        self.points, self.log_densities = sampler.get_chain(), sampler.get_log_prob()
-        self.acceptance = float(sampler.acceptance_fraction.mean())
+        self.points = np.reshape(points, (steps, ENSEMBLES, -1, self.state.coords.shape[1])).swapaxes(0, 1)
+        self.log_densities = np.reshape(densities, (steps, ENSEMBLES, -1)).swapaxes(0, 1)
+        self.acceptance = moves.acceptance
 
     def adapt(self, *, split: bool) -> None:
-        recent = self.points[len(self.points) // 3 :].reshape(-1, self.points.shape[-1])
-        self.fitted = refit(self.fitted, recent, split=split and 2 * len(self.fitted.weights) <= _MOST_COMPONENTS)
+        recent = [points[len(points) // 3 :].reshape(-1, points.shape[-1]) for points in self.points]
+        self.fitted = [
+            refit(each, own, split=split and 2 * len(each.weights) <= _MOST_COMPONENTS)
+            for each, own in zip(self.fitted, recent, strict=True)
+        ]

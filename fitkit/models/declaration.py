@@ -161,6 +161,10 @@ class Declaration:
     """With none stated, the noise is taken as a fixed share of each value."""
     scattered_starts: ClassVar[int] = 4
     """Starts drawn across the priors, beside the guesses."""
+    family: ClassVar[str] = ""
+    """The models of one family are each other's rivals in the uncertainty budget."""
+    quick: ClassVar[bool] = True
+    """Whether it may be fitted as a rival without being asked for."""
     failure: ClassVar[Flag] = Flag("outside-validity", "cannot be computed")
     """What it means when the function gives NaN."""
     precision: ClassVar[float] = 1e-12

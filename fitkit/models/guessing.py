@@ -15,8 +15,7 @@ def thinned(data: Observations, most: int = 400) -> Observations:
         return data
     order = np.argsort(next(iter(data.x.values())), kind="stable")
     kept = order[np.linspace(0, order.size - 1, most).astype(int)]
-    x = {name: values[kept] for name, values in data.x.items()}
-    return Observations(x, data.y[kept], None if data.u is None else data.u[kept])
+    return data.subset(kept)
 
 
 def weights(data: Observations) -> Array:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fitkit.arrays import Array
-from fitkit.inference.record import Curve, Plot, Points, Record
+from fitkit.inference.record import Curve, Plot, Points, Record, Summary
 from fitkit.report.text import printable
 from fitkit.report.wording import with_unit
 
@@ -22,11 +22,13 @@ _MARKERS = "osD^v<>"
 _BAND = "#5b6770"
 _CROWDED = 1000
 _MOST_IN_CORNER = 8
+_Series = tuple[str, Any, Any, bool]
 
 
 def draw_figures(record: Record) -> dict[str, Figure]:
-    figures = {"fit": fit_figure(record.points), "residuals": residual_figure(record.points)}
-    figures |= {name: fit_figure(points) for name, points in record.points.views.items()}
+    points, summary = record.points, record.summary
+    figures = {"fit": fit_figure(points, summary), "residuals": residual_figure(points, summary)}
+    figures |= {name: fit_figure(view, summary) for name, view in points.views.items()}
     figures |= {name: plot_figure(plot) for name, plot in record.points.plots.items()}
     if record.samples:
         estimates = record.summary.parameters
@@ -52,9 +54,35 @@ def image_files(drawn: Mapping[str, Figure]) -> tuple[dict[str, bytes], dict[str
     return files, {name: files[f"{name}.png"] for name in drawn}
 
 
-def fit_figure(points: Points) -> Figure:
-    figure = Figure(figsize=(7.2, 4.8), layout="constrained")
-    axes = figure.subplots()
+def _panels(points: Points, summary: Summary) -> tuple[Figure, list[tuple[Any, Points]]]:
+    """A figure, and a part of it for each data set."""
+    each = [points, *points.others]
+    columns = min(len(each), 2 if len(each) < 5 else 3)
+    rows = -(-len(each) // columns)
+    figure = Figure(figsize=(7.2, 4.8) if len(each) == 1 else (4.6 * columns, 3.7 * rows), layout="constrained")
+    if len(each) == 1:
+        return figure, [(figure, points)]
+    panels = list(np.ravel(np.array(figure.subfigures(rows, columns), dtype=object)))
+    for panel, named in zip(panels, summary.sets, strict=False):
+        panel.suptitle(printable(named.name), fontsize=10, parse_math=False)
+    return figure, list(zip(panels, each, strict=False))
+
+
+def fit_figure(points: Points, summary: Summary) -> Figure:
+    figure, panels = _panels(points, summary)
+    for panel, own in panels:
+        _draw_fit(panel.subplots(), own)
+    return figure
+
+
+def residual_figure(points: Points, summary: Summary) -> Figure:
+    figure, panels = _panels(points, summary)
+    for panel, own in panels:
+        _draw_residuals(panel, own)
+    return figure
+
+
+def _draw_fit(axes: Any, points: Points) -> None:
     _scatter(axes, points, np.array(points.y))
     groups = list(dict.fromkeys(points.groups))
     for curve in points.curves:
@@ -65,11 +93,9 @@ def fit_figure(points: Points) -> Figure:
         axes.plot(points.x[points.inputs[0].name], points.fit, "k+", label="least squares")
     _label(axes, points, with_unit(points.output.label, points.output.unit))
     _legend(axes)
-    return figure
 
 
-def residual_figure(points: Points) -> Figure:
-    figure = Figure(figsize=(7.2, 4.8), layout="constrained")
+def _draw_residuals(figure: Any, points: Points) -> None:
     upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     _scatter(upper, points, np.array(points.residuals))
     if len(points.curves) == 1:  # Those of several series would only hide one another.
@@ -81,7 +107,6 @@ def residual_figure(points: Points) -> Figure:
         axes.axhline(0, color="black", linewidth=0.8)
     upper.set_ylabel(with_unit("data − fit", points.output.unit), parse_math=False)
     _label(lower, points, "÷ stated error" if points.stated_errors else "÷ inferred error")
-    return figure
 
 
 def plot_figure(plot: Plot) -> Figure:
@@ -101,17 +126,22 @@ def plot_figure(plot: Plot) -> Figure:
     return figure
 
 
-def series_figure(x_label: str, y_label: str, series: list[tuple[str, Any, Any, bool]]) -> Figure:
-    """Each series is a label, x, y, and whether its points are joined."""
-    figure = Figure(figsize=(7.2, 4.8), layout="constrained")
-    axes = figure.subplots()
-    for index, (label, x, y, joined) in enumerate(series):
-        style = "-" if joined else _MARKERS[index % 7]
-        axes.plot(_array(x), _array(y), style, color=COLOURS[index % 8], markersize=3.5, label=printable(label))
-    axes.grid(color="0.92")
-    axes.set_xlabel(printable(x_label), parse_math=False)
-    axes.set_ylabel(printable(y_label), parse_math=False)
-    _legend(axes)
+def series_figure(x_label: str, y_label: str, series: list[_Series], residuals: list[_Series]) -> Figure:
+    """Each series is a label, x, y, and whether its points are joined. One label has one colour."""
+    figure = Figure(figsize=(7.2, 6.4 if residuals else 4.8), layout="constrained")
+    panels = figure.subplots(2, sharex=True, height_ratios=(3, 2)) if residuals else [figure.subplots()]
+    labels = [label for label, *_ in series + residuals]
+    for axes, some, y_text in zip(panels, (series, residuals), (y_label, "data − fit"), strict=False):
+        for label, x, y, joined in some:
+            index = labels.index(label)
+            style = "-" if joined else _MARKERS[index % 7]
+            axes.plot(_array(x), _array(y), style, color=COLOURS[index % 8], markersize=3.5, label=printable(label))
+        axes.grid(color="0.92")
+        axes.set_ylabel(printable(y_text), parse_math=False)
+    if residuals and 0 < 100 * min(residuals[0][1]) < max(residuals[0][1]):
+        panels[0].set_xscale("log")
+    panels[-1].set_xlabel(printable(x_label), parse_math=False)
+    _legend(panels[0])
     return figure
 
 

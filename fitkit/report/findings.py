@@ -48,6 +48,24 @@ class Plot(Struct, frozen=True):
     x_label: str
     y_label: str
     series: list[Series]
+    residuals: list[Series] = []
+
+
+class Ranked(Struct, frozen=True, kw_only=True):
+    """One model of a comparison. The keys from `elpd` on are those of leave-one-out, and need MCMC."""
+
+    model: str
+    n_parameters: int
+    log_likelihood: float | None
+    aicc: float | None
+    bic: float | None
+    relative_rms: float | None
+    warnings: list[str]
+    elpd: float | None = None
+    elpd_se: float | None = None
+    elpd_difference: float | None = None
+    difference_se: float | None = None
+    pareto_k: float | None = None
 
 
 class Findings(Struct, frozen=True, kw_only=True):
@@ -57,6 +75,7 @@ class Findings(Struct, frozen=True, kw_only=True):
     explanation: str = ""
     tables: list[Table]
     plot: Plot | None = None
+    ranking: list[Ranked] = []
     warnings: list[Flag] = []
     citations: list[str] = []
     source: Source | None = None
@@ -78,7 +97,9 @@ def findings_files(findings: Findings) -> dict[str, bytes]:
     files = {f"table-{number}.csv": table.to_csv() for number, table in enumerate(findings.tables[:MOST_TABLES], 1)}
     drawn = {}
     if plot := findings.plot:
-        series = [(each.label, each.x, each.y, each.joined) for each in plot.series]
-        drawn["study"] = figures.series_figure(plot.x_label, plot.y_label, series)
+        series, residuals = (
+            [(each.label, each.x, each.y, each.joined) for each in some] for some in (plot.series, plot.residuals)
+        )
+        drawn["study"] = figures.series_figure(plot.x_label, plot.y_label, series, residuals)
     images, pngs = figures.image_files(drawn)
     return files | images | {"report.html": html.render("study.html", pngs, findings=findings).encode()}

@@ -13,6 +13,7 @@ from fitkit.inference.record import Summary
 from fitkit.report import wording
 from fitkit.report.text import printable
 
+_MOST_IN_BUDGET = 4
 _COLOURS = {"good": "green", "caution": "yellow", "stop": "red"}
 
 
@@ -49,20 +50,27 @@ def print_summary(console: Console, summary: Summary) -> None:
     verdict = wording.verdict(summary)
     console.print(plain(wording.headline(summary), "bold"))
     console.print(plain(verdict.text + "\n", _COLOURS[verdict.level]))
-    rows = wording.rows(summary.parameters) + wording.rows(summary.derived)
-    if summary.sampling:
-        headers = ["", "least squares", "posterior", "95 % interval", "unit"]
-        estimates = table(headers, ((row.name, *row[2:]) for row in rows))
-    else:
-        estimates = table(["", "least squares", "unit"], ((row.name, row.least_squares, row.unit) for row in rows))
-    console.print(estimates)
+    console.print(table(*wording.estimate_table(summary)))
+    for cells in (
+        wording.budget_table(summary, list(summary.parameters)[:_MOST_IN_BUDGET]),
+        wording.cross_check_table(summary),
+    ):
+        if cells:
+            console.print()
+            console.print(table(*cells))
     print_warnings(console, summary.warnings)
     console.print()
-    details = [
-        ("Columns", ", ".join(f"{name} from '{header}'" for name, header in summary.columns.items())),
-        ("Settings", ", ".join(wording.settings(summary))),
+    details = []
+    for each in summary.each_set():
+        chosen = f" ({', '.join(each.selection)})" * bool(each.selection)
+        details += [
+            (each.name, f"{each.model} on {each.n_points} points of {each.source.name}{chosen}" * bool(each.name)),
+            ("Columns", ", ".join(f"{name} from '{header}'" for name, header in each.columns.items())),
+            ("Settings", ", ".join(wording.settings(each))),
+            ("Noise", wording.noise_sentence(each)),
+        ]
+    details += [
         ("Notes", " ".join(summary.notes)),
-        ("Noise", wording.noise_sentence(summary)),
         ("Priors", ", ".join(wording.priors(summary))),
         ("Sampling", wording.sampling_sentence(summary)),
     ]

@@ -1,6 +1,6 @@
 """Evaluates a model at given parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,12 +55,7 @@ def evaluate_settings(name: str, at: Mapping[str, Any], predict: str | None, giv
     if missing := [parameter for parameter in model.parameters() if parameter.name not in values]:
         example = " ".join(f"--set {parameter.name}={parameter.typical:g}" for parameter in missing)
         raise InputError(f"{name} needs a value for every parameter. Add the missing ones, as in {example}.")
-    columns = [_in_unit(axis, amounts[axis.name]) for axis in model.inputs]
-    if len({column.size for column in columns} - {1}) > 1:
-        raise InputError(
-            f"--at has lists of {listing(map(len, columns))} values. Give equal lengths, or single values."
-        )
-    x = dict(zip(form.inputs, np.broadcast_arrays(*columns), strict=True))
+    x = _broadcast(form.inputs, [_in_unit(axis, amounts[axis.name]) for axis in model.inputs])
     p = as_arrays(values)
     with np.errstate(all="ignore"):
         predicted = np.ravel(model.function(x, p))
@@ -84,6 +79,32 @@ def evaluate_settings(name: str, at: Mapping[str, Any], predict: str | None, giv
         warnings,
         derived,
     )
+
+
+def points_for(axes: Sequence[Axis], at: Mapping[str, Any]) -> dict[str, Array]:
+    """Values of a bound model's variables, each in its axis's unit. A bare number is in that unit too."""
+    if set(at) != {axis.name for axis in axes}:
+        raise InputError(
+            f"This fit is a function of {listing(axis.name for axis in axes)}. Give each with --at NAME=V1,V2."
+        )
+    columns = [
+        np.array([units.parse_amount(item, axis.unit, f"--at {axis.name}") for item in _items(at[axis.name])])
+        for axis in axes
+    ]
+    for axis, column in zip(axes, columns, strict=True):
+        if not column.size or (
+            axis.name in QUANTITIES and axis.unit != "degC" and QUANTITIES[axis.name].impossible(column).any()
+        ):
+            raise InputError(f"--at {axis.name} has no value, or one that is impossible. Correct it.")
+    return _broadcast([axis.name for axis in axes], columns)
+
+
+def _broadcast(names: Sequence[str], columns: list[Array]) -> dict[str, Array]:
+    if len({column.size for column in columns} - {1}) > 1:
+        raise InputError(
+            f"--at has lists of {listing(map(len, columns))} values. Give equal lengths, or single values."
+        )
+    return dict(zip(names, np.broadcast_arrays(*columns), strict=True))
 
 
 def _items(values: Any) -> list[Any]:

@@ -5,7 +5,7 @@ import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 import msgspec
 import tomli_w
@@ -19,36 +19,71 @@ from fitkit.simulation.library import NAMES
 RECIPE_FORMAT = 1
 DEFAULT_MAX_STEPS = 5000
 _FEWEST_STEPS = 10
-FILE_SETTINGS = ("free_area",)
-"""Options that name either a free-area function or a file."""
+_FILE_SETTINGS = ("free_area",)
 
 Entry = str | int | float | bool
+Set = TypeVar("Set", bound="DataSet")
 
 
-class Recipe(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+class Input(NamedTuple):
+    """What a data set of a recipe stands for."""
+
+    data: Any
+    foreign: Any = None
+    """A model that a recipe cannot state."""
+    covariance: bytes | None = None
+
+
+class DataSet(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True, omit_defaults=True):
     """Each key is the command-line flag of the same name."""
 
-    format: int = RECIPE_FORMAT
-    description: str | None = None
+    name: str | None = None
+    """Of the set, in a joint fit."""
     model: str = ""
-    study: str | None = None
-    """In place of `model`, for an analysis that is not one fit."""
-    simulate: str | None = None
-    """In place of `model`: the process, whose flags are then in `set`."""
     data: str = ""
     """A bundled name, or a path from the recipe's folder."""
     sha256: str | None = None
     predict: str | None = None
-    mcmc: bool = True
-    seed: int = 0
-    max_steps: int = DEFAULT_MAX_STEPS
+    by: str | None = None
+    coverage_factor: Annotated[float, msgspec.Meta(gt=0, le=100)] | None = None
+    covariance: str | None = None
+    lab_offset: str | None = None
+    lab_scale: str | None = None
     set: dict[str, Entry] = {}
-    start: dict[str, Entry] = {}
-    prior: dict[str, str] = {}
+    error: dict[str, Entry] = {}
     column: dict[str, str] = {}
     unit: dict[str, str] = {}
     where: dict[str, Entry] = {}
     range: dict[str, str] = {}
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.column, self.unit, {key: str(value) for key, value in self.where.items()}, self.range)
+
+
+class Recipe(DataSet, frozen=True, kw_only=True):
+    """The first data set, and all that concerns the whole fit. Its `set` reaches every data set."""
+
+    format: int = RECIPE_FORMAT
+    description: str | None = None
+    study: str | None = None
+    """In place of `model`, for an analysis that is not one fit."""
+    simulate: str | None = None
+    """In place of `model`: the process, whose flags are then in `set`."""
+    mcmc: bool = True
+    seed: int = 0
+    max_steps: int = DEFAULT_MAX_STEPS
+    likelihood: str = "normal"
+    noise: Literal["auto", "stated", "scaled"] = "auto"
+    budget: bool = True
+    rivals: list[str] | None = None
+    cross_check: bool = False
+    separate: list[str] = []
+    start: dict[str, Entry] = {}
+    prior: dict[str, str] = {}
+    tie: dict[str, str] = {}
+    derive: dict[str, str] = {}
+    also: list[DataSet] = []
 
     def __post_init__(self) -> None:
         if not 0 <= self.seed < 2**63:
@@ -58,9 +93,9 @@ class Recipe(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
                 f"{self.max_steps} steps are too few to judge. Give --max-steps of {_FEWEST_STEPS} or more"
             )
 
-    @property
-    def selection(self) -> Selection:
-        return Selection(self.column, self.unit, {key: str(value) for key, value in self.where.items()}, self.range)
+    def inputs(self, data: Any) -> list[Input]:
+        """`data` stands for the first set's."""
+        return [Input(data), *(Input(each.data) for each in self.also)]
 
     def with_sampling(self, no_mcmc: bool, seed: int | None, max_steps: int | None) -> "Recipe":
         """With those of the command line's choices that were made."""
@@ -73,9 +108,20 @@ class Recipe(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
         return msgspec.structs.replace(self, set=self.set | entries(settings), **changes)
 
     def to_toml(self) -> str:
-        idle = ("mcmc", "max_steps") if self.simulate else ()
-        keys = msgspec.to_builtins(self).items()
-        return tomli_w.dumps({key: value for key, value in keys if value not in (None, {}, "") and key not in idle})
+        # What decides the numbers is written out, so that no later default can change them.
+        stated = {"format": self.format, "seed": self.seed} | (
+            {} if self.simulate else {"mcmc": self.mcmc, "max_steps": self.max_steps}
+        )
+        return tomli_w.dumps(stated | msgspec.to_builtins(self))
+
+
+def recipe_from(**keys: Any) -> Recipe:
+    try:
+        return msgspec.convert(keys, Recipe)
+    except msgspec.ValidationError as error:
+        raise InputError(
+            f"{str(error).replace('$.', '')}. Correct it.".replace("Invalid enum value", "There is no choice")
+        ) from None
 
 
 def entries(values: Mapping[str, Any]) -> dict[str, Entry]:
@@ -99,10 +145,28 @@ def locate(name: str | os.PathLike[str]) -> tuple[Recipe, Origin | Path]:
             )
         path = shipped[str(name)]
     recipe = read_recipe(path)
-    named = {option: str(recipe.set[option]) for option in FILE_SETTINGS if option in recipe.set}
-    files = {option: str(path.absolute().parent / name) for option, name in named.items() if name.lower() not in NAMES}
-    recipe, beside = recipe.with_inputs(False, files), path.parent / recipe.data
-    return recipe, read_bundled(recipe.data) if recipe.data in catalogue() and not beside.is_file() else beside
+    folder = path.absolute().parent
+    beside = path.parent / recipe.data
+    data = read_bundled(recipe.data) if recipe.data in catalogue() and not beside.is_file() else beside
+    also = [msgspec.structs.replace(_rooted(each, folder), data=_data_path(each.data, folder)) for each in recipe.also]
+    return msgspec.structs.replace(_rooted(recipe, folder), also=also), data
+
+
+def _data_path(name: str, folder: Path) -> str:
+    return name if name in catalogue() and not (folder / name).is_file() else str(folder / name)
+
+
+def file_settings(entry: DataSet) -> dict[str, str]:
+    """The settings that name a file. In a joint fit, a set's name may stand before one."""
+    named = {key: str(value) for key, value in entry.set.items() if key.endswith(_FILE_SETTINGS)}
+    return {key: name for key, name in named.items() if name.lower() not in NAMES}
+
+
+def _rooted(entry: Set, folder: Path) -> Set:
+    files = {key: str(folder / name) for key, name in file_settings(entry).items()}
+    return msgspec.structs.replace(
+        entry, set=entry.set | files, covariance=entry.covariance and str(folder / entry.covariance)
+    )
 
 
 def read_recipe(path: Path) -> Recipe:
@@ -125,4 +189,6 @@ def read_recipe(path: Path) -> Recipe:
         raise InputError(f"{path}: {str(error).replace('$.', '')}. Correct that key.") from None
     if sum(map(bool, (recipe.model, recipe.study, recipe.simulate))) != 1 or (recipe.model and not recipe.data):
         raise InputError(f"{path} needs the keys `model` and `data`, or else `study` or `simulate`. Correct it.")
+    if not all(each.model and each.data for each in recipe.also):
+        raise InputError(f"{path}: each [[also]] needs the keys `model` and `data`. Correct it.")
     return recipe

@@ -1,14 +1,19 @@
 """The Result that users hold."""
 
+import functools
 import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 
+from fitkit.errors import require_mappings
 from fitkit.inference.record import Estimate, Record
+from fitkit.inference.setup import Setup
+from fitkit.report.export import exported
 from fitkit.report.terminal import print_summary
-from fitkit.workflow import storage
+from fitkit.workflow import afterwards, storage
 from fitkit.workflow.outcome import Outcome
 from fitkit.workflow.simulation_result import Simulation, open_simulation
 from fitkit.workflow.study_result import StudyResult
@@ -17,9 +22,9 @@ from fitkit.workflow.study_result import StudyResult
 class Result(Outcome):
     """What a fit found. Print it, show it in a notebook, or `save` it with its report."""
 
-    def __init__(self, record: Record, repeat: storage.Repeat | None) -> None:
+    def __init__(self, record: Record, repeat: storage.Repeat | None, setup: Callable[[], Setup]) -> None:
         super().__init__(record.summary, repeat)
-        self._record = record
+        self._record, self._setup = record, functools.cache(setup)
 
     @property
     def parameters(self) -> dict[str, Estimate]:
@@ -46,6 +51,28 @@ class Result(Outcome):
         index = pd.MultiIndex.from_arrays(columns[:3], names=names[:3])
         return pd.DataFrame(dict(zip(names[3:], columns[3:], strict=True)), index=index)
 
+    def derive(self, expression: str) -> Estimate:
+        """Arithmetic on the parameters, such as `"2*pi/3*sigma^3"`, with its uncertainty."""
+        return afterwards.derive(self._record, self._setup, str(expression))
+
+    def predict(self, at: Mapping[str, Any], *, set_name: str | None = None) -> Any:
+        """A DataFrame of the model at these values of its variables, with 95 % intervals for it and for a new point."""
+        import pandas as pd
+
+        require_mappings(at=at)
+        columns, warnings = afterwards.predict(self._record, self._setup(), at, set_name)
+        frame = pd.DataFrame(columns)
+        frame.attrs["warnings"] = warnings
+        return frame
+
+    def table(self, form: str = "markdown") -> str:
+        """The parameters and derived quantities as `csv`, `markdown` or `latex` text."""
+        return exported(self._record.summary, form)
+
+    def to_arviz(self) -> dict[str, dict[str, Any]]:
+        """The groups that ArviZ's `from_dict` reads, with a chain for each walker."""
+        return afterwards.arviz_groups(self._record, self._setup)
+
     def figures(self) -> dict[str, Any]:
         """New matplotlib figures by name: `fit`, `residuals` and, with MCMC, `corner` and `trace`."""
         from fitkit.report.figures import draw_figures
@@ -64,7 +91,9 @@ class Result(Outcome):
     def _repr_html_(self) -> str:
         from fitkit.report import figures, html
 
-        return html.fragment(self._record, {"fit": figures.image(figures.fit_figure(self._record.points), "png")})
+        return html.fragment(
+            self._record, {"fit": figures.image(figures.fit_figure(self._record.points, self._record.summary), "png")}
+        )
 
 
 def open_result(folder: str | os.PathLike[str]) -> Result | StudyResult | Simulation:
@@ -72,7 +101,11 @@ def open_result(folder: str | os.PathLike[str]) -> Result | StudyResult | Simula
     if storage.heading(result_folder(folder)).simulation:
         return open_simulation(result_folder(folder))
     content, repeat = storage.read(result_folder(folder))
-    return Result(content, repeat) if isinstance(content, Record) else StudyResult(content, repeat)
+    return (
+        Result(content, repeat, functools.partial(afterwards.saved_setup, result_folder(folder).absolute()))
+        if isinstance(content, Record)
+        else StudyResult(content, repeat)
+    )
 
 
 def result_folder(path: str | os.PathLike[str]) -> Path:

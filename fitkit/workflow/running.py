@@ -1,10 +1,12 @@
 """Runs a recipe, whether it is a fit, a study or a simulation."""
 
 import os
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fitkit.errors import InputError, require_mappings
 from fitkit.workflow.fitting import execute
-from fitkit.workflow.recipe import Recipe, locate
+from fitkit.workflow.recipe import Recipe, entries, locate, recipe_from
 from fitkit.workflow.result import Result
 from fitkit.workflow.simulating import run_simulation
 from fitkit.workflow.simulation_result import Simulation
@@ -26,4 +28,38 @@ def run(
 def carry_out(recipe: Recipe, data: Any, progress: bool | None) -> Result | StudyResult | Simulation:
     if recipe.simulate:
         return run_simulation(recipe, progress)
-    return run_study(recipe, data) if recipe.study else execute(recipe, data, progress)
+    return run_study(recipe, data) if recipe.study else execute(recipe, recipe.inputs(data), progress)
+
+
+def compare(
+    data: Any,
+    models: Sequence[str],
+    *,
+    priors: Mapping[str, str] | None = None,
+    predict: str | None = None,
+    errors: Mapping[str, Any] | None = None,
+    likelihood: str = "normal",
+    mcmc: bool = True,
+    seed: int = 0,
+    **settings: Any,
+) -> StudyResult:
+    """Rank models on the same data by leave-one-out, AICc and BIC.
+
+    Each model is a name, with any options of its own as in `"billiard:free_area=rsa"`. `settings` and `priors` go to
+    the models that know them. `to_dict()["ranking"]` has the best first.
+    """
+    require_mappings(priors=priors, errors=errors)
+    if not isinstance(models, list | tuple) or not all(isinstance(each, str) for each in models):
+        raise InputError("compare takes the data and then a list of models' names. See 'fitkit models'.")
+    recipe = recipe_from(
+        study="compare",
+        data="given",
+        set=entries(settings) | {"models": ",".join(models)},
+        prior=dict(priors or {}),
+        predict=predict,
+        error=entries(errors or {}),
+        likelihood=likelihood,
+        mcmc=bool(mcmc),
+        seed=seed,
+    )
+    return run_study(recipe, data)

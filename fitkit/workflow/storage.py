@@ -3,7 +3,7 @@
 import contextlib
 import io
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args
@@ -18,7 +18,7 @@ from fitkit.inference.record import FORMAT, Points, Record, Summary
 from fitkit.models.declaration import DiagramName, ViewName
 from fitkit.report.findings import MOST_TABLES, Findings
 from fitkit.workflow.folders import check_writable, write_files
-from fitkit.workflow.recipe import FILE_SETTINGS, Recipe, read_recipe
+from fitkit.workflow.recipe import DataSet, Recipe, file_settings, read_recipe
 
 SUMMARY, POINTS, SAMPLES, RECIPE, REPORT = (
     "result.json",
@@ -57,34 +57,50 @@ class Repeat:
     inputs: Mapping[str, bytes] = field(default_factory=dict)
     """The user's files that the recipe names, by their place in the result's folder."""
 
-    def attaching(self, attachments: Mapping[str, bytes]) -> "Repeat":
-        """With copies of the files that these options name."""
-        places = {option: f"input/{option}.json" for option in attachments}
-        return Repeat(
-            msgspec.structs.replace(self.recipe, set=self.recipe.set | places),
-            {**self.inputs, **{places[option]: content for option, content in attachments.items()}},
-        )
 
-
-def repeat_of(recipe: Recipe, sheet: Sheet | None) -> Repeat:
-    """A recipe that needs nothing outside the result's folder. Data that differ from the recipe's are refused."""
-    if sheet is None:
-        return Repeat(recipe)
-    origin, selection = sheet.origin, sheet.selection
-    if recipe.sha256 not in (None, origin.source.sha256):
+def check_unchanged(entry: DataSet, sheet: Sheet) -> None:
+    if entry.sha256 not in (None, sheet.origin.source.sha256):
         raise InputError(
-            f"{origin.source.name} has changed since the recipe was written. Restore it, or remove the sha256 line."
+            f"{sheet.origin.source.name} has changed since the recipe was written. Restore it, or remove the sha256 "
+            "line."
         )
-    exact = msgspec.structs.replace(
-        recipe,
-        data=origin.source.name if origin.bundled else f"input/{origin.table.file_name}",
-        sha256=origin.source.sha256,
-        column=dict(selection.columns),
-        unit=dict(selection.units),
-        where=dict(selection.where),
-        range=dict(selection.ranges),
-    )
-    return Repeat(exact, {} if origin.bundled else {exact.data: origin.table.content})
+
+
+def repeat_of(
+    recipe: Recipe,
+    sheets: Sequence[Sheet],
+    covariances: Sequence[bytes | None] = (None,),
+    attachments: Sequence[Mapping[str, bytes]] = ({},),
+) -> Repeat:
+    """A recipe that needs nothing outside the result's folder. Data that differ from the recipe's are refused."""
+    if not sheets:
+        return Repeat(recipe)
+    files: dict[str, bytes] = {}
+    sets: list[Any] = []
+    for entry, sheet, covariance, attached in zip(
+        (recipe, *recipe.also), sheets, covariances, attachments, strict=True
+    ):
+        origin, selection, place = sheet.origin, sheet.selection, f"input/{len(sets) + 1}-" if sets else "input/"
+        check_unchanged(entry, sheet)
+        copies = {f"{place}{option}.json": content for option, content in attached.items()}
+        copies |= {} if origin.bundled else {place + origin.table.file_name: origin.table.content}
+        files |= copies | ({f"{place}covariance-matrix.txt": covariance} if covariance else {})
+        named = {
+            key: f"{place}{option}.json" for key in file_settings(entry) for option in attached if key.endswith(option)
+        }
+        exact = msgspec.structs.replace(
+            entry,
+            data=origin.source.name if origin.bundled else place + origin.table.file_name,
+            sha256=origin.source.sha256,
+            covariance=f"{place}covariance-matrix.txt" if covariance else None,
+            set=entry.set | named,
+            column=dict(selection.columns),
+            unit=dict(selection.units),
+            where=dict(selection.where),
+            range=dict(selection.ranges),
+        )
+        sets.append(exact)
+    return Repeat(msgspec.structs.replace(sets[0], also=sets[1:]), files)
 
 
 def summary_json(summary: msgspec.Struct) -> bytes:
@@ -197,6 +213,13 @@ def read(folder: Path) -> tuple[Record | Findings, Repeat | None]:
 
 
 def _checked(points: Points, summary: Summary) -> Points:
+    counts = [each.n_points for each in summary.sets] or [summary.n_points]
+    for each, count in zip((points, *points.others), counts, strict=True):
+        _check_set(each, count)
+    return points
+
+
+def _check_set(points: Points, count: int) -> None:
     required: list[list[Any]] = [
         *points.x.values(),
         points.y,
@@ -209,19 +232,13 @@ def _checked(points: Points, summary: Summary) -> Points:
         *map(len, required),
         *(len(column) for column in (points.stated_errors, points.groups) if column),
     }
-    if (
-        lengths != {summary.n_points}
-        or not points.y
-        or [axis.name for axis in points.inputs] != list(points.x)
-        or not points.x
-    ):
-        raise ValueError(f"it does not hold the {summary.n_points} points of {SUMMARY}")
+    if lengths != {count} or not points.y or [axis.name for axis in points.inputs] != list(points.x) or not points.x:
+        raise ValueError(f"it does not hold the {count} points of {SUMMARY}")
     for curve in (*points.curves, *(each for plot in points.plots.values() for each in plot.marks + plot.curves)):
         if {len(curve.x)} != set(map(len, (curve.fit, *(curve.credible or ()), *(curve.predictive or ())))):
             raise ValueError("a curve's lists differ in length")
     for view in points.views.values():
-        _checked(view, summary)
-    return points
+        _check_set(view, count)
 
 
 def _read_samples(path: Path, summary: Summary) -> dict[str, Array]:
@@ -242,7 +259,11 @@ def _read_repeat(folder: Path) -> Repeat | None:
         return None
     recipe = read_recipe(folder / RECIPE)
     # Only the copy made here is carried along: an edited recipe must not choose where a later save writes.
-    places = [recipe.data, *(str(recipe.set.get(option, "")) for option in FILE_SETTINGS)]
+    places = [
+        place
+        for each in (recipe, *recipe.also)
+        for place in (each.data, each.covariance or "", *file_settings(each).values())
+    ]
     copies = {place: folder / place for place in places if place == f"input/{Path(place).name}"}
     return Repeat(
         recipe, {place: copy.read_bytes() for place, copy in copies.items() if copy.is_file() and not copy.is_symlink()}

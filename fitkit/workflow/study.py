@@ -13,7 +13,8 @@ from fitkit.models.options import Option
 from fitkit.models.registry import named_subclasses
 from fitkit.report.findings import Findings
 from fitkit.workflow import studies
-from fitkit.workflow.recipe import Recipe
+from fitkit.workflow.parts import covariance_text
+from fitkit.workflow.recipe import Input, Recipe
 from fitkit.workflow.storage import repeat_of
 from fitkit.workflow.study_result import StudyResult
 
@@ -24,6 +25,8 @@ class Study:
     name: ClassVar[str]
     citations: ClassVar[tuple[str, ...]] = ()
     options: ClassVar[tuple[Option, ...]] = ()
+    fits: ClassVar[bool] = False
+    """Whether it heeds the recipe's starts and priors."""
 
     def __init__(self, recipe: Recipe) -> None:
         self.recipe = recipe
@@ -49,11 +52,11 @@ def run_study(recipe: Recipe, data: Any) -> StudyResult:
     known = named_subclasses(studies, Study)
     if recipe.study not in known:
         raise InputError(f"There is no study '{recipe.study}'. {suggest(str(recipe.study), known)}")
-    if recipe.start or recipe.prior:
+    if (recipe.start or recipe.prior) and not known[recipe.study].fits:
         raise InputError("A study takes no start or prior. Remove them.")
     study = known[recipe.study](recipe)
     sheet = open_sheet(data, recipe.selection) if recipe.data else None
-    repeat = repeat_of(recipe, sheet)
+    repeat = repeat_of(recipe, [sheet] if sheet is not None else [], [covariance_text(recipe, Input(None))])
     title, _, explanation = (study.__doc__ or "").partition("\n")
     findings = msgspec.structs.replace(
         study.without_data() if sheet is None else study.with_data(sheet),

@@ -25,6 +25,7 @@ class Billiard(LayerIsotherm):
     """
 
     name = "billiard"
+    family = "monolayer"
     citations = (GONZALEZ_CALVET,)
     options = (FREE_AREA, *LayerIsotherm.options)
     example = Example({"pressure": np.geomspace(0.02, 20, 15)}, noise=0.003)

@@ -17,6 +17,7 @@ class Frumkin(LayerIsotherm):
     """
 
     name = "frumkin"
+    family = "monolayer"
     citations = (LANGMUIR, GONZALEZ_CALVET)
     example = Example({"pressure": np.geomspace(0.03, 20, 20)}, noise=0.004)
     interaction = replace(INTERACTION, typical=1.0)

@@ -16,5 +16,6 @@ class Langmuir(LayerIsotherm):
     """
 
     name = "langmuir"
+    family = "monolayer"
     citations = (LANGMUIR,)
     example = Example({"pressure": np.geomspace(0.05, 20, 15)}, noise=0.01)

@@ -23,6 +23,7 @@ class KolafaNezbeda(LennardJonesFluid):
     """
 
     name = "lj-fluid"
+    family = "lennard-jones"
     citations = (KOLAFA_NEZBEDA,)
 
     def isotherm(self, temperature: Array, p: Arrays) -> Isotherm:

@@ -21,6 +21,7 @@ class LennardJonesVirial(PairPotential):
     """
 
     name = "lj-virial"
+    family = "pair-potential"
     citations = (HIRSCHFELDER, GONZALEZ_CALVET)
     options = (Option("b2", "the integral, or Eq. 93", choices=("exact", "approximate")), *GAS_OPTIONS)
     example = Example({"temperature": np.geomspace(90, 800, 20)}, noise=0.3)

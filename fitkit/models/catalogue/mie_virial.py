@@ -26,6 +26,7 @@ class MieVirial(PairPotential):
     """
 
     name = "mie-virial"
+    family = "pair-potential"
     citations = (HIRSCHFELDER,)
     options = (Option("attraction", "the exponent m", 6, unit=""), *GAS_OPTIONS)
     failure = Flag(

@@ -18,6 +18,7 @@ class MeanSpherical(ChargedSpheres):
     """
 
     name = "msa"
+    family = "diameter"
     citations = ("Blum, Mol. Phys. 30, 1529 (1975)", "Waisman & Lebowitz, J. Chem. Phys. 56, 3086 (1972)")
     example = Example({"molality": np.geomspace(0.001, 1, 12)}, noise=1e-3, settings={"salt": "NaCl"})
 

@@ -27,6 +27,7 @@ class SoftSphere(LennardJonesFluid):
     """
 
     name = "soft-sphere"
+    family = "lennard-jones"
     citations = (GONZALEZ_CALVET,)
     options = (
         Option("attraction", "series is Eq. 108, and integral Eq. 96", "series", choices=("series", "integral")),

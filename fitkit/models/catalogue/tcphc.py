@@ -20,6 +20,7 @@ class Series(ChargedSpheres):
     """
 
     name = "tcphc"
+    family = "diameter"
     citations = (MOREIRA_NETZ,)
     options = (
         Option("order", "the highest power of c", "1", choices=("1", "1.5")),

@@ -19,6 +19,7 @@ class Resummed(ChargedSpheres):
     """
 
     name = "tcphc-resummed"
+    family = "diameter"
     citations = (MOREIRA_NETZ, "Mayer, J. Chem. Phys. 18, 1426 (1950)")
     example = Example({"molality": np.geomspace(0.001, 0.05, 10)}, noise=3e-4, settings={"salt": "NaCl"})
 

@@ -1,0 +1,93 @@
+"""How often the 95 % intervals hold the truth, over many synthetic data sets: python interval_coverage.py [SETS].
+
+Each set has new noise about the same true parameters, and is fitted with no start and the default priors.
+"""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+
+import numpy as np
+
+import fitkit
+
+LEAST, MOST = 0.92, 0.98
+ARGON = {"epsilon_k": 119.8, "sigma": 3.405}
+TEMPERATURES = np.geomspace(100, 600, 12)
+STATES = {"pressure": np.tile(np.linspace(2, 30, 5), 3), "temperature": np.repeat([220.0, 300, 450], 5)}
+ELECTRODE = {"potential": np.tile(np.linspace(-0.4, 0.4, 11), 2), "concentration": np.repeat([0.005, 0.1], 11)}
+TRUTHS = {
+    "billiard": {"q_max": 8.0, "affinity": 0.5},
+    "tcphc-resummed": {"diameter": 4.0},
+    "lj-virial": ARGON,
+    "lj-fluid": ARGON,
+    "grahame": {"e_pzc": 0.03, "roughness": 1.2, "c_inner": 0.3},
+    "joint, errors in x": ARGON,
+}
+
+
+@cache
+def exact(model):
+    at, settings = {
+        "billiard": ({"pressure": np.geomspace(0.05, 50, 10)}, {}),
+        "tcphc-resummed": ({"molality": np.linspace(0.002, 0.05, 8)}, {"salt": "NaCl"}),
+        "lj-virial": ({"temperature": TEMPERATURES}, {}),
+        "lj-fluid": (STATES, {"predict": "density"}),
+        "grahame": (ELECTRODE, {}),
+    }[model]
+    return at, fitkit.evaluate(model, at, **settings, **TRUTHS[model]).values
+
+
+def experiment(name, rng):
+    """The model, data and settings of one fit."""
+
+    def scattered(values, error):
+        return values + error * rng.normal(size=values.size)
+
+    if name == "joint, errors in x":
+        virial, density = exact("lj-virial")[1], exact("lj-fluid")[1]
+        first = {"T (K)": scattered(TEMPERATURES, 0.5), "u_T": 0.5, "B (cm3/mol)": scattered(virial, 0.3), "u_B": 0.3}
+        second = {"T (K)": scattered(STATES["temperature"], 0.5), "u_T": 0.5}
+        second |= {"p (MPa)": scattered(STATES["pressure"], 0.02), "u_p": 0.02}
+        second |= {"rho (mol/L)": scattered(density, 0.002 * density), "u_rho": 0.002 * density}
+        return ["lj-virial", fitkit.get_model("lj-fluid", predict="density")], [first, second], {}
+    at, y = exact(name)
+    if name == "billiard":
+        return name, {"p (bar)": at["pressure"], "q (mmol/g)": scattered(y, 0.05)}, {}
+    if name == "tcphc-resummed":
+        return name, {"m (mol/kg)": at["molality"], "gamma": scattered(y, 0.001)}, {"salt": "NaCl"}
+    if name == "lj-virial":
+        return name, {"T (K)": at["temperature"], "B (cm3/mol)": scattered(y, 0.5), "u_B": 0.5}, {}
+    if name == "lj-fluid":
+        return name, {"T (K)": at["temperature"], "p (MPa)": at["pressure"], "rho (mol/L)": scattered(y, 0.002 * y)}, {}
+    data = {
+        "E (V)": at["potential"],
+        "concentration (mol/L)": at["concentration"],
+        "capacity (F/m2)": scattered(y, 0.015 * y),
+    }
+    return name, data, {"inner": "constant", "salt": "NaF"}
+
+
+def trial(name, seed):
+    """For each parameter, the truth's distance in posterior standard deviations and whether it is covered."""
+    model, data, settings = experiment(name, np.random.default_rng([seed, list(TRUTHS).index(name)]))
+    result = fitkit.fit(model, data, seed=seed, budget=False, progress=False, **settings)
+    found = [(result.parameters[key], truth) for key, truth in TRUTHS[name].items()]
+    return [
+        ((each.median - truth) / each.sd, each.interval95[0] <= truth <= each.interval95[1], result.converged)
+        for each, truth in found
+    ]
+
+
+if __name__ == "__main__":
+    count, missed = int(sys.argv[1]) if sys.argv[1:] else 400, False
+    with ProcessPoolExecutor() as pool:
+        for name, truths in TRUTHS.items():
+            _, covered, converged = np.mean(list(pool.map(partial(trial, name), range(count), chunksize=10)), axis=0).T
+            shares = ", ".join(f"{key} {100 * share:.1f} %" for key, share in zip(truths, covered, strict=True))
+            outside = covered.min() < LEAST or covered.max() > MOST
+            print(
+                f"{name:20} {shares}; {100 * converged[0]:.1f} % of {count} converged{'  MISSED' * outside}", flush=True
+            )
+            missed |= outside
+    sys.exit(int(missed))

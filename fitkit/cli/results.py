@@ -1,0 +1,84 @@
+"""The commands that work on a saved result."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fitkit.cli import flags
+from fitkit.errors import InputError
+
+app = typer.Typer()
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out wrote.")]
+
+
+def _saved_fit(folder: Path) -> Any:
+    from fitkit.workflow.result import Result, open_result
+
+    if not isinstance(result := open_result(folder), Result):
+        raise InputError(
+            f"{folder} holds a study or a simulation, whose tables are its CSV files. Give a fit's folder."
+        )
+    return result
+
+
+@app.command()
+def report(folder: Folder, json: flags.Json = False, out: flags.Out = None, overwrite: flags.Overwrite = False) -> None:
+    """Show a saved result, and draw its report and figures again.
+
+    \b
+    Example:
+      fitkit report argon
+    """
+    from fitkit.cli.output import show_result
+    from fitkit.workflow.outcome import render_again
+    from fitkit.workflow.result import open_result, result_folder
+
+    result = open_result(folder)
+    if target := flags.folder(out):
+        result.save(target, overwrite=overwrite)
+    else:
+        render_again(result, result_folder(folder))
+    show_result(result, target or result_folder(folder), as_json=json)
+
+
+@app.command()
+def predict(
+    folder: Folder,
+    at: Annotated[
+        flags.Pairs, typer.Option(metavar="QUANTITY=V1,V2,...", help="Where; a bare number is in the fit's unit.")
+    ] = None,
+    derive: flags.Derive = None,
+    set_name: Annotated[str | None, typer.Option(metavar="NAME", help="The set of a joint fit.")] = None,
+    json: flags.Json = False,
+) -> None:
+    """Predictions and derived quantities, with their intervals, from a saved fit.
+
+    \b
+    Examples:
+      fitkit predict argon --at temperature=200,300
+      fitkit predict argon --derive covolume=1.2613*sigma^3
+    """
+    from fitkit.cli.output import show_prediction
+
+    if not at and not derive:
+        raise InputError("There is nothing to work out. Add --at QUANTITY=V1,V2 or --derive NAME=EXPRESSION.")
+    result = _saved_fit(folder)
+    derived = {name: result.derive(text) for name, text in flags.pairs("--derive", derive).items()}
+    show_prediction(
+        result, result.predict(flags.pairs("--at", at), set_name=set_name) if at else None, derived, as_json=json
+    )
+
+
+@app.command()
+def export(
+    folder: Folder,
+    form: Annotated[str, typer.Option("--format", metavar="csv|markdown|latex", help="The kind of table.")] = "csv",
+) -> None:
+    """Print a saved fit's table, for a spreadsheet or a paper.
+
+    \b
+    Example:
+      fitkit export argon --format latex
+    """
+    print(_saved_fit(folder).table(form), end="")

@@ -1,0 +1,83 @@
+"""A result's table as CSV, Markdown or LaTeX. Users' text stays text in each."""
+
+import re
+
+from fitkit.errors import InputError, suggest
+from fitkit.inference.record import Summary
+from fitkit.report import wording
+from fitkit.report.findings import Table
+from fitkit.report.text import printable
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}"},
+    **{
+        "±": r"$\pm$",
+        "Å": r"\AA{}",
+        "µ": r"$\mu$",
+        "·": r"$\cdot$",
+        "°": r"$^\circ$",
+        "<": "$<$",
+        ">": "$>$",
+        "−": "$-$",
+    },
+    **{raised: f"$^{digit}$" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    "⁻": "$^-$",
+}
+
+
+def exported(summary: Summary, form: str) -> str:
+    writers = {"csv": _csv, "markdown": _markdown, "latex": _latex}
+    if form not in writers:
+        raise InputError(f"There is no table format '{form}'. {suggest(str(form), writers)}")
+    return writers[form](summary)
+
+
+def _csv(summary: Summary) -> str:
+    headers = ["name", "unit", "value", "stderr", "median", "sd", "low95", "high95", "open", "warnings"]
+    codes = " ".join(dict.fromkeys(flag.code for flag in summary.warnings))
+    rows: list[list[str | float | None]] = [
+        [
+            each.label or name,
+            each.unit,
+            each.value,
+            each.stderr,
+            each.median,
+            each.sd,
+            *(each.interval95 or (None, None)),
+            " ".join(each.open),
+            codes,
+        ]
+        for name, each in (summary.parameters | summary.derived).items()
+    ]
+    return Table("", headers, rows).to_csv().decode("utf-8-sig").replace("\r\n", "\n")
+
+
+def _cells(summary: Summary) -> list[list[str]]:
+    headers, rows = wording.estimate_table(summary)
+    return [[" ".join(printable(cell).split()) for cell in row] for row in (["quantity", *headers[1:]], *rows)]
+
+
+def _markdown(summary: Summary) -> str:
+    header, *rows = ([re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", cell) for cell in row] for row in _cells(summary))
+    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
+    return "\n".join([*lines, "", wording.verdict(summary).text, ""])
+
+
+def _latex(summary: Summary) -> str:
+    def escaped(cell: str) -> str:
+        text = re.sub(r"(?<=[\d)])e(-?\d+)\b", r"$\\times10^{\1}$", "".join(_LATEX.get(each, each) for each in cell))
+        return re.sub(r"(?<![\w{^$])-(?=\d)", "$-$", text).replace("$$", "")
+
+    cells = _cells(summary)
+    header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in cells)
+    table = [
+        rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}",
+        r"\hline",
+        header,
+        r"\hline",
+        *rows,
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    return "\n".join([f"% {wording.verdict(summary).text}", *table, ""])

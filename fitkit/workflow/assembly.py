@@ -1,0 +1,197 @@
+"""From a recipe and its inputs to the Setup of a fit: which sets there are, and what they share."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from fitkit.data.columns import find_header
+from fitkit.data.dataset import Dataset, open_sheet
+from fitkit.data.sheet import Selection, Sheet
+from fitkit.errors import InputError, suggest
+from fitkit.inference.part import Part
+from fitkit.inference.priors import Prior
+from fitkit.inference.setup import Setup
+from fitkit.models.binding import parameter_value
+from fitkit.models.expressions import Expression
+from fitkit.workflow.parts import Built, Request, build_part, identifier
+from fitkit.workflow.recipe import DataSet, Input, Recipe
+
+_MOST_SETS = 40
+_UNCERTAIN = re.compile(r"([^±]+?)\s*(?:±|\+/?-)\s*(\S+?)\s*([^\W\d].*|%)?")
+
+
+@dataclass(frozen=True)
+class Assembly:
+    setup: Setup
+    sheets: tuple[Sheet, ...]
+    """One for each part."""
+    opened: tuple[Sheet, ...]
+    """One for each data set of the recipe, before it is split."""
+    attachments: tuple[Mapping[str, bytes], ...]
+
+
+class _Member(NamedTuple):
+    name: str
+    entry: DataSet
+    given: Input
+    sheet: Sheet
+    predict: str | None
+    origin: int
+
+
+def assemble(recipe: Recipe, inputs: Sequence[Input]) -> Assembly:
+    entries = (recipe, *recipe.also)
+    opened = tuple(open_sheet(given.data, entry.selection) for entry, given in zip(entries, inputs, strict=True))
+    members = [
+        member
+        for index, pair in enumerate(zip(entries, inputs, opened, strict=True))
+        for member in _split(*pair, index, len(entries))
+    ]
+    names = [member.name for member in members]
+    if len(members) > _MOST_SETS or len(set(names)) < len(names):
+        raise InputError(
+            f"A joint fit takes at most {_MOST_SETS} sets, each with a name of its own. Choose fewer, or rename them."
+        )
+    joint = len(members) > 1
+    shared, priors, uncertain = _without_uncertainties(recipe.set, recipe.prior)
+    built = []
+    for member in members:
+        own, own_priors, marked = _without_uncertainties({} if member.entry is recipe else member.entry.set, {})
+        prefix = f"{member.name}_" if joint else None
+        request = Request(
+            settings=_for_set(shared, prefix) | own,
+            priors=_for_set(priors, prefix) | own_priors,
+            started=set(_for_set(recipe.start, prefix)),
+            uncertain=set(_for_set(dict.fromkeys(uncertain), prefix)) | marked,
+            insisted={*own, *own_priors, *(_only_for(shared | priors, prefix))} if joint else None,
+        )
+        built.append(build_part(member.name, member.entry, member.given, member.sheet, member.predict, request))
+    setup = _joined(recipe, built, {*shared, *priors} if joint else set())
+    attachments = tuple(
+        next(
+            each.part.model.attachments() for each, member in zip(built, members, strict=True) if member.origin == index
+        )
+        for index in range(len(entries))
+    )
+    return Assembly(setup, tuple(member.sheet for member in members), opened, attachments)
+
+
+def _split(entry: DataSet, given: Input, sheet: Sheet, index: int, count: int) -> Iterator[_Member]:
+    """One set for each value of the column `by`, and each quantity in `predict`."""
+    outputs: list[Any] = (
+        [each.strip() for each in entry.predict.split(",")] if entry.predict and not given.foreign else [entry.predict]
+    )
+    sheets = {"": sheet}
+    if entry.by:
+        by_role = entry.by in sheet and entry.by not in sheet.table.headers
+        column = sheet.column(entry.by) if by_role else sheet.columns[find_header(sheet.table, entry.by, "--by")]
+        labels = list(dict.fromkeys(filter(None, sheet.cells(column))))[: _MOST_SETS + 1]
+        if not labels:
+            raise InputError(f"--by {entry.by}: that column is empty. Name another.")
+        sheets = {label: open_sheet(Dataset(sheet), Selection(where={column.header: label})) for label in labels}
+    for label, part in sheets.items():
+        for output in outputs:
+            words = [entry.name or (f"set{index + 1}" if count > 1 else ""), label, output if len(outputs) > 1 else ""]
+            yield _Member(identifier("_".join(filter(None, words)) or "set1"), entry, given, part, output, index)
+
+
+def _without_uncertainties(
+    settings: Mapping[str, Any], priors: Mapping[str, str]
+) -> tuple[dict[str, Any], dict[str, str], set[str]]:
+    """`298.15 ± 0.1 K` among the settings becomes a normal prior, and its name is marked."""
+    plain, stated = {}, dict(priors)
+    for name, value in settings.items():
+        if not (match := _UNCERTAIN.fullmatch(str(value).strip())) or not re.match(r"[-+−.\d]", match[1]):
+            plain[name] = value
+        elif name in stated:
+            raise InputError(f"{name} has both an uncertainty and a prior. Keep one.")
+        else:
+            centre, width, unit = match.groups("")
+            own_unit = re.search(r"[^\W\d]", re.sub(r"[eE][-+]?\d", "", centre))
+            stated[name] = f"normal({centre} {'' if own_unit or unit == '%' else unit}, {width} {unit})"
+    return plain, stated, set(stated) - set(priors)
+
+
+def _only_for(entries: Mapping[str, Any], prefix: str | None) -> dict[str, Any]:
+    return {name.removeprefix(prefix): value for name, value in entries.items() if prefix and name.startswith(prefix)}
+
+
+def _for_set(entries: Mapping[str, Any], prefix: str | None) -> dict[str, Any]:
+    """Those for every set, overruled by those that carry this set's name."""
+    return {name: value for name, value in entries.items() if not (prefix and name.startswith(prefix))} | _only_for(
+        entries, prefix
+    )
+
+
+def _joined(recipe: Recipe, built: list[Built], keys: set[str]) -> Setup:
+    joint = len(built) > 1
+    owned = {each.name for piece in built for each in piece.part.parameters()}
+    for name in recipe.separate:
+        if name not in owned or not joint:
+            cure = suggest(name, sorted(owned)) if joint else "Remove it, or add sets with --by or --also."
+            raise InputError(f"--separate {name}: no sets share such a parameter. {cure}")
+    heeded = {key for piece in built for name in piece.heeded for key in (name, f"{piece.part.name}_{name}")}
+    if unknown := keys - heeded:
+        raise InputError(f"No set has a parameter or option '{min(unknown)}'. {suggest(min(unknown), sorted(owned))}")
+    parts: list[Part] = []
+    fixed: dict[str, float] = {}
+    priors: dict[str, str] = {}
+    start, ties = {}, dict(recipe.tie)
+    conditions: dict[str, Prior] = {}
+    for piece in built:
+        prefix = f"{piece.part.name}_"
+
+        def is_own(name: str, piece: Built = piece, prefix: str = prefix) -> bool:
+            alike = all(other.fixed.get(name) == piece.fixed.get(name) for other in built if name in other.part.names)
+            return (
+                name in (*recipe.separate, *piece.private)
+                or prefix + name in recipe.tie
+                or (name in piece.fixed and not alike)
+            )
+
+        names = {name: prefix + name if joint and is_own(name) else name for name in piece.part.names}
+        parts.append(replace(piece.part, names=names))
+        fixed |= {names[name]: value for name, value in piece.fixed.items()}
+        priors |= {names[name]: text for name, text in piece.priors.items()}
+        conditions |= {names[name]: prior for name, prior in piece.conditions.items()}
+        ties |= {names[name]: text.format_map(names) for name, text in piece.ties.items()}
+        wanted = _for_set(recipe.start, prefix if joint else None)
+        for parameter in (each for each in piece.part.parameters() if each.name in wanted):
+            place = f"--start {parameter.name}={wanted[parameter.name]}"
+            start[names[parameter.name]] = parameter_value(parameter, wanted[parameter.name], place)
+    setup = Setup(tuple(parts), fixed, start, priors, conditions, student=_student(recipe, parts), noise=recipe.noise)
+    for name in recipe.start:
+        if name not in owned and name not in setup.every_parameter:
+            raise InputError(f"--start: {setup.name} has no parameter '{name}'. {suggest(name, setup.every_parameter)}")
+    return _with_expressions(setup, ties, recipe.derive)
+
+
+def _with_expressions(setup: Setup, ties: Mapping[str, str], derive: Mapping[str, str]) -> Setup:
+    names = list(setup.every_parameter)
+    for name in ties:
+        if name not in names or name in setup.conditions:
+            raise InputError(f"--tie {name}: there is no such parameter to tie. {suggest(name, names)}")
+    untied = [name for name in names if name not in ties]
+    setup = replace(
+        setup,
+        fixed={name: value for name, value in setup.fixed.items() if name not in ties},
+        ties={name: Expression(text, untied, f"--tie {name}") for name, text in ties.items()},
+    )
+    known = [*names, *(each.name for each in setup.derived())]
+    for name in derive:
+        if name in known or not name.isidentifier():
+            raise InputError(f"--derive {name}: that name is taken, or is not one word. Choose another.")
+    return replace(setup, wanted={name: Expression(text, known, f"--derive {name}") for name, text in derive.items()})
+
+
+def _student(recipe: Recipe, parts: Sequence[Part]) -> float | None:
+    match = re.fullmatch(r"normal|student(?:-t)?(?:\((\d+\.?\d*)\))?", recipe.likelihood.strip().lower())
+    if not match or not 1 <= float(match[1] or 4) <= 1000:
+        raise InputError(
+            f"--likelihood {recipe.likelihood} is not a choice. Give normal, student, or student(NU) with NU from 1 "
+            "to 1000."
+        )
+    if match[0] != "normal" and any(part.data.covariance is not None for part in parts):
+        raise InputError("Student's likelihood needs independent errors. Drop it, or the covariance.")
+    return None if match[0] == "normal" else float(match[1] or 4)

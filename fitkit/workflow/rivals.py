@@ -1,0 +1,83 @@
+"""How far a result moves when another model is fitted to the same data."""
+
+from collections.abc import Sequence
+
+import msgspec
+import numpy as np
+
+from fitkit.errors import InputError
+from fitkit.inference.estimates import finite, linear_parts
+from fitkit.inference.least_squares import quick_optimum
+from fitkit.inference.linear import linearise
+from fitkit.inference.noise import noise_at
+from fitkit.inference.problem import Problem
+from fitkit.inference.record import Shift, Summary, Variation
+from fitkit.models.registry import declarations, find_declaration
+from fitkit.workflow.assembly import Assembly, assemble
+from fitkit.workflow.recipe import Input, Recipe
+
+# Beyond this, fits that nobody asked for would be a noticeable wait.
+_MOST_POINTS_UNASKED = 500
+
+
+def for_model(recipe: Recipe, spec: str, inputs: Sequence[Input]) -> Recipe:
+    """The recipe for `NAME` or `NAME:OPTION=VALUE:…`, without what that model has no use for."""
+    name, *pairs = (part.strip() for part in spec.split(":"))
+    own = dict(pair.partition("=")[::2] for pair in pairs)
+    kind = find_declaration(name)
+    options = {key for each in kind.options for key in (each.name, *dict(each.implied))}
+    certain = {key: value for key, value in recipe.set.items() if key in options}
+    plain = msgspec.structs.replace(
+        recipe, model=name, study=None, set=certain | own, start={}, prior={}, tie={}, derive={}, separate=[]
+    )
+    setup = assemble(plain, inputs).setup
+    known = options | {each.name for part in setup.parts for each in part.parameters()} | set(setup.every_parameter)
+    known |= {f"{part.model.output.name}_{effect}" for part in setup.parts for effect in ("scale", "offset")}
+    kept = {
+        key: {n: value for n, value in getattr(recipe, key).items() if n in known} for key in ("set", "start", "prior")
+    }
+    return msgspec.structs.replace(
+        plain, **kept | {"set": kept["set"] | own}, separate=[each for each in recipe.separate if each in known]
+    )
+
+
+def rival_variations(recipe: Recipe, inputs: Sequence[Input], assembly: Assembly, summary: Summary) -> list[Variation]:
+    setup, asked = assembly.setup, recipe.rivals is not None
+    if asked:
+        specs = list(recipe.rivals or ())
+    elif inputs[0].foreign or setup.joint or setup.ties or summary.n_points > _MOST_POINTS_UNASKED:
+        return []
+    else:
+        family = setup.parts[0].model.family
+        specs = [
+            name
+            for name, kind in declarations().items()
+            if family and kind.family == family and kind.quick and name != recipe.model
+        ]
+    inputs = [inputs[0]._replace(foreign=None), *inputs[1:]]
+    same_output = recipe if setup.joint else msgspec.structs.replace(recipe, predict=setup.parts[0].model.output.name)
+    found = []
+    for spec in specs:
+        try:
+            found.append(
+                _variation(spec, Problem(assemble(for_model(same_output, spec, inputs), inputs).setup), summary)
+            )
+        except InputError as error:
+            if asked:
+                raise InputError(f"--rival {spec}: {error}") from None
+    return [each for each in found if each.shifts or asked]
+
+
+def _variation(spec: str, problem: Problem, summary: Summary) -> Variation:
+    point, ours = quick_optimum(problem), summary.parameters | summary.derived
+    with np.errstate(all="ignore"):
+        values, factors = linear_parts(problem, point, linearise(problem, point), noise_at(problem, point).scale)
+        y = np.concatenate([part.data.y for part in problem.parts])
+        fit = np.concatenate([problem.predict(part, point[None])[0] for part in problem.parts])
+        rms = np.sqrt(np.mean((fit[y != 0] / y[y != 0] - 1) ** 2))
+    shifts = {
+        name: Shift(float(values[name] - (ours[name].value or 0)), finite(np.linalg.norm(factors[name])))
+        for name in (summary.budget.shares if summary.budget else ())
+        if name in values and np.isfinite(values[name])
+    }
+    return Variation("model", spec, shifts, finite(rms))
