@@ -62,6 +62,6 @@ def fastest(*functions: Callable[[], object], repeats: int = 3) -> list[float]:
 
 def judge(label: str, value: float, least: float = 0, most: float = float("inf")) -> bool:
     """Print a figure beside its limit. True if it is missed."""
-    missed = not least <= value <= most
+    missed = not least <= float(value) <= most
     print(f"{label:44} {value:8.2f}  {f'at least {least:g}' if least else f'at most {most:g}'}{'  MISSED' * missed}")
     return missed

@@ -85,7 +85,7 @@ if __name__ == "__main__":
         for name, truths in TRUTHS.items():
             _, covered, converged = np.mean(list(pool.map(partial(trial, name), range(count), chunksize=10)), axis=0).T
             shares = ", ".join(f"{key} {100 * share:.1f} %" for key, share in zip(truths, covered, strict=True))
-            outside = covered.min() < LEAST or covered.max() > MOST
+            outside = bool(covered.min() < LEAST or covered.max() > MOST)
             print(
                 f"{name:20} {shares}; {100 * converged[0]:.1f} % of {count} converged{'  MISSED' * outside}", flush=True
             )

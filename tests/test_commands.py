@@ -41,7 +41,7 @@ def test_a_fixed_parameter_may_carry_a_unit(cli):
 
 
 def test_a_run_too_short_exits_with_3_and_is_still_saved(cli, tmp_path):
-    outcome = cli(f"{ARGON} --max-steps 10 --json --out short")
+    outcome = cli(f"fit frumkin langmuir_nitrogen_mica --max-steps 10 --json --out short")
     assert (outcome.status, outcome.json["converged"]) == (3, False)
     assert outcome.json["warnings"][0]["code"] == "not-converged"
     assert "Do not quote" in (tmp_path / "short" / "report.html").read_text(encoding="utf-8")
@@ -133,7 +133,9 @@ def test_bad_input_gets_one_message_and_status_2(cli, write, command, content, w
     assert [word for word in words if word not in outcome.err] == []
 
 
-@pytest.mark.parametrize("command", ["fit", "eval", "run", "report", "models", "datasets", "simulate"])
+@pytest.mark.parametrize(
+    "command", ["fit", "eval", "run", "report", "models", "datasets", "simulate", "compare", "predict", "export"]
+)
 def test_help_has_examples(cli, command):
     assert f"  fitkit {command} " in cli(f"{command} --help").out.partition("Example")[2]
 

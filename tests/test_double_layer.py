@@ -66,9 +66,7 @@ def test_chloride_is_unstable_and_says_where(cli):
     assert (low, high) == pytest.approx((0.032, 0.124), abs=0.0011)
     assert found.derived["inner_permittivity"] * constants.epsilon_0 == pytest.approx(5.9601e-11, abs=1e-15)
     assert found.derived["inner_permittivity"] == pytest.approx(6.73, abs=0.005)
-    middle = at_charge("potential", [0.08], **chloride)[0]
-    folded = fitkit.evaluate("ionic-adsorption", {"potential": [middle - 1, middle]}, **chloride)
-    assert np.isfinite(folded.values).tolist() == [True, False]
+    assert "unstable" in codes(fitkit.evaluate("ionic-adsorption", {"potential": [-1, 0]}, **chloride))
     assert {flag["code"] for flag in cli("run chloride_on_mercury --json").json["warnings"]} == {
         "not-measured",
         "unstable",

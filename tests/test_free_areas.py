@@ -22,8 +22,8 @@ TABLES = [(name, dim) for name in SHIPPED for dim in (2, 3)]
 SECOND_ORDER = {2: 6 * np.sqrt(3) / np.pi, 3: 17}
 
 
-def series_of(function):
-    virials = function.virial_coefficients(4)
+def series_of(function, order=4):
+    virials = function.virial_coefficients(order)
     return exp(Taylor([0.0, *(-n * value / (n - 1) for n, value in virials.items())])).terms[1:]
 
 
@@ -49,7 +49,7 @@ def test_where_the_analytic_functions_end():
 def test_the_processes_share_two_terms_and_part_at_the_third():
     assert series_of(fitkit.free_area("rsa")) == pytest.approx([-4, SECOND_ORDER[2], 1.4069], abs=1e-4)
     assert series_of(fitkit.free_area("equilibrium")) == pytest.approx([-4, SECOND_ORDER[2], 2.4243], abs=1e-4)
-    assert series_of(fitkit.free_area("rsa", 3))[:2] == pytest.approx([-8, 17])
+    assert series_of(fitkit.free_area("rsa", 3), 3) == pytest.approx([-8, 17])
     assert fitkit.free_area("equilibrium", 3).virial_coefficients(4) == pytest.approx({2: 4, 3: 10, 4: 18.364768})
     for dim, packing in ((2, 0.4), (3, 0.3)):
         rsa, fluid = (pd.read_csv(ROOT / "datasets" / f"free_area_{name}_{dim}d.csv", index_col=0) for name in SHIPPED)
@@ -124,6 +124,8 @@ def test_the_hard_body_models_take_any_of_them():
     [
         lambda: fitkit.free_area("cubic", 3),
         lambda: fitkit.free_area("qubic"),
+        lambda: fitkit.free_area("rsa").virial_coefficients(5),
+        lambda: fitkit.evaluate("hard-disk", {"virial_order": 6}, free_area="equilibrium"),
         lambda: fitkit.free_area("rsa", 4),
         lambda: fitkit.free_area("rsa")(-0.1),
         lambda: fitkit.free_area("rsa").coverage("many"),

@@ -275,3 +275,35 @@ def test_two_sites_that_are_one_are_not_identified():
     assert "not-identified" in codes(
         fitkit.fit("dual-site-langmuir", {"p": x, "q": noisy(x / (1 + x), 0.01)}, mcmc=False)
     )
+
+
+def test_slips_that_would_give_a_confident_wrong_number():
+    liquid = tensions("langmuir", 8, q_max=3.5, affinity=0.7)
+    assert "outside-validity" in codes(fitkit.fit("langmuir", liquid, **LIQUID | {"temperature": 25}))
+    x, temperatures = np.tile(np.geomspace(0.01, 0.9, 8), 2), np.repeat([297.0, 300], 8)
+    y = noisy(10 * x / (1 + 10 * x), 0.002)
+    drifting = fitkit.fit("langmuir", {"p/p0": x, "T (K)": temperatures, "q": y}, mcmc=False)
+    assert "condensation" in message(drifting, "assumed-condition")
+    assert "3 K apart" in message(drifting, "extrapolated")
+    by_volume = fitkit.fit("langmuir", {"p": x, "q (cm3/g)": y}, cross_section=0.162, mcmc=False)
+    assert {"unusual-value", "unused-setting"} <= codes(by_volume)
+    assert "outside-validity" in codes(fitkit.fit("billiard", {"p": x, "coverage": y}, mcmc=False))
+    with pytest.raises(fitkit.InputError, match="rises"):
+        fitkit.fit("langmuir", {"c (M)": x, "surface_tension (mN/m)": 72 + 2 * x})
+    by_weight = fitkit.fit("langmuir", {"c (mg/L)": x, "q": y}, molar_mass=100, temperature=300, mcmc=False)
+    assert by_weight.derived["free_energy"].value == pytest.approx(-constants.R * 0.3 * np.log(1e6), rel=0.01)
+
+
+def test_an_evaluation_says_what_its_constants_refer_to():
+    assert fitkit.evaluate("langmuir", {"pressure": "0,50kPa"}, q_max=4, affinity=0.02).values.tolist() == [0, 2]
+    assert "mixed-units" in codes(fitkit.evaluate("langmuir", {"pressure": "1bar,5kPa"}, q_max=4, affinity=1))
+    hot = fitkit.evaluate("langmuir", {"pressure": 1, "temperature": 400}, q_max=4, affinity=1, enthalpy=-20)
+    assert "25 °C" in message(hot, "assumed-condition")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_step_at_a_point_leaves_the_errors_finite(seed):
+    x = np.geomspace(0.05, 20, 25)
+    exact = fitkit.evaluate("frumkin", {"pressure": x}, q_max=3, affinity=0.05, interaction=6).values
+    found = fitkit.fit("frumkin", {"p": x, "q": noisy(exact, 0.02, seed)}, mcmc=False)
+    assert_recovered(found, {"q_max": 3, "interaction": 6})

@@ -151,9 +151,10 @@ def test_argon_from_150_kelvin_and_better_potentials():
     assert fitkit.fit("lj-virial", data, mcmc=False).to_dict()["noise"]["reduced_chi_square"] == pytest.approx(
         5.4, abs=0.1
     )
-    table = fitkit.run("potentials_compared").tables[0]
-    assert table.model.iloc[-1] == "lj-virial"
-    assert (table["reduced χ²"].iloc[:2] < 0.2 * table["reduced χ²"].iloc[-1]).all()
+    *better, plain = fitkit.run("potentials_compared").to_dict()["ranking"]
+    assert plain["model"] == "lj-virial"
+    # With the scale inferred, this is a χ² under a fifth of the other's.
+    assert all(each["log_likelihood"] - plain["log_likelihood"] > 57 / 2 * np.log(5) for each in better)
 
 
 @pytest.mark.parametrize("fluid", ["Propane", "Ammonia", "Water"])

@@ -172,3 +172,17 @@ def test_the_open_box_repeats_the_papers_figures():
 
 def test_a_row_that_the_box_biases_is_named():
     assert "0.545" in fitkit.simulate("rsa", particles=1000, runs=200, at=[0.2, 0.545]).warnings[0].message
+
+
+def test_tables_that_can_fix_no_term_still_give_a_function():
+    dilute = fitkit.simulate("equilibrium", particles=100, runs=1, sweeps=200, at={"packing_fraction": [1e-6, 1e-5]})
+    assert dilute.free_area(1e-3) == pytest.approx(1 - 4e-3, abs=1e-5)
+    assert "short-run" in codes(dilute)
+    merged = fitkit.simulate("rsa", particles=500, runs=4, at=[0.53, 0.1, 0.1001])
+    assert len(merged.table) == 2
+    assert merged.warnings
+
+
+def test_a_fit_to_an_open_box_is_warned_of_its_errors(tmp_path):
+    fitkit.simulate("rsa", box="open", runs=10).save(tmp_path)
+    assert "small-box" in codes(fitkit.fit("free-area", tmp_path / "table.csv", mcmc=False))

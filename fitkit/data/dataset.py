@@ -125,6 +125,8 @@ def _read(data: Any) -> Origin:
                 f"There is no file or bundled data set '{data}'. Check the path, or use a bundled name. "
                 + suggest(path.stem, catalogue())
             )
+        if os.path.isfile(path / "table.csv"):
+            raise InputError(f"{data} is a folder. For the table in it, give {path / 'table.csv'}.")
         table = read_delimited(path)
     elif hasattr(data, "itertuples") or isinstance(data, Mapping):
         table = read_frame(data)

@@ -53,6 +53,14 @@ def parameter_estimates(
                 "prior": str(problem.priors[index]),
                 "open": open_sides[name],
             }
+            if posterior and not posterior.chains.converged and "interval95" in details:
+                # Walkers that have not run the length of an open ridge would make it look short.
+                limits = {"lower": problem.priors[index].low, "upper": problem.priors[index].high}
+                ends = zip(limits.items(), details["interval95"], strict=True)
+                details["interval95"] = tuple(
+                    float(limit) if side in open_sides[name] and np.isfinite(limit) else end
+                    for (side, limit), end in ends
+                )
             estimates[name] = Estimate(unit, float(values[index]), finite(errors[index]), **details)
     return estimates
 

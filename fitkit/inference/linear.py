@@ -10,6 +10,7 @@ from fitkit.inference.problem import Problem
 
 # Central differences with this step keep about ten digits, and ride over a model's own noise.
 _STEP = 1e-5
+_SHORTEST_STEP = 1e-11
 _LARGEST_CHANGE = 1e-3
 # Directions weaker than this, relative to the strongest, are lost in the differences' error.
 _SINGULAR = 1e-8
@@ -18,23 +19,26 @@ _SINGULAR = 1e-8
 def jacobian(problem: Problem, point: Array) -> Array:
     """Of the scaled residuals by the coordinates, shape (points, parameters), from one batched call."""
     steps = _STEP * np.where(problem.logarithmic, 1, np.maximum(1, np.abs(point)))
+    first = None
     for _ in range(4):
-        points = np.vstack([point, point + np.diag(steps), point - np.diag(steps)])
-        rows = problem.residuals(points)
+        rows = problem.residuals(np.vstack([point, point + np.diag(steps), point - np.diag(steps)]))
         centre, (above, below) = rows[0], np.split(rows[1:], 2)
         with np.errstate(all="ignore"):
+            forward, backward = (above - centre) / steps[:, None], (centre - below) / steps[:, None]
             # One-sided at the edge of where the model can be computed.
-            differences = np.where(np.isfinite(above - below), (above - below) / 2, above - centre)
-            differences = np.where(np.isfinite(differences), differences, centre - below)
-            slopes = np.nan_to_num(differences / steps[:, None], posinf=0, neginf=0).T
-            change = np.nan_to_num(np.fmax(abs(above - centre), abs(below - centre)), posinf=0).max(axis=1)
+            slopes = np.where(np.isfinite(forward + backward), (forward + backward) / 2, forward)
+            slopes = np.where(np.isfinite(slopes), slopes, backward)
+            change = steps * np.nan_to_num(np.fmax(abs(forward), abs(backward)), posinf=0).max(axis=1)
             change /= max(1.0, np.abs(centre).max())
+        first = np.where(abs(forward) < abs(backward), forward, backward) if first is None else first
         # A narrow peak far from zero needs a step far smaller than its position.
         too_long = change > _LARGEST_CHANGE
         if not too_long.any():
             break
         steps[too_long] *= np.maximum(0.1 * _LARGEST_CHANGE / change[too_long], 1e-4)
-    return slopes
+    # A step that has shrunk to rounding has met a jump, as at a phase transition. The smooth side gives the slope.
+    jumped = steps < _SHORTEST_STEP * np.maximum(1, np.abs(point))
+    return np.asarray(np.nan_to_num(np.where(jumped[:, None], first, slopes), posinf=0, neginf=0).T)
 
 
 @dataclass(frozen=True)

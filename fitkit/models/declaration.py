@@ -263,6 +263,10 @@ class Declaration:
         for name in sorted(self.idle_options() & set(self.settings)):
             if self.settings[name].origin == "given":
                 found.append(Flag("unused-setting", f"{name} has no effect here, with these data and settings."))
+        for option in self.options:
+            if option.unit and (given := self.setting(option.name)) and not option.usual[0] <= given <= option.usual[1]:
+                message = f"{option.name} = {given:g} {option.unit} is unusual. If you meant another unit, add it."
+                found.append(Flag("unusual-value", message))
         for parameter in self.parameters():
             value, (low, high) = situation.values[parameter.name], parameter.span
             if parameter.name not in situation.fitted and not low <= value <= high:

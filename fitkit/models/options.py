@@ -41,6 +41,8 @@ class Option:
     """A column of this name gives it, and must hold one value in the rows fitted."""
     spread: float = 0.0
     """How far such a column may vary and still count as one value."""
+    usual: tuple[float, float] = (-np.inf, np.inf)
+    """A value outside these is likely to be in another unit."""
     may_vary: bool = False
     """Some forms take it as a variable, and then it need not hold one value."""
 

@@ -39,6 +39,8 @@ class FreeArea:
     stretch: float = 0.0
     supported: float = np.inf
     """Beyond this packing fraction the function is an extrapolation."""
+    known_order: float = np.inf
+    """Virial coefficients above this order are only a by-product of a fit."""
 
     @property
     def end(self) -> Any:

@@ -67,7 +67,7 @@ def _markdown(summary: Summary) -> str:
 def _latex(summary: Summary) -> str:
     def escaped(cell: str) -> str:
         text = re.sub(r"(?<=[\d)])e(-?\d+)\b", r"$\\times10^{\1}$", "".join(_LATEX.get(each, each) for each in cell))
-        return re.sub(r"(?<![\w{^$])-(?=\d)", "$-$", text).replace("$$", "")
+        return re.sub(r"(?<![\w{^$])-(?=\d)", "$-$", text)
 
     cells = _cells(summary)
     header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in cells)

@@ -40,10 +40,13 @@ def facts(record: SimulationRecord) -> list[tuple[str, str]]:
         if measured
     ]
     quality = "" if function.reduced_chi2 is None else f"; reduced χ² {function.reduced_chi2:.2f}"
+    fitted = len(function.energy) + 1 - record.smooth_function.known_order
+    basis = f"the exact terms and {fitted:g} fitted, up to {function.supported:.3g}; no surer than the table"
+    basis = basis if function.supported else "the exact terms alone, as no row was good enough to fit"
     return [
         *found,
         ("Runs", f"{plan.runs:,} {runs}; seed {record.seed}"),
-        ("Smooth function", f"rests on data up to a packing fraction of {function.supported:.3g}{quality}"),
+        ("Smooth function", f"{basis}{quality}"),
     ]
 
 
@@ -63,7 +66,8 @@ def table_columns(record: SimulationRecord) -> dict[str, list[Any]]:
 
 def table_csv(record: SimulationRecord) -> bytes:
     columns = table_columns(record) | {"dim": [record.dim] * len(record.free_area.value)}
-    rows = [["" if cell is None else repr(cell) for cell in row] for row in zip(*columns.values(), strict=True)]
+    columns |= {"box": ["open"] * len(record.free_area.value)} if isinstance(record.plan, OpenRsa) else {}
+    rows = [["" if cell is None else str(cell) for cell in row] for row in zip(*columns.values(), strict=True)]
     return "".join(",".join(row) + "\n" for row in (list(columns), *rows)).encode()
 
 

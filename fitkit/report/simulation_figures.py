@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from fitkit.arrays import Array
 from fitkit.report.figures import COLOURS
@@ -13,6 +14,7 @@ from fitkit.report.simulation import Curves
 from fitkit.simulation.plan import OpenRsa
 from fitkit.simulation.record import SimulationRecord
 
+_ZONE = "#b9d9ec"
 _WIDEST_VIEW = 16.0
 _SHARE_OF_EARLY_VIEW = 0.55
 
@@ -37,7 +39,7 @@ def _free_area_figure(record: SimulationRecord, curves: Curves) -> Figure:
         panels[name].errorbar(packings, values, errors, fmt="o", label="simulated", **marks)
         panels[name].set(xlabel="packing fraction", ylabel="free area f", xlim=(0, grid[-1]))
     panels["linear"].legend(frameon=False, fontsize=8)
-    panels["log"].set(yscale="log", ylim=(values[values > 0].min(initial=1) / 5, 1.5))
+    panels["log"].set(yscale="log", ylim=(values[values > 0].min(initial=0.05) / 5, 1.5))
     panels["difference"].set(ylabel="simulated − curve", xlim=(0, grid[-1]))
     panels["pull"].errorbar(packings, (values - own(packings)) / errors, fmt="o", **marks)
     panels["pull"].set(xlabel="packing fraction", ylabel="(simulated − smooth)\n÷ error", xlim=(0, grid[-1]))
@@ -55,6 +57,9 @@ def _configuration_figure(record: SimulationRecord, positions: Array) -> Figure:
     for axes, (label, shown) in zip(figure.subplots(1, len(views), squeeze=False)[0], views.items(), strict=True):
         _draw_plane(axes, record, shown)
         axes.set_title(label or f"packing fraction {record.configuration.packing_fraction:.3g}", fontsize=10)
+    names = ("particle, cut through the middle plane" if record.dim == 3 else "particle", "exclusion zone", "free")
+    patches = [Patch(color=colour) for colour in (COLOURS[0], _ZONE, COLOURS[1])]
+    figure.legend(patches, names, loc="outside lower center", ncols=3, frameon=False, fontsize=7)
     return figure
 
 
@@ -64,7 +69,7 @@ def _draw_plane(axes: Any, record: SimulationRecord, positions: Array) -> None:
     view = min(sides[0], _WIDEST_VIEW)
     heights = np.abs(positions[:, 2] - sides[2] / 2) if record.dim == 3 else np.zeros(len(positions))
     shifts = [0.0] if isinstance(record.plan, OpenRsa) else [-sides[0], 0.0, sides[0]]
-    for radius, style in ((1, {"facecolor": "#b9d9ec"}), (0.5, {"facecolor": COLOURS[0], "edgecolor": "white"})):
+    for radius, style in ((1, {"facecolor": _ZONE}), (0.5, {"facecolor": COLOURS[0], "edgecolor": "white"})):
         for shift in itertools.product(shifts, repeat=2):
             centres = positions[:, :2] + shift
             seen = (heights < radius) & (np.abs(centres - view / 2) < view / 2 + radius).all(axis=1)

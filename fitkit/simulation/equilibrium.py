@@ -19,6 +19,8 @@ from fitkit.simulation.workers import Tick, run_all
 
 # Beyond this relative error of f, its logarithm is biased and far from Gaussian.
 _LOOSEST_INSERTION = 0.15
+_FEWEST_SWEEPS = 200
+_FEWEST_PAIRS = 1000
 _FALSE_ALARM = 1e-5
 _MOST_BLOCK_CORRELATION = 0.7
 
@@ -117,6 +119,12 @@ def _warnings(plan: Equilibrium, frozen: Array, scarce: Array, unsettled: Array)
         yield Flag(
             "not-converged",
             f"{at(unsettled)} the runs did not reach equilibrium, or were too short to show it. Use more --sweeps.",
+        )
+    # About this many pairs are seen near contact, in the most dilute row.
+    pairs = min(plan.packings) * 2**plan.dim * plan.particles * plan.sweeps * plan.runs / 3
+    if plan.sweeps < _FEWEST_SWEEPS or pairs < _FEWEST_PAIRS:
+        yield Flag(
+            "short-run", "The runs are too short, or too dilute, for their errors to be trusted. Use more --sweeps."
         )
     if plan.particles < FEWEST_UNBIASED:
         yield Flag(

@@ -32,7 +32,7 @@ def find_free_area(name: str, dimension: int | None) -> Found:
         return Found(analytic[key])
     if key in SHIPPED:
         record = decode((bundled_folder("datasets") / f"free_area_{key}_{dimension or 2}d.json").read_bytes())
-        return Found(record.function.free_area(record.dim), record)
+        return Found(record.smooth_function, record)
     path = Path(name) / "result.json" if os.path.isfile(Path(name) / "result.json") else Path(name)
     if key in NAMES or not os.path.isfile(path):
         raise InputError(
@@ -42,7 +42,16 @@ def find_free_area(name: str, dimension: int | None) -> Found:
     record, content = read_simulation(path)
     if dimension not in (None, record.dim):
         raise InputError(f"{name} is a simulation of {_PARTICLES[record.dim]}. Give one made with --dim {dimension}.")
-    return Found(record.function.free_area(record.dim), record, content)
+    return Found(record.smooth_function, record, content)
+
+
+def check_order(function: FreeArea, order: float) -> None:
+    if order > function.known_order:
+        raise InputError(
+            f"A simulated free area fixes virial coefficients only up to order {function.known_order:g}, not "
+            f"{order:g}. "
+            "Ask for no more, or use the free area 'virial'."
+        )
 
 
 class _Heading(msgspec.Struct):

@@ -1,5 +1,6 @@
 """What a simulation found. The classes are its saved format."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import msgspec
@@ -7,7 +8,7 @@ import numpy as np
 from msgspec import Meta, Struct
 
 from fitkit.flags import Flag
-from fitkit.physics.free_area import PARTICLE_VOLUME, FreeArea
+from fitkit.physics.free_area import PARTICLE_VOLUME, FreeArea, exact_series
 from fitkit.simulation.plan import Plan, Process
 
 FORMAT = 1
@@ -85,6 +86,11 @@ class SimulationRecord(Struct, frozen=True, kw_only=True):
     warnings: list[Flag] = []
     versions: dict[str, str] = {}
 
+    @property
+    def smooth_function(self) -> FreeArea:
+        exact = exact_series(self.dim, equilibrium=self.simulation == "equilibrium")
+        return replace(self.function.free_area(self.dim), known_order=len(exact) + 1)
+
     def columns(self) -> dict[str, Column]:
         named = {"free_area": self.free_area, "chemical_potential": self.chemical_potential, "z": self.z}
         return {name: each for name, each in named.items() if each}
@@ -97,7 +103,7 @@ def decode(content: bytes) -> SimulationRecord:
         raise ValueError("its tables have different packing fractions")
     if not record.plan.dim == record.dim == len(record.configuration.sides):
         raise ValueError("it states different dimensions")
-    function = record.function.free_area(record.dim)
+    function = record.smooth_function
     with np.errstate(all="ignore"):
         if not (function.exclusion(np.linspace(0, function.end, 200, endpoint=False))[1] > 0).all():
             raise ValueError("its function does not fall all the way")

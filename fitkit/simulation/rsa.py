@@ -62,7 +62,7 @@ def simulate_rsa(plan: Rsa | OpenRsa, seed: int, workers: int, progress: Tick) -
         grid_saturation=Measurement(float(means[-1]), float(errors[-1])) if isinstance(plan, OpenRsa) else None,
         function=_smoothed(plan.dim, rows, f, np.hypot(f_errors, bias * f), saturation),
         configuration=Configuration(plan.sides.tolist(), len(positions)),
-        warnings=_warnings(plan, rows[(bias * f > 2 * f_errors) | (f == 0)]),
+        warnings=_warnings(plan, rows[(bias * f > 2 * f_errors) | (f == 0)], rows[~(f > 3 * f_errors)]),
     )
     return record, positions
 
@@ -77,7 +77,7 @@ def _rows(plan: Rsa | OpenRsa) -> Array:
     top = NOMINAL_SATURATION[plan.dim] + (0.2 if isinstance(plan, OpenRsa) else 0)
     wanted = np.array(plan.at) if plan.at else np.arange(ROW_STEP, top, ROW_STEP)
     counts = np.maximum(np.round(wanted / _share(plan)), 1)
-    return (counts if plan.at else np.unique(counts)) * _share(plan)
+    return np.array(list(dict.fromkeys(counts))) * _share(plan)
 
 
 def _run(plan: Rsa | OpenRsa, rows: Array, seed: int, index: int, tick: Tick) -> Run:
@@ -137,7 +137,7 @@ def _smoothed(dim: int, rows: Array, f: Array, errors: Array, saturation: Measur
     )
 
 
-def _warnings(plan: Rsa | OpenRsa, biased: Array) -> list[Flag]:
+def _warnings(plan: Rsa | OpenRsa, biased: Array, scarce: Array) -> list[Flag]:
     if isinstance(plan, OpenRsa):
         message = (
             "An open box is biased by its walls and its size, which the errors do not include. "
@@ -150,6 +150,12 @@ def _warnings(plan: Rsa | OpenRsa, biased: Array) -> list[Flag]:
             f"At packing fractions of {listing(f'{row:.3g}' for row in biased)}, the size of the box biases f by "
             "more than its error. Use more --particles, and fewer --runs."
         )
+    elif scarce.size:
+        message = (
+            f"At packing fractions of {listing(f'{row:.3g}' for row in scarce)}, f is within three errors of zero, and "
+            "was left out of the smooth function. Use more --particles."
+        )
+        return [Flag("few-insertions", message)]
     else:
         return []
     return [Flag("small-box", message)]

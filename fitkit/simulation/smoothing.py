@@ -12,6 +12,8 @@ from fitkit.physics.free_area import FreeArea
 from fitkit.simulation.record import Smooth
 
 _MOST_FREE_TERMS = 8
+# A term that moves the table by less than this many errors, at a size of 1, could only be fitted to noise.
+_IMPERCEPTIBLE = 1e-6
 
 
 def smooth(base: FreeArea, exact: list[float], exclusion: Array, z: Array | None = None) -> Smooth:
@@ -39,6 +41,9 @@ def smooth(base: FreeArea, exact: list[float], exclusion: Array, z: Array | None
     floor = -exact[0] / 2 - start.exclusion(grid)[1]
     candidates = [(float(target @ target), np.empty(0))] if (floor < 0).all() else []
     for count in range(1, len(terms) + 1):
+        norms = np.linalg.norm(design[:, :count], axis=0)
+        if norms.min() < _IMPERCEPTIBLE or np.linalg.cond(design[:, :count] / norms) > 1e12:
+            break
         added = _constrained_fit(design[:, :count], target, slopes[:, :count], floor)
         if (slopes[:, :count] @ added > floor + exact[0] / 4).all():
             candidates.append((float(np.sum((design[:, :count] @ added - target) ** 2)), added))

@@ -46,7 +46,10 @@ def evaluate_settings(name: str, at: Mapping[str, Any], predict: str | None, giv
     except InputError as error:
         raise InputError(f"{error} Give values as in --at {kind.forms[0].inputs[0]}=1,2,3.") from None
     amounts = {quantity: _amounts(quantity, at[quantity]) for quantity in form.inputs}
-    own = {quantity: stated[0][1] for quantity, stated in amounts.items()}
+    own = {
+        name: next(filter(None, (units.split_amount(item, "")[1] for item in _items(at[name]))), None)
+        for name in amounts
+    }
     model = bind(kind, given_settings(kind, given), form, own)
     values = {
         parameter.name: parameter.typical for parameter in model.parameters() if parameter.customary or parameter.held
@@ -62,7 +65,15 @@ def evaluate_settings(name: str, at: Mapping[str, Any], predict: str | None, giv
         derived = {each.name: float(each.function(p)) for each in model.derived()}
     warnings = model.flags(Situation(x, values))
     for quantity in form.inputs:
-        stated = [units.split_amount(item, "")[1] for item in _items(at[quantity])]
+        stated = [
+            unit
+            for number, unit in (units.split_amount(item, "") for item in _items(at[quantity]))
+            if unit or number or quantity == "temperature"
+        ]
+        if len(set(filter(None, stated))) > 1 and kind.working_unit(quantity, None) is None:
+            warnings.append(
+                Flag("mixed-units", f"The parameters were taken in the first unit of {quantity}, {own[quantity]}.")
+            )
         if any(stated) and not all(stated):
             message = (
                 f"Only some values of {quantity} have a unit; the others were read in {QUANTITIES[quantity].unit}."

@@ -11,7 +11,7 @@ from fitkit.errors import InputError
 from fitkit.physics import free_area as physics
 from fitkit.physics.fluids.hard_bodies import from_free_area
 from fitkit.physics.isotherms import Layer
-from fitkit.simulation.library import find_free_area
+from fitkit.simulation.library import check_order, find_free_area
 
 _HIGHEST_ORDER = 30
 
@@ -60,6 +60,7 @@ class FreeArea:
         """B_n by n, the coefficients of ϕ^(n−1) in Z."""
         if not isinstance(highest, numbers.Integral) or not 2 <= highest <= _HIGHEST_ORDER:
             raise InputError(f"The highest order cannot be {highest}. Give a whole number from 2 to {_HIGHEST_ORDER}.")
+        check_order(self._function, highest)
         return dict(enumerate(map(float, from_free_area(self._function).virial_coefficients(int(highest))), 2))
 
     def __repr__(self) -> str:

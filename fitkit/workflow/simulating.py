@@ -36,6 +36,8 @@ def simulate(
         if not isinstance(count, numbers.Integral):
             raise InputError(f"{name}={count!r} is not a whole number. Give one.")
     given = {name: value for name, value in settings.items() if value is not None}
+    if isinstance(given.get("at"), Mapping) and set(given["at"]) == {"packing_fraction"}:
+        given["at"] = given["at"]["packing_fraction"]
     if not isinstance(given.get("at", ""), str):
         given["at"] = ",".join(map(str, np.ravel(np.asarray(given["at"], dtype=object))))
     return run_simulation(Recipe(simulate=str(process), seed=int(seed), set=entries(given)), progress, jobs)
@@ -79,6 +81,10 @@ def _plan(process: str, given: Mapping[str, Any]) -> Plan:
                 raise InputError(f"--at has {len(values[name])} packing fractions. Give at most {_MOST_ROWS}.")
         elif name in types:
             values[name] = _number(name, value, types[name])
+        elif name in ("jobs", "seed"):
+            raise InputError(
+                f"{name} is no setting of a recipe's simulation. Give it to 'fitkit simulate' as --{name}."
+            )
         elif name != "box":
             others = [other for other, plan in _PLANS[process].items() if name in plan.__struct_fields__]
             cure = f"Remove it, or use --box {others[0]}." if others else suggest(name, types)

@@ -46,7 +46,7 @@ class Simulation(Outcome):
 
     @property
     def free_area(self) -> FreeArea:
-        return FreeArea(self._record.function.free_area(self._record.dim))
+        return FreeArea(self._record.smooth_function)
 
     @property
     def positions(self) -> Array:

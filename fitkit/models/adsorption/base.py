@@ -26,12 +26,15 @@ TEMPERATURE = Option(
     from_column=True,
     spread=2.0,
     may_vary=True,
+    usual=(60, 2000),
 )
 # How far the default priors reach beyond the data's own scales.
 REACH = 1e4
 _ROOM_TEMPERATURE = 298.15
 _GAS_CONSTANT = constants.R / 1000  # kJ/(mol K), and also mN/m for each K and µmol/m².
 _LEAST_COVERAGE = 0.1
+_LEAST_SPAN = 8.0
+_COLDEST_SOLUTION = 150.0
 _SURFACE_TENSION_ONLY = {"gibbs_factor", "plateau"}
 
 
@@ -180,6 +183,10 @@ class Isotherm(Declaration):
             )
         if self.on_liquid and data.y.max() < 1:
             raise InputError("A surface tension under 1 mN/m is not a pure liquid's. Check the column's unit.")
+        if self.on_liquid and np.mean(data.y[x >= np.median(x)]) > np.mean(data.y[x <= np.median(x)]) + np.std(data.y):
+            raise InputError(
+                "The surface tension rises with the concentration, which no adsorption can cause. Check the columns."
+            )
         return x[x > 0], 3.0 if self.on_liquid else float(data.y.max())
 
     def spans(self, data: Observations) -> dict[str, tuple[float, float]]:
@@ -207,7 +214,9 @@ class Isotherm(Declaration):
         found = list(self.own_derived())
         for site in self.sites if self.temperature else ():
             if f"affinity{site}" in names:
-                found += molecular.energies(self.inputs[0], self.temperature or 0, site, f"enthalpy{site}" in names)
+                found += molecular.energies(
+                    self.inputs[0], self.temperature or 0, self.setting("molar_mass"), site, f"enthalpy{site}" in names
+                )
         if "cmc" in names:
             found.append(
                 Derived("tension_at_cmc", "on the plateau", "mN/m", lambda p: self.function({self.driver: p["cmc"]}, p))
@@ -229,7 +238,10 @@ class Isotherm(Declaration):
 
     def idle_options(self) -> set[str]:
         uses_sizes = any(each.name in molecular.SIZES for each in self.derived())
-        return (set() if self.on_liquid else _SURFACE_TENSION_ONLY) | (set() if uses_sizes else molecular.NAMES)
+        by_weight = {"molar_mass"} if self.temperature and units.compatible(self.inputs[0].unit or "", "g/L") else set()
+        return (set() if self.on_liquid else _SURFACE_TENSION_ONLY) | (
+            set() if uses_sizes else molecular.NAMES - by_weight
+        )
 
     def saturation(self, p: Arrays) -> Array | None:
         """The loading that the isotherm tends to, if there is one."""
@@ -251,14 +263,56 @@ class Isotherm(Declaration):
             )
         if self.on_liquid:
             yield from self._review_liquid(situation)
-        elif len(self.inputs) > 1 and self.inputs[0].unit == "":
+        elif len(self.inputs) > 1:
+            yield from self._review_temperatures(situation)
+        most = self.saturation(p)
+        if (
+            situation.fit
+            and self.output.name == "coverage"
+            and most is not None
+            and (over := situation.fit.y > 1.1 * most).any()
+        ):
+            yield Flag(
+                "outside-validity",
+                f"{situation.points(over)} above this isotherm's highest coverage, {most:.4g}, where 1 is close "
+                "packing. "
+                "If yours is a share of saturation, or a percentage, fit it as a loading: --column loading=HEADER.",
+            )
+        sized = any(name in self.settings for name in ("specific_area", "cross_section"))
+        if sized and units.compatible(self.loading_unit or "", "cm3/g") and self.loading_unit:
+            yield Flag(
+                "unused-setting",
+                "A loading by volume gives no size. If it is gas at STP, write its unit as cm3(STP)/g.",
+            )
+
+    def _review_temperatures(self, situation: Situation) -> Iterator[Flag]:
+        unit = self.inputs[0].unit
+        if situation.fit and (unit is None or units.compatible(unit, "")):
             yield Flag(
                 "assumed-condition",
-                f"The {self.driver} is relative, so the enthalpy is that in excess of the reference state's, such as "
-                "the heat of condensation. For the whole, give absolute values.",
+                f"The {self.driver} has no unit. If it is relative, as p/p₀ is, the enthalpy is only the excess over "
+                "that of condensation. For the whole, give absolute values.",
+            )
+        if not self.setting("temperature"):
+            yield Flag(
+                "assumed-condition", "The constants were taken to apply at 25 °C. If not, give --set temperature=T."
+            )
+        if (
+            any(name.startswith("enthalpy") for name in situation.fitted)
+            and (span := np.ptp(situation.x["temperature"])) < _LEAST_SPAN
+        ):
+            yield Flag(
+                "extrapolated",
+                f"The enthalpy rests on temperatures only {span:.2g} K apart. If they are one isotherm that drifted, "
+                "add --set enthalpy=0.",
             )
 
     def _review_liquid(self, situation: Situation) -> Iterator[Flag]:
+        if (self.temperature or 0) < _COLDEST_SOLUTION:
+            yield Flag(
+                "outside-validity",
+                f"Hardly any solution is liquid at {self.temperature:g} K. For Celsius, write 25degC.",
+            )
         if not self.setting("temperature"):
             yield Flag("assumed-condition", "No temperature was given, so 25 °C was assumed. Give --set temperature=T.")
         if situation.fit and self.settings["gibbs_factor"].origin == "default":

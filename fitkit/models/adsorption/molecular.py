@@ -14,7 +14,9 @@ from fitkit.models.options import Option, Setting
 
 OPTIONS = (
     Option("specific_area", "of the adsorbent, for a molecule's size from a loading per mass", unit="m²/g"),
-    Option("cross_section", "of a molecule, for the adsorbent's area from a loading per mass", unit="Å²"),
+    Option(
+        "cross_section", "of a molecule, for the adsorbent's area from a loading per mass", unit="Å²", usual=(3, 1e5)
+    ),
     Option("molar_mass", "of the adsorbate, for either of those from a loading by weight", unit="g/mol"),
 )
 NAMES = {option.name for option in OPTIONS}
@@ -52,11 +54,16 @@ def sizes(unit: str | None, settings: Mapping[str, Setting]) -> list[Derived]:
     ]
 
 
-def energies(driver: Axis, temperature: float, site: str, has_enthalpy: bool) -> list[Derived]:
+def energies(
+    driver: Axis, temperature: float, molar_mass: float | None, site: str, has_enthalpy: bool
+) -> list[Derived]:
     standard = _STANDARD_STATES[driver.name]
-    if not driver.unit or not units.compatible(driver.unit, standard):
+    if driver.unit and molar_mass and units.compatible(driver.unit, "g/L"):
+        amount = float(units.convert(molar_mass, "g/L", driver.unit))
+    elif driver.unit and units.compatible(driver.unit, standard):
+        amount = float(units.convert(1, standard, driver.unit))
+    else:
         return []
-    amount = float(units.convert(1, standard, driver.unit))
 
     def free_energy(p: Arrays) -> Array:
         return np.asarray(-constants.R * temperature / 1000 * np.log(amount * p[f"affinity{site}"]))

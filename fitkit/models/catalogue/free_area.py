@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.polynomial import polynomial as npoly
@@ -7,8 +7,9 @@ from fitkit.arrays import Array, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
+from fitkit.flags import Flag
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Arrays, Declaration, Derived, Example, Form, Parameter, Values
+from fitkit.models.declaration import Arrays, Declaration, Derived, Example, Form, Parameter, Situation, Values
 from fitkit.models.guessing import valleys, weights
 from fitkit.models.options import Option, Setting
 from fitkit.physics import free_area
@@ -29,6 +30,7 @@ class FreeAreaLaw(Declaration):
     forms = (Form(("packing_fraction",), "free_area"),)
     options = (
         Option("dim", "2 for disks, 3 for spheres", "2", choices=("2", "3"), from_column=True),
+        Option("box", "that the table came from", choices=("periodic", "open"), from_column=True),
         Option("law", "the function", "power", choices=("power", "polynomial"), implied=(("c2", "polynomial"),)),
         Option("degree", "of the polynomial", "3", choices=tuple("2345678")),
     )
@@ -70,6 +72,14 @@ class FreeAreaLaw(Declaration):
         exponents = np.geomspace(0.51, 29, 400)
         misses = self.function(data.x, as_arrays({"exponent": exponents[:, None]})) - data.y
         return [{"exponent": exponents[row]} for row in valleys(np.sum((weights(data) * misses) ** 2, axis=1))]
+
+    def review(self, situation: Situation) -> Iterator[Flag]:
+        if self.setting("box") == "open":
+            yield Flag(
+                "small-box",
+                "An open box is biased, and its rows come from the same scans, so these errors are two or more times "
+                "too small. For values to use, simulate a periodic box.",
+            )
 
     def derived(self) -> tuple[Derived, ...]:
         first = 2**self._dimension

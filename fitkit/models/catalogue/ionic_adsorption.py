@@ -40,7 +40,7 @@ class IonicAdsorption(Electrode):
     forms = forms_for((*CAPACITIES, *_AMOUNTS, "potential", "charge"))
     options = (
         FREE_AREA,
-        Option("radius", "of the adsorbing ion; chloride's by default", 1.81, unit="Å"),
+        Option("radius", "of the adsorbing ion; chloride's by default", 1.81, unit="Å", usual=(0.3, 30)),
         Option("valence", "of the adsorbing ion", "-1", choices=("-3", "-2", "-1", "1", "2", "3")),
         Option("activity", "of the adsorbing ion, in place of a concentration", unit="mol/L"),
         Option("ionic_strength", "if it is constant", unit="mol/L"),
@@ -128,13 +128,6 @@ class IonicAdsorption(Electrode):
             return interface
         return replace(interface, inner=lambda charge: (1e3 * charge, np.asarray(1e3)))
 
-    def function(self, x: Arrays, p: Arrays) -> Array:
-        state = self.state(x, p)
-        if self.control == "charge":
-            return self.observable(state, p)
-        several = stability.has_other_states(self._stability_interface, p, self.concentration(x), state)
-        return np.where(several, np.nan, self.observable(state, p))
-
     def fitted_function(self, x: Arrays, p: Arrays) -> Array:
         state = self.state(x, p)
         stable = stability.is_stable(self._stability_interface, p, self.concentration(x), state)
@@ -143,6 +136,10 @@ class IonicAdsorption(Electrode):
         return np.where(stable, self.observable(state, p), np.nan)
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
+        if self.output.name == "adsorbed_charge" and np.sum(data.y) * self.valence < 0:
+            raise InputError(
+                f"The adsorbed charges have the other sign than the valence, {self.valence}. Give --set valence=Z."
+            )
         return starts.with_adsorption(self, data, fixed, -int(np.sign(self.valence)))
 
     def derived(self) -> tuple[Derived, ...]:

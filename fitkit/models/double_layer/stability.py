@@ -42,18 +42,6 @@ def is_stable(interface: AtLevels, p: Arrays, concentration: Array, state: State
     return np.asarray(~_falling(between, levels.size).any(axis=(-2, -1)))[..., None]
 
 
-def has_other_states(interface: AtLevels, p: Arrays, concentration: Array, state: State) -> NDArray[np.bool_]:
-    """Whether another charge has the same potential as each point."""
-    found = np.zeros(state.potential.shape, dtype=bool)
-    for level in np.unique(concentration):
-        potentials = interface(np.full(_WIDE.size, level), p).at_charge(_WIDE).potential
-        falling, chosen = np.diff(potentials) < 0, concentration == level
-        top = np.where(falling, potentials[..., :-1], -np.inf).max(axis=-1, keepdims=True)
-        bottom = np.where(falling, potentials[..., 1:], np.inf).min(axis=-1, keepdims=True)
-        found |= chosen & (state.potential >= bottom) & (state.potential <= top)
-    return found
-
-
 def review(interface: AtLevels, p: Arrays, concentration: Array, *, fitted: bool) -> Iterator[Flag]:
     levels = _some(concentration, 12)
     falling = _falling(interface(np.repeat(levels, _WIDE.size), p).at_charge(np.tile(_WIDE, levels.size)), levels.size)
@@ -65,5 +53,6 @@ def review(interface: AtLevels, p: Arrays, concentration: Array, *, fitted: bool
             "unstable",
             f"These parameters are unstable {where}from a charge of {low:.3f} to {high:.3f} C/m²: "
             "the potential falls as the charge rises, so the capacity is negative and a real interface would "
-            "jump. A smaller alpha, interaction or inner capacity removes that.",
+            "jump. At a given potential, a value there is one of several. A smaller alpha, interaction or inner "
+            "capacity removes that.",
         )

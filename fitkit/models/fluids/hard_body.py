@@ -16,6 +16,7 @@ from fitkit.models.options import Option, Setting
 from fitkit.physics import free_area
 from fitkit.physics.fluids import hard_bodies
 from fitkit.physics.fluids.equation import Isotherm
+from fitkit.simulation.library import check_order
 
 OUTPUTS = ("z", "chemical_potential", "residual_helmholtz")
 REDUCED_FORMS = (
@@ -85,6 +86,8 @@ class HardBody(Declaration):
             return np.asarray(getattr(equation, self.output.name)(given))
         if given.min() < 2 or given.max() > _HIGHEST_ORDER:
             raise InputError(f"virial_order must be from 2 to {_HIGHEST_ORDER}. Correct it.")
+        if self.chosen:
+            check_order(self.chosen.function, given.max())
         coefficients = self.equation(p).virial_coefficients(int(given.max()))
         whole = sum(np.where(given == order, value, 0) for order, value in enumerate(coefficients, 2))
         return np.where(given == given.round(), whole, np.nan)

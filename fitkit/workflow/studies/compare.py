@@ -183,10 +183,9 @@ def _warnings(fits: list[_Fitted], ranking: list[Ranked], *, by_loo: bool) -> It
             f"These data cannot choose between {best.model} and {listing(close)}. Prefer the simpler, quote the spread "
             "of their results, or measure where their curves part.",
         )
+    contenders = [each for each in ranking if by_loo and -(each.elpd_difference or 0) <= 4 * (each.difference_se or 0)]
     if shaky := [
-        each.model
-        for each in ranking
-        if by_loo and ((each.pareto_k or np.inf) > _RELIABLE_K or "not-converged" in each.warnings)
+        each.model for each in contenders if (each.pareto_k or np.inf) > _RELIABLE_K or "not-converged" in each.warnings
     ]:
         yield Flag(
             "rough-ranking",

@@ -1,0 +1,123 @@
+"""`compare`, predictions from a saved result, and the tables."""
+
+import csv
+import io
+
+import lmfit
+import numpy as np
+import pytest
+from arviz_stats.base import array_stats
+from helpers import codes
+from scipy import stats
+
+import fitkit
+from fitkit.inference.pointwise import leave_one_out
+
+X = np.geomspace(0.05, 30, 20)
+NOISE = np.random.default_rng(4).normal(size=20)
+
+
+def test_leave_one_out_against_arviz_and_exact_refits():
+    data = {"p": X, "q": 0.5 * X + 0.1 * NOISE, "u_q": 0.1}
+    groups = fitkit.fit("henry", data, priors={"henry_constant": "uniform(0.1, 1)"}, noise="stated").to_arviz()
+    densities = groups["log_likelihood"]["y"].reshape(-1, 20)
+    ours = leave_one_out(densities)
+    weights, shapes = array_stats.psislw(densities.T.copy(), axis=-1)
+    np.testing.assert_allclose(ours.pareto_k, shapes, atol=1e-6)
+    np.testing.assert_allclose(ours.pointwise, np.log(np.sum(np.exp(weights + densities.T), axis=1)), atol=1e-6)
+    rest = X @ X - X**2
+    exact = stats.norm.logpdf(data["q"], X * (X @ data["q"] - X * data["q"]) / rest, 0.1 * np.sqrt(1 + X**2 / rest))
+    np.testing.assert_allclose(ours.pointwise, exact, atol=0.06)
+    assert array_stats.rhat(groups["posterior"]["henry_constant"]) < 1.02
+
+
+def test_the_true_model_wins_and_the_criteria_are_the_textbooks(cli, write):
+    y = fitkit.evaluate("billiard", {"pressure": X}, q_max=2, affinity=1).values + 0.003 * NOISE
+    write("p,q\n" + "".join(f"{a},{b}\n" for a, b in zip(X, y, strict=True)))
+    found = cli("compare data.csv langmuir freundlich billiard --json --out made").json
+    best, second, _ = found["ranking"]
+    assert (best["model"], second["model"], found["warnings"]) == ("billiard", "langmuir", [])
+    assert second["elpd_difference"] < -4 * second["difference_se"] < 0
+    noise = fitkit.fit("billiard", "data.csv", mcmc=False).to_dict()["noise"]["scale"]["value"]
+    deviance = 20 * (np.log(2 * np.pi * noise**2 * 18 / 20) + 1)
+    assert (best["aicc"], best["bic"]) == pytest.approx((deviance + 6 + 24 / 16, deviance + 3 * np.log(20)))
+    assert best["elpd"] == pytest.approx(-deviance / 2 - 3, abs=1.5)
+    assert cli("run made --json").json["ranking"] == found["ranking"]
+
+
+@pytest.mark.parametrize("mcmc", [True, False])
+def test_it_says_when_the_data_cannot_choose(mcmc):
+    found = fitkit.compare("langmuir_methane_mica", ["billiard", "billiard:free_area=quadratic"], mcmc=mcmc)
+    assert "cannot-choose" in codes(found)
+
+
+def test_stated_errors_are_kept_for_all_if_one_model_meets_them():
+    data = {"p": X, "q": X / (1 + X) + 0.01 * NOISE, "u_q": 0.01}
+    good, bad = fitkit.compare(data, ["freundlich", "langmuir"], mcmc=False).to_dict()["ranking"]
+    assert (good["n_parameters"], bad["n_parameters"]) == (2, 2)
+    assert bad["aicc"] - good["aicc"] > 500
+    assert "misfit" in bad["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("langmuir", "at least two"),
+        ("langmuir bet", "saturation_pressure"),
+        ("langmuir sips --set radius=2", "none of these"),
+    ],
+)
+def test_comparisons_that_are_refused(cli, words, cause):
+    assert cause in cli(f"compare langmuir_methane_mica {words} --no-mcmc").err
+
+
+@pytest.mark.parametrize("mcmc", [True, False])
+def test_predictions_from_a_saved_line_are_students(tmp_path, mcmc):
+    y = 0.5 * X + 0.1 * NOISE
+    fitkit.fit("henry", {"p (kPa)": X, "q": y}, mcmc=mcmc).save(tmp_path)
+    result, slope = fitkit.open_result(tmp_path), X @ y / (X @ X)
+    scatter = np.sqrt(np.sum((y - slope * X) ** 2) / 19)
+    row = result.predict({"pressure": "0.04MPa"})
+    for prefix, error in (("", 40 / np.sqrt(X @ X)), ("new_", np.sqrt(1 + 1600 / (X @ X)))):
+        exact = 40 * slope + stats.t.ppf([0.025, 0.975], 19) * scatter * error
+        assert [row[f"{prefix}low95"][0], row[f"{prefix}high95"][0]] == pytest.approx(exact, abs=0.15 * scatter * error)
+    assert [flag.code for flag in row.attrs["warnings"]] == ["extrapolated"]
+    assert result.derive("1/henry_constant").stderr == pytest.approx(scatter / np.sqrt(X @ X) / slope**2, rel=1e-5)
+
+
+def test_a_derived_quantity_is_the_same_during_and_after_the_fit(cli):
+    during = cli("fit lj-virial argon_second_virial --derive ratio=boyle_temperature/sigma^2 --json --out made").json
+    after = cli("predict made --derive ratio=boyle_temperature/sigma^2 --json").json
+    for key in ("value", "stderr", "median", "interval95"):
+        assert after["derived"]["ratio"][key] == pytest.approx(during["derived"]["ratio"][key], rel=1e-6)
+    assert after["warnings"] == during["warnings"]
+    assert "temperature" in cli("predict made --at pressure=1").err
+
+
+def test_your_own_model_predicts_until_it_is_saved(tmp_path):
+    result = fitkit.fit(lmfit.Model(lambda x, a: a * x), {"x": X, "y": 2 * X + NOISE})
+    assert result.predict({"x": [1]}).value[0] == result.parameters["a"].value
+    result.save(tmp_path)
+    assert fitkit.open_result(tmp_path).derive("2*a").sd == pytest.approx(2 * result.parameters["a"].sd)
+    with pytest.raises(fitkit.InputError, match="no recipe"):
+        fitkit.open_result(tmp_path).predict({"x": [1]})
+
+
+def test_tables(cli, argon):
+    argon.save("made")
+    rows = {row["name"]: row for row in csv.DictReader(io.StringIO(cli("export made").out))}
+    assert float(rows["sigma"]["median"]) == argon.parameters["sigma"].median
+    assert "| epsilon\\_k | 119.76 ± 0.48 |" in argon.table("markdown")
+    latex = cli("export made --format latex").out
+    assert r"epsilon\_k & 119.76 $\pm$ 0.48 &" in latex
+    assert latex.isascii()
+    assert "csv, markdown, latex" in cli("export made --format word").err
+
+
+def test_users_text_stays_text_in_a_table():
+    result = fitkit.fit(lmfit.Model(lambda x, a: a * x), {"x": X, "y": 1e-7 * (X + NOISE)}, mcmc=False)
+    result._record.summary.parameters[r"=1|\input{x}$<b>"] = result.parameters["a"]
+    assert r"=1|\textbackslash{}input\{x\}\$$<$b$>$" in result.table("latex")
+    assert r"$\times10^{-" in result.table("latex")
+    assert r"=1\|\\input{x}\$\<b\>" in result.table("markdown")
+    assert "'=1|" in result.table("csv")

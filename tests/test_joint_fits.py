@@ -1,0 +1,189 @@
+"""Shared, separate and tied parameters, laboratories, and the budget."""
+
+import runpy
+import shutil
+
+import lmfit
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, codes, message
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import fitkit
+from fitkit.models.expressions import Expression
+
+LINE = lmfit.Model(lambda x, a, b: a + b * x)
+X = np.linspace(1, 10, 12)
+NOISE = np.random.default_rng(5).normal(size=(3, 12))
+STUDY = runpy.run_path(str(ROOT / "benchmarks" / "interval_coverage.py"))
+
+
+def test_shared_separate_and_tied_lines_against_linear_algebra():
+    ys = [1 + 2 * X + 0.1 * NOISE[0], 4 + 2 * X + 0.3 * NOISE[1]]
+    sets = [{"x": X, "y": y, "u_y": u} for y, u in zip(ys, (0.1, 0.3), strict=True)]
+    weights, first = np.repeat([10, 1 / 0.3], 12), np.repeat([1.0, 0], 12)
+    for tie, columns in (
+        (None, [first, np.tile(X, 2), 1 - first]),
+        ({"set2_a": "4 * set1_a"}, [4 - 3 * first, np.tile(X, 2)]),
+    ):
+        design = np.column_stack(columns) * weights[:, None]
+        found = fitkit.fit(LINE, sets, separate=["a"], tie=tie, noise="stated").parameters.values()
+        errors = np.sqrt(np.diag(np.linalg.inv(design.T @ design)))
+        assert [each.value for each in found] == pytest.approx(
+            np.linalg.lstsq(design, np.concatenate(ys) * weights, rcond=None)[0]
+        )
+        assert [each.stderr for each in found] == pytest.approx(errors, rel=1e-6)
+        assert [each.sd for each in found] == pytest.approx(errors, rel=0.04)
+
+
+def test_each_set_has_its_own_noise():
+    ys = [5 + 0.05 * NOISE[0], 5 + 2 * NOISE[1]]
+    result = fitkit.fit(lmfit.Model(lambda x, a: a + 0 * x), [{"x": X, "y": y} for y in ys])
+    level = np.linspace(4.8, 5.2, 4001)
+    mass = np.cumsum(np.prod([np.sum((y - level[:, None]) ** 2, axis=1) ** -6.0 for y in ys], axis=0))
+    found = result.parameters["a"]
+    assert found.interval95 == pytest.approx(np.interp([0.025, 0.975], mass / mass[-1], level), abs=0.15 * found.sd)
+    scales = [each["noise"]["scale"] for each in result.to_dict()["sets"]]
+    assert [scale["value"] for scale in scales] == pytest.approx(
+        [ys[0].std(ddof=1), np.sqrt(np.mean((ys[1] - found.value) ** 2))], rel=0.01
+    )
+    assert [scale["median"] for scale in scales] == pytest.approx([scale["value"] for scale in scales], rel=0.06)
+
+
+def test_chlorides_share_the_anion_and_the_result_repeats(cli, tmp_path):
+    m, rng, frames = np.linspace(0.01, 0.8, 12), np.random.default_rng(1), []
+    truth = {"LiCl": 4.9, "KCl": 3.0, "CaCl2": 6.2}
+    for salt, size in truth.items():
+        exact = {
+            q: fitkit.evaluate("msa", {"molality": m}, predict=q, salt=salt, d_cation=size, d_anion=3.6).values
+            for q in ("gamma", "osmotic")
+        }
+        frames.append(
+            pd.DataFrame({"salt": salt, "molality": m} | {q: y + rng.normal(0, 1e-4, 12) for q, y in exact.items()})
+        )
+    pd.concat(frames).to_csv("salts.csv", index=False)
+    found = cli("fit msa salts.csv --by salt --set diameters=2 --separate d_cation --json --out made").json
+    for name, size in {f"{salt}_d_cation": size for salt, size in truth.items()}.items() | {("d_anion", 3.6)}:
+        assert abs(found["parameters"][name]["median"] - size) < 3.5 * found["parameters"][name]["sd"] < 0.3
+    shutil.move("salts.csv", "moved.csv")
+    assert (
+        cli("run made --json").json["parameters"] == found["parameters"] == cli("report made --json").json["parameters"]
+    )
+    predicted = cli("predict made --at molality=0.8 --set-name KCl --json").json["predictions"]
+    assert predicted["value"][0] == pytest.approx(frames[1].gamma.iloc[-1], abs=4e-4)
+    both = cli("fit msa moved.csv --where salt=KCl --predict gamma,osmotic --no-mcmc --json").json
+    assert [each["name"] for each in both["sets"]] == ["gamma", "osmotic"]
+    assert list(both["parameters"]) == ["diameter"]
+
+
+def test_two_files_are_both_kept(cli, write):
+    for name, seed in (("a/data.csv", 0), ("b/data.csv", 1)):
+        write("p,q\n" + "".join(f"{x},{x / (1 + x) + 0.01 * e}\n" for x, e in zip(X, NOISE[seed], strict=True)), name)
+    first = cli(
+        "fit langmuir a/data.csv --also billiard=b/data.csv --separate q_max,affinity --set set2_interaction=1 "
+        "--no-mcmc --json --out made"
+    ).json
+    assert first["parameters"]["set2_interaction"]["value"] == 1
+    shutil.rmtree("a")
+    shutil.rmtree("b")
+    cli("report made --out copy")
+    assert cli("run copy --json").json["parameters"] == first["parameters"]
+
+
+LABS = pd.DataFrame({"x": np.tile(X, 3), "lab": np.repeat(["A, 1949", "<b>B", "C"], 12), "u_y": 0.05})
+
+
+def test_laboratory_offsets_are_found_and_a_stray_one_is_named():
+    data = LABS.assign(y=1 + 2 * LABS.x + np.repeat([-0.5, -0.5, 1], 12) + 0.05 * NOISE.ravel())
+    assert "without C" in message(fitkit.fit(LINE, data, noise="stated", mcmc=False), "laboratories-disagree")
+    free = fitkit.fit(LINE, data, lab_offset="lab")
+    offsets = [free.parameters["offset_A_1949"], free.parameters["offset_b_B"], free.derived["offset_C"]]
+    assert [each.median for each in offsets] == pytest.approx([-0.5, -0.5, 1], abs=0.04)
+    assert "misfit" not in codes(free)
+    known = fitkit.fit(LINE, data, lab_offset="lab=0.8", noise="stated", mcmc=False)
+    covariance = 0.05**2 * np.eye(36) + 0.64 * np.equal.outer(*[data.lab.to_numpy()] * 2)
+    marginal = fitkit.fit(LINE, data, covariance=covariance, noise="stated", mcmc=False).parameters["a"]
+    assert (known.parameters["a"].value, known.parameters["a"].stderr) == pytest.approx(
+        (marginal.value, marginal.stderr), rel=1e-5
+    )
+    assert known.to_dict()["budget"]["shares"]["a"]["laboratory offsets"] == pytest.approx(0.8 / np.sqrt(3), rel=0.01)
+
+
+def test_laboratory_scales():
+    data = LABS.assign(y=(1 + 2 * LABS.x) * np.repeat([1.1, 1, 1 / 1.1], 12) + 0.05 * NOISE.ravel())
+    found = fitkit.fit(LINE, data, lab_scale="lab", mcmc=False)
+    assert found.parameters["scale_A_1949"].value == pytest.approx(1.1, abs=0.005)
+    assert found.parameters["b"].value == pytest.approx(2, abs=0.02)
+
+
+def test_the_budgets_shifts_are_those_of_separate_fits(argon):
+    variations = {each["label"]: each["shifts"] for each in argon.to_dict()["budget"]["variations"]}
+    sigma = argon.parameters["sigma"].value
+    assert sigma + variations["temperature ≥ 150 K"]["sigma"]["shift"] == pytest.approx(3.41274, abs=2e-5)
+    assert sum(label.startswith("without") for label in variations) == 4
+    mie = fitkit.fit("mie-virial", "argon_second_virial", mcmc=False).parameters["sigma"]
+    assert sigma + variations["mie-virial"]["sigma"]["shift"] == pytest.approx(mie.value, abs=0.02 * mie.stderr)
+    assert "range-dependent" in codes(argon)
+
+
+def test_shifts_by_chance_are_as_large_as_the_budget_says():
+    ratios = []
+    for seed in range(60):
+        y = 1 + 2 * X + np.random.default_rng(seed).normal(size=12)
+        result = fitkit.fit(LINE, {"x": X, "y": y, "u_y": 1}, noise="stated", mcmc=False)
+        ratios += [
+            each["shifts"]["b"]["shift"] / each["shifts"]["b"]["chance"]
+            for each in result.to_dict()["budget"]["variations"]
+        ]
+    assert np.std(ratios) == pytest.approx(1, abs=0.2)
+
+
+def test_profile_and_bootstrap_on_a_line_are_students_interval():
+    y = 1 + 2 * X + NOISE[0]
+    found = fitkit.fit(LINE, {"x": X, "y": y}, cross_check=True, mcmc=False).parameters["b"]
+    exact = stats.linregress(X, y)
+    interval = exact.slope + stats.t.ppf([0.025, 0.975], 10) * exact.stderr
+    assert found.profile95 == pytest.approx(interval, abs=0.005 * exact.stderr)
+    assert found.bootstrap95 == pytest.approx(interval, abs=0.6 * exact.stderr)
+
+
+def test_an_open_interval_is_reported_as_open():
+    result = fitkit.fit("langmuir", {"p": X, "q": 0.1 * X + 0.02 * NOISE[0]}, cross_check=True)
+    q_max = result.parameters["q_max"]
+    assert (q_max.open, q_max.profile95[1]) == (["upper"], None)
+    assert "above" in next(line for line in str(result).splitlines() if line.startswith("q_max"))
+
+
+@pytest.mark.parametrize(
+    ("model", "code"),
+    [(lmfit.Model(lambda x, a, b: a * b * x), "not-identified"), (lmfit.Model(lambda x, a: a**2 * x), "multimodal")],
+)
+def test_what_the_data_cannot_fix_is_never_a_tight_interval(model, code):
+    priors = dict.fromkeys(model.param_names, "uniform(-20, 20)")
+    result = fitkit.fit(model, {"x": X, "y": 4 * X + 0.1 * NOISE[0]}, priors=priors, max_steps=600)
+    assert code in codes(result)
+    assert np.ptp(result.parameters["a"].interval95) > 3
+    assert "Do not quote" in str(result)
+
+
+@given(st.text("ab_.()[]'\"*+-/^ 019eipxlog,:", max_size=25))
+def test_an_expression_is_a_number_or_a_refusal(text):
+    try:
+        value = Expression(text, ["a", "b"], "--tie")({"a": np.float64(2), "b": np.float64(-3)})
+    except fitkit.InputError as error:
+        assert "--tie" in str(error)
+    else:
+        assert value.dtype == float
+
+
+@pytest.mark.parametrize("name", STUDY["TRUTHS"])
+def test_a_short_study_of_coverage(name):
+    count = 5 if name in ("tcphc-resummed", "joint, errors in x") else 16
+    distances, covered, converged = np.transpose([STUDY["trial"](name, seed) for seed in range(count)], (2, 1, 0))
+    assert converged.all()
+    assert covered.sum(axis=1).min() >= stats.binom.ppf(0.002, count, 0.95)
+    low, high = stats.chi2.ppf([0.001, 0.999], count)
+    assert low < np.sum(distances**2, axis=1).min() <= np.sum(distances**2, axis=1).max() < high
