@@ -41,7 +41,7 @@ def test_a_fixed_parameter_may_carry_a_unit(cli):
 
 
 def test_a_run_too_short_exits_with_3_and_is_still_saved(cli, tmp_path):
-    outcome = cli(f"fit frumkin langmuir_nitrogen_mica --max-steps 10 --json --out short")
+    outcome = cli("fit frumkin langmuir_nitrogen_mica --max-steps 10 --json --out short")
     assert (outcome.status, outcome.json["converged"]) == (3, False)
     assert outcome.json["warnings"][0]["code"] == "not-converged"
     assert "Do not quote" in (tmp_path / "short" / "report.html").read_text(encoding="utf-8")

@@ -68,6 +68,7 @@ def test_chlorides_share_the_anion_and_the_result_repeats(cli, tmp_path):
     found = cli("fit msa salts.csv --by salt --set diameters=2 --separate d_cation --json --out made").json
     for name, size in {f"{salt}_d_cation": size for salt, size in truth.items()}.items() | {("d_anion", 3.6)}:
         assert abs(found["parameters"][name]["median"] - size) < 3.5 * found["parameters"][name]["sd"] < 0.3
+    assert "not-assignable" not in {flag["code"] for flag in found["warnings"]}
     shutil.move("salts.csv", "moved.csv")
     assert (
         cli("run made --json").json["parameters"] == found["parameters"] == cli("report made --json").json["parameters"]

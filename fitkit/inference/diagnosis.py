@@ -171,7 +171,14 @@ def situation_of(problem: Problem, solution: Solution, index: int) -> Situation:
         return judge_noise(problem, index, residuals - jacobian @ (inverse @ residuals)).scale / weights
 
     fit = Fit(
-        part.data.y, part.data.places, errors, stated, own(standard_errors(problem, solution)), shift, errors_with
+        part.data.y,
+        part.data.places,
+        errors,
+        stated,
+        own(standard_errors(problem, solution)),
+        shift,
+        errors_with,
+        problem.setup.joint and not problem.ordered,
     )
     return Situation(
         part.data.x, part.of_model(part.own({name: float(np.ravel(value)[0]) for name, value in p.items()})), fit

@@ -6,6 +6,7 @@ from typing import Any
 
 import lmfit
 import numpy as np
+from scipy import optimize
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
@@ -64,6 +65,7 @@ def solve(problem: Problem) -> Solution:
         best = _polished(problem, point, cost)
         noise = noise_at(problem, best.point)
         better = _better_nearby(problem, best, noise)
+        better = _better_along_jump(problem, best, noise) if better is None else better
         if better is None:
             break
         point, cost = descend(problem, better)
@@ -204,6 +206,26 @@ def _better_nearby(problem: Problem, optimum: Optimum, noise: Noise) -> Array | 
     probes = np.clip(optimum.point + offsets.reshape(-1, newton.size), problem.low, problem.high)
     cost = problem.cost(probes)
     return probes[cost.argmin()] if noise.excess(optimum.cost, cost.min()) > _REAL_GAIN else None
+
+
+def _better_along_jump(problem: Problem, optimum: Optimum, noise: Noise) -> Array | None:
+    """Where the model jumps, as at a phase transition, slopes stall at the edge. A simplex slides along it."""
+    axes = spread(problem, optimum.linear, noise.scale).T
+    beside = problem.cost(optimum.point + 1e-3 * np.vstack([axes, -axes]))
+    if not 1 < noise.excess(beside.max(), optimum.cost) < np.inf:
+        return None
+    simplex = optimum.point + np.vstack(
+        [np.zeros(len(axes)), axes * np.where(np.less(*np.split(beside, 2)), 1, -1)[:, None]]
+    )
+    options = {"initial_simplex": simplex, "maxfev": 150 * len(axes), "fatol": _REAL_GAIN, "xatol": np.inf}
+    with np.errstate(invalid="ignore"):
+        found = optimize.minimize(
+            lambda point: noise.excess(problem.cost(point[None])[0], optimum.cost),
+            optimum.point,
+            method="Nelder-Mead",
+            options=options,
+        )
+    return np.asarray(found.x) if found.fun < -100 * _REAL_GAIN else None
 
 
 def _ridge_between(problem: Problem, noise: Noise, known: Optimum, point: Array, cost: float) -> bool:

@@ -119,6 +119,8 @@ class Fit:
     """How far the fitted parameters would move, to first order, if this were added to the model."""
     errors_with: Callable[[Array], Array]
     """What `errors` would then be."""
+    told_apart: bool = False
+    """Whether other data sets tell the model's interchangeable parameters apart."""
 
 
 @dataclass(frozen=True)
@@ -137,6 +139,10 @@ class Situation:
         else:
             which = "; ".join(f"{name} {listing(f'{v:g}' for v in values[chosen])}" for name, values in self.x.items())
         return f"{count} point{'s' * (count > 1)} ({which}) {'are' if count > 1 else 'is'}"
+
+    def cannot_tell(self, names: Iterable[str]) -> bool:
+        """Whether these interchangeable parameters were all fitted, with nothing to say which is which."""
+        return bool(self.fit) and not (self.fit and self.fit.told_apart) and set(names) <= self.fitted
 
     @property
     def fitted(self) -> set[str]:

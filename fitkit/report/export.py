@@ -4,7 +4,7 @@ import re
 
 from fitkit.errors import InputError, suggest
 from fitkit.inference.record import Summary
-from fitkit.report import wording
+from fitkit.report import tables, wording
 from fitkit.report.findings import Table
 from fitkit.report.text import printable
 
@@ -54,7 +54,7 @@ def _csv(summary: Summary) -> str:
 
 
 def _cells(summary: Summary) -> list[list[str]]:
-    headers, rows = wording.estimate_table(summary)
+    headers, rows = tables.estimate_table(summary)
     return [[" ".join(printable(cell).split()) for cell in row] for row in (["quantity", *headers[1:]], *rows)]
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import jinja2
 
 from fitkit.inference.record import Record
-from fitkit.report import wording
+from fitkit.report import tables, wording
 
 _MOST_ROWS = 500
 
@@ -21,7 +21,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(wording=wording, most_rows=_MOST_ROWS)
+    environment.globals.update(tables=tables, wording=wording, most_rows=_MOST_ROWS)
     return environment
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fitkit.arrays import Array
-from fitkit.report.figures import COLOURS
+from fitkit.report.palette import COLOURS
 from fitkit.report.simulation import Curves
 from fitkit.simulation.plan import OpenRsa
 from fitkit.simulation.record import SimulationRecord

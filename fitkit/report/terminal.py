@@ -10,7 +10,7 @@ from rich.text import Text
 
 from fitkit.flags import Flag
 from fitkit.inference.record import Summary
-from fitkit.report import wording
+from fitkit.report import tables, wording
 from fitkit.report.text import printable
 
 _MOST_IN_BUDGET = 4
@@ -50,10 +50,11 @@ def print_summary(console: Console, summary: Summary) -> None:
     verdict = wording.verdict(summary)
     console.print(plain(wording.headline(summary), "bold"))
     console.print(plain(verdict.text + "\n", _COLOURS[verdict.level]))
-    console.print(table(*wording.estimate_table(summary)))
+    console.print(table(*tables.estimate_table(summary)))
+    budgeted = [name for name in summary.parameters if summary.budget and name in summary.budget.shares]
     for cells in (
-        wording.budget_table(summary, list(summary.parameters)[:_MOST_IN_BUDGET]),
-        wording.cross_check_table(summary),
+        tables.budget_table(summary, budgeted[:_MOST_IN_BUDGET]),
+        tables.cross_check_table(summary),
     ):
         if cells:
             console.print()
@@ -70,6 +71,7 @@ def print_summary(console: Console, summary: Summary) -> None:
             ("Noise", wording.noise_sentence(each)),
         ]
     details += [
+        ("Budget", "shown for the first parameters; --out and --json have all" * (len(budgeted) > _MOST_IN_BUDGET)),
         ("Notes", " ".join(summary.notes)),
         ("Priors", ", ".join(wording.priors(summary))),
         ("Sampling", wording.sampling_sentence(summary)),

@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-from scipy import special
-
-from fitkit.inference.record import RELATIVE, Estimate, NoiseRecord, SetSummary, Summary, Variation
+from fitkit.inference.record import RELATIVE, Estimate, NoiseRecord, SetSummary, Summary
 from fitkit.report.rounding import interval, with_error
 from fitkit.report.text import printable
 
@@ -50,79 +48,27 @@ def headline(summary: Summary) -> str:
 
 
 def rows(estimates: dict[str, Estimate]) -> list[Row]:
-    return [_row(name, estimate) for name, estimate in estimates.items()]
+    return [row_of(name, estimate) for name, estimate in estimates.items()]
 
 
-def _row(name: str, estimate: Estimate) -> Row:
+def row_of(name: str, estimate: Estimate) -> Row:
     least_squares = with_error(estimate.value, estimate.stderr)
     if estimate.stderr is None:
         least_squares += " (fixed)" if estimate.fixed else " (undetermined)"
     posterior = ("", "")
     if estimate.interval95:
         ends = zip(estimate.interval95, ("lower", "upper"), strict=True)
-        shown = _ends(*(None if side in estimate.open else end for end, side in ends))
+        shown = open_interval(*(None if side in estimate.open else end for end, side in ends))
         posterior = "set by the prior" if estimate.open else with_error(estimate.median, estimate.sd), shown
     elif estimate.open and estimate.stderr is not None:
         least_squares += f" (no {' or '.join(estimate.open)} limit)"
     return Row(estimate.label or name, estimate.description, least_squares, *posterior, estimate.unit)
 
 
-def _ends(low: float | None, high: float | None) -> str:
+def open_interval(low: float | None, high: float | None) -> str:
     if low is None or high is None:
         return "open" if low is None and high is None else f"above {low:.3g}" if high is None else f"below {high:.3g}"
     return interval(low, high)
-
-
-Cells = tuple[list[str], list[list[str]]]
-
-
-def estimate_table(summary: Summary) -> Cells:
-    found = rows(summary.parameters) + rows(summary.derived)
-    if summary.sampling:
-        return ["", "least squares", "posterior", "95 % interval", "unit"], [[row.name, *row[2:]] for row in found]
-    return ["", "least squares", "unit"], [[row.name, row.least_squares, row.unit] for row in found]
-
-
-def cross_check_table(summary: Summary) -> Cells | None:
-    """Four 95 % intervals side by side."""
-    dof = min((each.noise.dof for each in summary.each_set() if each.noise.kind != "stated"), default=10**9)
-    found = []
-    for name, each in (summary.parameters | summary.derived).items():
-        if each.profile95 or each.bootstrap95:
-            value, reach = each.value or 0, float(special.stdtrit(dof, 0.975)) * (each.stderr or 0)
-            others = ["" if ends is None else _ends(*ends) for ends in (each.profile95, each.bootstrap95)]
-            found.append(
-                [
-                    each.label or name,
-                    interval(value - reach, value + reach) if reach else "open",
-                    *others,
-                    _row(name, each).interval,
-                ]
-            )
-    return (["95 % interval by", "covariance", "profile", "bootstrap", "posterior"], found) if found else None
-
-
-def budget_table(summary: Summary, names: list[str]) -> Cells | None:
-    """The parts of each standard error and, below them, the shifts that it leaves out."""
-    if not (budget := summary.budget) or not (names := [name for name in names if name in budget.shares]):
-        return None
-    estimates = summary.parameters | summary.derived
-
-    def size(number: float | None) -> str:
-        return "" if number is None else f"{number:.2g}"
-
-    def shifted(variation: Variation, name: str) -> str:
-        if not (found := variation.shifts.get(name)):
-            return ""
-        return f"{found.shift:+.2g}" + ("" if variation.kind == "model" else f" (±{size(found.chance)})")
-
-    found = [[source, *(size(budget.shares[name].get(source)) for name in names)] for source in budget.shares[names[0]]]
-    if len(found) > 1:
-        found.append(["standard error", *(size(estimates[name].stderr) for name in names)])
-    for variation in budget.variations:
-        rms = "" if variation.relative_rms is None else f", rms {100 * variation.relative_rms:.2g}%"
-        found.append([f"shift: {variation.label}{rms}", *(shifted(variation, name) for name in names)])
-    return ["Budget", *(with_unit(estimates[name].label or name, estimates[name].unit) for name in names)], found
 
 
 def noise_sentence(summary: Summary | SetSummary) -> str:

@@ -12,7 +12,7 @@ from fitkit.data.observations import Observations, observe
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
 from fitkit.flags import Flag
-from fitkit.models.adsorption import molecular, plateau
+from fitkit.models.adsorption import doubts, molecular, plateau
 from fitkit.models.adsorption.search import best_trials
 from fitkit.models.declaration import Arrays, Declaration, Derived, Form, Parameter, Situation, Values
 from fitkit.models.options import Option, Setting
@@ -32,9 +32,6 @@ TEMPERATURE = Option(
 REACH = 1e4
 _ROOM_TEMPERATURE = 298.15
 _GAS_CONSTANT = constants.R / 1000  # kJ/(mol K), and also mN/m for each K and µmol/m².
-_LEAST_COVERAGE = 0.1
-_LEAST_SPAN = 8.0
-_COLDEST_SOLUTION = 150.0
 _SURFACE_TENSION_ONLY = {"gibbs_factor", "plateau"}
 
 
@@ -253,82 +250,7 @@ class Isotherm(Declaration):
         return self._below_cmc(situation.x, p), p
 
     def review(self, situation: Situation) -> Iterator[Flag]:
-        x, p = self.reached(situation)
-        full = self.saturation(p) if set(self.amplitudes) & situation.fitted else None
-        if full is not None and (share := float(self.loading(x, p).max() / full)) < _LEAST_COVERAGE:
-            yield Flag(
-                "extrapolated",
-                f"The data reach only {100 * share:.2g} % of saturation, so q_max rests on the isotherm's form "
-                f"more than on them. Measure at higher {self.driver}, or quote only the initial slope.",
-            )
-        if self.on_liquid:
-            yield from self._review_liquid(situation)
-        elif len(self.inputs) > 1:
-            yield from self._review_temperatures(situation)
-        most = self.saturation(p)
-        if (
-            situation.fit
-            and self.output.name == "coverage"
-            and most is not None
-            and (over := situation.fit.y > 1.1 * most).any()
-        ):
-            yield Flag(
-                "outside-validity",
-                f"{situation.points(over)} above this isotherm's highest coverage, {most:.4g}, where 1 is close "
-                "packing. "
-                "If yours is a share of saturation, or a percentage, fit it as a loading: --column loading=HEADER.",
-            )
-        sized = any(name in self.settings for name in ("specific_area", "cross_section"))
-        if sized and units.compatible(self.loading_unit or "", "cm3/g") and self.loading_unit:
-            yield Flag(
-                "unused-setting",
-                "A loading by volume gives no size. If it is gas at STP, write its unit as cm3(STP)/g.",
-            )
-
-    def _review_temperatures(self, situation: Situation) -> Iterator[Flag]:
-        unit = self.inputs[0].unit
-        if situation.fit and (unit is None or units.compatible(unit, "")):
-            yield Flag(
-                "assumed-condition",
-                f"The {self.driver} has no unit. If it is relative, as p/p₀ is, the enthalpy is only the excess over "
-                "that of condensation. For the whole, give absolute values.",
-            )
-        if not self.setting("temperature"):
-            yield Flag(
-                "assumed-condition", "The constants were taken to apply at 25 °C. If not, give --set temperature=T."
-            )
-        if (
-            any(name.startswith("enthalpy") for name in situation.fitted)
-            and (span := np.ptp(situation.x["temperature"])) < _LEAST_SPAN
-        ):
-            yield Flag(
-                "extrapolated",
-                f"The enthalpy rests on temperatures only {span:.2g} K apart. If they are one isotherm that drifted, "
-                "add --set enthalpy=0.",
-            )
-
-    def _review_liquid(self, situation: Situation) -> Iterator[Flag]:
-        if (self.temperature or 0) < _COLDEST_SOLUTION:
-            yield Flag(
-                "outside-validity",
-                f"Hardly any solution is liquid at {self.temperature:g} K. For Celsius, write 25degC.",
-            )
-        if not self.setting("temperature"):
-            yield Flag("assumed-condition", "No temperature was given, so 25 °C was assumed. Give --set temperature=T.")
-        if situation.fit and self.settings["gibbs_factor"].origin == "default":
-            yield Flag(
-                "assumed-condition",
-                "The solute was taken as non-ionic, or in excess salt. For a 1:1 ionic surfactant alone, q_max is "
-                "half of that shown: give --set gibbs_factor=2, or 1 to confirm.",
-            )
-        if situation.fit and self.setting("plateau") == "off" and self.settings["plateau"].origin == "given":
-            data = Observations(situation.x, situation.fit.y, situation.fit.errors)
-            if (start := plateau.start_of_plateau(data)) is not None:
-                yield Flag(
-                    "outside-validity",
-                    f"{situation.points(situation.x[self.driver] > start)} on a plateau, as above a CMC. "
-                    "Use plateau=fit or plateau=cut.",
-                )
+        return doubts.review(self, situation)
 
 
 def with_q_max(p: Arrays) -> Arrays:

@@ -189,7 +189,7 @@ class Electrolyte(Declaration):
             return ""
         shifts = fit.shift(change)
         shown = {parameter.name: parameter for parameter in self.parameters()}
-        if set(self.interchangeable()) <= situation.fitted:
+        if situation.cannot_tell(self.interchangeable()):
             shown |= self.interchangeable()
         # A linear estimate says nothing about a parameter that the data hardly fix.
         sound = [name for name in shifts if fit.stderr[name] < 0.2 * abs(situation.values[name])]

@@ -100,7 +100,7 @@ class ChargedSpheres(Electrolyte):
                 f"A cation and an anion in contact attract with {coupling:.1f} kT, so many are paired. Even HNC is "
                 "only approximate then, and the diameter has an error of theory that fitkit cannot estimate.",
             )
-        if self.interchangeable() and {"d_cation", "d_anion"} <= situation.fitted:
+        if self.interchangeable() and situation.cannot_tell(self.interchangeable()):
             yield Flag(
                 "not-assignable",
                 "For a z:z salt, swapping the diameters changes nothing, so the data give only the smaller and the "

@@ -1,0 +1,58 @@
+"""The tables of a fit, as cells of text that the terminal, the page and the exports share."""
+
+from scipy import special
+
+from fitkit.inference.record import Summary, Variation
+from fitkit.report.rounding import interval
+from fitkit.report.wording import open_interval, row_of, rows, with_unit
+
+Cells = tuple[list[str], list[list[str]]]
+
+
+def estimate_table(summary: Summary) -> Cells:
+    found = rows(summary.parameters) + rows(summary.derived)
+    if summary.sampling:
+        return ["", "least squares", "posterior", "95 % interval", "unit"], [[row.name, *row[2:]] for row in found]
+    return ["", "least squares", "unit"], [[row.name, row.least_squares, row.unit] for row in found]
+
+
+def cross_check_table(summary: Summary) -> Cells | None:
+    """Four 95 % intervals side by side."""
+    dof = min((each.noise.dof for each in summary.each_set() if each.noise.kind != "stated"), default=10**9)
+    found = []
+    for name, each in (summary.parameters | summary.derived).items():
+        if each.profile95 or each.bootstrap95:
+            value, reach = each.value or 0, float(special.stdtrit(dof, 0.975)) * (each.stderr or 0)
+            others = ["" if ends is None else open_interval(*ends) for ends in (each.profile95, each.bootstrap95)]
+            found.append(
+                [
+                    each.label or name,
+                    interval(value - reach, value + reach) if reach else "open",
+                    *others,
+                    row_of(name, each).interval,
+                ]
+            )
+    return (["95 % interval by", "covariance", "profile", "bootstrap", "posterior"], found) if found else None
+
+
+def budget_table(summary: Summary, names: list[str]) -> Cells | None:
+    """The parts of each standard error and, below them, the shifts that it leaves out."""
+    if not (budget := summary.budget) or not (names := [name for name in names if name in budget.shares]):
+        return None
+    estimates = summary.parameters | summary.derived
+
+    def size(number: float | None) -> str:
+        return "" if number is None else f"{number:.2g}"
+
+    def shifted(variation: Variation, name: str) -> str:
+        if not (found := variation.shifts.get(name)):
+            return ""
+        return f"{found.shift:+.2g}" + ("" if variation.kind == "model" else f" (±{size(found.chance)})")
+
+    found = [[source, *(size(budget.shares[name].get(source)) for name in names)] for source in budget.shares[names[0]]]
+    if len(found) > 1:
+        found.append(["standard error", *(size(estimates[name].stderr) for name in names)])
+    for variation in budget.variations:
+        rms = "" if variation.relative_rms is None else f", rms {100 * variation.relative_rms:.2g}%"
+        found.append([f"shift: {variation.label}{rms}", *(shifted(variation, name) for name in names)])
+    return ["Budget", *(with_unit(estimates[name].label or name, estimates[name].unit) for name in names)], found
