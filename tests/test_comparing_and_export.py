@@ -121,3 +121,14 @@ def test_users_text_stays_text_in_a_table():
     assert r"$\times10^{-" in result.table("latex")
     assert r"=1\|\\input{x}\$\<b\>" in result.table("markdown")
     assert "'=1|" in result.table("csv")
+
+
+def test_your_own_models_are_compared_and_serve_as_rivals():
+    line, curve = lmfit.Model(lambda x, a, b: a + b * x), lmfit.Model(lambda x, a, b, c: a + b * x + c * x**2)
+    data = {"x": X, "y": 1 + X + 0.05 * X**2 + 0.1 * NOISE}
+    assert [each["n_parameters"] for each in fitkit.compare(data, [line, curve]).to_dict()["ranking"]] == [4, 3]
+    shift = fitkit.fit(line, data, rivals=[curve], mcmc=False).to_dict()["budget"]["variations"][-1]["shifts"]["b"]
+    assert shift["shift"] == pytest.approx(np.polyfit(X, data["y"], 2)[1] - np.polyfit(X, data["y"], 1)[0], rel=1e-4)
+    own = lmfit.Model(lambda pressure, q, k: q * k * pressure / (1 + k * pressure))
+    first, second = fitkit.compare("langmuir_nitrogen_mica", ["langmuir", own], mcmc=False).to_dict()["ranking"]
+    assert first["aicc"] == pytest.approx(second["aicc"])

@@ -137,6 +137,12 @@ def test_a_truncated_prior():
         ("--covariance nowhere", "cannot be read"),
         ("--likelihood cauchy", "student"),
         ("--noise loud", "noise"),
+        ("--noise stated", "there are none"),
+        ("--coverage-factor 2", "there are none"),
+        ("--error pressure=relative", "only the noise of loading"),
+        ("--set temperature=25±1%degC", "cannot be converted"),
+        ("--tie q_max=affinity --set q_max=3", "both set and tied"),
+        ("--rival billiard --no-budget", "Drop"),
         ("--set temperature=300±-1", "positive"),
         ("--set temperature=300±900", "Narrow"),
         ("--set loading_scale=1.1", "needs an uncertainty"),
@@ -155,3 +161,43 @@ def test_refusals(cli, flags, cause):
     outcome = cli(f"fit langmuir langmuir_nitrogen_mica --no-mcmc {flags}")
     assert (outcome.status, outcome.err.count("\n")) == (2, 1)
     assert cause in outcome.err
+
+
+def test_a_covariance_is_not_cut_into_sets_or_overruled():
+    data = {"x": X, "y": NOISE[0], "lab": ["a", "b"] * 6}
+    for flags in ({"by": "lab"}, {"errors": {"y": 1}}, {"coverage_factor": 2}):
+        with pytest.raises(fitkit.InputError, match="covariance"):
+            fitkit.fit(LEVEL, data, covariance=np.eye(12), **flags)
+    assert "unused-uncertainty" in codes(fitkit.fit(LEVEL, data | {"u_x": 1}, covariance=np.eye(12), mcmc=False))
+
+
+def test_a_covariance_as_a_spreadsheet_saves_it(write):
+    text = "".join("\t".join(f'"{cell}"' for cell in row) + "\r\n" for row in 4 * np.eye(12)) + "\t\t\r\n"
+    found = fitkit.fit(
+        LEVEL, {"x": X, "y": NOISE[0]}, covariance=write(text.encode("utf-16"), "matrix.txt"), mcmc=False
+    )
+    assert found.parameters["a"].stderr == pytest.approx(2 / np.sqrt(12))
+
+
+def test_an_outlier_does_not_displace_students_bootstrap():
+    y = 5 + 0.1 * NOISE[0] + 9 * (X == 1)
+    found = fitkit.fit(LEVEL, {"x": X, "y": y}, likelihood="student", cross_check=True, mcmc=False).parameters["a"]
+    assert np.mean(found.bootstrap95) == pytest.approx(found.value, abs=found.stderr)
+
+
+def test_a_condition_that_the_data_decide_is_named_and_hides_no_theory_error():
+    data = fitkit.load("activity_hamer_wu", where={"salt": "KCl"}, ranges={"molality": (None, 0.1)})
+    result = fitkit.fit("msa", data, permittivity="78.4±1%", mcmc=False, budget=False)
+    assert "permittivity" in message(result, "condition-fitted")
+    assert "diameter by +0.1" in message(result, "outside-validity")
+
+
+def test_a_prediction_is_of_the_true_curve():
+    result = fitkit.fit("langmuir", "langmuir_nitrogen_mica", loading_scale="1.1±0.03", mcmc=False, budget=False)
+    plateau, q_max = result.predict({"pressure": 1e12}).iloc[0], result.parameters["q_max"]
+    assert (plateau.value, plateau.stderr) == pytest.approx((q_max.value, q_max.stderr), rel=1e-5)
+
+
+def test_a_prior_that_nothing_used_is_named():
+    result = fitkit.fit("langmuir", "langmuir_nitrogen_mica", priors={"q_max": "normal(39, 0.1)"}, mcmc=False)
+    assert "±" in message(result, "unused-setting")

@@ -192,6 +192,8 @@ def compare(
     covariance: flags.Covariance = None,
     likelihood: flags.Likelihood = "normal",
     noise: flags.Noise = "auto",
+    lab_offset: flags.LabOffset = None,
+    lab_scale: flags.LabScale = None,
     no_mcmc: flags.NoMcmc = False,
     seed: flags.Seed = None,
     max_steps: flags.MaxSteps = None,
@@ -215,6 +217,8 @@ def compare(
         covariance=covariance,
         likelihood=likelihood,
         noise=noise,
+        lab_offset=lab_offset,
+        lab_scale=lab_scale,
         set=flags.pairs("--set", settings) | {"models": ",".join(models)},
         **flags.tables(prior=prior, column=column, unit=unit, where=where, range=ranges, error=error),
     )

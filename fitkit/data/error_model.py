@@ -1,6 +1,7 @@
 """What the user says of the errors, beyond the table's own columns."""
 
-import io
+import codecs
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -33,7 +34,7 @@ class ErrorModel:
 
     def uncertainty(self, sheet: Sheet, name: str, unit: str | None, *, of_input: bool) -> Array | None:
         if self.states(name):
-            return self._stated(sheet, name, unit, of_input=of_input)
+            return self._stated(sheet, name, unit, of_input=of_input) / (self.coverage_factor or 1)
         if not self.uses_column(sheet, name):
             return None
         found = np.asarray(sheet.uncertainty(name, unit, may_vanish=of_input))
@@ -60,8 +61,11 @@ class ErrorModel:
         """For the sheet's rows, from a matrix over those or over the whole table, in the column's unit squared."""
         if self.covariance is None:
             return None
-        lines = io.StringIO(self.covariance.decode("utf-8-sig", "replace"), newline=None)
-        rows = [line.replace(",", " ").replace(";", " ").split() for line in lines if line.strip()[:1] not in ("", "#")]
+        if self.coverage_factor or name in self.errors:
+            raise InputError("A covariance states the errors in full. Drop --error and --coverage-factor, or it.")
+        encoding = "utf-16" if self.covariance.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+        cells = (re.findall(r'[^\s,;"]+', line) for line in self.covariance.decode(encoding, "replace").splitlines())
+        rows = [row for row in cells if row and not row[0].startswith("#")]
         numbers = [[parse_number(cell) for cell in row] for row in rows]
         sizes = (len(sheet), len(sheet.table.rows))
         if len(rows) not in sizes or any(len(row) != len(rows) or None in row for row in numbers):

@@ -88,7 +88,7 @@ def observe(sheet: Sheet, inputs: tuple[Axis, ...], output: Axis, errors: ErrorM
                 f"{sheet.table.name}: no row has a value in '{column.header}' and the other columns needed. "
                 "Fill them in, or remove a column of uncertainties that is empty."
             )
-    flags = list(sheet.flags)
+    flags, superseded = list(sheet.flags), {f"u_{name}" for name in (*errors.errors, *[output.name] * correlated)}
     for column in sheet.columns:
         if column in used.values():
             if column.expanded and not errors.coverage_factor:
@@ -98,7 +98,7 @@ def observe(sheet: Sheet, inputs: tuple[Axis, ...], output: Axis, errors: ErrorM
                 )
                 flags.append(Flag("expanded-uncertainty", message))
         elif (
-            not (correlated or errors.errors)
+            not superseded & set(column.roles)
             and _may_concern(column, used, output)
             and any(map(looks_numeric, sheet.cells(column)))
         ):

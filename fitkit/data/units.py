@@ -128,7 +128,10 @@ def convert(values: ArrayLike, unit: str, target: str, *, difference: bool = Fal
         wanted = f"'{target}'" if target else "a plain number"
         raise InputError(f"The unit '{unit}' cannot be converted to {wanted}. Check the unit.")
     quantity = _registry().Quantity
-    converted = quantity(numbers * _without_power(unit)[0], _parse(unit)).to(_parse(target)).magnitude
+    try:
+        converted = quantity(numbers * _without_power(unit)[0], _parse(unit)).to(_parse(target)).magnitude
+    except TypeError:  # pint's refusal of °C within a product.
+        raise InputError(f"The unit '{unit}' cannot be converted to '{target}'. Write it with K.") from None
     offset = quantity(0.0, _parse(unit)).to(_parse(target)).magnitude if difference else 0.0
     return np.asarray((converted - offset) / _without_power(target)[0], dtype=float)
 

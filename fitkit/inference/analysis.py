@@ -65,7 +65,7 @@ def analyse(
             flags.append(Flag("not-measured", _NOT_MEASURED[source.kind]))
         of_sets += [(flag, part.name) for flag in flags]
     warnings = [*failures, *doubts, *diagnosis.merged(of_sets, len(sets))]
-    warnings += diagnosis.prior_flags(problem, solution)
+    warnings += diagnosis.prior_flags(problem, solution, sampled=bool(posterior))
 
     parameters = estimates.parameter_estimates(problem, solution, posterior, open_sides)
     derived = estimates.derived_estimates(problem, solution, posterior)

@@ -58,12 +58,14 @@ def bootstrap(problem: Problem, solution: Solution, seed: int, progress: Progres
     for part, dof in zip(problem.parts, problem.dofs, strict=True):
         fit, residuals = problem.predict(part, best[None])[0], part.residuals(p, 1)[0]
         errors = np.ravel(part.errors_at(p, fit))
-        pieces.append((part, fit, errors, (residuals - residuals.mean()) * np.sqrt(residuals.size / dof)))
+        # An outlier would move the mean, so Student's residuals are centred by taking both signs.
+        pool = residuals - residuals.mean() if problem.setup.student is None else np.r_[residuals, -residuals]
+        pieces.append((part, fit, errors, pool * np.sqrt(residuals.size / dof)))
     for done in range(RESAMPLINGS):
         progress(done, RESAMPLINGS)
         each = []
         for part, fit, errors, residuals in pieces:
-            drawn = rng.choice(residuals, residuals.size)
+            drawn = rng.choice(residuals, fit.size)
             each.append(
                 replace(part.data, y=fit - errors * (drawn if part.colouring is None else part.colouring @ drawn))
             )

@@ -20,6 +20,7 @@ from fitkit.models.declaration import Fit, Situation, Values
 
 _FEWEST_DOF = 3
 _GROWTH = 8.0
+_PINNED = 0.5
 _TREND_BELOW = 0.005
 # Student's scale is about this much smaller than the standard deviation of normal errors.
 _OUTLYING = 1.25
@@ -153,6 +154,10 @@ def situation_of(problem: Problem, solution: Solution, index: int) -> Situation:
     """One part of the fit, as its model is shown it."""
     point, linear, part, rows = solution.best.point, solution.best.linear, problem.parts[index], problem.rows[index]
     jacobian, inverse = linear.jacobian[rows], linear.pseudo_inverse[:, rows]
+    if problem.setup.conditions:
+        # They are held, or they would take up the very faults of the model that it asks about.
+        loose = np.isin(problem.names, list(problem.setup.conditions), invert=True)
+        inverse = np.asarray(np.linalg.pinv(linear.jacobian * loose), dtype=float)[:, rows]
     errors, stated = point_errors(problem, solution, index), part.data.u is not None
     p = problem.named(point[None])
     weights = 1 / (problem.sizes[index] * np.ravel(part.errors_at(p, problem.predict(part, point[None]))))
@@ -185,8 +190,11 @@ def situation_of(problem: Problem, solution: Solution, index: int) -> Situation:
     )
 
 
-def prior_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
+def prior_flags(problem: Problem, solution: Solution, *, sampled: bool) -> Iterator[Flag]:
     values, errors = problem.values(solution.best.point), standard_errors(problem, solution)
+    offsets = {
+        part.names[name] for part in problem.parts for each in part.laboratories for name in each.parameters.values()
+    }
     for name, prior, value, error in zip(problem.names, problem.priors, values, errors, strict=True):
         if prior.centre is None:
             continue
@@ -197,8 +205,19 @@ def prior_flags(problem: Problem, solution: Solution) -> Iterator[Flag]:
                     f"The fit pulls {name} to {value:.4g}, {pull:.1f} standard deviations from what was stated. It may "
                     "be making up for a fault of the model. Check it, or set it with no uncertainty.",
                 )
+            elif error < _PINNED * prior.moments[1] and name not in offsets:
+                yield Flag(
+                    "condition-fitted",
+                    f"The data, not the uncertainty that you stated, decide {name}: {value:.5g} ± {error:.2g}. It may "
+                    "be making up for a fault of the model. Hold it at each end of your range, and compare.",
+                )
             continue
-        if error > prior.moments[1]:
+        if not sampled:
+            yield Flag(
+                "unused-setting",
+                f"Without MCMC the prior on {name} only bounds the fit. To have it pull, give --set {name}=VALUE±SD.",
+            )
+        elif error > prior.moments[1]:
             yield Flag(
                 "prior-decides",
                 f"The prior on {name} is narrower than what the data alone give, so its posterior mostly repeats the "

@@ -74,11 +74,13 @@ class Part:
             values = values * own[f"{name}_scale"]
         return values + own[f"{name}_offset"] if f"{name}_offset" in self._extra_names else values
 
+    def true_curve(self, p: Arrays, x: Arrays) -> Array:
+        """The model itself. `p` has the whole fit's names."""
+        return self.across_conditions(lambda model, values: model.fitted_function(x, values), self.own(p))
+
     def curve(self, p: Arrays, x: Arrays) -> Array:
-        """What a laboratory with no effect of its own would measure. `p` has the whole fit's names."""
-        own = self.own(p)
-        found = self.across_conditions(lambda model, values: model.fitted_function(x, values), own)
-        return self._calibrated(self.model.output.name, found, own)
+        """What a laboratory with no effect of its own would read."""
+        return self._calibrated(self.model.output.name, self.true_curve(p, x), self.own(p))
 
     def predict(self, p: Arrays, x: Arrays | None = None) -> Array:
         """At the data's own points, or at points moved a little from them."""

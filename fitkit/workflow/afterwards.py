@@ -130,7 +130,7 @@ def predict(
     x, first = points_for(part.model.inputs, at), part.model.inputs[0].name
 
     def curve(p: Arrays) -> Array:
-        return part.curve(setup.completed(p), x)
+        return part.true_curve(setup.completed(p), x)
 
     value, error = _linear(record, curve, x[first].size)
     errors = np.abs(value) if part.relative else typical_errors(part.data.x[first], part.errors, x[first])

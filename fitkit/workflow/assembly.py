@@ -82,6 +82,8 @@ def _split(entry: DataSet, given: Input, sheet: Sheet, index: int, count: int) -
     outputs: list[Any] = (
         [each.strip() for each in entry.predict.split(",")] if entry.predict and not given.foreign else [entry.predict]
     )
+    if (entry.covariance or given.covariance) and (entry.by or len(outputs) > 1):
+        raise InputError("Split into sets, the data would lose the covariance between them. Fit them as one set.")
     sheets = {"": sheet}
     if entry.by:
         by_role = entry.by in sheet and entry.by not in sheet.table.headers
@@ -164,6 +166,10 @@ def _joined(recipe: Recipe, built: list[Built], keys: set[str]) -> Setup:
     for name in recipe.start:
         if name not in owned and name not in setup.every_parameter:
             raise InputError(f"--start: {setup.name} has no parameter '{name}'. {suggest(name, setup.every_parameter)}")
+    if held := set(recipe.tie) & set(recipe.set):
+        raise InputError(f"{min(held)} is both set and tied. Keep one.")
+    if recipe.noise != "auto" and all(part.data.u is None for part in parts):
+        raise InputError(f"--noise {recipe.noise} is about stated errors, and there are none. Add --error, or drop it.")
     return _with_expressions(setup, ties, recipe.derive)
 
 

@@ -23,7 +23,7 @@ from fitkit.workflow.parts import covariance_text
 from fitkit.workflow.progress import progress_bar
 from fitkit.workflow.recipe import DEFAULT_MAX_STEPS, Input, Recipe, entries, recipe_from
 from fitkit.workflow.result import Result
-from fitkit.workflow.rivals import rival_variations
+from fitkit.workflow.rivals import named_models, rival_variations
 from fitkit.workflow.storage import repeat_of
 
 
@@ -45,7 +45,7 @@ def fit(
     separate: Sequence[str] = (),
     tie: Mapping[str, str] | None = None,
     derive: Mapping[str, str] | None = None,
-    rivals: Sequence[str] | None = None,
+    rivals: Sequence[Any] | None = None,
     budget: bool = True,
     cross_check: bool = False,
     mcmc: bool = True,
@@ -81,6 +81,7 @@ def fit(
         inputs.append(Input(table, foreign, _matrix_text(covariance)))
     first, own = sets[0], sets[0]["set"]
     first["set"] = {f"set1_{name}" if len(sets) > 1 else name: value for name, value in own.items()} | entries(settings)
+    rival_names, own_rivals = named_models([] if rivals is None else rivals)
     recipe = recipe_from(
         **first,
         covariance=os.fspath(covariance) if isinstance(covariance, str | os.PathLike) else None,
@@ -92,14 +93,14 @@ def fit(
         separate=_listed(separate),
         tie=dict(tie or {}),
         derive=dict(derive or {}),
-        rivals=None if rivals is None else _listed(rivals),
+        rivals=None if rivals is None else rival_names,
         budget=bool(budget),
         cross_check=bool(cross_check),
         mcmc=bool(mcmc),
         seed=int(seed),
         max_steps=int(max_steps),
     )
-    return execute(recipe, inputs, progress)
+    return execute(recipe, inputs, progress, own_rivals)
 
 
 def _listed(names: Any) -> Any:
@@ -139,7 +140,11 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def execute(recipe: Recipe, inputs: Sequence[Input], progress: bool | None) -> Result:
+def execute(
+    recipe: Recipe, inputs: Sequence[Input], progress: bool | None, own_rivals: Mapping[str, Any] | None = None
+) -> Result:
+    if recipe.rivals and not recipe.budget:
+        raise InputError("A rival is fitted for the budget. Drop --rival, or --no-budget.")
     sets = (recipe, *recipe.also)
     for entry, given in zip(sets, inputs, strict=True):
         if not given.foreign:
@@ -164,7 +169,11 @@ def execute(recipe: Recipe, inputs: Sequence[Input], progress: bool | None) -> R
     ):
         record = analyse(Problem(assembly.setup), origins, effort, advance)
         if budget := record.summary.budget:
-            variations = budget.variations + rival_variations(recipe, inputs, assembly, record.summary)
+            variations = budget.variations + rival_variations(
+                recipe, inputs, assembly, record.summary, own_rivals or {}
+            )
             budget = msgspec.structs.replace(budget, variations=variations)
             record = replace(record, summary=msgspec.structs.replace(record.summary, budget=budget))
-    return Result(record, None if any(given.foreign for given in inputs) else repeat, lambda: assembly.setup)
+    return Result(
+        record, None if own_rivals or any(given.foreign for given in inputs) else repeat, lambda: assembly.setup
+    )

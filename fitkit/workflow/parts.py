@@ -124,7 +124,7 @@ def build_part(name: str, entry: DataSet, given: Input, sheet: Sheet, predict: s
             built.conditions[key] = parse_prior(text, calibrations[key], _UNLIMITED)
             built.add(calibrations[key])
         else:
-            parameter = find_parameter(model, key, "--prior")
+            parameter = find_parameter(model, key, f"--set {key}=VALUE±SD" if key in request.uncertain else "--prior")
             prior = parse_prior(text, parameter, parameter.span if parameter.confined else _UNLIMITED)
             if key in request.uncertain or (parameter.confined and prior.centre is not None):
                 built.conditions[key] = prior.within(*parameter.span) if parameter.confined else prior
@@ -170,7 +170,11 @@ def _observed(entry: DataSet, given: Input, sheet: Sheet, model: Declaration) ->
     errors = {name: str(value).strip() for name, value in entry.error.items()}
     names = [axis.name for axis in (*model.inputs, model.output)]
     for name, text in errors.items():
-        if name not in names or (text in INFERRED and name != model.output.name):
+        if text in INFERRED and name in names[:-1]:
+            raise InputError(
+                f"--error {name}={text}: only the noise of {names[-1]} can be inferred. Give an amount, or a %."
+            )
+        if name not in names:
             raise InputError(f"--error {name}={text} does not apply to this fit. {suggest(name, names)}")
     headers = tuple(_header_and_width(choice)[0] for choice in (entry.lab_scale, entry.lab_offset) if choice)
     data = observe(
@@ -179,6 +183,8 @@ def _observed(entry: DataSet, given: Input, sheet: Sheet, model: Declaration) ->
         model.output,
         ErrorModel(errors, entry.coverage_factor, covariance_text(entry, given), headers),
     )
+    if entry.coverage_factor and data.u is None:
+        raise InputError("--coverage-factor is about stated errors, and there are none. Add --error, or drop it.")
     if Part("", model, data, {}).relative and not data.y.all():
         raise InputError(
             f"A {model.output.name} of zero has no relative error. Remove that row, or state uncertainties."
@@ -197,7 +203,8 @@ def _add_laboratories(built: Built, effect: str, choice: str) -> None:
     labels = list(dict.fromkeys(data.labels[header].tolist()))
     if not (1 if width else 2) <= len(labels) <= _MOST_LABORATORIES:
         raise InputError(
-            f"{place}: that column has {len(labels)} value(s), not 2 to {_MOST_LABORATORIES}. Name the laboratories' "
+            f"{place}: that column has {len(labels)} value(s) in this set, not 2 to {_MOST_LABORATORIES}. Name the "
+            "laboratories' "
             "column."
         )
     words = [identifier(label) for label in labels]

@@ -1,7 +1,9 @@
 """How far a result moves when another model is fitted to the same data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+import lmfit
 import msgspec
 import numpy as np
 
@@ -20,12 +22,24 @@ from fitkit.workflow.recipe import Input, Recipe
 _MOST_POINTS_UNASKED = 500
 
 
+def named_models(models: Any) -> tuple[list[str], dict[str, Any]]:
+    """A name for each model, and by those names the ones that are lmfit's."""
+    models = [models] if isinstance(models, str | lmfit.Model) else models
+    if not isinstance(models, list | tuple) or not all(isinstance(each, str | lmfit.Model) for each in models):
+        raise InputError("The models must be a list of names or of lmfit.Model. See 'fitkit models'.")
+    names = [
+        each if isinstance(each, str) else f"{index}. {each.name}".replace(",", "")
+        for index, each in enumerate(models, 1)
+    ]
+    return names, {name: each for name, each in zip(names, models, strict=True) if not isinstance(each, str)}
+
+
 def for_model(recipe: Recipe, spec: str, inputs: Sequence[Input]) -> Recipe:
     """The recipe for `NAME` or `NAME:OPTION=VALUE:…`, without what that model has no use for."""
-    name, *pairs = (part.strip() for part in spec.split(":"))
+    name, *pairs = [spec] if inputs[0].foreign else (part.strip() for part in spec.split(":"))
     own = dict(pair.partition("=")[::2] for pair in pairs)
-    kind = find_declaration(name)
-    options = {key for each in kind.options for key in (each.name, *dict(each.implied))}
+    declared = () if inputs[0].foreign else find_declaration(name).options
+    options = {key for each in declared for key in (each.name, *dict(each.implied))}
     certain = {key: value for key, value in recipe.set.items() if key in options}
     plain = msgspec.structs.replace(
         recipe, model=name, study=None, set=certain | own, start={}, prior={}, tie={}, derive={}, separate=[]
@@ -41,7 +55,9 @@ def for_model(recipe: Recipe, spec: str, inputs: Sequence[Input]) -> Recipe:
     )
 
 
-def rival_variations(recipe: Recipe, inputs: Sequence[Input], assembly: Assembly, summary: Summary) -> list[Variation]:
+def rival_variations(
+    recipe: Recipe, inputs: Sequence[Input], assembly: Assembly, summary: Summary, foreign: Mapping[str, Any]
+) -> list[Variation]:
     setup, asked = assembly.setup, recipe.rivals is not None
     if asked:
         specs = list(recipe.rivals or ())
@@ -54,14 +70,12 @@ def rival_variations(recipe: Recipe, inputs: Sequence[Input], assembly: Assembly
             for name, kind in declarations().items()
             if family and kind.family == family and kind.quick and name != recipe.model
         ]
-    inputs = [inputs[0]._replace(foreign=None), *inputs[1:]]
     same_output = recipe if setup.joint else msgspec.structs.replace(recipe, predict=setup.parts[0].model.output.name)
     found = []
     for spec in specs:
+        given = [inputs[0]._replace(foreign=foreign.get(spec)), *inputs[1:]]
         try:
-            found.append(
-                _variation(spec, Problem(assemble(for_model(same_output, spec, inputs), inputs).setup), summary)
-            )
+            found.append(_variation(spec, Problem(assemble(for_model(same_output, spec, given), given).setup), summary))
         except InputError as error:
             if asked:
                 raise InputError(f"--rival {spec}: {error}") from None

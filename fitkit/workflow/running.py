@@ -4,10 +4,11 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fitkit.errors import InputError, require_mappings
+from fitkit.errors import require_mappings
 from fitkit.workflow.fitting import execute
 from fitkit.workflow.recipe import Recipe, entries, locate, recipe_from
 from fitkit.workflow.result import Result
+from fitkit.workflow.rivals import named_models
 from fitkit.workflow.simulating import run_simulation
 from fitkit.workflow.simulation_result import Simulation
 from fitkit.workflow.study import run_study
@@ -33,7 +34,7 @@ def carry_out(recipe: Recipe, data: Any, progress: bool | None) -> Result | Stud
 
 def compare(
     data: Any,
-    models: Sequence[str],
+    models: Sequence[Any],
     *,
     priors: Mapping[str, str] | None = None,
     predict: str | None = None,
@@ -45,16 +46,15 @@ def compare(
 ) -> StudyResult:
     """Rank models on the same data by leave-one-out, AICc and BIC.
 
-    Each model is a name, with any options of its own as in `"billiard:free_area=rsa"`. `settings` and `priors` go to
-    the models that know them. `to_dict()["ranking"]` has the best first.
+    Each is an `lmfit.Model`, or a name with any options as in `"billiard:free_area=rsa"`. `settings` and `priors` go
+    to the models that know them. `to_dict()["ranking"]` has the best first.
     """
     require_mappings(priors=priors, errors=errors)
-    if not isinstance(models, list | tuple) or not all(isinstance(each, str) for each in models):
-        raise InputError("compare takes the data and then a list of models' names. See 'fitkit models'.")
+    names, foreign = named_models(models)
     recipe = recipe_from(
         study="compare",
         data="given",
-        set=entries(settings) | {"models": ",".join(models)},
+        set=entries(settings) | {"models": ",".join(names)},
         prior=dict(priors or {}),
         predict=predict,
         error=entries(errors or {}),
@@ -62,4 +62,4 @@ def compare(
         mcmc=bool(mcmc),
         seed=seed,
     )
-    return run_study(recipe, data)
+    return run_study(recipe, data, foreign)

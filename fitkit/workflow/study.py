@@ -28,8 +28,9 @@ class Study:
     fits: ClassVar[bool] = False
     """Whether it heeds the recipe's starts and priors."""
 
-    def __init__(self, recipe: Recipe) -> None:
-        self.recipe = recipe
+    def __init__(self, recipe: Recipe, foreign: Mapping[str, Any]) -> None:
+        """`foreign` holds models that the recipe names but cannot state."""
+        self.recipe, self.foreign = recipe, foreign
         self.values: dict[str, Any] = {}
         for option in self.options:
             given = recipe.set.get(option.name, option.default)
@@ -48,13 +49,13 @@ class Study:
         raise InputError(f"The study {self.name} takes no data. Remove them.")
 
 
-def run_study(recipe: Recipe, data: Any) -> StudyResult:
+def run_study(recipe: Recipe, data: Any, foreign: Mapping[str, Any] | None = None) -> StudyResult:
     known = named_subclasses(studies, Study)
     if recipe.study not in known:
         raise InputError(f"There is no study '{recipe.study}'. {suggest(str(recipe.study), known)}")
     if (recipe.start or recipe.prior) and not known[recipe.study].fits:
         raise InputError("A study takes no start or prior. Remove them.")
-    study = known[recipe.study](recipe)
+    study = known[recipe.study](recipe, foreign or {})
     sheet = open_sheet(data, recipe.selection) if recipe.data else None
     repeat = repeat_of(recipe, [sheet] if sheet is not None else [], [covariance_text(recipe, Input(None))])
     title, _, explanation = (study.__doc__ or "").partition("\n")
@@ -68,4 +69,6 @@ def run_study(recipe: Recipe, data: Any) -> StudyResult:
         versions={"fitkit": __version__},
     )
     # Through JSON, so that a study is the same before and after it is saved.
-    return StudyResult(msgspec.json.decode(msgspec.json.encode(findings, enc_hook=float), type=Findings), repeat)
+    return StudyResult(
+        msgspec.json.decode(msgspec.json.encode(findings, enc_hook=float), type=Findings), None if foreign else repeat
+    )

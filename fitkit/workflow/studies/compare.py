@@ -54,9 +54,9 @@ class Compare(Study):
         specs = list(dict.fromkeys(filter(None, map(str.strip, (self.values["models"] or "").split(",")))))
         if len(specs) < 2 or self.recipe.also or self.recipe.by:
             raise InputError("A comparison takes one data set and at least two different models. Name them.")
-        inputs = [Input(Dataset(sheet))]
+        inputs = {spec: [Input(Dataset(sheet), self.foreign.get(spec))] for spec in specs}
         recipes = self._on_one_likelihood(specs, inputs)
-        fits = [self._fitted(spec, recipe, inputs) for spec, recipe in zip(specs, recipes, strict=True)]
+        fits = [self._fitted(spec, recipe, inputs[spec]) for spec, recipe in zip(specs, recipes, strict=True)]
         by_loo = all(each.pointwise is not None for each in fits)
         fits.sort(
             key=lambda each: (
@@ -81,26 +81,29 @@ class Compare(Study):
             warnings=list(_warnings(fits, ranking, by_loo=by_loo)),
         )
 
-    def _on_one_likelihood(self, specs: list[str], inputs: list[Input]) -> list[Recipe]:
+    def _on_one_likelihood(self, specs: list[str], inputs: dict[str, list[Input]]) -> list[Recipe]:
         """All fit the first's quantity with its kind of noise, and stated errors are scaled for all or for none."""
         settings = {name: value for name, value in self.recipe.set.items() if name != "models"}
-        base = msgspec.structs.replace(self.recipe, set=settings, budget=False)
-        first = assemble(for_model(base, specs[0], inputs), inputs).setup.parts[0]
+        base = msgspec.structs.replace(self.recipe, set=settings, budget=False, rivals=None)
+        first = assemble(for_model(base, specs[0], inputs[specs[0]]), inputs[specs[0]]).setup.parts[0]
         output = first.model.output.name
         kind = {} if first.data.u is not None else {output: "relative" if first.relative else "absolute"}
         recipes = [
-            for_model(msgspec.structs.replace(base, predict=output, error=base.error | kind), spec, inputs)
+            for_model(msgspec.structs.replace(base, predict=output, error=base.error | kind), spec, inputs[spec])
             for spec in specs
         ]
         for key in ("set", "start", "prior"):
             if unused := set(getattr(base, key)) - {name for recipe in recipes for name in getattr(recipe, key)}:
                 raise InputError(f"--{key} {min(unused)}: none of these models has that. See 'fitkit models NAME'.")
         for spec, recipe in zip(specs, recipes, strict=True):
-            if not np.array_equal(assemble(recipe, inputs).setup.parts[0].data.y, first.data.y):
+            if not np.array_equal(assemble(recipe, inputs[spec]).setup.parts[0].data.y, first.data.y):
                 raise InputError(f"{specs[0]} and {spec} would fit different points. Choose the rows with --range.")
         if first.data.u is None or base.noise != "auto":
             return recipes
-        trials = (record_of(execute(msgspec.structs.replace(recipe, mcmc=False), inputs, False)) for recipe in recipes)
+        trials = (
+            record_of(execute(msgspec.structs.replace(recipe, mcmc=False), inputs[spec], False))
+            for spec, recipe in zip(specs, recipes, strict=True)
+        )
         noise = "stated" if any(trial.summary.noise.kind == "stated" for trial in trials) else "scaled"
         return [msgspec.structs.replace(recipe, noise=noise) for recipe in recipes]
 
