@@ -102,6 +102,7 @@ def test_an_uncertain_condition_adds_what_refits_say_it_should(name, centre, wid
 
 def test_an_uncertain_area_goes_straight_into_the_amplitude():
     result = fitkit.fit("langmuir", "langmuir_nitrogen_mica", loading_scale="1 +- 5%")
+    assert fitkit.fit("langmuir", "langmuir_nitrogen_mica", loading_scale="1±5e-2").parameters == result.parameters
     shares = result.to_dict()["budget"]["shares"]
     assert shares["q_max"]["loading_scale"] == pytest.approx(0.05 * 38.89, rel=1e-3)
     assert shares["affinity"]["loading_scale"] < 1e-8

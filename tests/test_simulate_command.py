@@ -165,3 +165,13 @@ def test_a_fit_keeps_the_simulation_that_it_used(cli, write, monkeypatch):
     cli("report fitted --out elsewhere/copy")
     monkeypatch.chdir("elsewhere")
     assert cli("run copy --json").json["parameters"] == first["parameters"]
+
+
+def test_each_set_of_a_joint_fit_keeps_its_own_simulation(cli):
+    for seed in (1, 2):
+        fitkit.simulate("rsa", particles=300, seed=seed).save(f"run{seed}")
+    sets = "billiard langmuir_nitrogen_mica --also billiard=langmuir_methane_mica --separate q_max,affinity"
+    first = cli(f"fit {sets} --set set1_free_area=run1 --set set2_free_area=run2 --no-mcmc --json --out made").json
+    for seed in (1, 2):
+        shutil.rmtree(f"run{seed}")
+    assert cli("run made --json").json["parameters"] == first["parameters"]

@@ -295,10 +295,6 @@ class Declaration:
         """The model without its optional corrections, if it has any on, so that their effect can be reported."""
         return None
 
-    def attachments(self) -> dict[str, bytes]:
-        """The contents of the user's files that options name, which a saved result keeps."""
-        return {}
-
     def notes(self) -> Iterable[str]:
         """What a reader of the report should know about how the model was applied."""
         return ()

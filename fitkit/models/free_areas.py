@@ -20,9 +20,6 @@ class ChosenFreeArea:
         self.name = name
         self.function, self._record, self._content = find_free_area(name, dimension)
 
-    def attachments(self) -> dict[str, bytes]:
-        return {} if self._content is None else {"free_area": self._content}
-
     def notes(self) -> Iterator[str]:
         if record := self._record:
             whose = "the shipped" if self._content is None else "your"

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from fitkit.data.columns import find_header
 from fitkit.data.dataset import Dataset, open_sheet
+from fitkit.data.numbers import NUMBER
 from fitkit.data.sheet import Selection, Sheet
 from fitkit.errors import InputError, suggest
 from fitkit.inference.part import Part
@@ -18,7 +19,7 @@ from fitkit.workflow.parts import Built, Request, build_part, identifier
 from fitkit.workflow.recipe import DataSet, Input, Recipe
 
 _MOST_SETS = 40
-_UNCERTAIN = re.compile(r"([^±]+?)\s*(?:±|\+/?-)\s*(\S+?)\s*([^\W\d].*|%)?")
+_UNCERTAIN = re.compile(r"([^±]+?)\s*(?:±|\+/?-)\s*(" + NUMBER.pattern + r")\s*(.*)")
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,6 @@ class Assembly:
     """One for each part."""
     opened: tuple[Sheet, ...]
     """One for each data set of the recipe, before it is split."""
-    attachments: tuple[Mapping[str, bytes], ...]
 
 
 class _Member(NamedTuple):
@@ -37,7 +37,6 @@ class _Member(NamedTuple):
     given: Input
     sheet: Sheet
     predict: str | None
-    origin: int
 
 
 def assemble(recipe: Recipe, inputs: Sequence[Input]) -> Assembly:
@@ -68,13 +67,7 @@ def assemble(recipe: Recipe, inputs: Sequence[Input]) -> Assembly:
         )
         built.append(build_part(member.name, member.entry, member.given, member.sheet, member.predict, request))
     setup = _joined(recipe, built, {*shared, *priors} if joint else set())
-    attachments = tuple(
-        next(
-            each.part.model.attachments() for each, member in zip(built, members, strict=True) if member.origin == index
-        )
-        for index in range(len(entries))
-    )
-    return Assembly(setup, tuple(member.sheet for member in members), opened, attachments)
+    return Assembly(setup, tuple(member.sheet for member in members), opened)
 
 
 def _split(entry: DataSet, given: Input, sheet: Sheet, index: int, count: int) -> Iterator[_Member]:
@@ -95,7 +88,7 @@ def _split(entry: DataSet, given: Input, sheet: Sheet, index: int, count: int) -
     for label, part in sheets.items():
         for output in outputs:
             words = [entry.name or (f"set{index + 1}" if count > 1 else ""), label, output if len(outputs) > 1 else ""]
-            yield _Member(identifier("_".join(filter(None, words)) or "set1"), entry, given, part, output, index)
+            yield _Member(identifier("_".join(filter(None, words)) or "set1"), entry, given, part, output)
 
 
 def _without_uncertainties(

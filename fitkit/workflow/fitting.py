@@ -153,7 +153,7 @@ def execute(
         given._replace(covariance=covariance_text(entry, given)) for entry, given in zip(sets, inputs, strict=True)
     ]
     assembly = assemble(recipe, inputs)
-    repeat = repeat_of(recipe, assembly.opened, [given.covariance for given in inputs], assembly.attachments)
+    repeat = repeat_of(recipe, assembly.opened, [given.covariance for given in inputs])
     origins = [
         (
             sheet.origin.source,

@@ -158,7 +158,7 @@ def _data_path(name: str, folder: Path) -> str:
 
 def file_settings(entry: DataSet) -> dict[str, str]:
     """The settings that name a file. In a joint fit, a set's name may stand before one."""
-    named = {key: str(value) for key, value in entry.set.items() if key.endswith(_FILE_SETTINGS)}
+    named = {key: str(value) for key, value in entry.set.items() if key.endswith(_FILE_SETTINGS) and key.isidentifier()}
     return {key: name for key, name in named.items() if name.lower() not in NAMES}
 
 

@@ -17,6 +17,7 @@ from fitkit.errors import InputError, listing
 from fitkit.inference.record import FORMAT, Points, Record, Summary
 from fitkit.models.declaration import DiagramName, ViewName
 from fitkit.report.findings import MOST_TABLES, Findings
+from fitkit.simulation.library import find_free_area
 from fitkit.workflow.folders import check_writable, write_files
 from fitkit.workflow.recipe import DataSet, Recipe, file_settings, read_recipe
 
@@ -70,24 +71,19 @@ def repeat_of(
     recipe: Recipe,
     sheets: Sequence[Sheet],
     covariances: Sequence[bytes | None] = (None,),
-    attachments: Sequence[Mapping[str, bytes]] = ({},),
 ) -> Repeat:
     """A recipe that needs nothing outside the result's folder. Data that differ from the recipe's are refused."""
     if not sheets:
         return Repeat(recipe)
     files: dict[str, bytes] = {}
     sets: list[Any] = []
-    for entry, sheet, covariance, attached in zip(
-        (recipe, *recipe.also), sheets, covariances, attachments, strict=True
-    ):
+    for entry, sheet, covariance in zip((recipe, *recipe.also), sheets, covariances, strict=True):
         origin, selection, place = sheet.origin, sheet.selection, f"input/{len(sets) + 1}-" if sets else "input/"
         check_unchanged(entry, sheet)
-        copies = {f"{place}{option}.json": content for option, content in attached.items()}
+        named = {key: f"{place}{key}.json" for key in file_settings(entry)}
+        copies = {named[key]: find_free_area(name, None).content or b"" for key, name in file_settings(entry).items()}
         copies |= {} if origin.bundled else {place + origin.table.file_name: origin.table.content}
         files |= copies | ({f"{place}covariance-matrix.txt": covariance} if covariance else {})
-        named = {
-            key: f"{place}{option}.json" for key in file_settings(entry) for option in attached if key.endswith(option)
-        }
         exact = msgspec.structs.replace(
             entry,
             data=origin.source.name if origin.bundled else place + origin.table.file_name,

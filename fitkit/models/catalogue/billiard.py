@@ -36,9 +36,6 @@ class Billiard(LayerIsotherm):
         self._chosen = ChosenFreeArea(self.setting("free_area"), 2)
         self.free_area = self._chosen.function
 
-    def attachments(self) -> dict[str, bytes]:
-        return self._chosen.attachments()
-
     def notes(self) -> Iterable[str]:
         return self._chosen.notes()
 

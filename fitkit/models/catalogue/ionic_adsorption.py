@@ -149,9 +149,6 @@ class IonicAdsorption(Electrode):
             Derived("inner_permittivity", "relative, between the Helmholtz planes", "", lambda p: factor / p["alpha"]),
         )
 
-    def attachments(self) -> dict[str, bytes]:
-        return self._chosen.attachments()
-
     def notes(self) -> Iterable[str]:
         return self._chosen.notes()
 

@@ -43,9 +43,6 @@ class HardBody(Declaration):
         if self.chosen:
             del self.settings["eos"]
 
-    def attachments(self) -> dict[str, bytes]:
-        return self.chosen.attachments() if self.chosen else {}
-
     def notes(self) -> Iterable[str]:
         return [*super().notes(), *(self.chosen.notes() if self.chosen else ())]
 
