@@ -141,7 +141,7 @@ def test_a_truncated_prior():
         ("--noise stated", "there are none"),
         ("--coverage-factor 2", "there are none"),
         ("--error pressure=relative", "only the noise of loading"),
-        ("--set temperature=25±1%degC", "cannot be converted"),
+        ("--set temperature=25%*degC", "cannot be converted"),
         ("--tie q_max=affinity --set q_max=3", "both set and tied"),
         ("--rival billiard --no-budget", "Drop"),
         ("--set temperature=300±-1", "positive"),

@@ -37,6 +37,10 @@ def test_f_falls_from_one_to_zero_and_gives_z(name, dim):
     at = 0.7 * f.supported
     mean_logarithm = integrate.quad(lambda packing: np.log(f(packing)), 0, at, epsrel=1e-12)[0] / at
     assert f.z(at) == pytest.approx(1 - np.log(f(at)) + mean_logarithm, rel=1e-10)
+    theta = at / free_area.CLOSE_PACKING[dim]
+    activity = theta / f(at) * np.exp(-1.5 * theta)
+    assert f.coverage(activity, 1.5) == pytest.approx(theta, rel=1e-10)
+    assert f.surface_pressure(activity, 1.5) == pytest.approx(theta * f.z(at, 1.5), rel=1e-10)
 
 
 def test_where_the_analytic_functions_end():
