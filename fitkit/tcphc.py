@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
+from fitkit.data.salts import parse_salt
 from fitkit.errors import InputError
-from fitkit.models.electrolytes.salts import parse_salt
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.electrolytes import series, solvent, two_diameters
 from fitkit.physics.electrolytes.salt import Salt

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy import constants, integrate
 
 import fitkit
+from fitkit.data.salts import parse_salt
 from fitkit.models.electrolytes.base import Electrolyte
 from fitkit.models.electrolytes.molar_volumes import published_volume
-from fitkit.models.electrolytes.salts import parse_salt
 from fitkit.models.registry import declarations
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.electrolytes import hnc, msa, solvent

@@ -31,7 +31,11 @@ Predict = Annotated[
 ]
 Column = Annotated[
     Pairs,
-    _pairs("--column", "QUANTITY=HEADER", "The column that holds a quantity; u_QUANTITY for its error."),
+    _pairs(
+        "--column",
+        "QUANTITY=HEADER",
+        "The column, by header or number, that holds a quantity; u_QUANTITY for its error.",
+    ),
 ]
 Unit = Annotated[Pairs, _pairs("--unit", "QUANTITY=UNIT", "The unit that a column is written in.")]
 Where = Annotated[Pairs, _pairs("--where", "HEADER=VALUE", "Keep the rows with this value.")]
@@ -39,7 +43,14 @@ Range = Annotated[
     Pairs, _pairs("--range", "QUANTITY=LO:HI", "Keep the rows in this inclusive range; an end may be empty.")
 ]
 Text = str | None
-Data = Annotated[str, typer.Argument(metavar="DATA", help="A file, or a name from 'fitkit datasets'.")]
+Data = Annotated[
+    str, typer.Argument(metavar="DATA", help="A file, - for standard input, or a name from 'fitkit datasets'.")
+]
+Table = Annotated[Text, _pairs("--table", "N", "Which of the file's tables, from 1; 1-3 or 1,3 pools several.")]
+Read = Annotated[
+    Pairs,
+    _pairs("--read", "NAME=VALUE", "How to read it: decimal, delimiter, encoding, header, frequency, area or circuit."),
+]
 Error = Annotated[
     Pairs, _pairs("--error", "QUANTITY=ERROR", "Its standard error, as 0.05 or 2%; or relative, to infer a share.")
 ]

@@ -56,6 +56,8 @@ def fit(
     start: flags.Start = None,
     prior: flags.Prior = None,
     predict: flags.Predict = None,
+    table: flags.Table = None,
+    read: flags.Read = None,
     column: flags.Column = None,
     unit: flags.Unit = None,
     where: flags.Where = None,
@@ -98,6 +100,7 @@ def fit(
     recipe = recipe_from(
         model=model,
         data=data,
+        table=table,
         predict=predict,
         coverage_factor=coverage_factor,
         covariance=covariance,
@@ -116,7 +119,7 @@ def fit(
         budget=not no_budget,
         cross_check=cross_check,
         **flags.tables(set=settings, start=start, prior=prior, tie=tie, derive=derive),
-        **flags.tables(column=column, unit=unit, where=where, range=ranges, error=error),
+        **flags.tables(read=read, column=column, unit=unit, where=where, range=ranges, error=error),
     )
     _carry_out(recipe.with_sampling(no_mcmc, seed, max_steps), data, flags.Destination(out, overwrite, json))
 
@@ -183,6 +186,8 @@ def compare(
     settings: flags.Set = None,
     prior: flags.Prior = None,
     predict: flags.Predict = None,
+    table: flags.Table = None,
+    read: flags.Read = None,
     column: flags.Column = None,
     unit: flags.Unit = None,
     where: flags.Where = None,
@@ -212,6 +217,7 @@ def compare(
     recipe = recipe_from(
         study="compare",
         data=data,
+        table=table,
         predict=predict,
         coverage_factor=coverage_factor,
         covariance=covariance,
@@ -220,9 +226,34 @@ def compare(
         lab_offset=lab_offset,
         lab_scale=lab_scale,
         set=flags.pairs("--set", settings) | {"models": ",".join(models)},
-        **flags.tables(prior=prior, column=column, unit=unit, where=where, range=ranges, error=error),
+        **flags.tables(prior=prior, read=read, column=column, unit=unit, where=where, range=ranges, error=error),
     )
     _carry_out(recipe.with_sampling(no_mcmc, seed, max_steps), data, flags.Destination(out, overwrite, json))
+
+
+@app.command()
+def inspect(
+    data: flags.Data,
+    table: flags.Table = None,
+    read: flags.Read = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    where: flags.Where = None,
+    ranges: flags.Range = None,
+    json: flags.Json = False,
+) -> None:
+    """Show a file's tables, how each column is understood, and the models that could fit it.
+
+    \b
+    Example:
+      fitkit inspect argon_second_virial
+    """
+    from fitkit.report.inspection import print_inspection
+    from fitkit.workflow.inspection import inspect as inspected
+    from fitkit.workflow.recipe import recipe_from
+
+    chosen = recipe_from(table=table, **flags.tables(read=read, column=column, unit=unit, where=where, range=ranges))
+    _describe(inspected(data, chosen.selection), print_inspection, as_json=json)
 
 
 @app.command()
@@ -257,7 +288,7 @@ def datasets(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = Non
         _describe(catalogue.describe_datasets(), catalogue.print_datasets, as_json=json)
 
 
-def _describe(description: dict[str, Any], printer: Any, *, as_json: bool) -> None:
+def _describe(description: Any, printer: Any, *, as_json: bool) -> None:
     from fitkit.cli import output
 
     if as_json:

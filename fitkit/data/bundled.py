@@ -1,13 +1,13 @@
 """The published data sets that ship with fitkit."""
 
 import functools
+from dataclasses import replace
 
 import msgspec
 
 from fitkit.bundle import bundled_folder
-from fitkit.data.delimited import read_delimited
-from fitkit.data.sheet import Origin
-from fitkit.data.table import Source
+from fitkit.data.document import Document, read_tables
+from fitkit.data.read_options import ReadOptions
 
 PROVENANCE = "Transcribed from a secondary copy and checked for plausibility, not against the printed paper."
 
@@ -28,9 +28,10 @@ def catalogue() -> dict[str, Entry]:
     return msgspec.toml.decode((bundled_folder("datasets") / "catalogue.toml").read_bytes(), type=dict[str, Entry])
 
 
-def read_bundled(name: str) -> Origin:
-    entry = catalogue()[name]
-    table = read_delimited(bundled_folder("datasets") / f"{name}.csv")
+def read_bundled(name: str) -> Document:
+    entry, file = catalogue()[name], bundled_folder("datasets") / f"{name}.csv"
+    content = file.read_bytes()
+    (table,) = read_tables(content, file.name, ReadOptions())
+    table = replace(table, conditions=entry.conditions, kind=entry.kind, citation=entry.citation)
     notes = entry.notes if entry.own else f"{entry.notes} {PROVENANCE}"
-    source = Source(name, table.sha256, entry.kind, entry.citation, notes)
-    return Origin(table, source, entry.conditions, bundled=True)
+    return Document(name, content, bundled=True, notes=notes, ready=(table,))

@@ -1,50 +1,72 @@
 """Decides what each column of a table holds, from its header and the user's overrides."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fitkit.data import units
-from fitkit.data.headers import NEGATED, read_header, squash, unit_suits
-from fitkit.data.quantities import QUANTITIES
-from fitkit.data.table import Table
+from fitkit.data.headers import squash, unit_suits
+from fitkit.data.labels import VALUES
+from fitkit.data.quantities import CONTROLLED, QUANTITIES
+from fitkit.data.table import Field, Table
 from fitkit.errors import InputError, suggest
 
 
 @dataclass(frozen=True)
 class Column:
     index: int
+    """Of its field in the table."""
     header: str
     roles: tuple[str, ...]
     """Names that it answers to: quantities, or its own name; `u_` marks an uncertainty."""
     unit: str | None
     uncertainty: bool = False
-    expanded: bool = False
+    coverage: float = 1.0
+    factor: float = 1.0
     chosen: bool = False
     """The user named it, which overrules any header."""
+    inline: bool = False
+    """It is the uncertainty that is written in its field's cells, as in 1.234(5)."""
+    lacks: str | None = None
+    """What must be given before its numbers mean anything."""
 
-    @property
-    def negated(self) -> bool:
-        """Tables print −ln γ± or −B to save the signs."""
-        return not self.uncertainty and bool(NEGATED.match(self.header))
+
+def matching_fields(fields: Sequence[Field], header: str) -> list[int]:
+    """By header, where case and separators count only when they must; else by number."""
+    for same in (str.strip, squash):
+        if found := [index for index, each in enumerate(fields) if each.header and same(each.header) == same(header)]:
+            return found
+    return [
+        index
+        for index, each in enumerate(fields)
+        if str(each.number) == header.strip() or each.reading.name == header == VALUES
+    ]
 
 
 def find_header(table: Table, header: str, flag: str) -> int:
-    """The column with this header; case and separators count only when they must."""
-    for same in (str.strip, squash):
-        found = [index for index, known in enumerate(table.headers) if same(known) == same(header)]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise InputError(f"{flag}: {table.name} has {len(found)} columns named '{header}'. Rename all but one.")
-    raise InputError(f"{flag}: {table.name} has no column '{header}'. {suggest(header, table.headers)}")
+    found = matching_fields(table.fields, header)
+    if len(found) > 1:
+        numbers = " or ".join(str(table.fields[index].number) for index in found)
+        raise InputError(f"{flag}: {table.name} has {len(found)} columns named '{header}'. Give its number, {numbers}.")
+    if not found:
+        raise InputError(
+            f"{flag}: {table.name} has no column '{header}'. {suggest(header, filter(None, table.headers))}"
+        )
+    return found[0]
 
 
 def interpret(table: Table, chosen: Mapping[str, str], given_units: Mapping[str, str]) -> tuple[Column, ...]:
-    readings = [read_header(header) for header in table.headers]
+    """One for each field, in order, and then any inline uncertainties."""
+    readings = [each.reading for each in table.fields]
     columns = [
-        Column(index, header, (), reading.unit, reading.uncertainty, reading.expanded)
+        Column(index, header, (), reading.unit, reading.uncertainty, reading.coverage, reading.factor)
         for index, (header, reading) in enumerate(zip(table.headers, readings, strict=True))
     ]
+    # The unit of a quantity that no column holds can only be that of a wide table's numbers.
+    unplaced = [role for role in given_units if role in set(QUANTITIES) - CONTROLLED - {*table.quantities, *chosen}]
+    if len(unplaced) == 1 and not chosen and any(reading.name == VALUES for reading in readings):
+        chosen = {unplaced[0]: VALUES}
     for role, header in chosen.items():
         index = find_header(table, header, f"--column {role}")
         if columns[index].chosen:
@@ -52,31 +74,51 @@ def interpret(table: Table, chosen: Mapping[str, str], given_units: Mapping[str,
         columns[index] = replace(columns[index], roles=(role,), uncertainty=role.startswith("u_"), chosen=True)
     for column, reading in zip(list(columns), readings, strict=True):
         if not column.chosen and not column.uncertainty:
-            roles = tuple(role for role in reading.quantities or (reading.name,) if role not in chosen)
+            roles = tuple(role for role in reading.quantities or (reading.name,) if role and role not in chosen)
             columns[column.index] = replace(column, roles=roles)
-    for column, reading in zip(list(columns), readings, strict=True):
-        if column.chosen or not column.uncertainty:
-            continue
-        values = [other for other in columns if not other.uncertainty]
-        # By name, else by quantity; a bare `error` belongs to the column on its left.
-        subjects = (
-            [
-                other
-                for other in values
-                if squash(reading.name) in map(squash, (other.header, readings[other.index].name))
-            ]
-            or [
-                other for other in values if set(reading.quantities) & {*other.roles, *readings[other.index].quantities}
-            ]
-            if reading.name
-            else [other for other in values if other.index == column.index - 1]
-        )
-        roles = tuple(f"u_{role}" for subject in subjects[:1] for role in subject.roles)
-        columns[column.index] = replace(column, roles=tuple(role for role in roles if role not in chosen))
+    for column in list(columns):
+        if column.uncertainty and not column.chosen and (subject := _subject(column, columns, table)):
+            roles = tuple(f"u_{role}" for role in subject.roles if f"u_{role}" not in chosen)
+            columns[column.index] = replace(column, roles=roles)
     for role, unit in given_units.items():
         for index in _columns_for_unit(columns, role, unit, table.name):
-            columns[index] = replace(columns[index], unit=unit, roles=(role,))
-    return tuple(columns)
+            columns[index] = _with_unit(columns[index], role, unit)
+    return (*columns, *_inline_errors(columns, table, chosen))
+
+
+def _subject(error: Column, columns: list[Column], table: Table) -> Column | None:
+    """By name, else by quantity; a bare `error` belongs to the column on its left."""
+    own = table.fields[error.index].reading
+    values = [(other, table.fields[other.index].reading) for other in columns if not other.uncertainty]
+    if not own.name:
+        return next((other for other, _ in values if other.index == error.index - 1), None)
+    named = [other for other, reading in values if squash(own.name) in map(squash, (other.header, reading.name))]
+    alike = [other for other, reading in values if set(own.quantities) & {*other.roles, *reading.quantities}]
+    # Of several, the nearest on its left.
+    return min(named or alike, key=lambda other: (error.index - other.index) % len(columns), default=None)
+
+
+def _inline_errors(columns: list[Column], table: Table, chosen: Mapping[str, str]) -> list[Column]:
+    return [
+        replace(column, roles=roles, uncertainty=True, inline=True, factor=abs(column.factor), chosen=False)
+        for column in columns
+        if not column.uncertainty
+        and (roles := tuple(f"u_{role}" for role in column.roles if f"u_{role}" not in chosen))
+        and table.fields[column.index].cells.parsed.errors is not None
+    ]
+
+
+def _with_unit(column: Column, role: str, unit: str) -> Column:
+    """Under `10³ m`, both mol/kg and mmol/kg can only mean that the cells are in mmol/kg."""
+    standard = QUANTITIES[role].unit if role in QUANTITIES else None
+    said_twice = (
+        standard
+        and units.compatible(unit, standard)
+        and np.isclose(units.convert(1, unit, standard, difference=True), abs(column.factor), rtol=1e-9, atol=0)
+    )
+    return replace(
+        column, unit=unit, roles=(role,), factor=float(np.sign(column.factor)) if said_twice else column.factor
+    )
 
 
 def _columns_for_unit(columns: list[Column], role: str, unit: str, name: str) -> list[int]:

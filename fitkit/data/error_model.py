@@ -10,7 +10,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.data.numbers import parse_number
-from fitkit.data.sheet import COVERAGE_FACTOR, Sheet
+from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
 
 INFERRED = ("relative", "absolute")
@@ -38,10 +38,10 @@ class ErrorModel:
         if not self.uses_column(sheet, name):
             return None
         found = np.asarray(sheet.uncertainty(name, unit, may_vanish=of_input))
-        expanded = sheet.column(f"u_{name}").expanded
+        assumed = sheet.column(f"u_{name}").coverage
         # The factor belongs to the columns marked as expanded; if none is, to all.
-        if self.coverage_factor and (expanded or not any(column.expanded for column in sheet.columns)):
-            return found * (COVERAGE_FACTOR if expanded else 1) / self.coverage_factor
+        if self.coverage_factor and (assumed != 1 or all(column.coverage == 1 for column in sheet.columns)):
+            return found * assumed / self.coverage_factor
         return found
 
     def _stated(self, sheet: Sheet, name: str, unit: str | None, *, of_input: bool) -> Array:
@@ -67,7 +67,7 @@ class ErrorModel:
         cells = (re.findall(r'[^\s,;"]+', line) for line in self.covariance.decode(encoding, "replace").splitlines())
         rows = [row for row in cells if row and not row[0].startswith("#")]
         numbers = [[parse_number(cell) for cell in row] for row in rows]
-        sizes = (len(sheet), len(sheet.table.rows))
+        sizes = (len(sheet), len(sheet.table))
         if len(rows) not in sizes or any(len(row) != len(rows) or None in row for row in numbers):
             raise InputError(
                 f"The covariance must be a square of numbers with decimal points and no header, with a row for each "

@@ -1,14 +1,27 @@
 """Understands one header: which quantity it names, in which unit, and whether it is an uncertainty."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fitkit.data import units
+from fitkit.data.limits import LONGEST_HEADER
+from fitkit.data.numbers import SUPERSCRIPT
 from fitkit.data.quantities import QUANTITIES, Quantity
 
-NEGATED = re.compile(r"[-−–]\s*(?=[^\W\d])")
+COVERAGE_FACTOR = 2.0
+_NEGATED = re.compile(r"[-−–]\s*(?=[^\W\d]|10)")
+_POWER = rf"(?:10\^\(?(?P<caret>[-+−]?\d\d?)\)?|10(?P<raised>{SUPERSCRIPT})|1[eE](?P<e>[-+]?\d\d?)|1(?P<zeros>00+))"
+# The numbers under `10³ m` are a thousand times m.
+_TIMES_FORMS = (
+    re.compile(rf"{_POWER}\s*(?:[×·⋅*]|x |\s|(?<=[⁰¹²³⁴⁵⁶⁷⁸⁹]))\s*(?=[^\W\d])"),
+    re.compile(rf"(?<=[^\s(\[/])\s*(?:[×·⋅*]|\sx)\s*{_POWER}(?=\s*(?:[(\[/,]|$))"),
+)
+_STATED_COVERAGE = re.compile(r"[\s,;]*[(\[]\s*k\s*=\s*([1-9](?:\.\d+)?)\s*[)\]]|[\s,;]+k\s*=\s*([1-9](?:\.\d+)?)")
+_REFERENCE_ELECTRODE = re.compile(r"(?i)\s*\(vs\.? [^()]*\)|\s+vs\.? (?:Ag ?[/|] ?AgCl|[\w.]+)")
+_RELATIVE = re.compile(r"([uU])(?:_?r|ᵣ|_?rel)\s*(?=[(_])")
 _ERROR_WORDS = (
     r"(?:std\.?|standard)[ _]?(?:dev(?:iation)?\.?|err(?:or)?\.?|uncertainty)"
     r"|uncertainty|unc|error|err|std|stdev|s\.?d\.?|s\.?e\.?m?\.?|sigma|σ|±|\+/-|rsd(?= ?\(%\))"
@@ -16,17 +29,28 @@ _ERROR_WORDS = (
 _UNCERTAINTY_FORMS = tuple(
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
-        r"(?:u|s|σ|sigma)\s*\((?P<of>[^()]+)\)(?P<rest>.*)",
+        r"(?:u|u_?c|u_?95|s|σ|sigma)\s*\((?P<of>[^()]+)\)(?P<rest>.*)",
         rf"(?:u|{_ERROR_WORDS})(?P<of>)(?P<rest>\s*[(\[/].*|)",
         rf"(?:u|{_ERROR_WORDS})[_ -](?:of |in )?(?P<of>.+)(?P<rest>)",
         rf"(?P<of>.+?)[_ -](?:{_ERROR_WORDS})(?P<rest>[_ (\[/].*|)",
+        r"(?:expanded|combined)[ _]uncertainty(?P<of>)(?P<rest>\s*[(\[/].*|)",
         r"(?P<of>[^\W\d]{1,5}?)err(?P<rest>[_ (\[/].*|)",
         r"n(?:std|expand)uncertvalue(?P<of>)(?P<rest>.*)",
     )
 )
-_EXPANDED = re.compile(r"^U\s*\(|(?i:expand)")
+_EXPANDED = re.compile(r"^U(?:_?c)?\s*\(|(?i:expand|^u_?95)")
 _BRACKETED = re.compile(r"(?P<name>[^(\[]+?)[\s_]*[(\[](?P<unit>.*)[)\]]")
-_UNITS_BY_DEFINITION = {"molality": "mol/kg", "molarity": "mol/L"}
+_UNITS_BY_DEFINITION = {"molality": "mol/kg", "molarity": "mol/L", "pp0": "", "ppo": "", "relativepressure": ""}
+# Spellings that mean something else to pint, such as megamolar, which the quantity rules out.
+_RESPELT = {
+    "temperature": {"f": "°F", "r": "°R"},
+    "concentration": {"mm": "mM", "um": "µM", "μm": "µM", "nm": "nM"},
+    "capacity": {"f/m2": "F/m2", "mf/m2": "mF/m2", "mf/cm2": "mF/cm2"},
+    "charge": {"c/m2": "C/m2", "uc/cm2": "µC/cm2", "μc/cm2": "µC/cm2"},
+    "surface_tension": {"mn/m": "mN/m", "n/m": "N/m"},
+}
+# What a loading's unit must be like, if nothing marks it as a unit: q_N2 is not in newtons squared.
+_LOADINGS = ("", "mol", "g", "cm3", "mol/g", "cm3/g", "mol/m2", "g/m2", "mol/cm3", "g/cm3", "mol/uc", "arbitrary")
 
 
 @dataclass(frozen=True)
@@ -38,7 +62,17 @@ class Reading:
     quantities: tuple[str, ...] = ()
     """Those that it may name, the likeliest first."""
     uncertainty: bool = False
-    expanded: bool = False
+    coverage: float = 1.0
+    """What an expanded uncertainty is to be divided by."""
+    factor: float = 1.0
+    """What the cells are to be multiplied by: tables print −B or 10³ m to save signs and zeros."""
+
+    @property
+    def understood(self) -> bool:
+        """It names a quantity, in a unit that suits it or in none."""
+        if not self.quantities:
+            return False
+        return self.unit is None or self.uncertainty or unit_suits(QUANTITIES[self.quantities[0]], self.unit)
 
 
 def squash(text: str) -> str:
@@ -52,28 +86,63 @@ def unit_suits(quantity: Quantity, unit: str) -> bool:
     return any(units.compatible(unit, allowed) for allowed in (quantity.unit, *quantity.other_units))
 
 
+@functools.lru_cache(maxsize=4096)
 def read_header(header: str) -> Reading:
-    header = header[match.end() :] if (match := NEGATED.match(header)) else header
+    if len(header) > LONGEST_HEADER:
+        return Reading(header)
+    factor, plain = 1.0, header
+    if match := _NEGATED.match(plain):
+        factor, plain = -1.0, plain[match.end() :]
+    if (match := _TIMES_FORMS[0].match(plain) or _TIMES_FORMS[1].search(plain)) and _precedes_unit(match):
+        digits = match["caret"] or match["raised"] or match["e"] or str(len(match["zeros"]))
+        factor /= 10.0 ** int(unicodedata.normalize("NFKC", digits).replace("−", "-")[:3])
+        plain = plain[: match.start()] + plain[match.end() :]
+    coverage = None
+    if match := _STATED_COVERAGE.search(plain):
+        coverage, plain = float(match[1] or match[2]), plain[: match.start()] + plain[match.end() :]
+    relative = _RELATIVE.match(plain)
+    reading = _read_plain_header(relative[1] + plain[relative.end() :] if relative else plain)
+    if not reading.uncertainty:
+        return replace(reading, factor=factor)
+    if relative and not reading.unit:
+        reading, factor = replace(reading, unit="%"), 100 * factor
+    return replace(reading, coverage=coverage or reading.coverage, factor=abs(factor))
+
+
+def _precedes_unit(power: re.Match[str]) -> bool:
+    return not re.search(r"[/\[]|\((?![^()]*\))", power.string[: power.start()])
+
+
+def _read_plain_header(header: str) -> Reading:
     for form in _UNCERTAINTY_FORMS:
         if match := form.fullmatch(header):
             subject = _read_value_header((match["of"] or "?") + match["rest"], allow_percent=True)
             if form is _UNCERTAINTY_FORMS[0] and not subject.quantities and units.is_unit(match["of"]):
                 continue  # sigma (cm3/mol) gives a unit, not a subject.
             name = subject.name if match["of"] else ""
-            return Reading(name, subject.unit, subject.quantities, True, bool(_EXPANDED.search(header)))
+            coverage = COVERAGE_FACTOR if _EXPANDED.search(header) else 1.0
+            return Reading(name, subject.unit, subject.quantities, True, coverage)
     return _read_value_header(header)
 
 
 def _read_value_header(header: str, *, allow_percent: bool = False) -> Reading:
+    header = _REFERENCE_ELECTRODE.sub("", header)
     splits = list(_splits(header))
     for name, unit, marked in splits:
         named = [quantity for quantity in QUANTITIES.values() if _names(quantity, name)]
         if unit and unit.lower() == "amagat" and QUANTITIES["molar_volume"] in named:
             unit = "1/amagat"  # The amagat of volume is the inverse of that of density.
+        if unit:
+            spelling = unicodedata.normalize("NFKC", unit).lower()
+            unit = next(filter(None, (_RESPELT.get(each.name, {}).get(spelling) for each in named)), unit)
+        if unit and not marked and not any(units.compatible(unit, usual) for usual in _LOADINGS):
+            named = [quantity for quantity in named if quantity.unit is not None]
         if unit is None or (allow_percent and units.is_percent(unit)):
             suited = named
         else:
             suited = [quantity for quantity in named if unit_suits(quantity, unit)]
+            # A loading may be in any unit, but one that suits another quantity is that one's.
+            suited = [quantity for quantity in suited if quantity.unit is not None] or suited
             # Keep a quantity whose unit is wrong, so that the refusal can name the unit.
             if marked and not suited and (len(name) > 2 or not units.is_unit(unit)):
                 suited = named
@@ -94,8 +163,8 @@ def _splits(header: str) -> Iterator[tuple[str, str | None, bool]]:
     """Each way to cut a header into name and unit, longest name first, and whether the cut is explicit."""
     yield header, None, False
     match = _BRACKETED.fullmatch(header)
-    if match and ("/" not in match["name"] or squash(match["name"]) == "pp0"):
-        yield match["name"], match["unit"].strip(), True
+    if match and ("/" not in match["name"] or squash(match["name"]) in ("pp0", "ppo")):
+        yield match["name"], match["unit"].strip().removeprefix("in "), True
         return
     if match := re.fullmatch(r"([^/,]+?)\s*(?:/|,| in )\s*(.+)", header):
         name, unit = match.groups()

@@ -2,23 +2,121 @@
 
 import math
 import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
 
-NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
+_DIGITS = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
+_EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?"
+NUMBER = re.compile(_DIGITS + _EXPONENT)
+SUPERSCRIPT = "[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3}"
+GAPS = frozenset(
+    ("", "-", "--", "---", "–", "—", "−", ".", "...", "…", "?", "NA", "N/A", "n/a", "n.a.", "#N/A", "n.d.")
+) | {"NaN", "nan", "NAN", "NULL", "null", "None", "<NA>", "undefined", "UNDEFINED"}
+
+_LONGEST = 400
+_PLAIN_SIGNS = str.maketrans("−–‐‑\xa0\u202f\u2009", "----   ")
+_TIMES_TEN = re.compile(rf" ?[×xX·⋅*] ?10(?:(?:\^|\*\*)\(?([-+]?[0-9]+)\)?|({SUPERSCRIPT}|-[0-9]+))")
+# Spaces, or Swiss apostrophes, between groups of three digits.
+_SPACED = re.compile(
+    r"(?<![0-9.,])(?:[0-9]{1,3}(?:[ '’][0-9]{3})+(?![0-9])|[0-9]+(?=[.,]))(?:[.,](?:[0-9]{3} )*[0-9]+)?"
+)
+_MARKED = re.compile(r"[0-9.,]+")
+_EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
+_CONCISE = re.compile(rf"({_DIGITS})({_EXPONENT}) ?\(([0-9]+(?:\.[0-9]+)?|\.[0-9]+)\)({_EXPONENT})")
+_PLUS_MINUS = re.compile(rf"(\()?({NUMBER.pattern}) *(?:±|\+/?-) *({NUMBER.pattern})(?(1)\)({_EXPONENT})|( ?%)?)")
 
 
-def parse_number(text: str, *, decimal_comma: bool = False) -> float | None:
-    """The finite number in a cell, or None. Stricter than `float`, which takes `nan` and `1_0`."""
-    text = text.strip().replace("−", "-").replace("–", "-")
-    if decimal_comma:
-        if "." in text:
-            return None
-        text = text.replace(",", ".")
+class Marks(NamedTuple):
+    """How to read 1,234 and 1.234, the only numbers that do not show what their mark means."""
+
+    decimal: str = "."
+    grouped: bool = False
+    """The other mark is known to part thousands."""
+
+
+class Amount(NamedTuple):
+    value: float
+    error: float | None = None
+
+
+def parse_number(text: str) -> float | None:
+    """The finite number in a plain text, or None. Stricter than `float`, which takes `nan` and `1_0`."""
+    text = text.strip()
+    if not text.isascii():
+        text = text.translate(_PLAIN_SIGNS)
     if not NUMBER.fullmatch(text):
         return None
     number = float(text.lower().replace("d", "e"))
     return number if math.isfinite(number) else None
 
 
+def parse_cell(text: str, marks: Marks) -> Amount | None:
+    """A number in any of the usual spellings, with the uncertainty of `1.234(5)` or `1.23 ± 0.05`."""
+    if len(text) > _LONGEST:
+        return None
+    if marks.decimal == "." and (number := parse_number(text)) is not None:
+        return Amount(number)
+    text = _TIMES_TEN.sub(_as_exponent, text.strip().translate(_PLAIN_SIGNS))
+    text = _SPACED.sub(lambda match: re.sub(r"[ '’]", "", match[0]), re.sub(r"^([-+]) ", r"\1", text))
+    text = _MARKED.sub(lambda match: _with_point(match[0], marks), text)
+    if (number := parse_number(text)) is not None:
+        return Amount(number)
+    if (match := _CONCISE.fullmatch(text)) and not (match[2] and match[4]):
+        digits, error, exponent = match[1], match[3], match[2] or match[4]
+        last_places = 1 if "." in error else 10.0 ** -len(digits.partition(".")[2])
+        return _amount(parse_number(digits + exponent), parse_number(error + exponent), last_places)
+    if match := _PLUS_MINUS.fullmatch(text):
+        value, error = (parse_number(part + (match[4] or "")) for part in match.group(2, 3))
+        return _amount(value, error, abs(value or 0) / 100 if match[5] else 1)
+    return None
+
+
+def _amount(value: float | None, error: float | None, factor: float) -> Amount | None:
+    if value is None or error is None or not math.isfinite(error * factor):
+        return None
+    return Amount(value, float(f"{error * factor:.15g}"))
+
+
+def _as_exponent(match: re.Match[str]) -> str:
+    return "e" + unicodedata.normalize("NFKC", match[1] or match[2]).replace("−", "-")
+
+
+def _with_point(digits: str, marks: Marks) -> str:
+    """Digits that stay ambiguous get a question mark, and so are no number."""
+    if _EITHER.fullmatch(digits) and marks.decimal not in digits:
+        return digits[:-4] + digits[-3:] if marks.grouped else "?"
+    if not _EITHER.fullmatch(digits) and (match := _GROUPED.fullmatch(digits)):
+        digits = digits.replace(match[1], "")
+    return digits.replace(",", ".")
+
+
 def looks_numeric(text: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
-    return parse_number(text.replace(",", ".")) is not None
+    return bool(re.search("[0-9]", text[:4])) and parse_cell(text, Marks(grouped=True)) is not None
+
+
+def is_ambiguous(text: str) -> bool:
+    return looks_numeric(text) and any(map(_EITHER.fullmatch, _MARKED.findall(text)))
+
+
+def marks_shown(cells: Iterable[str]) -> Marks | None:
+    """What the cells show of their marks; None if nothing, or if they disagree."""
+    found: set[Marks] = set()
+    for cell in cells:
+        for digits in _MARKED.findall(cell[:_LONGEST]):
+            mark = "," if "," in digits else "."
+            if mark not in digits or _EITHER.fullmatch(digits):
+                continue
+            match = _GROUPED.fullmatch(digits)
+            shown = Marks("," if match[1] == "." else ".", True) if match else Marks(mark)
+            if shown not in found and looks_numeric(cell):
+                found.add(shown)
+    return max(found) if len({marks.decimal for marks in found}) == 1 else None
+
+
+def unambiguous(number: float) -> str:
+    """Text that reads as this number under either decimal mark."""
+    text = repr(number).removesuffix(".0")
+    return text + "0" * bool(_EITHER.fullmatch(text.lstrip("-")))

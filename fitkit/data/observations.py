@@ -12,8 +12,8 @@ from fitkit.arrays import Array
 from fitkit.data.columns import Column, find_header
 from fitkit.data.error_model import ErrorModel
 from fitkit.data.headers import read_header
-from fitkit.data.numbers import looks_numeric
-from fitkit.data.sheet import COVERAGE_FACTOR, Sheet
+from fitkit.data.plausibility import doubts
+from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
 from fitkit.flags import Flag
 
@@ -82,26 +82,24 @@ def observe(sheet: Sheet, inputs: tuple[Axis, ...], output: Axis, errors: ErrorM
         header: sheet.columns[find_header(sheet.table, header, "The laboratories")] for header in errors.laboratories
     }
     for column in (*used.values(), *labelled.values()):
-        sheet = sheet.without_gaps(column)
+        # A variable that is written with no uncertainty is exact.
+        sheet = sheet if column.inline and f"u_{output.name}" not in column.roles else sheet.without_gaps(column)
         if not len(sheet):
             raise InputError(
                 f"{sheet.table.name}: no row has a value in '{column.header}' and the other columns needed. "
                 "Fill them in, or remove a column of uncertainties that is empty."
             )
+    sheet.require_one_series([*used.values(), *labelled.values()])
     flags, superseded = list(sheet.flags), {f"u_{name}" for name in (*errors.errors, *[output.name] * correlated)}
     for column in sheet.columns:
         if column in used.values():
-            if column.expanded and not errors.coverage_factor:
+            if column.coverage != 1 and not errors.coverage_factor:
                 message = (
                     f"'{column.header}' reads as an expanded uncertainty, and was divided by a coverage factor of "
-                    f"{COVERAGE_FACTOR:g}. If that is wrong, give --coverage-factor."
+                    f"{column.coverage:g}. If that is wrong, give --coverage-factor."
                 )
                 flags.append(Flag("expanded-uncertainty", message))
-        elif (
-            not superseded & set(column.roles)
-            and _may_concern(column, used, output)
-            and any(map(looks_numeric, sheet.cells(column)))
-        ):
+        elif not superseded & set(column.roles) and _may_concern(column, used, output) and sheet.has_numbers(column):
             message = (
                 f"'{column.header}' looks like an uncertainty but was not used: a variable's counts only beside one of "
                 f"{output.name}. If it is that, add --column 'u_{output.name}={column.header}'."
@@ -109,9 +107,11 @@ def observe(sheet: Sheet, inputs: tuple[Axis, ...], output: Axis, errors: ErrorM
             flags.append(Flag("unused-uncertainty", message))
     covariance = errors.covariance_of(sheet, output.name, output.unit)
     u_x = {axis.name: errors.uncertainty(sheet, axis.name, axis.unit, of_input=True) for axis in inputs if weighable}
+    x, y = {axis.name: sheet.values(axis.name, axis.unit) for axis in inputs}, sheet.values(output.name, output.unit)
+    flags += [flag for axis in (*inputs, output) for flag in doubts(sheet, axis.name)]
     return Observations(
-        x={axis.name: sheet.values(axis.name, axis.unit) for axis in inputs},
-        y=sheet.values(output.name, output.unit),
+        x=x,
+        y=y,
         u=errors.uncertainty(sheet, output.name, output.unit, of_input=False)
         if covariance is None
         else np.sqrt(np.diag(covariance)),
@@ -139,8 +139,7 @@ def _may_concern(column: Column, used: Mapping[str, Column], output: Axis) -> bo
 
 def _groups(sheet: Sheet) -> tuple[str, ...]:
     for column in sheet.columns:
-        cells = sheet.cells(column)
-        labels = set(cells)
-        if 1 < len(labels) <= min(_MOST_GROUPS, len(cells) // 2) and not any(map(looks_numeric, labels)):
+        cells = [] if sheet.has_numbers(column) else sheet.cells(column)
+        if 1 < len(set(cells)) <= min(_MOST_GROUPS, len(cells) // 2):
             return tuple(cells)
     return ()

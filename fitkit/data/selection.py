@@ -1,55 +1,61 @@
-"""Applies `--column`, `--unit`, `--where` and `--range` to a table."""
+"""Applies `--table`, `--column`, `--unit`, `--where` and `--range` to a file."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from fitkit.data import units
+from fitkit.data.choice import choose
 from fitkit.data.columns import find_header, interpret
+from fitkit.data.document import Document
+from fitkit.data.electrode import at_electrode
 from fitkit.data.numbers import parse_number
 from fitkit.data.quantities import QUANTITIES
-from fitkit.data.sheet import Origin, Selection, Sheet
-from fitkit.errors import InputError, listing, suggest
+from fitkit.data.read_options import ReadOptions
+from fitkit.data.sheet import Selection, Sheet
+from fitkit.data.table import Table
+from fitkit.errors import InputError, suggest
 from fitkit.flags import Flag
 
 # An inclusive end must survive the rounding of a change of unit.
 _ROUNDING = 1e-12
 
 
-def select(origin: Origin, selection: Selection) -> Sheet:
-    table = origin.table
+def select(document: Document, selection: Selection, by: str | None = None) -> Sheet:
+    table, number = choose(document.tables(ReadOptions.parse(selection.read)), selection, by)
+    return sheet_of(document, table, replace(selection, table=number))
+
+
+def sheet_of(document: Document, table: Table, selection: Selection) -> Sheet:
     columns = interpret(table, selection.columns, selection.units)
-    sheet = Sheet(origin, selection, columns, tuple(range(len(table.rows))))
-    if table.skipped:
-        message = f"Titles, footers or rows marked # were passed over: line {listing(table.skipped)}."
-        sheet = sheet.flagged(Flag("text-skipped", message))
+    sheet = Sheet(document, table, selection, columns, np.arange(len(table)), table.flags)
     for header, value in selection.where.items():
         sheet = _where(sheet, header, value)
+    # A range of frequency is one way to choose it, and a range of capacity needs it chosen.
     for name, limits in selection.ranges.items():
-        sheet = _within(sheet, name, limits)
-    return sheet
+        sheet = sheet if name == "capacity" else _within(sheet, name, limits)
+    sheet = at_electrode(sheet, ReadOptions.parse(selection.read))
+    return _within(sheet, "capacity", selection.ranges["capacity"]) if "capacity" in selection.ranges else sheet
 
 
 def _where(sheet: Sheet, header: str, value: str) -> Sheet:
     place = f"--where {header}={value}"
-    if header in sheet and header not in sheet.table.headers:
-        column = sheet.column(header)
-    else:
-        column = sheet.columns[find_header(sheet.table, header, place)]
+    column = sheet.named(header, place)
     number = parse_number(value)
     if number is None and column.unit and _has_unit(value):
-        number = units.parse_amount(value, column.unit, place)
-
-    def matches(cell: str) -> bool:
-        other = parse_number(cell, decimal_comma=sheet.table.decimal_comma)
-        if number is None or other is None:
-            return cell == value.strip()
-        return abs(other - number) <= _ROUNDING * abs(number)
+        number = units.parse_amount(value, column.unit, place) / column.factor
 
     if value.strip():
         sheet = sheet.without_gaps(column)
-    cells = sheet.cells(column)
-    kept = sheet.keep(map(matches, cells))
+    cells = sheet.table.fields[column.index].cells
+    if number is None:
+        kept = sheet.keep(cells.texts[sheet.rows] == value.strip())
+    else:
+        kept = sheet.keep(np.abs(cells.parsed.numbers[sheet.rows] - number) <= _ROUNDING * abs(number))
     if not len(kept):
-        raise InputError(f"{place} matches no row of {sheet.table.name}. {suggest(value, dict.fromkeys(cells))}")
+        raise InputError(
+            f"{place} matches no row of {sheet.table.name}. {suggest(value, dict.fromkeys(sheet.cells(column)))}"
+        )
     return kept
 
 

@@ -1,23 +1,24 @@
 """A table with its columns understood and its rows chosen: cells to numbers, or a refusal."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import compress
 from typing import Any, Self
 
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data import units
-from fitkit.data.columns import Column
+from fitkit.data.cells import Cells, Rows
+from fitkit.data.columns import Column, find_header
+from fitkit.data.document import Document
 from fitkit.data.headers import unit_suits
-from fitkit.data.numbers import parse_number
+from fitkit.data.numbers import is_ambiguous
 from fitkit.data.quantities import QUANTITIES
 from fitkit.data.table import Source, Table
 from fitkit.errors import InputError, listing
 from fitkit.flags import Flag
 
-COVERAGE_FACTOR = 2.0
+_MOST_NAMED = 30
 
 
 @dataclass(frozen=True)
@@ -28,31 +29,31 @@ class Selection:
     units: Mapping[str, str] = field(default_factory=dict)
     where: Mapping[str, str] = field(default_factory=dict)
     ranges: Mapping[str, str] = field(default_factory=dict)
+    read: Mapping[str, str] = field(default_factory=dict)
+    table: str | None = None
+
+    def described(self) -> list[str]:
+        """What decides which rows are fitted."""
+        table = {"table": self.table} if self.table else {}
+        read = {name: value for name, value in self.read.items() if name in ("frequency", "area", "circuit")}
+        return [f"{name}={value}" for part in (table, read, self.where, self.ranges) for name, value in part.items()]
 
 
-@dataclass(frozen=True)
-class Origin:
-    """A table as it was read, with what is known about it."""
-
-    table: Table
-    source: Source
-    conditions: Mapping[str, Any] = field(default_factory=dict)
-    bundled: bool = False
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    """Cells are read when asked for, so text in a column that nobody uses does no harm."""
+    """Cells are judged when asked for, so text in a column that nobody uses does no harm."""
 
-    origin: Origin
+    document: Document
+    table: Table
     selection: Selection
     columns: tuple[Column, ...]
-    rows: tuple[int, ...]
+    rows: Rows
     flags: tuple[Flag, ...] = ()
 
     @property
-    def table(self) -> Table:
-        return self.origin.table
+    def source(self) -> Source:
+        document = self.document
+        return Source(document.name, document.sha256, self.table.kind, self.table.citation, document.notes)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -61,65 +62,97 @@ class Sheet:
         return any(name in column.roles for column in self.columns)
 
     def keep(self, wanted: Any) -> Self:
-        return replace(self, rows=tuple(compress(self.rows, wanted)))
+        return replace(self, rows=self.rows[np.asarray(wanted, dtype=bool)])
 
     def flagged(self, flag: Flag) -> Self:
         return replace(self, flags=(*self.flags, flag))
 
+    def leaving_out(self, unwanted: Any, reason: str) -> Self:
+        rows = self.rows[unwanted]
+        if not rows.size:
+            return self
+        places = listing((self.table.places[row] for row in rows), _MOST_NAMED)
+        message = f"{rows.size} row(s) were left out because {reason}: {self.table.place_word} {places}."
+        return self.keep(~unwanted).flagged(Flag("rows-left-out", message))
+
+    def gaps(self, column: Column) -> Any:
+        if column.inline:
+            return np.isnan(self.numbers(column))
+        return self._cells(column).parsed.gaps[self.rows]
+
     def without_gaps(self, column: Column) -> Self:
         """Leave out, and name, the rows that are empty in this column."""
-        cells = self.cells(column)
-        empty = [self.table.places[row] for row, cell in zip(self.rows, cells, strict=True) if not cell]
-        if not empty:
-            return self
-        message = (
-            f"{len(empty)} row(s) were left out because '{column.header}' is empty there: "
-            f"{self.table.place_word} {listing(empty, 30)}."
-        )
-        return self.keep(cells).flagged(Flag("rows-left-out", message))
+        reason = "states no uncertainty" if column.inline else "is empty"
+        return self.leaving_out(self.gaps(column), f"'{column.header}' {reason} there")
+
+    def has_numbers(self, column: Column) -> bool:
+        return bool(np.isfinite(self._cells(column).parsed.numbers[self.rows]).any())
+
+    def named(self, name: str, flag: str) -> Column:
+        """By header, number or quantity."""
+        by_role = name in self and name not in self.table.headers
+        return self.column(name) if by_role else self.columns[find_header(self.table, name, flag)]
+
+    def require_one_series(self, used: Collection[Column]) -> None:
+        for column in self.columns:
+            if column in used or not self.table.fields[column.index].single:
+                continue
+            if len(found := dict.fromkeys(self.cells(column))) > 1:
+                raise InputError(
+                    f"{self.table.name}: column '{column.header}' holds several values ({listing(found, 8)}), and one "
+                    f"fit takes one. Choose it, as in --where '{column.header}={next(iter(found))}'."
+                )
 
     def column(self, name: str) -> Column:
         found = [column for column in self.columns if name in column.roles]
         if len(found) > 1:
-            headers = listing(f"'{column.header}'" for column in found)
+            headers = listing(
+                f"{self.table.fields[each.index].number or ''} '{each.header}'".lstrip() for each in found
+            )
             raise InputError(
                 f"{self.table.name}: more than one column could hold {name} ({headers}). "
-                f"Choose with --column {name}=HEADER."
+                f"Choose with --column {name}=HEADER, or by its number."
             )
         if not found:
             raise InputError(
-                f"{self.table.name} has no column for {name}; its headers are {listing(self.table.headers)}. "
+                f"{self.table.name} has no column for {name}; its headers are {listing(filter(None, self.table.headers))}. "
                 f"Name the right one with --column {name}=HEADER."
             )
         return found[0]
 
-    def cells(self, column: Column) -> list[str]:
-        return [self.table.rows[row][column.index] for row in self.rows]
+    def _cells(self, column: Column) -> Cells:
+        return self.table.fields[column.index].cells
 
-    def numbers(self, column: Column, *, signed: bool = True) -> Array:
-        numbers = np.full(len(self), np.nan)
-        for position, cell in enumerate(self.cells(column)):
-            if not cell:
-                continue
-            number = parse_number(cell, decimal_comma=self.table.decimal_comma)
-            if number is None:
-                mark = "comma" if self.table.decimal_comma else "point"
-                raise InputError(
-                    f"{self.table.place(self.rows[position], column.index)}: '{cell[:40]}' is not a number. "
-                    f"Write one with a decimal {mark}, or empty the cell to leave the row out."
-                )
-            numbers[position] = number
-        return -numbers if column.negated and signed else numbers
+    def cells(self, column: Column) -> list[str]:
+        return list(self._cells(column).texts[self.rows])
+
+    def numbers(self, column: Column, *, scaled: bool = True) -> Array:
+        parsed = self._cells(column).parsed
+        numbers = parsed.numbers[self.rows]
+        if (bad := np.isnan(numbers) & ~parsed.gaps[self.rows]).any():
+            reason = "is not a number. Write one, or empty the cell to leave the row out."
+            if is_ambiguous(self._cells(column).texts[self.rows[bad.argmax()]]):
+                reason = "may hold a decimal mark or a thousands separator. Give --read decimal=comma or =point."
+            self.refuse_any(bad, column, reason)
+        if column.inline and parsed.errors is not None:
+            numbers = parsed.errors[self.rows]
+        if not scaled or column.factor == 1:
+            return numbers
+        with np.errstate(over="ignore"):
+            numbers = numbers * column.factor
+        self.refuse_any(np.isinf(numbers), column, "is too large. Correct it.")
+        return numbers
 
     def refuse_any(self, bad: Any, column: Column, reason: str) -> None:
         if bad.any():
-            row = self.rows[int(bad.argmax())]
-            cell = self.table.rows[row][column.index]
-            raise InputError(f"{self.table.place(row, column.index)}: '{cell}' {reason}")
+            row = self.rows[bad.argmax()]
+            raise InputError(f"{self.table.place(row, column.index)}: '{self._cells(column).texts[row][:40]}' {reason}")
 
     def values(self, name: str, unit: str | None) -> Array:
         """With unit None, the numbers as they are written."""
         column = self.column(name)
+        if column.lacks:
+            raise InputError(column.lacks)
         numbers = self.numbers(column)
         quantity = QUANTITIES.get(name)
         if quantity and column.unit is not None and not unit_suits(quantity, column.unit):
@@ -153,8 +186,12 @@ class Sheet:
         if f"u_{name}" not in self:
             return None
         column = self.column(f"u_{name}")
-        numbers = self.numbers(column)
-        value_unit = self.column(name).unit
+        numbers, subject = self.numbers(column), self.column(name)
+        value_unit = subject.unit
+        if column.unit is None and column.factor == 1:
+            numbers = numbers * abs(subject.factor)
+        if column.inline and may_vanish:
+            numbers = np.nan_to_num(numbers)
         target = value_unit if unit is None else unit
         if column.unit is not None and units.is_percent(column.unit) and not units.is_percent(value_unit or ""):
             numbers = numbers / 100 * np.abs(self.values(name, unit))
@@ -166,4 +203,4 @@ class Sheet:
             )
         reason = "gives an uncertainty that is not positive. State a real one, or remove the whole column."
         self.refuse_any(numbers < 0 if may_vanish else numbers <= 0, column, reason)
-        return numbers / COVERAGE_FACTOR if column.expanded else numbers
+        return numbers / column.coverage

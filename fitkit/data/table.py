@@ -1,9 +1,14 @@
-"""What a reader hands over: headers and cells as text, not yet understood."""
+"""What a reader hands over: columns of cells, and what the file says about them."""
 
-import hashlib
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from msgspec import Struct
+
+from fitkit.data.cells import Cells, Rows
+from fitkit.data.headers import Reading, read_header
+from fitkit.flags import Flag
 
 
 class Source(Struct, frozen=True):
@@ -18,27 +23,62 @@ class Source(Struct, frozen=True):
 
 
 @dataclass(frozen=True)
+class Field:
+    """A column as the file has it."""
+
+    header: str
+    reading: Reading
+    cells: Cells
+    number: int | None = None
+    """Its place in the file, from 1; None for one that a reader adds."""
+    banner: str = ""
+    """A second header, over or under the first."""
+    single: bool = False
+    """Unless a model takes it as a variable, the rows of one fit must agree in it."""
+
+    @classmethod
+    def headed(cls, header: str, cells: Cells, number: int | None = None, banner: str = "") -> Self:
+        return cls(header, read_header(header), cells, number, banner)
+
+
+@dataclass(frozen=True)
 class Table:
     name: str
-    content: bytes
-    """The bytes that were read, kept so that a saved result can hold its exact input."""
-    headers: tuple[str, ...]
-    rows: tuple[tuple[str, ...], ...]
-    places: tuple[int, ...]
-    """Each row's line in the file, or its position in the DataFrame."""
+    """The file's."""
+    fields: tuple[Field, ...]
+    places: Sequence[int]
+    """Each row's line in the file, or its number there."""
     place_word: str = "line"
-    decimal_comma: bool = False
-    skipped: tuple[int, ...] = ()
-    """Titles, footers, and comments that look like rows."""
+    title: str = ""
+    label: Field | None = None
+    """What sets it apart from the tables beside it, such as its salt, as a column of one cell."""
+    conditions: Mapping[str, Any] = field(default_factory=dict)
+    flags: tuple[Flag, ...] = ()
+    kind: str | None = None
+    citation: str | None = None
+    area: float | None = None
+    """Of the electrode, in cm², if the file states one."""
+    aside: bool = False
+    """It is fitted only if it is asked for by number."""
+    fault: str | None = None
+    """Why its rows cannot be read. It is raised if the table is chosen."""
+
+    def __len__(self) -> int:
+        return len(self.places)
 
     @property
-    def sha256(self) -> str:
-        return hashlib.sha256(self.content).hexdigest()
+    def headers(self) -> tuple[str, ...]:
+        return tuple(each.header for each in self.fields)
 
     @property
-    def file_name(self) -> str:
-        """A name for a copy of `content`."""
-        return self.name if self.place_word == "line" else f"{self.name}.csv"
+    def quantities(self) -> list[str]:
+        """Those that the headers name."""
+        readings = (each.reading for each in self.fields)
+        return [reading.quantities[0] for reading in readings if reading.quantities and not reading.uncertainty]
 
     def place(self, row: int, column: int) -> str:
-        return f"{self.name}, {self.place_word} {self.places[row]}, column '{self.headers[column]}'"
+        return f"{self.name}, {self.place_word} {self.places[row]}, column '{self.fields[column].header}'"
+
+    def take(self, rows: Rows) -> Self:
+        fields = tuple(replace(each, cells=each.cells.take(rows)) for each in self.fields)
+        return replace(self, fields=fields, places=[self.places[row] for row in rows])

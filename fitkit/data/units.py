@@ -19,6 +19,7 @@ _DEFINITIONS = (
     "molecules = molecule",
     "unit_cell = [unit_cell] = uc",
     "arbitrary = [arbitrary]",
+    "lbm = pound",
 )
 # Whole spellings that pint would refuse or, worse, read as something else (C is its coulomb).
 _SPELLINGS = {
@@ -26,6 +27,8 @@ _SPELLINGS = {
     **dict.fromkeys(("c", "°c", "oc", "degc", "deg c", "celsius"), "degC"),
     **dict.fromkeys(("°f", "degf", "deg f"), "degF"),
     "psia": "psi",
+    "°r": "degR",
+    **dict.fromkeys(("molecules/unitcell", "molecules/unit cell"), "molecules/unit_cell"),
     "bara": "bar",
     **dict.fromkeys(("k", "°k"), "K"),
     **dict.fromkeys(("a.u.", "au"), "arbitrary"),
@@ -36,11 +39,32 @@ _CASELESS = {
     word.lower(): word
     for word in (
         *("mol", "mmol", "kg", "g", "cm", "dm", "L", "mL", "Pa", "kPa", "MPa", "hPa", "bar", "atm", "torr"),
-        *("mmHg", "psi", "barye", "V", "mV", "uF", "molal", "amagat", "angstrom", "kelvin", "STP"),
+        *(
+            "mmHg",
+            "psi",
+            "barye",
+            "V",
+            "mV",
+            "uF",
+            "molal",
+            "amagat",
+            "angstrom",
+            "kelvin",
+            "STP",
+            "mbar",
+            "Hz",
+            "kHz",
+            "umol",
+            "μmol",
+            "μF",
+        ),
+        *("dyn", "cc", "mg"),
     )
 }
 _FACTOR = re.compile(r"([^\W\d_]+(?:_[^\W\d_]+)*|%|1(?=/))(?:(?:\^|\*\*)?([-+]?[1-9]))?")
-_POWER_OF_TEN = re.compile(r"\s*(?:(?:10\^|1[eE])([-+−]?[0-9]{1,2})|10([-−][0-9]{1,2}|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))\s+")
+_POWER_OF_TEN = re.compile(
+    r"\s*(?:[×x]\s*)?(?:(?:10\^|1[eE])([-+−]?[0-9]{1,2})|10([-−][0-9]{1,2}|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))[\s·*]+"
+)
 _LONGEST_UNIT = 60
 
 
@@ -62,6 +86,7 @@ def _factors(text: str) -> list[tuple[str, int]] | None:
         if index == 0 and part.strip() in ("", "1"):
             continue
         for word in re.split(r"[\s*·⋅.]+", part.strip()):
+            word = "m3" if word == "M3" else "m2" if word == "M2" else word  # Nobody cubes a molarity.
             match = _FACTOR.fullmatch(word)
             if not match:
                 return None
@@ -82,7 +107,7 @@ def _without_power(text: str) -> tuple[float, str]:
 @functools.lru_cache(maxsize=1024)
 def _parse(text: str) -> Any:
     """The pint unit, or None. pint is given single names, so no text is ever evaluated."""
-    plain = unicodedata.normalize("NFKC", _without_power(text)[1]).replace("−", "-").strip()
+    plain = re.sub("[−–]", "-", unicodedata.normalize("NFKC", _without_power(text)[1])).strip()
     plain = _SPELLINGS.get(plain.lower(), plain)
     factors = _factors(plain) if len(plain) <= _LONGEST_UNIT else None
     if factors is None:

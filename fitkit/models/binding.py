@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from fitkit.data import units
+from fitkit.data.labels import VALUES
 from fitkit.data.observations import Axis
 from fitkit.data.quantities import QUANTITIES
 from fitkit.data.sheet import Sheet
@@ -123,13 +124,14 @@ def _form_in(sheet: Sheet, kind: type[Declaration], predict: str | None) -> Form
     form = max(forms, key=merit)
     missing = [name for name in (*form.inputs, form.output) if name not in sheet]
     if missing:
-        headers = listing(f"'{header}'" for header in sheet.table.headers)
+        headers = listing(f"'{header}'" for header in sheet.table.headers if header)
         equal = [other for other in forms if merit(other) == merit(form)]
         missing = list(
             dict.fromkeys(name for other in equal for name in (*other.inputs, other.output) if name not in sheet)
         )
+        example = VALUES if VALUES in sheet else "HEADER"
         raise InputError(
             f"{sheet.table.name} has no column for {' or '.join(missing)}, which {kind.name} needs; its headers are "
-            f"{headers}. Say which is which, as in --column {missing[0]}=HEADER."
+            f"{headers}. Say which is which, as in --column {missing[0]}={example}."
         )
     return form

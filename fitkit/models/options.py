@@ -74,8 +74,8 @@ def conditions_in(sheet: Sheet, options: tuple[Option, ...], given: Mapping[str,
     """The settings that the data supply and the user did not."""
     found = {}
     for option in options:
-        if option.name in sheet.origin.conditions and option.name not in given:
-            found[option.name] = option.setting(sheet.origin.conditions[option.name], "the data set")
+        if option.name in sheet.table.conditions and option.name not in given:
+            found[option.name] = option.setting(sheet.table.conditions[option.name], "the data set")
         if option.from_column and (setting := _from_column(sheet, option, given.get(option.name))):
             found[option.name] = setting
     return found
@@ -87,7 +87,7 @@ def _from_column(sheet: Sheet, option: Option, given: Setting | None) -> Setting
     if role is None:
         return None
     column = sheet.column(role)
-    sheet = sheet.keep(sheet.cells(column)) if option.unit is not None else sheet
+    sheet = sheet.keep(~sheet.gaps(column)) if option.unit is not None else sheet
     cells = list(dict.fromkeys(sheet.cells(column)))
     if not any(cells):
         return None

@@ -4,7 +4,6 @@ from typing import Any
 
 from fitkit.data.columns import find_header
 from fitkit.data.headers import read_header
-from fitkit.data.numbers import looks_numeric
 from fitkit.data.observations import Axis
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError, listing
@@ -26,10 +25,7 @@ def match_variables(model: Any, sheet: Sheet, predict: str | None) -> tuple[tupl
     spare = [
         column.index
         for column in sheet.columns
-        if column.roles
-        and not column.uncertainty
-        and column.index not in found.values()
-        and any(map(looks_numeric, sheet.cells(column)))
+        if column.roles and not column.uncertainty and column.index not in found.values() and sheet.has_numbers(column)
     ]
     missing = [name for name, index in found.items() if index is None]
     if missing and (len(missing) != len(spare) or (len(missing) > 1 and len(found) > 2)):
@@ -42,7 +38,7 @@ def match_variables(model: Any, sheet: Sheet, predict: str | None) -> tuple[tupl
 
     def axis(name: str) -> Axis:
         column = sheet.columns[placed[name]]
-        return Axis(column.roles[0], read_header(column.header).name, column.unit)
+        return Axis(column.roles[0], sheet.table.fields[column.index].reading.name, column.unit)
 
     return tuple(map(axis, variables)), axis(output)
 

@@ -53,16 +53,16 @@ def describe_models() -> Description:
 def describe_dataset(name: str) -> Description:
     if name not in bundled.catalogue():
         raise InputError(f"There is no bundled data set '{name}'. {suggest(name, bundled.catalogue())}")
-    entry, origin = bundled.catalogue()[name], bundled.read_bundled(name)
+    entry, document = bundled.catalogue()[name], bundled.read_bundled(name)
     return {
         "name": name,
         "title": entry.title,
         "kind": entry.kind,
         "citation": entry.citation,
-        "notes": origin.source.notes,
+        "notes": document.notes,
         "conditions": entry.conditions,
-        "rows": len(origin.table.rows),
-        "headers": list(origin.table.headers),
+        "rows": len(document.ready[0]),
+        "headers": list(document.ready[0].headers),
         "example": entry.example,
     }
 

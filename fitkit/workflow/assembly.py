@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from fitkit.data.columns import find_header
 from fitkit.data.dataset import Dataset, open_sheet
 from fitkit.data.numbers import NUMBER
 from fitkit.data.sheet import Selection, Sheet
@@ -41,7 +40,9 @@ class _Member(NamedTuple):
 
 def assemble(recipe: Recipe, inputs: Sequence[Input]) -> Assembly:
     entries = (recipe, *recipe.also)
-    opened = tuple(open_sheet(given.data, entry.selection) for entry, given in zip(entries, inputs, strict=True))
+    opened = tuple(
+        open_sheet(given.data, entry.selection, entry.by) for entry, given in zip(entries, inputs, strict=True)
+    )
     members = [
         member
         for index, pair in enumerate(zip(entries, inputs, opened, strict=True))
@@ -79,8 +80,7 @@ def _split(entry: DataSet, given: Input, sheet: Sheet, index: int, count: int) -
         raise InputError("Split into sets, the data would lose the covariance between them. Fit them as one set.")
     sheets = {"": sheet}
     if entry.by:
-        by_role = entry.by in sheet and entry.by not in sheet.table.headers
-        column = sheet.column(entry.by) if by_role else sheet.columns[find_header(sheet.table, entry.by, "--by")]
+        column = sheet.named(entry.by, "--by")
         labels = list(dict.fromkeys(filter(None, sheet.cells(column))))[: _MOST_SETS + 1]
         if not labels:
             raise InputError(f"--by {entry.by}: that column is empty. Name another.")

@@ -156,8 +156,8 @@ def execute(
     repeat = repeat_of(recipe, assembly.opened, [given.covariance for given in inputs])
     origins = [
         (
-            sheet.origin.source,
-            [f"{name}={value}" for name, value in (*sheet.selection.where.items(), *sheet.selection.ranges.items())],
+            sheet.source,
+            sheet.selection.described(),
         )
         for sheet in assembly.sheets
     ]

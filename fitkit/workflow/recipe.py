@@ -12,7 +12,8 @@ import tomli_w
 
 from fitkit.bundle import bundled_folder
 from fitkit.data.bundled import catalogue, read_bundled
-from fitkit.data.sheet import Origin, Selection
+from fitkit.data.document import Document
+from fitkit.data.sheet import Selection
 from fitkit.errors import InputError, suggest
 from fitkit.simulation.library import NAMES
 
@@ -43,6 +44,7 @@ class DataSet(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=T
     data: str = ""
     """A bundled name, or a path from the recipe's folder."""
     sha256: str | None = None
+    table: int | str | None = None
     predict: str | None = None
     by: str | None = None
     coverage_factor: Annotated[float, msgspec.Meta(gt=0, le=100)] | None = None
@@ -51,14 +53,18 @@ class DataSet(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=T
     lab_scale: str | None = None
     set: dict[str, Entry] = {}
     error: dict[str, Entry] = {}
-    column: dict[str, str] = {}
+    read: dict[str, Entry] = {}
+    column: dict[str, str | int] = {}
     unit: dict[str, str] = {}
     where: dict[str, Entry] = {}
     range: dict[str, str] = {}
 
     @property
     def selection(self) -> Selection:
-        return Selection(self.column, self.unit, {key: str(value) for key, value in self.where.items()}, self.range)
+        column, where, read = (
+            {key: str(value) for key, value in part.items()} for part in (self.column, self.where, self.read)
+        )
+        return Selection(column, self.unit, where, self.range, read, None if self.table is None else str(self.table))
 
 
 class Recipe(DataSet, frozen=True, kw_only=True):
@@ -132,7 +138,7 @@ def entries(values: Mapping[str, Any]) -> dict[str, Entry]:
     }
 
 
-def locate(name: str | os.PathLike[str]) -> tuple[Recipe, Origin | Path]:
+def locate(name: str | os.PathLike[str]) -> tuple[Recipe, Document | Path]:
     """A recipe and its data, which are found relative to the recipe, never to the working folder."""
     path = Path(name)
     shipped = {file.stem: file for file in sorted(bundled_folder("recipes").glob("*.toml"))}

@@ -60,10 +60,9 @@ class Repeat:
 
 
 def check_unchanged(entry: DataSet, sheet: Sheet) -> None:
-    if entry.sha256 not in (None, sheet.origin.source.sha256):
+    if entry.sha256 not in (None, sheet.document.sha256):
         raise InputError(
-            f"{sheet.origin.source.name} has changed since the recipe was written. Restore it, or remove the sha256 "
-            "line."
+            f"{sheet.document.name} has changed since the recipe was written. Restore it, or remove the sha256 line."
         )
 
 
@@ -78,16 +77,21 @@ def repeat_of(
     files: dict[str, bytes] = {}
     sets: list[Any] = []
     for entry, sheet, covariance in zip((recipe, *recipe.also), sheets, covariances, strict=True):
-        origin, selection, place = sheet.origin, sheet.selection, f"input/{len(sets) + 1}-" if sets else "input/"
+        document, selection, place = sheet.document, sheet.selection, f"input/{len(sets) + 1}-" if sets else "input/"
+        copy = place + (document.file_name or document.name)
+        # A DataFrame's headers may be numbers, and its rows words.
+        from_frame = {"header": "1", "delimiter": "comma"} if document.ready and not document.bundled else {}
         check_unchanged(entry, sheet)
         named = {key: f"{place}{key}.json" for key in file_settings(entry)}
         copies = {named[key]: find_free_area(name, None).content or b"" for key, name in file_settings(entry).items()}
-        copies |= {} if origin.bundled else {place + origin.table.file_name: origin.table.content}
+        copies |= {} if document.bundled else {copy: document.content}
         files |= copies | ({f"{place}covariance-matrix.txt": covariance} if covariance else {})
         exact = msgspec.structs.replace(
             entry,
-            data=origin.source.name if origin.bundled else place + origin.table.file_name,
-            sha256=origin.source.sha256,
+            data=document.name if document.bundled else copy,
+            sha256=document.sha256,
+            table=selection.table,
+            read={**selection.read, **from_frame},
             covariance=f"{place}covariance-matrix.txt" if covariance else None,
             set=entry.set | named,
             column=dict(selection.columns),

@@ -65,7 +65,7 @@ def run_study(recipe: Recipe, data: Any, foreign: Mapping[str, Any] | None = Non
         title=title.rstrip("."),
         explanation=" ".join(explanation.split()),
         citations=list(study.citations),
-        source=None if sheet is None else sheet.origin.source,
+        source=None if sheet is None else sheet.source,
         versions={"fitkit": __version__},
     )
     # Through JSON, so that a study is the same before and after it is saved.

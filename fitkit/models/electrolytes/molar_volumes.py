@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 
+from fitkit.data.salts import NamedSalt, parse_salt
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
-from fitkit.models.electrolytes.salts import NamedSalt, parse_salt
 from fitkit.physics.electrolytes.scales import Volumes, volumes_from_densities
 
 CITATION = "May, Rowland, Hefter & Königsberger, J. Chem. Eng. Data 56, 5066 (2011)"

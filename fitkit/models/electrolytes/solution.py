@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+from fitkit.data.salts import parse_salt
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
 from fitkit.flags import Flag
 from fitkit.models.electrolytes import molar_volumes
-from fitkit.models.electrolytes.salts import parse_salt
 from fitkit.models.options import Option, Setting
 from fitkit.physics.electrolytes import solvent
 from fitkit.physics.electrolytes.scales import Volumes

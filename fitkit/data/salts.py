@@ -3,6 +3,7 @@
 import functools
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass
 
 from fitkit.errors import InputError
@@ -50,11 +51,36 @@ def _formulas() -> dict[str, NamedSalt]:
     return found
 
 
-def parse_salt(text: str) -> NamedSalt:
+def _plain(text: str) -> str:
     plain = unicodedata.normalize("NFKC", text).replace(" ", "").removesuffix("(aq)")
+    plain = re.sub(r"(?<=[A-Za-z4(])O?[Aa]c(?=$|\))", "CH3COO", plain)
+    return re.sub(r"^(CH3COO|HCOO|\(CH3COO\)\d)(.+)", r"\2\1", plain)  # Carboxylates are often written anion first.
+
+
+def is_salt(text: str) -> bool:
+    """Whether this is a known formula, spelt exactly."""
+    return _plain(text) in _formulas()
+
+
+def salt_with_atoms(formula: str) -> str | None:
+    """The usual formula of the one known salt that has these atoms: NaCl for Hill's ClNa."""
+    found = {salt: known for known, salt in _formulas().items() if _atoms(known) == _atoms(formula)}
+    return next(iter(found.values())) if len(found) == 1 else None
+
+
+@functools.cache
+def _atoms(formula: str) -> Counter[str]:
+    spread = re.sub(r"\(([^()]*)\)(\d)", lambda group: group[1] * int(group[2]), formula)
+    atoms: Counter[str] = Counter()
+    for element, count in re.findall(r"([A-Z][a-z]?)(\d{0,3})", spread):
+        atoms[element] += int(count or 1)
+    return atoms
+
+
+def parse_salt(text: str) -> NamedSalt:
+    plain = _plain(text)
     if match := re.fullmatch(r"([1-4])[:-]([1-4])", plain):
         return NamedSalt(Salt(int(match[1]), int(match[2])))
-    plain = re.sub(r"^(CH3COO|HCOO|\(CH3COO\)\d)(.+)", r"\2\1", plain)  # Carboxylates are often written anion first.
     if plain in _formulas():
         return _formulas()[plain]
     caseless = {salt for formula, salt in _formulas().items() if formula.lower() == plain.lower()}

@@ -1,0 +1,73 @@
+"""Columns that follow from others: a capacity from an impedance, and η and Z from reduced units."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.data import units
+from fitkit.data.cells import Cells
+from fitkit.data.headers import Reading, squash
+from fitkit.data.read_options import ReadOptions
+from fitkit.data.table import Field, Table
+
+_REAL, _IMAGINARY = {"rez", "zreal", "zre", "z'"}, {"imz", "zimag", "zim", "z''", 'z"'}
+_REDUCED_DENSITY = {"rhosigma3", "rhosigma^3", "ρσ3"}
+_REDUCED_PRESSURE = re.compile(r"(?i)(?:beta|β)_?p[_ ]?(?:sigma|σ)\^?[3³](?P<label>[_ ].*|)")
+
+
+def with_added_columns(table: Table, options: ReadOptions) -> Table:
+    if table.fault:
+        return table
+    with np.errstate(all="ignore"):
+        added = _capacity(table, options.circuit or "series") + _hard_sphere_state(table)
+    return replace(table, fields=(*table.fields, *added))
+
+
+def _numbers(field: Field) -> Array | None:
+    numbers, gaps, _ = field.cells.parsed
+    return numbers * field.reading.factor if (np.isfinite(numbers) | gaps).all() else None
+
+
+def _named(table: Table, names: set[str], unit: str) -> Array | None:
+    """In `unit`, the one column with one of these names."""
+    for each in table.fields:
+        match = re.fullmatch(r"([-−]?)(.+?)\s*(?:/(.+)|[(\[]([^()]+)[)\]])", each.header[:60])
+        if match and squash(match[2]) in names:
+            written = (match[3] or match[4]).strip().replace("Ohm", "ohm").removesuffix("s")
+            if (
+                units.compatible(written, unit)
+                and (numbers := _numbers(replace(each, reading=Reading("")))) is not None
+            ):
+                return units.convert(-numbers if match[1] else numbers, written, unit)
+    return None
+
+
+def _capacity(table: Table, circuit: str) -> list[Field]:
+    """Of a capacitor in series, or in parallel, with a resistor."""
+    if "capacity" in table.quantities:
+        return []
+    own = f"C{circuit[0]}"
+    capacity = _named(table, {own.lower()}, "µF")
+    if capacity is None:
+        real, imaginary = _named(table, _REAL, "ohm"), _named(table, _IMAGINARY, "ohm")
+        frequency = _named(table, {"freq", "frequency", "f"}, "Hz")
+        if real is None or imaginary is None or frequency is None:
+            return []
+        susceptance = -1 / imaginary if circuit == "series" else -imaginary / (real**2 + imaginary**2)
+        capacity, own = 1e6 * susceptance / (2 * np.pi * frequency), f"{own} from Z"
+    cells = Cells.of_numbers(np.where(np.isfinite(capacity), capacity, np.nan))
+    return [Field(f"capacity, {own}", Reading("capacity", "µF", ("capacity",)), cells)]
+
+
+def _hard_sphere_state(table: Table) -> list[Field]:
+    density = next((_numbers(each) for each in table.fields if squash(each.header) in _REDUCED_DENSITY), None)
+    if density is None or "packing_fraction" in table.quantities:
+        return []
+    added = [Field.headed("packing_fraction", Cells.of_numbers(np.pi / 6 * density))]
+    for each in table.fields if "z" not in table.quantities else ():
+        if (match := _REDUCED_PRESSURE.fullmatch(each.header)) and (pressure := _numbers(each)) is not None:
+            z = np.where(density > 0, pressure / density, np.nan)
+            added.append(Field.headed(f"z{match['label']}", Cells.of_numbers(z)))
+    return added

@@ -1,0 +1,120 @@
+"""Which of a file's tables to use."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fitkit.data import series
+from fitkit.data.columns import matching_fields
+from fitkit.data.labels import SERIES, VALUES
+from fitkit.data.quantities import CONTROLLED
+from fitkit.data.sheet import Selection
+from fitkit.data.table import Table
+from fitkit.errors import InputError, listing
+from fitkit.flags import Flag
+
+Numbered = dict[int, Table]
+
+
+def numbered(whole: Sequence[Table]) -> Numbered:
+    """The tables as `--table` counts them, with wide ones split into their series."""
+    return dict(enumerate((part for table in whole for part in series.split(table)), 1))
+
+
+def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tuple[Table, str | None]:
+    """The table, and the value of `--table` that gives it again. `by` names a column that will part the rows."""
+    tables = numbered(whole)
+    if selection.table is not None:
+        return _joined(_asked_for(tables, selection.table)), selection.table
+    wanted = {number: table for number, table in tables.items() if _has_columns(table, selection)}
+    if not wanted and len(unsplit := [table for table in whole if _has_columns(table, selection)]) == 1:
+        return _joined({1: unsplit[0]}), None
+    chosen = likely(wanted or tables)
+    if len(chosen) > 1 and not _stack_unasked(chosen, SERIES in (by, *selection.where)):
+        raise InputError(_which(chosen))
+    table = _joined(chosen)
+    if len(tables) == 1:
+        return table, None
+    if len(chosen) < len(wanted or tables):
+        others = {number: other for number, other in (wanted or tables).items() if number not in chosen}
+        message = f"Table {listing(chosen)} was read, and not {_listed(others)}. For another, give --table N."
+        table = replace(table, flags=(*table.flags, Flag("tables-passed-over", message)))
+    return table, ",".join(map(str, chosen))
+
+
+def likely(tables: Numbered) -> Numbered:
+    """Those that may be meant: the ones with something to fit, and any that may be their continuation."""
+    main = {number: table for number, table in tables.items() if not table.aside} or tables
+    found = {number: table for number, table in main.items() if _holds_measurements(table)}
+    for number, table in main.items():
+        before = found.get(number - 1)
+        if before and table.place_word == "line" and len(table.fields) == len(before.fields):
+            found[number] = table
+    return dict(sorted(found.items())) or main
+
+
+def _holds_measurements(table: Table) -> bool:
+    wide = any(each.reading.name == VALUES for each in table.fields)
+    return wide or (len(table.quantities) > 1 and not set(table.quantities) <= CONTROLLED | {"frequency"})
+
+
+def _has_columns(table: Table, selection: Selection) -> bool:
+    fields = series.with_label_column(table).fields
+    return all(matching_fields(fields, header) for header in selection.columns.values())
+
+
+def _stack_unasked(tables: Numbered, by_series: bool) -> bool:
+    """Series that differ by salt, concentration or temperature stay apart within one table."""
+    labels = [table.label for table in tables.values()]
+    apart = len({label.cells.texts[0] for label in labels if label and (label.single or by_series)}) == len(labels)
+    return apart and _alike(tables)
+
+
+def _alike(tables: Numbered) -> bool:
+    first, *others = map(series.pattern, tables.values())
+    return all(other == first for other in others)
+
+
+def _asked_for(tables: Numbered, text: str) -> Numbered:
+    name = tables[1].name
+    found: Numbered = {}
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*([0-9]{1,6})\s*(?:-\s*([0-9]{1,6})\s*)?", part)
+        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= len(tables):
+            raise InputError(f"--table {text}: {name} has {_listed(tables)}. Give one of these numbers.")
+        found |= {number: tables[number] for number in range(int(match[1]), int(match[2] or match[1]) + 1)}
+    return found
+
+
+def _joined(tables: Numbered) -> Table:
+    for table in tables.values():
+        if table.fault:
+            raise InputError(table.fault)
+    first, *others = tables.values()
+    if not others:
+        return series.with_label_column(first) if first.label and first.label.single else first
+    if not _alike(tables) or any(other.conditions != first.conditions for other in others):
+        raise InputError(
+            f"Tables {listing(tables)} of {first.name} differ in their columns, units or conditions, so they cannot "
+            "be pooled. Choose one, or give each as a set of a joint fit in a recipe."
+        )
+    return series.stack([first, *others])
+
+
+def _listed(tables: Numbered) -> str:
+    described = (
+        f"{number} ({table.title[:70] or listing(filter(None, table.headers), 4)[:70]}; {len(table)} rows)"
+        for number, table in tables.items()
+    )
+    return f"table {listing(described, 8)}"
+
+
+def _which(tables: Numbered) -> str:
+    first = next(iter(tables.values()))
+    together = ""
+    if _alike(tables) and all(table.conditions == first.conditions for table in tables.values()):
+        together = f", or pool them with --table {','.join(map(str, list(tables)[:8]))}{',...' * (len(tables) > 8)}"
+    return (
+        f"{first.name} holds several tables that could be meant: {_listed(tables)}. Choose one with --table N"
+        f"{together}. 'fitkit inspect' shows them all."
+    )

@@ -1,0 +1,92 @@
+"""A file's bytes, and the reader that they call for."""
+
+import hashlib
+import re
+import sys
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import BinaryIO
+
+from fitkit.data import limits
+from fitkit.data.added_columns import with_added_columns
+from fitkit.data.formats import aif, biologic, delimited, gamry, isodb, thermoml, workbook
+from fitkit.data.formats.text import as_utf8
+from fitkit.data.read_options import ReadOptions
+from fitkit.data.table import Table
+from fitkit.errors import InputError
+
+STANDARD_INPUT = "-"
+# How a format's text starts. Names of files are too often wrong to go by.
+_TEXT_FORMATS = (
+    (rb"\s*<[?!A-Za-z](?=[^>\n]*(?:\n|[=>](?!/)))", thermoml.read),
+    (rb'\s*(?:\[\s*)?\{\s*["}]', isodb.read),
+    (rb"(?:EC|BT)-Lab ASCII FILE", biologic.read),
+    (rb"EXPLAIN\s+TAG\t", gamry.read),
+    (rb"(?si)(?=(?:.*\n)?[ \t]*data_).*\n[ \t]*loop_\s", aif.read),
+)
+_OTHER_FORMATS = {
+    b"BIO-LOGIC MODULAR FILE": "a binary .mpr file. Export it from EC-Lab as text (.mpt)",
+    b"%PDF": "a PDF. Copy its table into a text file or a workbook",
+    b"\x1f\x8b": "compressed. Unpack it",
+}
+
+
+@dataclass(frozen=True)
+class Document:
+    name: str
+    content: bytes
+    """Kept so that a saved result can hold its exact input."""
+    bundled: bool = False
+    notes: str | None = None
+    ready: tuple[Table, ...] = ()
+    """The tables of data that did not come from a user's file."""
+    file_name: str = ""
+    """For a copy of `content`, if `name` will not do."""
+    _read: dict[ReadOptions, tuple[Table, ...]] = field(default_factory=dict, repr=False, compare=False)
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+    def tables(self, options: ReadOptions) -> tuple[Table, ...]:
+        """At least one."""
+        if options not in self._read:
+            tables = self.ready or read_tables(self.content, self.name, options)
+            self._read[options] = tuple(with_added_columns(table, options) for table in tables)
+        return self._read[options]
+
+
+def read_tables(content: bytes, name: str, options: ReadOptions) -> list[Table]:
+    for start, what in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise InputError(f"{name} is {what}, and give that.")
+    if content.startswith(workbook.SIGNATURES):
+        tables = workbook.read(content, name, options)
+    else:
+        text, flags = as_utf8(content, name, options.encoding)
+        reader = next((read for start, read in _TEXT_FORMATS if re.match(start, text[:20_000])), delimited.read)
+        tables = [replace(table, flags=(*flags, *table.flags)) for table in reader(text, name, options)]
+    limits.require_at_most(len(tables), limits.MOST_TABLES, "tables", name)
+    return tables
+
+
+def read_file(path: Path) -> Document:
+    try:
+        limits.require_at_most(path.stat().st_size, limits.MOST_BYTES, "bytes", path.name)
+        with path.open("rb") as file:
+            return Document(path.name, file.read() if path.is_file() else _bounded(file, path.name))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Give a readable data file.") from None
+
+
+def read_standard_input() -> Document:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("The data are '-', but nothing is piped in. Pipe a table to the command, or name a file.")
+    return Document("standard input", _bounded(sys.stdin.buffer, "Standard input"), file_name="standard-input.txt")
+
+
+def _bounded(stream: BinaryIO, name: str) -> bytes:
+    content = stream.read(limits.MOST_BYTES + 1)
+    limits.require_at_most(len(content), limits.MOST_BYTES, "bytes", name)
+    return content

@@ -1,0 +1,64 @@
+"""Tells a row of measurements from a header, a title or a footer."""
+
+import re
+from typing import NamedTuple
+
+from fitkit.data.headers import read_header
+from fitkit.data.labels import split_label
+from fitkit.data.numbers import GAPS, looks_numeric
+
+_STARTS_AS_NUMBER = re.compile(r"[-+−–<>~≈(]?\s?[.,]?\d(?!\d* [^\W\d]{3})")
+_SUMMARY = re.compile(r"(?i)(?:totals?|sum|mean|average|avg|median|count|min|max|std\.?(?: ?dev\.?)?|stdev):?")
+_COUNT = re.compile(r"(?i)\(?\d+ (?:data )?(?:rows|records|points|lines|measurements|observations)\b")
+_SPREADSHEET_ERROR = re.compile(r"#(?:NAME\?|[A-Z/0]+!|#+)")
+_WIDEST_INTERPRETED = 300
+
+
+class Record(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.cells))
+
+
+def is_data(cells: list[str]) -> bool:
+    numbers = (cell for cell in cells if looks_numeric(cell))
+    return next(numbers, None) is not None and next(numbers, None) is not None
+
+
+def is_remark(cells: list[str]) -> bool:
+    """Words in one cell alone."""
+    filled = [cell for cell in cells if cell]
+    return len(filled) == 1 and not _is_value(filled[0])
+
+
+def _is_value(cell: str) -> bool:
+    return cell in GAPS or bool(_STARTS_AS_NUMBER.match(cell) or _SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def recognised(headers: list[str]) -> int:
+    """How many of them name a quantity. One whose unit is wrong counts half."""
+    readings = (read_header(split_label(header)[0]) for header in headers[:_WIDEST_INTERPRETED] if header)
+    return sum(bool(reading.quantities) + reading.understood for reading in readings) // 2
+
+
+def is_numbered_header(cells: list[str]) -> bool:
+    """A quantity, and then the concentrations or temperatures of a wide table's columns."""
+    return not looks_numeric(cells[0]) and bool(read_header(cells[0]).unit) and read_header(cells[0]).understood
+
+
+def is_row_like(record: Record, typical: list[str]) -> bool:
+    """Whether it belongs with a typical row, however damaged, and so must never be passed over."""
+    cells = record.cells
+    first = next(cell for cell in cells if cell)
+    if _SUMMARY.fullmatch(first) or _COUNT.match(record.text):
+        return False
+    numeric = [index for index, cell in enumerate(typical) if looks_numeric(cell)]
+    own = [cells[index] if index < len(cells) else "" for index in numeric]
+    if own[0] and _is_value(own[0]) and (numeric[0] == 0 or " " not in first):
+        return True
+    if len(cells) != len(typical):
+        return all(map(_is_value, cells))
+    return any(map(looks_numeric, own)) and (numeric[0] > 0 or not re.search(r"[:=]|\w \w", first))

@@ -1,0 +1,116 @@
+"""What sets one series of a file apart from the next: a salt, a concentration, a temperature or a mere name."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from fitkit.data import units
+from fitkit.data.cells import Cells
+from fitkit.data.headers import Reading, read_header
+from fitkit.data.limits import LONGEST_HEADER
+from fitkit.data.numbers import looks_numeric
+from fitkit.data.quantities import QUANTITIES
+from fitkit.data.salts import is_salt
+from fitkit.data.table import Field
+
+SERIES = "series"
+VALUES = "values"
+"""The header of a wide table's numbers, when the file does not say what they are."""
+_AMOUNT = re.compile(
+    r"(?:(?:\b|(?<=_))(?:(?:[tc]|temp|temperature|conc|concentration)\s*[=:]|at |@)\s*)?"
+    r"(?<![\d.^])(?P<number>(?:(?<![^\s=:(])[-−])?\d{1,6}(?:[.,]\d{1,9})?(?:e-?\d)?)\s*"
+    r"(?P<unit>(?-i:K|[°º] ?C|℃|degC|C|[mµμu]?M|m?mol[ /](?:[Ll]|dm)(?:\^?-?[13]|⁻?[¹³])?))(?![^\W_]|/)",
+    re.IGNORECASE,
+)
+_WORD = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:\([A-Za-z0-9]+\)\d)?|\d+")
+_SALT = re.compile(r"(?i:(?:salt|electrolyte)\s*[=:]\s*)?(.+)")
+# Units that can be those of one quantity only.
+_TELLING = ("capacity", "charge", "surface_tension")
+
+
+class Label(NamedTuple):
+    role: str
+    text: str
+    unit: str | None = None
+
+    def field(self) -> Field:
+        """As a column of one cell."""
+        header = f"{self.role} ({self.unit})" if self.unit else self.role
+        return replace(Field.headed(header, Cells.of_text([self.text])), single=self.role != SERIES)
+
+
+def read_label(text: str) -> Label | None:
+    """For a text that is a label and nothing else."""
+    if not 0 < len(text) <= LONGEST_HEADER:
+        return None
+    if match := _AMOUNT.fullmatch(text):
+        return _amount(match)
+    name = (_SALT.match(text) or ("", ""))[1]
+    return Label("salt", name) if is_salt(name) else None
+
+
+def _amount(match: re.Match[str]) -> Label | None:
+    for role in ("temperature", "concentration"):
+        unit, standard = re.sub(r"[°º] ?", "°", match["unit"]), str(QUANTITIES[role].unit)
+        if units.compatible(unit, standard):
+            number = float(match["number"].replace(",", ".").replace("−", "-"))
+            return Label(role, f"{float(units.convert(number, unit, standard)):.12g}", standard)
+    return None
+
+
+def split_label(header: str) -> tuple[str, Label | None]:
+    """`γ±(NaCl)` as the header of a quantity, and its label. A label alone stands over `VALUES`."""
+    header = re.sub(r"(?<=[^\d\s])\.\d+$", "", header)  # pandas numbers repeated headers.
+    if len(header) > LONGEST_HEADER or (read_header(header).understood and not _is_doubtful(read_header(header))):
+        return header, None
+    if looks_numeric(header):
+        return VALUES, Label(SERIES, header)
+    for rest, label in _cuts(header):
+        if read_header(rest).quantities and read_header(rest).understood:
+            return rest, label
+        if label.role != SERIES and (named := _by_unit(rest)):
+            return named, label
+    return header, None
+
+
+def _is_doubtful(reading: Reading) -> bool:
+    """A loading takes any unit, and q (N2) names a gas."""
+    return reading.quantities == ("loading",) and bool(re.fullmatch(r"[A-Z][a-z]?\d", reading.unit or ""))
+
+
+def _by_unit(rest: str) -> str | None:
+    unit = re.sub(r"^/\s*|^[(\[](.*)[)\]]$", r"\1", rest)
+    if not unit or not units.is_unit(unit):
+        return None if unit else VALUES
+    name = next((name for name in _TELLING if units.compatible(unit, str(QUANTITIES[name].unit))), VALUES)
+    return f"{name} ({unit})"
+
+
+def _cuts(header: str) -> Iterator[tuple[str, Label]]:
+    def without(match: re.Match[str]) -> str:
+        rest = re.sub(r"[(\[]\s*[)\]]", " ", f"{header[: match.start()]} {header[match.end() :]}")
+        return re.sub(r"[\s_,:]*\s[\s_,:]*", " ", rest).strip(" -").replace("( ", "(").replace(" )", ")")
+
+    for match in _AMOUNT.finditer(header):
+        if label := _amount(match):
+            rest = without(match)
+            salts = [word for word in _WORD.findall(rest) if is_salt(word)]
+            yield rest.replace(salts[0], "").strip() if salts else rest, label
+    if is_salt(header):
+        yield "", Label("salt", header)
+    words = list(_WORD.finditer(header))
+    for match in (*(word for word in words if is_salt(word[0])), *reversed(words)):
+        # What stands in brackets beside a quantity that needs a unit is its unit, however odd.
+        if is_salt(match[0]) or not _is_in_unit(match):
+            yield without(match), Label("salt" if is_salt(match[0]) else SERIES, match[0])
+    if match_ := re.fullmatch(r"([^\W\d]+±?)(\d\d?)(\W.*|)", header):
+        yield match_[1] + match_[3], Label(SERIES, match_[2])
+
+
+def _is_in_unit(word: re.Match[str]) -> bool:
+    before = word.string[: word.start()]
+    return "/" in before or (
+        before.count("(") + before.count("[") > before.count(")") + before.count("]")
+        and not re.fullmatch(r"[A-Z][A-Za-z]*\d", word[0])
+    )

@@ -1,0 +1,165 @@
+"""Splits a wide table into its series, and stacks series into one long table."""
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fitkit.data.cells import Cells
+from fitkit.data.headers import read_header, squash
+from fitkit.data.labels import SERIES, VALUES, Label, read_label, split_label
+from fitkit.data.quantities import CONTROLLED
+from fitkit.data.table import Field, Table
+
+_SOLUTIONS = {"molality", "gamma", "ln_gamma", "osmotic"}
+# What the bare numbers over a wide table's columns are, by the quantity at its side.
+_ACROSS = {"potential": "concentration", "charge": "concentration", "pressure": "temperature"}
+
+
+class _Member(NamedTuple):
+    field: Field
+    label: Label | None
+
+    @property
+    def kind(self) -> tuple[str, bool]:
+        return kind_of(self.field)
+
+
+def kind_of(field: Field) -> tuple[str, bool]:
+    reading = field.reading
+    if "potential" in reading.quantities:
+        return "potential", reading.uncertainty
+    return reading.quantities[0] if reading.quantities else squash(reading.name), reading.uncertainty
+
+
+def split(table: Table) -> list[Table]:
+    """One table for each salt, concentration or x, y pair; or just this one, if it is not wide."""
+    headed = [each for each in table.fields if each.header]
+    members = [_member(each) for each in headed]
+    # An error with no subject belongs to the column on its left.
+    for index, ((left, label), (error, _)) in enumerate(itertools.pairwise(members), 1):
+        if error.reading.uncertainty and not error.reading.name:
+            reading = replace(error.reading, name=left.reading.name, quantities=left.reading.quantities)
+            members[index] = _Member(replace(error, reading=reading), label)
+    groups = [] if table.fault else _groups(members)
+    grouped = {id(member.field) for group in groups for member in group}
+    shared = [field for field, member in zip(headed, members, strict=True) if id(member.field) not in grouped]
+    if not groups or not _is_wide(groups, shared):
+        return [table]
+    labels = _labels(groups, {name for member in members for name in member.field.reading.quantities})
+    parts = []
+    for group, label in zip(groups, labels, strict=True):
+        fields = tuple(sorted((*shared, *(member.field for member in group)), key=lambda each: each.number or 1e9))
+        part = replace(table, fields=fields, title=" ".join(filter(None, (table.title, label.text, label.unit))))
+        if table.label:
+            part = with_label_column(part)
+        # Pairs side by side need not be of one length.
+        if any(member.kind[0] in CONTROLLED for member in group) or not shared:
+            part = part.take(np.flatnonzero(~np.all([member.field.cells.parsed.gaps for member in group], axis=0)))
+        parts.append(replace(part, label=label.field()))
+    return [part for part in parts if len(part)] or [table]
+
+
+def _member(field: Field) -> _Member:
+    rest, label = split_label(field.header) if field.reading == read_header(field.header) else (field.header, None)
+    return _Member(field if rest == field.header else replace(field, reading=read_header(rest)), label)
+
+
+def _groups(members: list[_Member]) -> list[list[_Member]]:
+    """By label if the headers have labels, else by the pattern that they repeat."""
+    plain = {member.kind for member in members if not member.label}
+    counts = Counter(member.kind for member in members)
+    labelled = [
+        member
+        for member in members
+        if member.label and member.kind not in plain and (member.label.role != SERIES or counts[member.kind] > 1)
+    ]
+    labels = list(dict.fromkeys(member.label for member in labelled))
+    repeated = [member for member in members if counts[member.kind] > 1]
+    period = len({member.kind for member in repeated})
+    runs = [repeated[start : start + period] for start in range(0, len(repeated), period or 1)]
+    if len({tuple(member.kind for member in run) for run in runs}) == 1 and len(runs) > 1:
+        named = [{member.label for member in run if member.label} for run in runs]
+        banners = {run[0].field.banner for run in runs}
+        if all(len(each) == 1 for each in named) or (not any(named) and (period > 1 or len(banners) == len(runs))):
+            return runs
+    groups = [[member for member in labelled if member.label == label] for label in labels]
+    distinct = all(len({member.kind for member in group}) == len(group) for group in groups)
+    return groups if distinct and (len(groups) > 1 or (labels and labels[0] and labels[0].role != SERIES)) else []
+
+
+def _is_wide(groups: list[list[_Member]], shared: list[Field]) -> bool:
+    """Each series holds a measurement of its own, and no measurement is common to all."""
+
+    def measures(fields: Sequence[Field]) -> bool:
+        kinds = [kind_of(each)[0] for each in fields if not each.reading.uncertainty and each.reading.quantities]
+        return bool(set(kinds) - CONTROLLED - {"charge"})
+
+    first = [member.field for member in groups[0]]
+    if len(groups) == 1:
+        return any(each.reading.quantities for each in first)
+    if len([each for each in first if not each.reading.uncertainty]) > 1 and not measures(shared):
+        return True
+    if any(each.reading.name == VALUES for each in first):
+        return not measures(shared) and any(each.reading.quantities for each in shared)
+    return measures(first) and not measures(shared)
+
+
+def _labels(groups: list[list[_Member]], quantities: set[str]) -> list[Label]:
+    labels = []
+    for number, group in enumerate(groups, 1):
+        banner = group[0].field.banner
+        own = next((member.label for member in group if member.label), None)
+        labels.append(own or read_label(banner) or Label(SERIES, banner or str(number)))
+    roles = {label.role for label in labels}
+    if roles == {"salt", SERIES} and quantities & _SOLUTIONS:
+        return [label._replace(role="salt") for label in labels]
+    across = next((role for side, role in _ACROSS.items() if side in quantities and role not in quantities), None)
+    if (
+        roles == {SERIES}
+        and across
+        and all(group[0].field.header == label.text for group, label in zip(groups, labels, strict=True))
+    ):
+        return [label._replace(role=across) for label in labels]
+    return (
+        labels if len(roles) == 1 else [Label(SERIES, f"{label.text} {label.unit or ''}".strip()) for label in labels]
+    )
+
+
+def with_label_column(table: Table) -> Table:
+    if not table.label or kind_of(table.label) in map(kind_of, table.fields):
+        return replace(table, label=None)
+    column = replace(table.label, cells=table.label.cells.take(np.zeros(len(table), dtype=np.intp)))
+    return replace(table, fields=(*table.fields, column), label=None)
+
+
+def pattern(table: Table) -> list[tuple[object, ...]]:
+    """Tables with one pattern can be stacked."""
+    readings = [(kind_of(each), each.reading) for each in with_label_column(table).fields if each.header]
+    return [(kind, reading.unit, reading.factor, reading.coverage) for kind, reading in readings]
+
+
+def stack(tables: Sequence[Table]) -> Table:
+    """Of tables with one `pattern`."""
+    columns = ([each for each in with_label_column(table).fields if each.header] for table in tables)
+    fields = []
+    for alike in zip(*columns, strict=True):
+        header = alike[0].header if len({each.header for each in alike}) == 1 else split_label(alike[0].header)[0]
+        fields.append(replace(alike[0], header=header, cells=Cells.joined([each.cells for each in alike])))
+    first = tables[0]
+    return replace(
+        first,
+        fields=tuple(fields),
+        places=[place for table in tables for place in table.places],
+        title="",
+        label=None,
+        conditions={
+            name: value
+            for name, value in first.conditions.items()
+            if all(table.conditions.get(name) == value for table in tables)
+        },
+        flags=tuple(dict.fromkeys(flag for table in tables for flag in table.flags)),
+    )
