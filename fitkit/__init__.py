@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fitkit import gases, hard_bodies, tcphc
     from fitkit.data.dataset import Dataset, load
     from fitkit.models.lmfit_model import get_model
+    from fitkit.workflow.batches.running import batch
     from fitkit.workflow.evaluation import evaluate
     from fitkit.workflow.fitting import fit
     from fitkit.workflow.free_areas import FreeArea, free_area
@@ -31,6 +32,7 @@ __all__ = [
     "Simulation",
     "StudyResult",
     "__version__",
+    "batch",
     "compare",
     "evaluate",
     "fit",
@@ -46,6 +48,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "batch": "workflow.batches.running",
     "FreeArea": "workflow.free_areas",
     "free_area": "workflow.free_areas",
     "Simulation": "workflow.simulation_result",

@@ -57,10 +57,10 @@ Error = Annotated[
 CoverageFactor = Annotated[float | None, _pairs("--coverage-factor", "K", "The stated errors are expanded by this.")]
 Covariance = Annotated[Text, _pairs("--covariance", "FILE", "The covariance matrix of the fitted quantity.")]
 Likelihood = Annotated[
-    str, _pairs("--likelihood", "normal|student", "student names outliers and gives them little weight.")
+    Text, _pairs("--likelihood", "normal|student", "student names outliers and gives them little weight.")
 ]
 Noise = Annotated[
-    str, _pairs("--noise", "auto|stated|scaled", "Whether stated errors are kept or scaled; auto tests them.")
+    Text, _pairs("--noise", "auto|stated|scaled", "Whether stated errors are kept or scaled; auto tests them.")
 ]
 LabOffset = Annotated[Text, _pairs("--lab-offset", "HEADER[=SD]", "An offset for each value of this column.")]
 LabScale = Annotated[Text, _pairs("--lab-scale", "HEADER[=SD]", "A factor for each value of this column.")]
@@ -80,6 +80,8 @@ MaxSteps = Annotated[
     int | None,
     typer.Option(metavar="N", help="The longest run to try before giving up; 5000 if none is given."),
 ]
+Jobs = Annotated[int | None, _pairs("--jobs", "N", "The cores to use; all by default. The result is the same.")]
+Scheduler = Annotated[Text, _pairs("--scheduler", "ADDRESS", "Run on the Dask cluster that has its scheduler there.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[str | None, typer.Option(metavar="DIR", help="Save the result there, with report.html.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a result already in the --out folder.")]

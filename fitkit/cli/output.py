@@ -11,14 +11,15 @@ import typer
 from rich.console import Console
 
 from fitkit.cli import flags
+from fitkit.cli.status import NOT_CONVERGED, REFUSED
 from fitkit.inference.record import Estimate
 from fitkit.report import terminal, wording
+from fitkit.report.batch import INDEX, TABLE, BatchRecord, print_batch
 from fitkit.workflow.evaluation import Evaluation
 from fitkit.workflow.outcome import Outcome, print_result
 from fitkit.workflow.result import Result
 from fitkit.workflow.storage import check_destination
 
-NOT_CONVERGED = 3
 _WIDTH_IN_A_FILE = 120
 
 
@@ -49,6 +50,19 @@ def show_result(result: Outcome, folder: Path | None, *, as_json: bool) -> None:
             console().print(terminal.plain(f"\nReport: {folder / 'report.html'}"), soft_wrap=True)
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)
+
+
+def show_batch(record: BatchRecord, folder: Path, kept: int, *, as_json: bool) -> None:
+    if as_json:
+        print_json(record)
+    else:
+        print_batch(console(), record)
+        earlier = f"\n{kept} fit(s) were there already, and were not repeated." * bool(kept)
+        console().print(
+            terminal.plain(f"{earlier}\nSummary: {folder / TABLE}\nIndex: {folder / INDEX}"), soft_wrap=True
+        )
+    if record.counts["failed"] or record.counts["not-converged"]:
+        raise typer.Exit(REFUSED if record.counts["failed"] else NOT_CONVERGED)
 
 
 def show_evaluation(evaluation: Evaluation, *, as_json: bool) -> None:

@@ -1,5 +1,6 @@
 """The commands that work on a saved result."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,13 +34,29 @@ def report(folder: Folder, json: flags.Json = False, out: flags.Out = None, over
     from fitkit.cli.output import show_result
     from fitkit.workflow.outcome import render_again
     from fitkit.workflow.result import open_result, result_folder
+    from fitkit.workflow.storage import BATCH
 
+    if os.path.isfile(folder / BATCH):
+        _report_batch(folder, out, as_json=json)
+        return
     result = open_result(folder)
     if target := flags.folder(out):
         result.save(target, overwrite=overwrite)
     else:
         render_again(result, result_folder(folder))
     show_result(result, target or result_folder(folder), as_json=json)
+
+
+def _report_batch(folder: Path, out: str | None, *, as_json: bool) -> None:
+    from fitkit.cli.output import show_batch
+    from fitkit.workflow.batches.archive import Archive, read_batch
+
+    if out is not None:
+        raise InputError(f"{folder} holds a batch, which --out does not copy. Copy the folder itself.")
+    record, archive = read_batch(folder), Archive(folder)
+    with archive.held(record.batch, overwrite=False):
+        archive.write_summary(record, final=True)
+    show_batch(record, folder, 0, as_json=as_json)
 
 
 @app.command()

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fitkit.cli import flags
+from fitkit.cli import flags, groups
 from fitkit.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
@@ -17,8 +17,14 @@ def _setting(form: str, text: str) -> Any:
 Text = flags.Text
 Dim = Annotated[Text, _setting("2|3", "2 for disks (the default), 3 for spheres.")]
 At = Annotated[flags.Pairs, _setting("packing_fraction=V1,V2,...", "The rows of the table; an even grid by default.")]
-Jobs = Annotated[int | None, _setting("N", "The cores to use; all by default. The result is the same.")]
-Seed = Annotated[int, _setting("N", "The seed; 0 if none is given.")]
+
+
+def _running(
+    seed: Annotated[int, _setting("N", "The seed; 0 if none is given.")] = 0,
+    jobs: flags.Jobs = None,
+    scheduler: flags.Scheduler = None,
+) -> groups.Keys:
+    return {"seed": seed, "jobs": jobs, "scheduler": scheduler}
 
 
 @app.callback()
@@ -33,6 +39,7 @@ def _overview() -> None:
 
 
 @app.command()
+@groups.takes(running=_running, destination=groups.destination)
 def rsa(
     dim: Dim = None,
     particles: Annotated[Text, _setting("N", "About how many a run ends with; 20000 by default.")] = None,
@@ -42,11 +49,9 @@ def rsa(
     side: Annotated[Text, _setting("L", "Of an open box, in diameters; 10 by default.")] = None,
     margin: Annotated[Text, _setting("M", "The rim of an open box that is not scanned; 1 by default.")] = None,
     depth: Annotated[Text, _setting("D", "Of an open box of spheres; 4 by default.")] = None,
-    seed: Seed = 0,
-    jobs: Jobs = None,
-    json: flags.Json = False,
-    out: flags.Out = None,
-    overwrite: flags.Overwrite = False,
+    *,
+    running: groups.Keys,
+    destination: flags.Destination,
 ) -> None:
     """Random sequential adsorption, carried on until no space is left.
 
@@ -56,21 +61,20 @@ def rsa(
       fitkit simulate rsa --dim 3 --box open
     """
     sizes = {"dim": dim, "particles": particles, "runs": runs, "side": side, "margin": margin, "depth": depth}
-    _simulate("rsa", sizes | {"box": box}, at, seed, jobs, flags.Destination(out, overwrite, json))
+    _simulate("rsa", sizes | {"box": box}, at, running, destination)
 
 
 @app.command()
+@groups.takes(running=_running, destination=groups.destination)
 def equilibrium(
     dim: Dim = None,
     at: At = None,
     particles: Annotated[Text, _setting("N", "1000 by default.")] = None,
     runs: Annotated[Text, _setting("R", "Independent runs for each row; 4 by default.")] = None,
     sweeps: Annotated[Text, _setting("S", "Moves per particle in a run, after its warm-up; 2000 by default.")] = None,
-    seed: Seed = 0,
-    jobs: Jobs = None,
-    json: flags.Json = False,
-    out: flags.Out = None,
-    overwrite: flags.Overwrite = False,
+    *,
+    running: groups.Keys,
+    destination: flags.Destination,
 ) -> None:
     """Monte Carlo of the fluid, for the free area, the chemical potential and Z.
 
@@ -79,11 +83,11 @@ def equilibrium(
       fitkit simulate equilibrium --dim 3 --at packing_fraction=0.1,0.2,0.3 --out spheres
     """
     sizes = {"dim": dim, "particles": particles, "runs": runs, "sweeps": sweeps}
-    _simulate("equilibrium", sizes, at, seed, jobs, flags.Destination(out, overwrite, json))
+    _simulate("equilibrium", sizes, at, running, destination)
 
 
 def _simulate(
-    process: str, given: dict[str, Text], at: flags.Pairs, seed: int, jobs: int | None, destination: flags.Destination
+    process: str, given: dict[str, Text], at: flags.Pairs, running: groups.Keys, destination: flags.Destination
 ) -> None:
     from fitkit.cli.output import deliver
     from fitkit.workflow.simulating import simulate
@@ -92,4 +96,4 @@ def _simulate(
     if others := set(rows) - {"packing_fraction"}:
         raise InputError(f"A simulation is not run at a given {min(others)}. Write --at packing_fraction=0.1,0.2.")
     settings: dict[str, Any] = given | {"at": rows.get("packing_fraction")}
-    deliver(lambda: simulate(process, seed=seed, jobs=jobs, **settings), destination)
+    deliver(lambda: simulate(process, **running, **settings), destination)

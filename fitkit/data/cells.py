@@ -1,7 +1,7 @@
 """One column's cells. Their text and their numbers are each worked out when first asked for."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +35,8 @@ class Cells:
 
     @classmethod
     def of_text(cls, texts: Sequence[str], marks: Marks | None = None) -> "Cells":
-        return cls(lambda: texts, lambda: _parsed(texts, marks or Marks()))
+        """These can be pickled."""
+        return cls(partial(list, texts), partial(_parsed, texts, marks or Marks()))
 
     @classmethod
     def of_numbers(cls, numbers: Array, texts: Callable[[], Any] | None = None) -> "Cells":

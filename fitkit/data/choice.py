@@ -42,6 +42,16 @@ def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tupl
     return table, ",".join(map(str, chosen))
 
 
+def alternatives(whole: Sequence[Table], selection: Selection, by: str | None) -> Sequence[str | None]:
+    """The values of `--table` that `choose` would ask the user to choose from; if it would not ask, just None."""
+    tables = numbered(whole)
+    wanted = {number: table for number, table in tables.items() if _has_columns(table, selection)}
+    chosen = likely(wanted) if wanted else {}
+    if selection.table or len(chosen) < 2 or _stack_unasked(chosen, SERIES in (by, *selection.where)):
+        return [None]
+    return [str(number) for number in chosen]
+
+
 def likely(tables: Numbered) -> Numbered:
     """Those that may be meant: the ones with something to fit, and any that may be their continuation."""
     main = {number: table for number, table in tables.items() if not table.aside} or tables

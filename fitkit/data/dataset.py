@@ -137,7 +137,7 @@ def open_document(data: Any) -> Document:
         raise InputError(f"Data of type {type(data).__name__} cannot be read. Give a path, a name or a DataFrame.")
     if data == STANDARD_INPUT:
         return read_standard_input()
-    path = Path(os.path.expanduser(data))  # noqa: PTH111
+    path = Path(os.path.expanduser(data))
     # A results folder may well share its name with the bundled data that it came from.
     if data in catalogue() and not os.path.isfile(path):
         return read_bundled(str(data))

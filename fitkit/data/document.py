@@ -49,6 +49,10 @@ class Document:
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
 
+    def for_sending(self) -> "Document":
+        """Without what was parsed, which is quicker to parse again than to pickle."""
+        return replace(self, _read={})
+
     def tables(self, options: ReadOptions) -> tuple[Table, ...]:
         """At least one."""
         if options not in self._read:

@@ -11,6 +11,8 @@ from fitkit.data.numbers import marks_shown
 from fitkit.data.table import Field, Table
 from fitkit.errors import InputError
 
+FRAME_FILE = "DataFrame.csv"
+
 
 def frame_document(frame: Any) -> Document:
     """Cells become their exact decimal text, so that a DataFrame and its saved CSV fit alike."""
@@ -34,4 +36,4 @@ def frame_document(frame: Any) -> Document:
         for number, (header, cells) in enumerate(zip(headers, columns, strict=True), 1)
     )
     table = Table("DataFrame", fields, range(len(frame)), "row")
-    return Document("DataFrame", text.getvalue().encode(errors="replace"), ready=(table,), file_name="DataFrame.csv")
+    return Document("DataFrame", text.getvalue().encode(errors="replace"), ready=(table,), file_name=FRAME_FILE)

@@ -114,8 +114,9 @@ class Sheet:
                 f"Choose with --column {name}=HEADER, or by its number."
             )
         if not found:
+            headers = listing(filter(None, self.table.headers))
             raise InputError(
-                f"{self.table.name} has no column for {name}; its headers are {listing(filter(None, self.table.headers))}. "
+                f"{self.table.name} has no column for {name}; its headers are {headers}. "
                 f"Name the right one with --column {name}=HEADER."
             )
         return found[0]

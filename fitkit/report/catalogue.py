@@ -104,6 +104,13 @@ def print_datasets(console: Console, description: Description) -> None:
     console.print("\nMore on one: fitkit datasets NAME", highlight=False)
 
 
+def print_recipes(console: Console, description: Description) -> None:
+    listing = table(["recipe", ""], ((entry["name"], entry["description"] or "") for entry in description["recipes"]))
+    listing.columns[0].no_wrap = True
+    console.print(listing)
+    console.print("\nRun one: fitkit run NAME. Copy one: fitkit recipes NAME --out mine.toml", highlight=False)
+
+
 def print_dataset(console: Console, entry: Description) -> None:
     console.print(plain(f"{entry['name']}: {entry['title']}\n", "bold"))
     details = [

@@ -44,8 +44,10 @@ def image(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def image_files(drawn: Mapping[str, Figure]) -> tuple[dict[str, bytes], dict[str, bytes]]:
+def image_files(drawn: Mapping[str, Figure], *, with_files: bool = True) -> tuple[dict[str, bytes], dict[str, bytes]]:
     """The figures' files by file name, and their PNG images by figure."""
+    if not with_files:
+        return {}, {name: image(figure, "png") for name, figure in drawn.items()}
     files = {f"{name}.{kind}": image(figure, kind) for name, figure in drawn.items() for kind in ("png", "pdf")}
     return files, {name: files[f"{name}.png"] for name in drawn}
 

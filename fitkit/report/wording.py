@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from fitkit.flags import Flag
 from fitkit.inference.record import RELATIVE, Estimate, NoiseRecord, SetSummary, Summary
 from fitkit.report.rounding import interval, with_error
 from fitkit.report.text import printable
@@ -14,7 +15,7 @@ _UNQUOTABLE = {
     "outside-validity": "the model does not hold for all of these data",
 }
 # These tell how the file was read, and cast no doubt on the fit.
-_REMARKS = {"rows-left-out", "text-skipped"}
+_REMARKS = {"rows-left-out", "text-skipped", "tables-passed-over", "assumed-encoding"}
 
 
 class Verdict(NamedTuple):
@@ -32,7 +33,11 @@ class Row(NamedTuple):
 
 
 def verdict(summary: Summary) -> Verdict:
-    codes = list(dict.fromkeys(flag.code for flag in summary.warnings if flag.code not in _REMARKS))
+    return verdict_on(summary.warnings)
+
+
+def verdict_on(warnings: list[Flag]) -> Verdict:
+    codes = list(dict.fromkeys(flag.code for flag in warnings if flag.code not in _REMARKS))
     if reasons := [_UNQUOTABLE[code] for code in codes if code in _UNQUOTABLE]:
         return Verdict("stop", f"Do not quote these values as they stand: {'; '.join(reasons)}.")
     if codes:

@@ -15,7 +15,7 @@ from fitkit.simulation.fluid import run_fluid, stiffness
 from fitkit.simulation.plan import FEWEST_UNBIASED, Equilibrium
 from fitkit.simulation.record import Configuration, SimulationRecord, column
 from fitkit.simulation.smoothing import smooth
-from fitkit.simulation.workers import Tick, run_all
+from fitkit.simulation.workers import Runner
 
 # Beyond this relative error of f, its logarithm is biased and far from Gaussian.
 _LOOSEST_INSERTION = 0.15
@@ -25,7 +25,7 @@ _FALSE_ALARM = 1e-5
 _MOST_BLOCK_CORRELATION = 0.7
 
 
-def simulate_equilibrium(plan: Equilibrium, seed: int, workers: int, progress: Tick) -> tuple[SimulationRecord, Array]:
+def simulate_equilibrium(plan: Equilibrium, seed: int, run_all: Runner) -> tuple[SimulationRecord, Array]:
     rows = np.array(plan.packings)
     shown = int(np.argsort(rows)[rows.size // 2])
     jobs = [
@@ -33,7 +33,7 @@ def simulate_equilibrium(plan: Equilibrium, seed: int, workers: int, progress: T
         for row, packing in enumerate(plan.packings)
         for index in range(plan.runs)
     ]
-    runs = run_all(jobs, [1.0] * len(jobs), workers, progress)
+    runs = run_all(jobs, [1.0] * len(jobs))
     free, z_blocks = np.reshape(
         [[run.free_area for run in runs], [run.z for run in runs]], (2, rows.size, plan.runs, -1)
     )

@@ -1,6 +1,9 @@
 """Free-area functions by name: analytic, shipped, or from a user's own simulation."""
 
+import contextlib
 import os
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +18,7 @@ SHIPPED = ("rsa", "equilibrium")
 NAMES = ("langmuir", *approximations(2), *SHIPPED)
 _PARTICLES = {2: "disks", 3: "spheres"}
 _LARGEST_FILE = 10**7
+_CARRIED: ContextVar[Mapping[str, bytes] | None] = ContextVar("carried", default=None)
 
 
 class Found(NamedTuple):
@@ -22,6 +26,16 @@ class Found(NamedTuple):
     record: SimulationRecord | None = None
     content: bytes | None = None
     """The file that it came from, if that is the user's."""
+
+
+@contextlib.contextmanager
+def carried(files: Mapping[str, bytes]) -> Iterator[None]:
+    """Meanwhile these names mean these contents, as on a worker that does not have the user's files."""
+    token = _CARRIED.set(files)
+    try:
+        yield
+    finally:
+        _CARRIED.reset(token)
 
 
 def find_free_area(name: str, dimension: int | None) -> Found:
@@ -34,12 +48,13 @@ def find_free_area(name: str, dimension: int | None) -> Found:
         record = decode((bundled_folder("datasets") / f"free_area_{key}_{dimension or 2}d.json").read_bytes())
         return Found(record.smooth_function, record)
     path = Path(name) / "result.json" if os.path.isfile(Path(name) / "result.json") else Path(name)
-    if key in NAMES or not os.path.isfile(path):
+    content = (_CARRIED.get() or {}).get(name)
+    if key in NAMES or not (content or os.path.isfile(path)):
         raise InputError(
             f"There is no free-area function '{name}' for {_PARTICLES[dimension or 2]}, and no simulation is saved "
             f"there. {suggest(key, [*analytic, *SHIPPED])} Or give a folder that 'fitkit simulate --out' wrote."
         )
-    record, content = read_simulation(path)
+    record, content = (decode(content), content) if content else read_simulation(path)
     if dimension not in (None, record.dim):
         raise InputError(f"{name} is a simulation of {_PARTICLES[record.dim]}. Give one made with --dim {dimension}.")
     return Found(record.smooth_function, record, content)

@@ -15,7 +15,7 @@ from fitkit.simulation.deposit import Deposit
 from fitkit.simulation.plan import FEWEST_UNBIASED, NOMINAL_SATURATION, ROW_STEP, OpenRsa, Rsa
 from fitkit.simulation.record import Configuration, Measurement, SimulationRecord, Smooth, column
 from fitkit.simulation.smoothing import smooth
-from fitkit.simulation.workers import Tick, run_all
+from fitkit.simulation.workers import Runner, Tick
 
 # The scatter of fewer runs says too little, so small extra runs make up the number.
 _RUNS_FOR_ERRORS = 32
@@ -31,14 +31,14 @@ class Run(NamedTuple):
     positions: Array | None
 
 
-def simulate_rsa(plan: Rsa | OpenRsa, seed: int, workers: int, progress: Tick) -> tuple[SimulationRecord, Array]:
+def simulate_rsa(plan: Rsa | OpenRsa, seed: int, run_all: Runner) -> tuple[SimulationRecord, Array]:
     rows = _rows(plan)
     extra = plan
     if isinstance(plan, Rsa):
         extra = msgspec.structs.replace(plan, particles=min(plan.particles, _EXTRA_RUN_PARTICLES))
     plans = [plan] * plan.runs + [extra] * (_RUNS_FOR_ERRORS - plan.runs)
     jobs = [partial(_run, each, rows, seed, index) for index, each in enumerate(plans)]
-    runs = run_all(jobs, [float(np.prod(each.sides)) for each in plans], workers, progress)
+    runs = run_all(jobs, [float(np.prod(each.sides)) for each in plans])
     measured = np.array([run.measured for run in runs])
     means = measured[: plan.runs].mean(axis=0)
     scatter = _scatter(measured, plan.runs, _share(plan) / _share(extra))

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import psutil
 
@@ -14,6 +14,8 @@ from fitkit.errors import InputError
 Outcome = TypeVar("Outcome")
 Tick = Callable[[float], None]
 """A job calls this often with the share of it that is done. It raises if the job is to stop."""
+Runner = Callable[[Sequence[Callable[[Tick], Any]], Sequence[float]], list[Any]]
+"""From jobs and their relative costs to their outcomes, in order."""
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 

@@ -28,8 +28,8 @@ def check_writable(folder: Path) -> None:
             raise InputError(f"Cannot write to {folder}: permission denied. Choose another folder.")
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], outdated: Collection[str] = ()) -> None:
-    """Write `files` and remove `outdated`, leaving the folder's other files alone.
+def write_files(folder: Path, files: Mapping[str, bytes | Path], outdated: Collection[str] = ()) -> None:
+    """Write `files` and remove `outdated`, leaving the folder's other files alone. A Path is linked, or copied.
 
     A new folder appears whole, by one rename. In an existing one, the last of `files` is the first
     to go and the last to arrive, so that it is never seen beside files that do not belong with it.
@@ -40,10 +40,7 @@ def write_files(folder: Path, files: Mapping[str, bytes], outdated: Collection[s
         try:
             for name, content in files.items():
                 (staging / "new" / name).parent.mkdir(parents=True, exist_ok=True)
-                with (staging / "new" / name).open("wb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
+                _write(staging / "new" / name, content)
             if is_new:
                 (staging / "new").rename(folder)
             else:
@@ -55,6 +52,18 @@ def write_files(folder: Path, files: Mapping[str, bytes], outdated: Collection[s
             # If even the undoing failed, the old files are still in there.
             if not any(path.is_file() for path in (staging / "old").rglob("*")):
                 shutil.rmtree(staging, ignore_errors=True)
+
+
+def _write(path: Path, content: bytes | Path) -> None:
+    if isinstance(content, Path):
+        with contextlib.suppress(OSError):
+            return path.hardlink_to(content)
+        content = content.read_bytes()
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    return None
 
 
 def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:

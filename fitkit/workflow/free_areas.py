@@ -74,7 +74,7 @@ def free_area(name: str | os.PathLike[str], dim: int | None = None) -> FreeArea:
     """
     if dim not in (None, 2, 3):
         raise InputError(f"dim={dim!r} is not a choice. Give 2 for disks or 3 for spheres.")
-    text = str(os.path.abspath(name) if isinstance(name, os.PathLike) else name)  # noqa: PTH100
+    text = str(os.path.abspath(name) if isinstance(name, os.PathLike) else name)
     return FreeArea(find_free_area(text, dim and int(dim)).function)
 
 

@@ -44,6 +44,9 @@ class Outcome:
     def _report_files(self) -> dict[str, bytes]:
         raise NotImplementedError
 
+    def _page(self) -> bytes:
+        return self._report_files()[storage.REPORT]
+
     def _print(self, console: Console) -> None:
         raise NotImplementedError
 
@@ -53,6 +56,14 @@ class Outcome:
 
 def print_result(console: Console, result: Outcome) -> None:
     result._print(console)
+
+
+def saved_files(result: Outcome, *, report: bool) -> dict[str, bytes]:
+    """What `save` writes, but for the figures' own files."""
+    files = result._data_files() | ({storage.REPORT: result._page()} if report else {})
+    if repeat := result._repeat:
+        files |= {**repeat.inputs, storage.RECIPE: repeat.recipe.to_toml().encode()}
+    return files | {storage.SUMMARY: storage.summary_json(result._summary)}
 
 
 def render_again(result: Outcome, folder: Path) -> None:

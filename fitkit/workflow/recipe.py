@@ -13,6 +13,7 @@ import tomli_w
 from fitkit.bundle import bundled_folder
 from fitkit.data.bundled import catalogue, read_bundled
 from fitkit.data.document import Document
+from fitkit.data.frames import FRAME_FILE
 from fitkit.data.sheet import Selection
 from fitkit.errors import InputError, suggest
 from fitkit.simulation.library import NAMES
@@ -103,15 +104,21 @@ class Recipe(DataSet, frozen=True, kw_only=True):
         """`data` stands for the first set's."""
         return [Input(data), *(Input(each.data) for each in self.also)]
 
-    def with_sampling(self, no_mcmc: bool, seed: int | None, max_steps: int | None) -> "Recipe":
-        """With those of the command line's choices that were made."""
-        choices = {"mcmc": False if no_mcmc else None, "seed": seed, "max_steps": max_steps}
-        made: dict[str, Any] = {key: value for key, value in choices.items() if value is not None}
-        return Recipe(**(msgspec.structs.asdict(self) | made))
+    def with_keys(self, keys: Mapping[str, Any]) -> "Recipe":
+        """Tables are added to its own, and other keys replace them."""
+        own = msgspec.to_builtins(self)
+        merged = {
+            key: {**own.get(key, {}), **value}
+            if isinstance(value, Mapping) and isinstance(own.get(key, {}), dict)
+            else value
+            for key, value in keys.items()
+        }
+        return recipe_from(**own | merged)
 
-    def with_inputs(self, other_data: bool, settings: Mapping[str, Any]) -> "Recipe":
-        changes: dict[str, Any] = {"data": "given", "sha256": None} if other_data else {}
-        return msgspec.structs.replace(self, set=self.set | entries(settings), **changes)
+    def for_other_data(self) -> "Recipe":
+        """What told how to read a saved DataFrame does not hold for a file."""
+        read = {} if self.data == f"input/{FRAME_FILE}" else self.read
+        return msgspec.structs.replace(self, data="given", sha256=None, read=read)
 
     def to_toml(self) -> str:
         # What decides the numbers is written out, so that no later default can change them.
@@ -122,6 +129,9 @@ class Recipe(DataSet, frozen=True, kw_only=True):
 
 
 def recipe_from(**keys: Any) -> Recipe:
+    for key in keys:
+        if key not in Recipe.__struct_fields__:
+            raise InputError(f"The key '{key}' is unknown. {suggest(key, Recipe.__struct_fields__)}")
     try:
         return msgspec.convert(keys, Recipe)
     except msgspec.ValidationError as error:
@@ -138,10 +148,13 @@ def entries(values: Mapping[str, Any]) -> dict[str, Entry]:
     }
 
 
+def shipped_recipes() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(bundled_folder("recipes").glob("*.toml"))}
+
+
 def locate(name: str | os.PathLike[str]) -> tuple[Recipe, Document | Path]:
     """A recipe and its data, which are found relative to the recipe, never to the working folder."""
-    path = Path(name)
-    shipped = {file.stem: file for file in sorted(bundled_folder("recipes").glob("*.toml"))}
+    path, shipped = Path(name), shipped_recipes()
     if os.path.isfile(path / "recipe.toml"):
         path /= "recipe.toml"
     elif not os.path.isfile(path):

@@ -83,7 +83,12 @@ class Result(Outcome):
         return storage.data_files(self._record)
 
     def _report_files(self) -> dict[str, bytes]:
-        return storage.report_files(self._record, has_recipe=self._repeat is not None)
+        return storage.report_files(self._record, has_recipe=self._repeat is not None, with_figures=True)
+
+    def _page(self) -> bytes:
+        return storage.report_files(self._record, has_recipe=self._repeat is not None, with_figures=False)[
+            storage.REPORT
+        ]
 
     def _print(self, console: Console) -> None:
         print_summary(console, self._record.summary)

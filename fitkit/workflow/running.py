@@ -6,7 +6,7 @@ from typing import Any
 
 from fitkit.errors import require_mappings
 from fitkit.workflow.fitting import execute
-from fitkit.workflow.recipe import Recipe, entries, locate, recipe_from
+from fitkit.workflow.recipe import Input, Recipe, entries, locate, recipe_from
 from fitkit.workflow.result import Result
 from fitkit.workflow.rivals import named_models
 from fitkit.workflow.simulating import run_simulation
@@ -23,13 +23,14 @@ def run(
     `data` takes the place of the recipe's own, and `settings` are added to its `set` table.
     """
     found, own = locate(recipe)
-    return carry_out(found.with_inputs(data is not None, settings), own if data is None else data, progress)
+    found = (found if data is None else found.for_other_data()).with_keys({"set": entries(settings)})
+    return carry_out(found, own if data is None else data, progress)
 
 
 def carry_out(recipe: Recipe, data: Any, progress: bool | None) -> Result | StudyResult | Simulation:
     if recipe.simulate:
         return run_simulation(recipe, progress)
-    return run_study(recipe, data) if recipe.study else execute(recipe, recipe.inputs(data), progress)
+    return run_study(recipe, Input(data)) if recipe.study else execute(recipe, recipe.inputs(data), progress)
 
 
 def compare(
@@ -62,4 +63,4 @@ def compare(
         mcmc=bool(mcmc),
         seed=seed,
     )
-    return run_study(recipe, data, foreign)
+    return run_study(recipe, Input(data), foreign)

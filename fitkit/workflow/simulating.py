@@ -1,7 +1,9 @@
 """From a recipe to a simulation, and `simulate`, which takes that path."""
 
+import contextlib
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -12,7 +14,8 @@ from fitkit._version import __version__
 from fitkit.data.numbers import parse_number
 from fitkit.errors import InputError, suggest
 from fitkit.simulation.plan import Equilibrium, OpenRsa, Plan, Rsa
-from fitkit.simulation.workers import worker_count
+from fitkit.simulation.workers import Tick, run_all, worker_count
+from fitkit.workflow.pools import Failure, cluster
 from fitkit.workflow.progress import progress_bar
 from fitkit.workflow.recipe import Recipe, entries
 from fitkit.workflow.simulation_result import Simulation
@@ -25,12 +28,19 @@ _MOST_ROWS = 1000
 
 
 def simulate(
-    process: str, *, seed: int = 0, jobs: int | None = None, progress: bool | None = None, **settings: Any
+    process: str,
+    *,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool | None = None,
+    **settings: Any,
 ) -> Simulation:
     """Simulate hard disks or spheres: `rsa` for random sequential adsorption, or `equilibrium`.
 
     `settings` are the flags of `fitkit simulate`, such as `dim`, `particles` and `runs`; `at` is a list of
-    packing fractions. `jobs` is the number of cores to use, which does not change the result.
+    packing fractions. `jobs` is the number of cores to use, and `scheduler` the address of a Dask
+    cluster to use instead. Neither changes the result.
     """
     for name, count in (("seed", seed), ("jobs", 1 if jobs is None else jobs)):
         if not isinstance(count, numbers.Integral):
@@ -40,15 +50,18 @@ def simulate(
         given["at"] = given["at"]["packing_fraction"]
     if not isinstance(given.get("at", ""), str):
         given["at"] = ",".join(map(str, np.ravel(np.asarray(given["at"], dtype=object))))
-    return run_simulation(Recipe(simulate=str(process), seed=int(seed), set=entries(given)), progress, jobs)
+    return run_simulation(Recipe(simulate=str(process), seed=int(seed), set=entries(given)), progress, jobs, scheduler)
 
 
-def run_simulation(recipe: Recipe, progress: bool | None, jobs: int | None = None) -> Simulation:
+def run_simulation(
+    recipe: Recipe, progress: bool | None, jobs: int | None = None, scheduler: str | None = None
+) -> Simulation:
     if recipe.data or recipe.start or recipe.prior:
         raise InputError("A simulation takes no data, start or prior. Remove them.")
     plan = _plan(str(recipe.simulate), recipe.set)
     plan.check()
-    workers = worker_count(jobs, plan.bytes_per_run)
+    cluster.refuse_both(jobs, scheduler)
+    workers = worker_count(jobs, plan.bytes_per_run) if scheduler is None else 0
     with progress_bar(progress, "Preparing", "Simulating") as advance:
         # These load numba, which takes a second.
         from fitkit.simulation.equilibrium import simulate_equilibrium
@@ -57,12 +70,34 @@ def run_simulation(recipe: Recipe, progress: bool | None, jobs: int | None = Non
         def tick(share: float) -> None:
             advance(share, 1)
 
+        runner = (
+            partial(run_all, workers=workers, progress=tick)
+            if scheduler is None
+            else partial(_on_cluster, scheduler, tick)
+        )
         if isinstance(plan, Equilibrium):
-            record, positions = simulate_equilibrium(plan, recipe.seed, workers, tick)
+            record, positions = simulate_equilibrium(plan, recipe.seed, runner)
         else:
-            record, positions = simulate_rsa(plan, recipe.seed, workers, tick)
+            record, positions = simulate_rsa(plan, recipe.seed, runner)
     versions = {"fitkit": __version__, "numpy": np.__version__, "numba": version("numba")}
     return Simulation(msgspec.structs.replace(record, versions=versions), positions)
+
+
+def _on_cluster(
+    address: str, progress: Tick, jobs: Sequence[Callable[[Tick], Any]], sizes: Sequence[float]
+) -> list[Any]:
+    outcomes, done = {}, 0.0
+    with contextlib.closing(cluster.completed(enumerate(partial(job, _unheard) for job in jobs), address)) as ended:
+        for index, outcome in ended:
+            if isinstance(outcome, Failure):
+                raise InputError(f"Run {index + 1} failed. {outcome.reason}")
+            outcomes[index], done = outcome, done + sizes[index]
+            progress(done / sum(sizes))
+    return [outcomes[index] for index in range(len(jobs))]
+
+
+def _unheard(share: float) -> None:
+    """On a cluster, progress is counted in whole runs."""
 
 
 def _plan(process: str, given: Mapping[str, Any]) -> Plan:

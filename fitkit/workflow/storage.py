@@ -28,7 +28,7 @@ SUMMARY, POINTS, SAMPLES, RECIPE, REPORT = (
     "recipe.toml",
     "report.html",
 )
-TABLE, CONFIGURATION = "table.csv", "configuration.csv"
+TABLE, CONFIGURATION, BATCH = "table.csv", "configuration.csv", "batch.json"
 _FIGURES = [
     f"{name}.{kind}"
     for name in (
@@ -45,7 +45,7 @@ _FIGURES = [
     for kind in ("png", "pdf")
 ]
 _TABLES = [f"table-{number}.csv" for number in range(1, MOST_TABLES + 1)]
-_OWN_FILES = (SUMMARY, POINTS, SAMPLES, RECIPE, REPORT, *_FIGURES, *_TABLES)
+OWN_FILES = (SUMMARY, POINTS, SAMPLES, RECIPE, REPORT, *_FIGURES, *_TABLES)
 # A user's own file may well have one of these names, so they are ours only beside a simulation.
 _SIMULATION_FILES = (TABLE, CONFIGURATION)
 
@@ -117,7 +117,7 @@ def sample_columns(samples: dict[str, Array]) -> list[tuple[str, Array]]:
 def check_destination(folder: Path, *, overwrite: bool) -> None:
     check_writable(folder)
     if not overwrite:
-        _refuse_to_replace(folder, [name for name in _OWN_FILES if os.path.lexists(folder / name)])
+        _refuse_to_replace(folder, [name for name in OWN_FILES if os.path.lexists(folder / name)])
 
 
 def _refuse_to_replace(folder: Path, names: list[str]) -> None:
@@ -149,7 +149,7 @@ def save_files(
             _refuse_to_replace(folder, [place] if copy.exists() and not overwrite else [])
             files[place] = content
     files[SUMMARY] = summary_json(summary)
-    write_files(folder, files, outdated=_OWN_FILES + _SIMULATION_FILES * _holds_simulation(folder))
+    write_files(folder, files, outdated=OWN_FILES + _SIMULATION_FILES * _holds_simulation(folder))
 
 
 def _holds_simulation(folder: Path) -> bool:
@@ -159,10 +159,10 @@ def _holds_simulation(folder: Path) -> bool:
         return False
 
 
-def report_files(record: Record, *, has_recipe: bool) -> dict[str, bytes]:
+def report_files(record: Record, *, has_recipe: bool, with_figures: bool) -> dict[str, bytes]:
     from fitkit.report import figures, html
 
-    files, pngs = figures.image_files(figures.draw_figures(record))
+    files, pngs = figures.image_files(figures.draw_figures(record), with_files=with_figures)
     return files | {REPORT: html.page(record, pngs, has_recipe=has_recipe).encode()}
 
 
@@ -186,6 +186,8 @@ def reading(path: Path, work: str = "fit") -> Iterator[None]:
 
 
 def heading(folder: Path) -> Heading:
+    if os.path.isfile(folder / BATCH) and not os.path.isfile(folder / SUMMARY):
+        raise InputError(f"{folder} holds a batch. Give one of the folders in its summary.csv.")
     if not os.path.isfile(folder / SUMMARY):
         raise InputError(f"{folder} holds no saved result ({SUMMARY} is missing). Give a folder that --out wrote.")
     with reading(folder / SUMMARY):

@@ -28,9 +28,9 @@ class Study:
     fits: ClassVar[bool] = False
     """Whether it heeds the recipe's starts and priors."""
 
-    def __init__(self, recipe: Recipe, foreign: Mapping[str, Any]) -> None:
+    def __init__(self, recipe: Recipe, foreign: Mapping[str, Any], covariance: bytes | None) -> None:
         """`foreign` holds models that the recipe names but cannot state."""
-        self.recipe, self.foreign = recipe, foreign
+        self.recipe, self.foreign, self.covariance = recipe, foreign, covariance
         self.values: dict[str, Any] = {}
         for option in self.options:
             given = recipe.set.get(option.name, option.default)
@@ -49,15 +49,16 @@ class Study:
         raise InputError(f"The study {self.name} takes no data. Remove them.")
 
 
-def run_study(recipe: Recipe, data: Any, foreign: Mapping[str, Any] | None = None) -> StudyResult:
+def run_study(recipe: Recipe, given: Input, foreign: Mapping[str, Any] | None = None) -> StudyResult:
     known = named_subclasses(studies, Study)
     if recipe.study not in known:
         raise InputError(f"There is no study '{recipe.study}'. {suggest(str(recipe.study), known)}")
     if (recipe.start or recipe.prior) and not known[recipe.study].fits:
         raise InputError("A study takes no start or prior. Remove them.")
-    study = known[recipe.study](recipe, foreign or {})
-    sheet = open_sheet(data, recipe.selection) if recipe.data else None
-    repeat = repeat_of(recipe, [sheet] if sheet is not None else [], [covariance_text(recipe, Input(None))])
+    covariance = covariance_text(recipe, given)
+    study = known[recipe.study](recipe, foreign or {}, covariance)
+    sheet = open_sheet(given.data, recipe.selection) if recipe.data else None
+    repeat = repeat_of(recipe, [sheet] if sheet is not None else [], [covariance])
     title, _, explanation = (study.__doc__ or "").partition("\n")
     findings = msgspec.structs.replace(
         study.without_data() if sheet is None else study.with_data(sheet),

@@ -54,7 +54,7 @@ class Compare(Study):
         specs = list(dict.fromkeys(filter(None, map(str.strip, (self.values["models"] or "").split(",")))))
         if len(specs) < 2 or self.recipe.also or self.recipe.by:
             raise InputError("A comparison takes one data set and at least two different models. Name them.")
-        inputs = {spec: [Input(Dataset(sheet), self.foreign.get(spec))] for spec in specs}
+        inputs = {spec: [Input(Dataset(sheet), self.foreign.get(spec), self.covariance)] for spec in specs}
         recipes = self._on_one_likelihood(specs, inputs)
         fits = [self._fitted(spec, recipe, inputs[spec]) for spec, recipe in zip(specs, recipes, strict=True)]
         by_loo = all(each.pointwise is not None for each in fits)

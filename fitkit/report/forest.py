@@ -1,0 +1,102 @@
+"""A batch's forest plot: each fit's value and 95 % interval, with a panel for each parameter and unit."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from fitkit.inference.record import Estimate
+from fitkit.report.batch import BatchRecord, closed_ends
+from fitkit.report.palette import COLOURS
+from fitkit.report.text import printable
+from fitkit.report.wording import with_unit
+
+MOST_PANELS = 6
+_MOST_NAMED, _LONGEST_LABEL = 60, 40
+_STYLES = {
+    "no fault found": {"color": COLOURS[0], "marker": "o"},
+    "read the warnings": {"color": COLOURS[4], "marker": "s"},
+    "do not quote": {"color": COLOURS[7], "marker": "x"},
+}
+_MEANINGS = {"good": "no fault found", "caution": "read the warnings"}
+_STANDARD_ERRORS = 1.96
+
+
+def forest_figure(record: BatchRecord) -> Figure | None:
+    fits = [(label, row) for label, row in zip(record.labels(), record.fits, strict=True) if row.folder]
+    panels: dict[tuple[str, str], list[tuple[int, Estimate, str]]] = {}
+    for place, (_, row) in enumerate(fits, 1):
+        for name, each in row.parameters.items():
+            if not each.fixed and each.value is not None:
+                meaning = _MEANINGS.get(row.status, "do not quote")
+                panels.setdefault((each.label or name, each.unit), []).append((place, each, meaning))
+    if not panels:
+        return None
+    fullest = sorted(panels, key=lambda key: -len(panels[key]))[:MOST_PANELS]
+    keys, named = [key for key in panels if key in fullest], len(fits) <= _MOST_NAMED
+    height = 1.6 + 0.24 * len(fits) if named else 8
+    figure = Figure(figsize=(max(6.0, 2.2 + 2.3 * len(keys)), height), layout="constrained")
+    columns = figure.subplots(1, len(keys), sharey=True, squeeze=False)[0]
+    for axes, key in zip(columns, keys, strict=True):
+        _draw(axes, panels[key], size=4.5 if named else 2)
+        axes.set_xlabel(printable(with_unit(*key)), parse_math=False)
+    columns[0].set_ylim(len(fits) + 0.6, 0.4)
+    if named:
+        labels = [
+            printable(label if len(label) <= _LONGEST_LABEL else "…" + label[-_LONGEST_LABEL:]) for label, _ in fits
+        ]
+        columns[0].set_yticks(range(1, len(fits) + 1), labels, parse_math=False, fontsize=9)
+    else:
+        columns[0].set_ylabel("fit, in the order of the table")
+    used = [meaning for meaning in _STYLES if any(own == meaning for key in keys for _, _, own in panels[key])]
+    handles = [Line2D([], [], label=meaning, **_STYLES[meaning]) for meaning in used]  # type: ignore[arg-type]
+    figure.legend(handles=handles, loc="outside upper center", ncols=3, frameon=False, fontsize=9)
+    return figure
+
+
+def _interval(estimate: Estimate) -> tuple[float, float, float]:
+    """An open end is infinite."""
+    if estimate.median is not None:
+        centre, (low, high) = estimate.median, closed_ends(estimate)
+    else:
+        centre = estimate.value or 0.0
+        low, high = (
+            None
+            if estimate.stderr is None or side in estimate.open
+            else centre + sign * _STANDARD_ERRORS * estimate.stderr
+            for side, sign in (("lower", -1), ("upper", 1))
+        )
+    return centre, -np.inf if low is None else low, np.inf if high is None else high
+
+
+def _draw(axes: Any, entries: list[tuple[int, Estimate, str]], size: float) -> None:
+    places, meanings = np.array([each[0] for each in entries]), np.array([each[2] for each in entries])
+    numbers = np.array([_interval(each[1]) for each in entries])
+    # Fits that must not be quoted are often wild, and do not set the scale.
+    sound = numbers[meanings != "do not quote"] if (meanings != "do not quote").any() else numbers
+    if sound[:, 0].min() > 0 and sound[:, 0].max() > 30 * sound[:, 0].min():
+        axes.set_xscale("log")
+        sound = sound[sound > 0]
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+    sound = sound[np.isfinite(sound)]
+    axes.update_datalim([(sound.min(), 1), (sound.max(), 1)])
+    axes.margins(x=0.08)
+    axes.autoscale_view()
+    left, right = axes.set_xlim(axes.get_xlim())
+    centres, lows, highs = np.clip(numbers, left, right).T
+    for meaning, style in _STYLES.items():
+        own = meanings == meaning
+        axes.hlines(places[own], lows[own], highs[own], color=style["color"], linewidth=size / 3.5)
+        sides = (
+            (centres <= left, "<"),
+            (centres >= right, ">"),
+            ((centres > left) & (centres < right), style["marker"]),
+        )
+        for side, marker in sides:
+            axes.plot(
+                centres[own & side], places[own & side], marker, color=style["color"], markersize=size, clip_on=False
+            )
+    axes.grid(alpha=0.25)

@@ -1,0 +1,102 @@
+"""The fits that a batch holds: one for each file, table and group."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import msgspec
+
+from fitkit._version import __version__
+from fitkit.data.choice import alternatives
+from fitkit.data.dataset import open_document
+from fitkit.data.document import Document
+from fitkit.data.numbers import parse_number
+from fitkit.data.read_options import ReadOptions
+from fitkit.data.selection import select
+from fitkit.data.sheet import Sheet
+from fitkit.errors import InputError
+from fitkit.workflow.batches.sources import Source
+from fitkit.workflow.batches.task import Common
+from fitkit.workflow.recipe import Recipe
+
+_LONGEST_NAME = 80
+
+
+@dataclass(frozen=True)
+class Item:
+    source: Source
+    table: str | None = None
+    group: str | None = None
+    header: str = ""
+    """Of the column that `group` is a value of."""
+    sha256: str = ""
+    """Of the file, when the batch was planned."""
+    key: str = ""
+    """It changes with anything that decides the fit."""
+    refusal: str | None = None
+
+    @property
+    def folder(self) -> str:
+        """Names that differ only in case or in punctuation still get folders of their own."""
+        stem = re.sub(r"\.\w{1,4}$", "", self.source.name)
+        words = re.sub(r"[^A-Za-z0-9_]+", "-", "-".join(filter(None, (stem, self.table, self.group)))).strip("-")
+        return f"{words[-_LONGEST_NAME:].lstrip('-') or 'fit'}-{_digest(self.source.name, self.table, self.group)[:8]}"
+
+    def own(self, recipe: Recipe) -> Recipe:
+        where = {} if self.group is None else {self.header: self.group}
+        return msgspec.structs.replace(recipe, table=self.table or recipe.table, where=recipe.where | where)
+
+
+def items_of(source: Source, common: Common, by: str | None) -> Iterator[Item]:
+    try:
+        document = open_document(source.data)
+        selection = common.recipe.selection
+        tables = alternatives(document.tables(ReadOptions.parse(selection.read)), selection, by)
+    except InputError as error:
+        yield Item(source, refusal=str(error))
+        return
+    for table in tables:
+        item = Item(source, table, sha256=document.sha256)
+        try:
+            yield from _groups(item, document, common, by) if by else [_keyed(item, common, document.sha256)]
+        except InputError as error:
+            yield replace(item, refusal=str(error))
+
+
+def _groups(item: Item, document: Document, common: Common, by: str) -> list[Item]:
+    """They are found before any range applies, so that a group with no row in it fails in plain sight."""
+    sheet = select(document, replace(item.own(common.recipe).selection, ranges={}), by)
+    column = sheet.named(by, "--by")
+    cells = sheet.table.fields[column.index].cells
+    header = column.header if sheet.table.headers.count(column.header) == 1 else by
+    rows: dict[str | float, list[int]] = {}
+    for row in sheet.keep(~sheet.gaps(column)).rows.tolist():
+        number = float(cells.parsed.numbers[row])
+        rows.setdefault(number if number == number else cells.texts[row], []).append(row)
+    if not rows:
+        raise InputError(f"--by {by}: that column of {document.name} is empty. Name another.")
+    items = []
+    for value, own in rows.items():
+        written = cells.texts[own[0]]
+        label = written if isinstance(value, str) or parse_number(written) == value else repr(value)
+        items.append(_keyed(replace(item, group=label, header=header), common, _contents(sheet, own)))
+    return items
+
+
+def _contents(sheet: Sheet, rows: list[int]) -> object:
+    """A group is fitted again when its own rows change, and not when another's do."""
+    table = sheet.table
+    columns = [
+        (each.header, each.reading, each.cells.texts[rows].tolist(), each.cells.parsed.numbers[rows].tolist())
+        for each in table.fields
+    ]
+    return columns, dict(table.conditions), table.area, table.kind, table.citation
+
+
+def _keyed(item: Item, common: Common, contents: object) -> Item:
+    return replace(item, key=_digest(__version__, common.fingerprint, item.table, item.header, item.group, contents))
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(msgspec.json.encode(parts)).hexdigest()
