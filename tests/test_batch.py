@@ -1,5 +1,6 @@
 import csv
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import pytest
 import writers
 
 import fitkit
+from fitkit.workflow.batches.sources import sources_of
 from fitkit.workflow.pools import LOST, local
 
 QUICK = "--no-mcmc --no-budget --no-reports --jobs 1"
@@ -110,7 +112,8 @@ def test_only_what_is_missing_or_changed_is_fitted_again(cli, write):
     assert (redone(), redone()) == (list("aAbc"), [])
     table(0, 5, 2, 3)
     Path("fitkit-batch", summary("fitkit-batch")[3]["folder"], "points.json").write_text("{")
-    assert redone() == ["A", "c"]
+    shutil.rmtree(Path("fitkit-batch", summary("fitkit-batch")[2]["folder"], "input"))
+    assert redone() == ["A", "b", "c"]
     assert float(summary("fitkit-batch")[1]["q_max"]) == pytest.approx(7, abs=0.1)
     assert redone("--range pressure=0.2:") == list("aAbc")
     assert "holds a batch of langmuir" in cli("batch toth data.csv").err
@@ -130,6 +133,27 @@ def test_a_group_with_no_row_in_range_is_listed_as_failed(tmp_path):
     assert table["error"].count() == 1
 
 
+def test_groups_are_told_apart_exactly_and_rows_in_none_are_named(cli, write):
+    labels = ["2024010100001", "2024010100002", "1.1", "1.10", "NA"]
+    write("sample,p,q\n" + "".join(f"{name},{p},{q}\n" for name in (*labels, "") for p, q in isotherm(0)))
+    found = cli(f"batch langmuir data.csv --by sample {QUICK} --json").json
+    assert [(row["group"], row["n_points"]) for row in found["fits"]] == [(label, 8) for label in labels]
+    assert "8 row(s) were left out" in found["warnings"][0]["message"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="makes links and pipes")
+def test_no_file_under_a_folder_is_passed_over_in_silence(tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    write_isotherms(tmp_path / "elsewhere", 1)
+    (tmp_path / "elsewhere" / "batch.json").write_text("{}")
+    (folder / "link").symlink_to(tmp_path / "elsewhere")
+    (folder / "loop").symlink_to(folder)
+    os.mkfifo(folder / "pipe.dat")
+    sources, warnings = sources_of([folder], tmp_path / "out")
+    assert [source.name for source in sources] == ["link/batch.json", "link/run0.csv"]
+    assert "pipe.dat" in warnings[0].message
+
+
 def test_a_study_runs_for_each_file(cli, write, tmp_path):
     write_isotherms(tmp_path / "in", 2)
     write('study = "compare"\n[set]\nmodels = "henry,langmuir"', "which.toml")
@@ -145,14 +169,18 @@ def test_a_study_runs_for_each_file(cli, write, tmp_path):
         ("langmuir nowhere.csv", "no file"),
         ("langmuir in --jobs 0", "--jobs"),
         ("langmuir in --jobs 2 --scheduler tcp://127.0.0.1:1", "Drop it"),
-        ("langmuir in --out in", "holds the data"),
+        ("langmuir in --out in", "where the batch writes"),
         ("langmuir in --out mine", "already holds summary.csv"),
+        ("langmuir mine/summary.csv --out mine --overwrite", "where the batch writes"),
+        ("langmuir in --set qmax=3", "Did you mean 'q_max'"),
+        ("bad.toml in", "range.pressure"),
         ("random_disks in", "simulation"),
     ],
 )
 def test_refusals_come_before_any_work(cli, write, tmp_path, arguments, words):
     write_isotherms(tmp_path / "in", 1)
     write("my own", "mine/summary.csv")
+    write('model = "langmuir"\n[range]\nloading = "1:"\npressure = 5', "bad.toml")
     outcome = cli(f"batch {arguments}")
     assert (outcome.status, words in outcome.err) == (2, True)
     assert not list(tmp_path.rglob("fits"))

@@ -1,7 +1,11 @@
+import io
+import re
+
 import numpy as np
+import openpyxl
 import pytest
 import writers
-from helpers import message
+from helpers import codes, message
 
 import fitkit
 
@@ -12,6 +16,7 @@ SALTS = [
     "m_NaCl (mol/kg),gamma,m_KCl (mol/kg),gamma.1\n0.1,0.78,0.1,0.77\n0.2,0.74,0.2,0.72\n0.5,0.68,,\n",
     "NaCl,,,KCl,\nm,γ±,,m,γ±\nmol/kg,-,,mol/kg,-\n0.1,0.78,,0.1,0.77\n0.2,0.74,,0.2,0.72\n0.5,0.68,,,\n",
     "molality,gamma\nNaCl\n0.1,0.78\n0.2,0.74\n0.5,0.68\nKCl\n0.1,0.77\n0.2,0.72\n",
+    "salt,molality,gamma\nNaCl,0.1,0.78\n,0.2,0.74\n,0.5,0.68\nKCl,0.1,0.77\n,0.2,0.72\n",
     "# NaCl\nmolality gamma\n0.1 0.78\n0.2 0.74\n0.5 0.68\n\n# KCl\nmolality gamma\n0.1 0.77\n0.2 0.72\n",
     writers.workbook(
         "xlsx",
@@ -32,10 +37,11 @@ def points(data):
 def test_each_layout_of_salts_gives_each_salt_its_own_rows(write, content):
     path = write(content)
     assert points(fitkit.load(path, where={"salt": "KCl"})) == [(0.1, 0.77), (0.2, 0.72)]
-    assert points(fitkit.load(path, table=1)) == [(0.1, 0.78), (0.2, 0.74), (0.5, 0.68)]
+    first = fitkit.load(path, where={"salt": "NaCl"})
+    assert points(first) == [(0.1, 0.78), (0.2, 0.74), (0.5, 0.68)]
     with pytest.raises(fitkit.InputError, match=r"several values.*--where"):
         fitkit.fit("davies", path, mcmc=False)
-    result = fitkit.fit("debye-huckel", fitkit.load(path, table=1), mcmc=False, budget=False)
+    result = fitkit.fit("debye-huckel", first, mcmc=False, budget=False)
     assert result.to_dict()["settings"]["salt"]["value"] == "NaCl"
 
 
@@ -56,6 +62,7 @@ def test_columns_under_bare_salts_need_their_quantity(cli, write):
         ("E (V),C_0.005M_uF_per_cm2,C_0.1M_uF_per_cm2", {}),
         ("E,5 mM NaF,100 mM NaF\nV,µF/cm²,µF/cm²", {}),
         ("E (V),c = 0.005 mol/L,c = 0.1 mol/L", {"capacity": "uF/cm2"}),
+        ("E (V),C 5×10⁻³ M (µF/cm2),C 10^-1 M (µF/cm2)", {}),
         ("E (V),0.005,0.1", {"capacity": "uF/cm2", "concentration": "M"}),
     ],
 )
@@ -91,9 +98,46 @@ def test_further_columns_make_no_wide_table(write, more):
     ]
 
 
-def test_a_temperature_over_the_table_is_its_condition(write):
-    path = write("# T = 35 °C\nmolality,gamma\n0.01,0.9\n0.02,0.87\n0.05,0.82\n")
-    assert fitkit.fit("debye-huckel", path, mcmc=False).to_dict()["settings"]["temperature"]["value"] == 308.15
+DILUTE = "molality,gamma\n0.01,0.9\n0.02,0.87\n0.05,0.82\n"
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["# T = 35 °C", "T/K = 308.15", "NaCl, 35 °C", "# NaCl at 35 °C", "T = (308.15 ± 0.01) K", "Temperature (°C),35"],
+)
+def test_a_temperature_over_the_table_is_its_condition(write, title):
+    assert fitkit.load(write(f"{title}\n{DILUTE}")).conditions["temperature"] == "308.15 K"
+
+
+@pytest.mark.parametrize(
+    ("content", "code", "words"),
+    [
+        ("# Dried at 120 °C\n" + DILUTE, "assumed-condition", "line 1 .*--set temperature"),
+        (DILUTE.replace("\n", ",50\n").replace("a,50", "a,T_bath (°C)"), "assumed-condition", "temperature=T_bath"),
+        (DILUTE + "# second batch\n0.01,0.91\n0.02,0.88\n", "several-series", "line 5"),
+        ("molality,gamma,sample\n0.01,0.9,a\n0.02,0.87,a\n0.01,0.91,b\n0.02,0.88,b", "several-series", "sample=a"),
+    ],
+)
+def test_what_a_fit_may_be_wrong_to_ignore_is_named(write, content, code, words):
+    assert re.search(
+        words, message(fitkit.fit("debye-huckel", write(content), salt="1:1", mcmc=False, budget=False), code)
+    )
+
+
+def test_a_wide_table_names_the_columns_that_it_cannot_place(write):
+    rows = "\n0.1,30,25,20\n0.2,31,26,21"
+    assert "columns-passed-over" in codes(fitkit.load(write("E (V),0.1 M,0.01 M,saturated" + rows)))
+    with pytest.raises(fitkit.InputError, match="differ in"):
+        fitkit.load(write("E (V),0.1 M NaF,0.01 M NaF,0.001 M KCl" + rows))
+    assert fitkit.load(write("E (V),C (µF/cm2),σ (µC/cm2),σ" + rows))["charge"] == pytest.approx([0.25, 0.26])
+
+
+def test_cells_formatted_as_percentages_are_pointed_out(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(writers.workbook("xlsx", {"a": [["p", "q", "u(q) (%)"], [1, 2, 0.02]]})))
+    for form, expected in (("0.00", set()), ("0.0%", {"scaled-column"})):
+        book.active["C2"].number_format = form
+        book.save(tmp_path / "book.xlsx")
+        assert codes(fitkit.load(tmp_path / "book.xlsx")) == expected
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])

@@ -171,7 +171,8 @@ def batch(
     try:
         record, kept = run_batch(model, data or (), given | reading | errors | analysis | sampling, by, conduct)
     except KeyboardInterrupt:
-        print(f"Interrupted. The finished fits are in {folder}; run the same command to go on.", file=sys.stderr)
+        again = "the same command" + " without --overwrite" * overwrite
+        print(f"Interrupted. The finished fits are in {folder}; run {again} to go on.", file=sys.stderr)
         raise
     show_batch(record, folder, kept, as_json=json)
 

@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from fitkit.data import limits
 from fitkit.data.added_columns import with_added_columns
+from fitkit.data.context import in_context
 from fitkit.data.formats import aif, biologic, delimited, gamry, isodb, thermoml, workbook
 from fitkit.data.formats.text import as_utf8
 from fitkit.data.read_options import ReadOptions
@@ -57,7 +58,7 @@ class Document:
         """At least one."""
         if options not in self._read:
             tables = self.ready or read_tables(self.content, self.name, options)
-            self._read[options] = tuple(with_added_columns(table, options) for table in tables)
+            self._read[options] = tuple(with_added_columns(in_context(table), options) for table in tables)
         return self._read[options]
 
 

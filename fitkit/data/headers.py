@@ -1,6 +1,7 @@
 """Understands one header: which quantity it names, in which unit, and whether it is an uncertainty."""
 
 import functools
+import math
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -20,11 +21,26 @@ _TIMES_FORMS = (
     re.compile(rf"(?<=[^\s(\[/])\s*(?:[×·⋅*]|\sx)\s*{_POWER}(?=\s*(?:[(\[/,]|$))"),
 )
 _STATED_COVERAGE = re.compile(r"[\s,;]*[(\[]\s*k\s*=\s*([1-9](?:\.\d+)?)\s*[)\]]|[\s,;]+k\s*=\s*([1-9](?:\.\d+)?)")
-_REFERENCE_ELECTRODE = re.compile(r"(?i)\s*\(vs\.? [^()]*\)|\s+vs\.? (?:Ag ?[/|] ?AgCl|[\w.]+)")
+_REFERENCE_ELECTRODE = re.compile(
+    r"(?i)\s*\(vs\.? [^()]*\)|\s+vs\.? (?:Ag ?[/|] ?AgCl|[\w.]+)|\s*\((?:SCE|SHE|NHE|RHE|NCE|MSE)\)"
+)
+_CONFIDENCE = re.compile(r"(?i)^(?P<sigmas>[23]) ?(?=σ|sigma|s\.?d\b)|\s*[(\[]95 ?%(?: ?ci)?[)\]]|^95 ?% (?=err|unc)")
+_DECADIC = re.compile(r"(?i)(?:log(?:_?10|₁₀)?|lg)[ _]?")
+_MEASURED = re.compile(
+    r"(?i)(?<=[^\s(\[/])(?:[ _,]?(?:exp|expt|exptl|obs|meas)\.?| ?\((?:exp|obs)\.?\))(?=$|[ _]*[(\[/]|_)"
+)
+# Symbols too common to name these quantities, unless the unit does too.
+_WITH_UNIT_ONLY = {
+    "c": (("molality", "mol/kg"), ("third_virial", "cm⁶/mol²")),
+    "d": (("density", "g/L"),),
+    **dict.fromkeys(
+        ("n", "nads", "na", "v", "va", "vads", "volumeadsorbed"), (("loading", "mol/g"), ("loading", "mol/m²"))
+    ),
+}
 _RELATIVE = re.compile(r"([uU])(?:_?r|ᵣ|_?rel)\s*(?=[(_])")
 _ERROR_WORDS = (
     r"(?:std\.?|standard)[ _]?(?:dev(?:iation)?\.?|err(?:or)?\.?|uncertainty)"
-    r"|uncertainty|unc|error|err|std|stdev|s\.?d\.?|s\.?e\.?m?\.?|sigma|σ|±|\+/-|rsd(?= ?\(%\))"
+    r"|uncertainty|unc|error|err|std|stdev|s\.?d\.?|s\.?e\.?m?\.?|sigma|σ|±|yer±|\+/-|rsd(?= ?\(%\))"
 )
 _UNCERTAINTY_FORMS = tuple(
     re.compile(pattern, re.IGNORECASE)
@@ -100,6 +116,10 @@ def read_header(header: str) -> Reading:
     coverage = None
     if match := _STATED_COVERAGE.search(plain):
         coverage, plain = float(match[1] or match[2]), plain[: match.start()] + plain[match.end() :]
+    elif match := _CONFIDENCE.search(plain):
+        coverage, plain = float(match["sigmas"] or COVERAGE_FACTOR), plain[: match.start()] + plain[match.end() :]
+    if (match := _DECADIC.match(plain)) and "gamma" in _read_plain_header(plain[match.end() :].strip("()")).quantities:
+        return Reading(plain, None, ("ln_gamma",), factor=factor * math.log(10))
     relative = _RELATIVE.match(plain)
     reading = _read_plain_header(relative[1] + plain[relative.end() :] if relative else plain)
     if not reading.uncertainty:
@@ -126,10 +146,12 @@ def _read_plain_header(header: str) -> Reading:
 
 
 def _read_value_header(header: str, *, allow_percent: bool = False) -> Reading:
-    header = _REFERENCE_ELECTRODE.sub("", header)
+    header = _MEASURED.sub("", _REFERENCE_ELECTRODE.sub("", header))
     splits = list(_splits(header))
     for name, unit, marked in splits:
         named = [quantity for quantity in QUANTITIES.values() if _names(quantity, name)]
+        for role, kind in _WITH_UNIT_ONLY.get(squash(name), ()) if unit else ():
+            named += [QUANTITIES[role]] * units.compatible(unit or "", kind)
         if unit and unit.lower() == "amagat" and QUANTITIES["molar_volume"] in named:
             unit = "1/amagat"  # The amagat of volume is the inverse of that of density.
         if unit:

@@ -9,7 +9,7 @@ from fitkit.data import units
 from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading, read_header
 from fitkit.data.limits import LONGEST_HEADER
-from fitkit.data.numbers import looks_numeric
+from fitkit.data.numbers import Marks, looks_numeric, parse_cell
 from fitkit.data.quantities import QUANTITIES
 from fitkit.data.salts import is_salt
 from fitkit.data.table import Field
@@ -17,12 +17,17 @@ from fitkit.data.table import Field
 SERIES = "series"
 VALUES = "values"
 """The header of a wide table's numbers, when the file does not say what they are."""
+_MANTISSA = r"(?:\d{1,6}(?:[.,]\d{1,9})?|\.\d{1,9})(?:e-?\d)?"
+_TEN = r"10(?:\^[-−]?\d|⁻[¹²³⁴⁵⁶⁷⁸⁹])"
 _AMOUNT = re.compile(
-    r"(?:(?:\b|(?<=_))(?:(?:[tc]|temp|temperature|conc|concentration)\s*[=:]|at |@)\s*)?"
-    r"(?<![\d.^])(?P<number>(?:(?<![^\s=:(])[-−])?\d{1,6}(?:[.,]\d{1,9})?(?:e-?\d)?)\s*"
+    r"(?:(?:\b|(?<=_))(?:(?:[tc]|temp|temperature|conc|concentration)\s*[=:]|at |@)\s*)?(?<![\d.^±×⁻])(?<!\^-)"
+    rf"(?P<open>\((?=[^()]*±[^()]*\)))?(?P<number>(?:(?<![^\s=:(])[-−])?(?:{_MANTISSA}(?: ?[×x·] ?{_TEN})?|{_TEN}))"
+    rf"(?: ?± ?{_MANTISSA})?(?(open)\))\s*"
     r"(?P<unit>(?-i:K|[°º] ?C|℃|degC|C|[mµμu]?M|m?mol[ /](?:[Ll]|dm)(?:\^?-?[13]|⁻?[¹³])?))(?![^\W_]|/)",
     re.IGNORECASE,
 )
+# T/K = 298, or T (K): 298.
+_UNIT_FIRST = re.compile(r"(?i)\b(t|temp|temperature) ?[/(\[] ?(K|°?C)[)\]]? ?[=: ] ?([-−]?[\d.]+)(?![\d.])")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:\([A-Za-z0-9]+\)\d)?|\d+")
 _SALT = re.compile(r"(?i:(?:salt|electrolyte)\s*[=:]\s*)?(.+)")
 # Units that can be those of one quantity only.
@@ -33,6 +38,16 @@ class Label(NamedTuple):
     role: str
     text: str
     unit: str | None = None
+    salt: str | None = None
+    """That of a concentration or temperature, as in 0.1 M NaF."""
+
+    @property
+    def conditions(self) -> dict[str, str]:
+        return {self.role: f"{self.text} {self.unit or ''}".strip(), **self.beside}
+
+    @property
+    def beside(self) -> dict[str, str]:
+        return {"salt": self.salt} if self.salt else {}
 
     def field(self) -> Field:
         """As a column of one cell."""
@@ -44,17 +59,26 @@ def read_label(text: str) -> Label | None:
     """For a text that is a label and nothing else."""
     if not 0 < len(text) <= LONGEST_HEADER:
         return None
-    if match := _AMOUNT.fullmatch(text):
-        return _amount(match)
+    text, label = _UNIT_FIRST.sub(r"\1 = \3 \2", text), None
+    if match := _AMOUNT.search(text):
+        text, label = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,;"), _amount(match)
     name = (_SALT.match(text) or ("", ""))[1]
-    return Label("salt", name) if is_salt(name) else None
+    if not is_salt(name):
+        return None if text else label
+    return label._replace(salt=name) if label else Label("salt", name)
+
+
+def temperature_in(text: str) -> float | None:
+    """The first that a title mentions, in K."""
+    found = map(_amount, _AMOUNT.finditer(_UNIT_FIRST.sub(r"\1 = \3 \2", text[:LONGEST_HEADER])))
+    return next((float(label.text) for label in found if label and label.role == "temperature"), None)
 
 
 def _amount(match: re.Match[str]) -> Label | None:
     for role in ("temperature", "concentration"):
         unit, standard = re.sub(r"[°º] ?", "°", match["unit"]), str(QUANTITIES[role].unit)
         if units.compatible(unit, standard):
-            number = float(match["number"].replace(",", ".").replace("−", "-"))
+            number = (parse_cell(match["number"].replace(",", "."), Marks()) or (0.0,))[0]
             return Label(role, f"{float(units.convert(number, unit, standard)):.12g}", standard)
     return None
 
@@ -96,7 +120,7 @@ def _cuts(header: str) -> Iterator[tuple[str, Label]]:
         if label := _amount(match):
             rest = without(match)
             salts = [word for word in _WORD.findall(rest) if is_salt(word)]
-            yield rest.replace(salts[0], "").strip() if salts else rest, label
+            yield rest.replace(salts[0], "").strip() if salts else rest, label._replace(salt=next(iter(salts), None))
     if is_salt(header):
         yield "", Label("salt", header)
     words = list(_WORD.finditer(header))

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _DIGITS = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
@@ -58,7 +58,8 @@ def parse_cell(text: str, marks: Marks) -> Amount | None:
         return None
     if marks.decimal == "." and (number := parse_number(text)) is not None:
         return Amount(number)
-    text = _TIMES_TEN.sub(_as_exponent, text.strip().translate(_PLAIN_SIGNS))
+    text = re.sub(rf"^(?=10(?:\^|{SUPERSCRIPT}))", "1×", text.strip())
+    text = _TIMES_TEN.sub(_as_exponent, text.translate(_PLAIN_SIGNS))
     text = _SPACED.sub(lambda match: re.sub(r"[ '’]", "", match[0]), re.sub(r"^([-+]) ", r"\1", text))
     text = _MARKED.sub(lambda match: _with_point(match[0], marks), text)
     if (number := parse_number(text)) is not None:
@@ -114,6 +115,13 @@ def marks_shown(cells: Iterable[str]) -> Marks | None:
             if shown not in found and looks_numeric(cell):
                 found.add(shown)
     return max(found) if len({marks.decimal for marks in found}) == 1 else None
+
+
+def may_be_grouped(cells: Sequence[str]) -> bool:
+    """As in 500, 1.000, 2.000: whole hundreds, and points only where they could part thousands."""
+    pointed = [cell for cell in cells if "." in cell]
+    hundreds = any(re.fullmatch("[1-9][0-9]{2}", cell) for cell in cells)
+    return hundreds and bool(pointed) and all(re.fullmatch(r"[1-9][0-9]?\.[0-9]{3}", cell) for cell in pointed)
 
 
 def unambiguous(number: float) -> str:

@@ -12,7 +12,7 @@ from fitkit.arrays import Array
 from fitkit.data.columns import Column, find_header
 from fitkit.data.error_model import ErrorModel
 from fitkit.data.headers import read_header
-from fitkit.data.plausibility import doubts
+from fitkit.data.plausibility import doubts, pooled_subjects
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
 from fitkit.flags import Flag
@@ -109,6 +109,7 @@ def observe(sheet: Sheet, inputs: tuple[Axis, ...], output: Axis, errors: ErrorM
     u_x = {axis.name: errors.uncertainty(sheet, axis.name, axis.unit, of_input=True) for axis in inputs if weighable}
     x, y = {axis.name: sheet.values(axis.name, axis.unit) for axis in inputs}, sheet.values(output.name, output.unit)
     flags += [flag for axis in (*inputs, output) for flag in doubts(sheet, axis.name)]
+    flags += pooled_subjects(sheet, list(labelled.values()))
     return Observations(
         x=x,
         y=y,

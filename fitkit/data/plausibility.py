@@ -1,17 +1,53 @@
-"""Points out values that are possible, but more likely a slip in the unit."""
+"""Points out values that are more likely a slip in the unit, and columns that a fit may be wrong to ignore."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from fitkit.arrays import Array
 from fitkit.data import units
+from fitkit.data.columns import Column
+from fitkit.data.headers import squash
 from fitkit.data.quantities import QUANTITIES
 from fitkit.data.sheet import Sheet
+from fitkit.errors import listing
 from fitkit.flags import Flag
 
 # Only helium, hydrogen and neon are gases below this, in K.
 _COLDEST = 60.0
 _LIGHT_FLUIDS = {"he", "helium", "h2", "d2", "hydrogen", "ne", "neon"}
+_SUBJECTS = {"gas", "adsorbate", "adsorptive", "substance", "compound", "surfactant", "solvent", "electrolyte"}
+_SUBJECTS |= {"branch", "sample", "material", "adsorbent", "electrode"}
+
+
+def pooled_subjects(sheet: Sheet, used: Collection[Column]) -> Iterator[Flag]:
+    for column in sheet.columns:
+        found = dict.fromkeys(sheet.cells(column)) if squash(column.header) in _SUBJECTS and column not in used else {}
+        if 1 < len(found) <= len(sheet) / 2:
+            yield Flag(
+                "several-series",
+                f"'{column.header}' holds {listing(found, 6)}, and all were pooled. To fit one, give --where "
+                f"'{column.header}={next(iter(found))}'; to fit each, use 'fitkit batch --by'.",
+            )
+
+
+def unread_temperatures(sheet: Sheet, *, assumed: bool) -> Iterator[Flag]:
+    """For a fit that was given none. `assumed` tells whether it took 25 °C instead."""
+    for column in () if "temperature" in sheet else sheet.columns:
+        numbers = sheet.table.fields[column.index].cells.parsed.numbers[sheet.rows]
+        if (
+            not column.uncertainty
+            and units.compatible(column.unit or "", "K")
+            and (assumed or np.unique(numbers).size > 1)
+        ):
+            cure = f"If it is the temperature, give --column 'temperature={column.header}'."
+            yield Flag("assumed-condition", f"The column '{column.header}' was not used. {cure}")
+    if assumed and sheet.table.unread_temperature:
+        cure = "If that is the data's, give --set temperature=T."
+        yield Flag(
+            "assumed-condition",
+            f"25 °C was assumed, but {sheet.table.unread_temperature} mentions another temperature. {cure}",
+        )
 
 
 def doubts(sheet: Sheet, name: str) -> Iterator[Flag]:
@@ -24,7 +60,7 @@ def doubts(sheet: Sheet, name: str) -> Iterator[Flag]:
     if (scale != 1 and not column.uncertainty) or (column.unit or "").startswith(("×", "x")):
         value = f"{written[0] * column.factor:g} {column.unit or ''}".rstrip()
         yield Flag(
-            "scaled-column", f"Under '{column.header}', {written[0]:g} was read as {value}. Check the power of ten."
+            "scaled-column", f"Under '{column.header}', {written[0]:g} was read as {value}. Check that this is meant."
         )
     if not quantity or quantity.unit is None or not units.compatible(column.unit or "", quantity.unit):
         return
@@ -39,7 +75,7 @@ def doubts(sheet: Sheet, name: str) -> Iterator[Flag]:
         yield from _of_temperature(sheet, column.header, written, values)
 
 
-def _of_temperature(sheet: Sheet, header: str, written: np.ndarray, kelvin: np.ndarray) -> Iterator[Flag]:
+def _of_temperature(sheet: Sheet, header: str, written: Array, kelvin: Array) -> Iterator[Flag]:
     light = str(sheet.table.conditions.get("fluid", "")).lower() in _LIGHT_FLUIDS
     if np.array_equal(written, kelvin) and kelvin.min() < _COLDEST and not light:
         yield Flag(

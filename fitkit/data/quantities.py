@@ -55,7 +55,7 @@ QUANTITIES = {
         ),
         Quantity("virial_order", "order n", "", (), "positive"),
         Quantity("virial_coefficient", "reduced virial coefficient", ""),
-        Quantity("z", "compressibility factor Z", "", ("compressibilityfactor",)),
+        Quantity("z", "compressibility factor Z", "", ("compressibilityfactor", "pvrt", "pvnrt", "pvmrt")),
         Quantity(
             "second_virial", "second virial coefficient B", "cm³/mol",
             ("b", "b2", "secondvirialcoefficient", "2ndvirialcoefficient"), usual=2e5,

@@ -14,7 +14,7 @@ from fitkit.data.quantities import QUANTITIES
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.sheet import Selection, Sheet
 from fitkit.data.table import Table
-from fitkit.errors import InputError, suggest
+from fitkit.errors import InputError, listing, suggest
 from fitkit.flags import Flag
 
 # An inclusive end must survive the rounding of a change of unit.
@@ -41,17 +41,21 @@ def sheet_of(document: Document, table: Table, selection: Selection) -> Sheet:
 def _where(sheet: Sheet, header: str, value: str) -> Sheet:
     place = f"--where {header}={value}"
     column = sheet.named(header, place)
-    number = parse_number(value)
+    number, rounding = parse_number(value), 0.0
     if number is None and column.unit and _has_unit(value):
-        number = units.parse_amount(value, column.unit, place) / column.factor
-
+        number, rounding = units.parse_amount(value, column.unit, place) / column.factor, _ROUNDING
     if value.strip():
-        sheet = sheet.without_gaps(column)
+        sheet = sheet.labelled(column)
     cells = sheet.table.fields[column.index].cells
     if number is None:
         kept = sheet.keep(cells.texts[sheet.rows] == value.strip())
     else:
-        kept = sheet.keep(np.abs(cells.parsed.numbers[sheet.rows] - number) <= _ROUNDING * abs(number))
+        kept = sheet.keep(np.abs(cells.parsed.numbers[sheet.rows] - number) <= rounding * abs(number))
+        spellings = dict.fromkeys(kept.cells(column)) if sheet.is_label(column) else {}
+        if len(spellings) > 1 and value.strip() in spellings:
+            kept = kept.keep(cells.texts[kept.rows] == value.strip())
+            message = f"In '{column.header}', {listing(spellings)} were taken for different labels."
+            kept = kept.flagged(Flag("rows-left-out", message))
     if not len(kept):
         raise InputError(
             f"{place} matches no row of {sheet.table.name}. {suggest(value, dict.fromkeys(sheet.cells(column)))}"

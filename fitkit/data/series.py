@@ -13,6 +13,8 @@ from fitkit.data.headers import read_header, squash
 from fitkit.data.labels import SERIES, VALUES, Label, read_label, split_label
 from fitkit.data.quantities import CONTROLLED
 from fitkit.data.table import Field, Table
+from fitkit.errors import listing
+from fitkit.flags import Flag
 
 _SOLUTIONS = {"molality", "gamma", "ln_gamma", "osmotic"}
 # What the bare numbers over a wide table's columns are, by the quantity at its side.
@@ -50,10 +52,12 @@ def split(table: Table) -> list[Table]:
     if not groups or not _is_wide(groups, shared):
         return [table]
     labels = _labels(groups, {name for member in members for name in member.field.reading.quantities})
+    strays = _strays(shared) if labels[0].role != SERIES and len(groups) > 1 else []
     parts = []
     for group, label in zip(groups, labels, strict=True):
         fields = tuple(sorted((*shared, *(member.field for member in group)), key=lambda each: each.number or 1e9))
         part = replace(table, fields=fields, title=" ".join(filter(None, (table.title, label.text, label.unit))))
+        part = replace(part, conditions={**table.conditions, **label.beside}, flags=(*table.flags, *strays))
         if table.label:
             part = with_label_column(part)
         # Pairs side by side need not be of one length.
@@ -61,6 +65,16 @@ def split(table: Table) -> list[Table]:
             part = part.take(np.flatnonzero(~np.all([member.field.cells.parsed.gaps for member in group], axis=0)))
         parts.append(replace(part, label=label.field()))
     return [part for part in parts if len(part)] or [table]
+
+
+def _strays(shared: list[Field]) -> list[Flag]:
+    """Beside a column for each salt or concentration, one that is not understood may be for a further one."""
+    unknown = [each for each in shared if not each.reading.quantities and np.isfinite(each.cells.parsed.numbers).any()]
+    message = (
+        f"No series was made of {listing(repr(each.header) for each in unknown)}. If that holds one, head it as the "
+        "others are, with its salt, concentration or temperature."
+    )
+    return [Flag("columns-passed-over", message)] * bool(unknown)
 
 
 def _member(field: Field) -> _Member:

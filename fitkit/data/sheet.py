@@ -12,7 +12,7 @@ from fitkit.data.cells import Cells, Rows
 from fitkit.data.columns import Column, find_header
 from fitkit.data.document import Document
 from fitkit.data.headers import unit_suits
-from fitkit.data.numbers import is_ambiguous
+from fitkit.data.numbers import is_ambiguous, parse_number
 from fitkit.data.quantities import QUANTITIES
 from fitkit.data.table import Source, Table
 from fitkit.errors import InputError, listing
@@ -84,6 +84,32 @@ class Sheet:
         """Leave out, and name, the rows that are empty in this column."""
         reason = "states no uncertainty" if column.inline else "is empty"
         return self.leaving_out(self.gaps(column), f"'{column.header}' {reason} there")
+
+    def is_label(self, column: Column) -> bool:
+        """Then 1.1 and 1.10 are two samples, and NA is a third."""
+        return not any(role in QUANTITIES for role in column.roles)
+
+    def labelled(self, column: Column) -> Self:
+        """Without the rows that belong to no group of this column."""
+        if not self.is_label(column):
+            return self.without_gaps(column)
+        return self.leaving_out(self._cells(column).texts[self.rows] == "", f"'{column.header}' is empty there")
+
+    def groups(self, column: Column) -> dict[str, list[int]]:
+        """Its rows, by a text with which `--where` picks just those."""
+        sheet, cells = self.labelled(column), self._cells(column)
+        if self.is_label(column):
+            labels = sheet.cells(column)
+        else:
+            spelt: dict[float, str] = {}
+            pairs = zip(sheet.numbers(column, scaled=False).tolist(), cells.texts[sheet.rows], strict=True)
+            labels = [
+                spelt.setdefault(value, text if parse_number(text) == value else repr(value)) for value, text in pairs
+            ]
+        found: dict[str, list[int]] = {}
+        for label, row in zip(labels, sheet.rows.tolist(), strict=True):
+            found.setdefault(label, []).append(row)
+        return found
 
     def has_numbers(self, column: Column) -> bool:
         return bool(np.isfinite(self._cells(column).parsed.numbers[self.rows]).any())

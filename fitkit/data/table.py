@@ -58,6 +58,8 @@ class Table:
     citation: str | None = None
     area: float | None = None
     """Of the electrode, in cm², if the file states one."""
+    unread_temperature: str | None = None
+    """A title that mentions one, other than 25 °C, which was not taken as a condition."""
     aside: bool = False
     """It is fitted only if it is asked for by number."""
     fault: str | None = None

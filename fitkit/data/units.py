@@ -27,6 +27,9 @@ _SPELLINGS = {
     **dict.fromkeys(("c", "°c", "oc", "degc", "deg c", "celsius"), "degC"),
     **dict.fromkeys(("°f", "degf", "deg f"), "degF"),
     "psia": "psi",
+    "mm hg": "mmHg",
+    "cm hg": "cmHg",
+    "mtorr": "millitorr",
     "°r": "degR",
     **dict.fromkeys(("molecules/unitcell", "molecules/unit cell"), "molecules/unit_cell"),
     "bara": "bar",
@@ -108,6 +111,7 @@ def _without_power(text: str) -> tuple[float, str]:
 def _parse(text: str) -> Any:
     """The pint unit, or None. pint is given single names, so no text is ever evaluated."""
     plain = re.sub("[−–]", "-", unicodedata.normalize("NFKC", _without_power(text)[1])).strip()
+    plain = re.sub(r"(?i)(?<=kg)[ (]+(?:h2o|water|solvent)\)?$", "", plain)
     plain = _SPELLINGS.get(plain.lower(), plain)
     factors = _factors(plain) if len(plain) <= _LONGEST_UNIT else None
     if factors is None:

@@ -68,6 +68,12 @@ class Problem:
             raise InputError(
                 f"Too few points: {self.count} cannot give {free} parameter(s) and a test of the fit, "
                 f"which takes at least {free + 1}. Add rows, widen --range, or fix a parameter with --set."
+                + "".join(
+                    f" {flag.message}"
+                    for part in self.setup.parts
+                    for flag in part.data.flags
+                    if flag.code == "rows-left-out"
+                )
             )
         for name in (*self.setup.start, *self.setup.priors):
             if name not in self.names:

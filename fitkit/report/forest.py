@@ -97,6 +97,12 @@ def _draw(axes: Any, entries: list[tuple[int, Estimate, str]], size: float) -> N
         )
         for side, marker in sides:
             axes.plot(
-                centres[own & side], places[own & side], marker, color=style["color"], markersize=size, clip_on=False
+                centres[own & side],
+                places[own & side],
+                marker,
+                color=style["color"],
+                markersize=size,
+                clip_on=False,
+                in_layout=False,
             )
     axes.grid(alpha=0.25)

@@ -37,7 +37,7 @@ def saved_setup(folder: Path) -> Setup:
     recipe, data = locate(folder)
     assembly = assemble(recipe, recipe.inputs(data))
     for entry, sheet in zip((recipe, *recipe.also), assembly.opened, strict=True):
-        storage.check_unchanged(entry, sheet)
+        storage.check_unchanged(entry, sheet.document)
     return assembly.setup
 
 

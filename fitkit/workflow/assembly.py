@@ -81,7 +81,7 @@ def _split(entry: DataSet, given: Input, sheet: Sheet, index: int, count: int) -
     sheets = {"": sheet}
     if entry.by:
         column = sheet.named(entry.by, "--by")
-        labels = list(dict.fromkeys(filter(None, sheet.cells(column))))[: _MOST_SETS + 1]
+        labels = list(sheet.groups(column))[: _MOST_SETS + 1]
         if not labels:
             raise InputError(f"--by {entry.by}: that column is empty. Name another.")
         sheets = {label: open_sheet(Dataset(sheet), Selection(where={column.header: label})) for label in labels}

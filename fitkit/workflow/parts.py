@@ -12,6 +12,7 @@ import numpy as np
 from fitkit.data import units
 from fitkit.data.error_model import INFERRED, ErrorModel
 from fitkit.data.observations import Observations, observe
+from fitkit.data.plausibility import unread_temperatures
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError, suggest
 from fitkit.inference.part import Laboratories, Part, Variant
@@ -177,6 +178,9 @@ def _observed(entry: DataSet, given: Input, sheet: Sheet, model: Declaration) ->
         if name not in names:
             raise InputError(f"--error {name}={text} does not apply to this fit. {suggest(name, names)}")
     headers = tuple(_header_and_width(choice)[0] for choice in (entry.lab_scale, entry.lab_offset) if choice)
+    stated = model.settings.get("temperature")
+    if "temperature" in (option.name for option in model.options) and (not stated or stated.origin == "default"):
+        sheet = replace(sheet, flags=(*sheet.flags, *unread_temperatures(sheet, assumed=bool(stated))))
     data = observe(
         model.rows_from(sheet),
         model.inputs,

@@ -2,6 +2,7 @@
 
 import numbers
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -135,9 +136,21 @@ def recipe_from(**keys: Any) -> Recipe:
     try:
         return msgspec.convert(keys, Recipe)
     except msgspec.ValidationError as error:
-        raise InputError(
-            f"{str(error).replace('$.', '')}. Correct it.".replace("Invalid enum value", "There is no choice")
-        ) from None
+        fault = str(error).replace("$.", "").replace("Invalid enum value", "There is no choice")
+        # msgspec does not say which entry of a table it means.
+        if match := re.search(r"`(\w+)\[\.\.\.\]`", fault):
+            name = next((name for name, value in keys[match[1]].items() if not _accepts(match[1], name, value)), "")
+            form = ', which takes "LO:HI"' * (match[1] == "range")
+            fault = fault.replace(match[0], f"`{match[1]}.{name}`{form}")
+        raise InputError(f"{fault}. Correct it.") from None
+
+
+def _accepts(table: str, name: str, value: Any) -> bool:
+    try:
+        msgspec.convert({table: {name: value}}, Recipe)
+    except msgspec.ValidationError:
+        return False
+    return True
 
 
 def entries(values: Mapping[str, Any]) -> dict[str, Entry]:
@@ -199,14 +212,11 @@ def read_recipe(path: Path) -> Recipe:
         raise InputError(
             f"{path} has format {content['format']!r}, and this fitkit reads format {RECIPE_FORMAT}. Upgrade fitkit."
         )
-    for key in content:
-        if key not in Recipe.__struct_fields__:
-            raise InputError(f"{path}: the key '{key}' is unknown. {suggest(key, Recipe.__struct_fields__)}")
     try:
-        recipe = msgspec.convert(content, Recipe)
-    except msgspec.ValidationError as error:
-        raise InputError(f"{path}: {str(error).replace('$.', '')}. Correct that key.") from None
-    if sum(map(bool, (recipe.model, recipe.study, recipe.simulate))) != 1 or (recipe.model and not recipe.data):
+        recipe = recipe_from(**content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if sum(map(bool, (recipe.model, recipe.study, recipe.simulate))) != 1:
         raise InputError(f"{path} needs the keys `model` and `data`, or else `study` or `simulate`. Correct it.")
     if not all(each.model and each.data for each in recipe.also):
         raise InputError(f"{path}: each [[also]] needs the keys `model` and `data`. Correct it.")

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fitkit.errors import require_mappings
+from fitkit.errors import InputError, require_mappings
 from fitkit.workflow.fitting import execute
 from fitkit.workflow.recipe import Input, Recipe, entries, locate, recipe_from
 from fitkit.workflow.result import Result
@@ -28,6 +28,8 @@ def run(
 
 
 def carry_out(recipe: Recipe, data: Any, progress: bool | None) -> Result | StudyResult | Simulation:
+    if recipe.model and not recipe.data:
+        raise InputError("The recipe names no data. Add its key `data`, or give --data.")
     if recipe.simulate:
         return run_simulation(recipe, progress)
     return run_study(recipe, Input(data)) if recipe.study else execute(recipe, recipe.inputs(data), progress)

@@ -12,6 +12,7 @@ import msgspec
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.data.document import Document
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError, listing
 from fitkit.inference.record import FORMAT, Points, Record, Summary
@@ -59,10 +60,10 @@ class Repeat:
     """The user's files that the recipe names, by their place in the result's folder."""
 
 
-def check_unchanged(entry: DataSet, sheet: Sheet) -> None:
-    if entry.sha256 not in (None, sheet.document.sha256):
+def check_unchanged(entry: DataSet, document: Document) -> None:
+    if entry.sha256 not in (None, document.sha256):
         raise InputError(
-            f"{sheet.document.name} has changed since the recipe was written. Restore it, or remove the sha256 line."
+            f"{document.name} has changed since the recipe was written. Restore it, or remove the sha256 line."
         )
 
 
@@ -81,7 +82,7 @@ def repeat_of(
         copy = place + (document.file_name or document.name)
         # A DataFrame's headers may be numbers, and its rows words.
         from_frame = {"header": "1", "delimiter": "comma"} if document.ready and not document.bundled else {}
-        check_unchanged(entry, sheet)
+        check_unchanged(entry, document)
         named = {key: f"{place}{key}.json" for key in file_settings(entry)}
         copies = {named[key]: find_free_area(name, None).content or b"" for key, name in file_settings(entry).items()}
         copies |= {} if document.bundled else {copy: document.content}

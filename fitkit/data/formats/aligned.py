@@ -19,7 +19,7 @@ def realigned(records: list[Record], lines: Mapping[int, str], delimiter: str) -
     if not widths:
         return records
     # Most rows of a wide table may have gaps, but not the first under its header.
-    pairs = itertools.pairwise(records[:_ROWS_MEASURED])
+    pairs = (pair for pair in itertools.pairwise(records[:_ROWS_MEASURED]) if not is_data(pair[0].cells))
     headed = {len(row.cells) for over, row in pairs if len(over.cells) == len(row.cells) and recognised(over.cells)}
     usual = widths.most_common(1)[0][0]
     width = max((each for each in headed if each > usual and widths[each] > 1), default=usual)

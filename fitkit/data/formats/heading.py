@@ -20,6 +20,9 @@ class Heading(NamedTuple):
 
 def heading_in(above: list[Record]) -> Heading | None:
     """Names, with a row of units under them, and a row of salts or the like over or under those."""
+    # A subheading may stand under them, but a lone power of ten must not be lost.
+    while above and is_remark(above[-1].cells) and not re.search(r"10[\^⁻⁰¹²³⁴⁵⁶⁷⁸⁹]|\d[eE][-+]?\d", above[-1].text):
+        above = above[:-1]
     last = above[-1:]
     if not last or is_remark(last[0].cells):
         return None
@@ -36,12 +39,15 @@ def heading_in(above: list[Record]) -> Heading | None:
         index, with_units = choice
         filled = [_unit(cell) for cell in rows[index + with_units].cells if cell]
         share = sum(map(is_unit, filled)) / len(filled)
-        bonus = (0.5 if share == 1 else 0.25 if share > 0.5 and recognised(headers(*choice)) else -0.5) * with_units
+        bonus = (0.5 if share == 1 else 0.25 if share > 0.5 and recognised(headers(*choice)) else -1.5) * with_units
         return recognised(headers(*choice)) + bonus, index
 
     index, with_units = max(choices, key=merit)
     names = headers(index, with_units)
-    others = [row for row in (*rows[index + 1 + with_units :], *rows[:index][-1:]) if _is_banner(row.cells)]
+    repeating = len(set(filter(None, names))) < len(names)
+    others = [
+        row for row in (*rows[index + 1 + with_units :], *rows[:index][-1:]) if repeating and _is_banner(row.cells)
+    ]
     lines = {row.line for row in (*rows[index : index + 1 + with_units], *others[:1])}
     banners = others[0].cells if others else [""] * len(names)
     # A cell that is merged across columns is saved in the first of them.

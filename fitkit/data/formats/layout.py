@@ -4,14 +4,16 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.formats.blocks import Block, blocks_in
 from fitkit.data.formats.heading import Heading, heading_in
 from fitkit.data.formats.rows import Record, is_data, recognised
 from fitkit.data.headers import Reading
-from fitkit.data.labels import SERIES, Label, read_label
-from fitkit.data.numbers import Marks, marks_shown
+from fitkit.data.labels import SERIES, Label, read_label, temperature_in
+from fitkit.data.numbers import Marks, marks_shown, may_be_grouped
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Field, Table
 from fitkit.errors import InputError, listing
@@ -19,6 +21,7 @@ from fitkit.flags import Flag
 
 _SAMPLED_FOR_MARKS = 2000
 _TITLES_READ = 50
+_ROOM = 298.15
 
 
 @dataclass(frozen=True)
@@ -57,11 +60,38 @@ def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
         if len(kept) > 1:
             label = label or Label(SERIES, str(len(tables) + 1))
             words = (grid.title, *((label.text, label.unit) if found else ()))
-            table = replace(table, label=label.field(), title=" ".join(filter(None, words)))
+            table = replace(table, label=label.field(), conditions=label.beside, title=" ".join(filter(None, words)))
         elif label:
-            table = replace(table, conditions={label.role: f"{label.text} {label.unit or ''}".strip()})
-        tables.append(table)
+            table = replace(table, conditions=label.conditions)
+        if not (label and label.role == "temperature"):
+            table = replace(table, unread_temperature=_unread_temperature(block, heading, grid))
+        tables.append(replace(table, flags=(*table.flags, *_subheadings(block, table, grid))))
     return tables
+
+
+def _unread_temperature(block: Block, heading: Heading, grid: Grid) -> str | None:
+    comments = [Record(line, cuts[0]) for line, cuts in grid.comments.items() if line < block.body[0].line]
+    for record in (*block.above[-_TITLES_READ:], *comments[-_TITLES_READ:]):
+        if record.line not in heading.lines and abs((temperature_in(record.text) or _ROOM) - _ROOM) > 1:
+            return f"{grid.place_word} {record.line} ('{record.text[:60]}')"
+    return None
+
+
+def _subheadings(block: Block, table: Table, grid: Grid) -> list[Flag]:
+    """Comments among the rows, after which the first column starts again."""
+    lines = [line for line in grid.comments if block.body[0].line < line < block.body[-1].line]
+    columns = (each.cells.parsed.numbers for each in table.fields if lines)
+    along = next((each for each in columns if np.isfinite(each).all() and np.ptp(each / 2)), None)
+    if along is None:
+        return []
+    rising = along[1:] > along[:-1]
+    after = zip(lines, np.searchsorted(table.places, lines), strict=True)
+    turns = [line for line, row in after if row > 1 and rising[row - 1] != rising[row - 2]]
+    message = (
+        f"The rows start again after the comment on {grid.place_word} {listing(turns)}, and were pooled. If that heads "
+        "another series, remove its #."
+    )
+    return [Flag("several-series", message)] * bool(turns)
 
 
 def _stated_block(grid: Grid, line: int) -> list[Block]:
@@ -151,6 +181,8 @@ def text_cells(columns: Sequence[Sequence[str]], options: ReadOptions) -> list[C
     own = [marks_shown(cells[:: len(cells) // _SAMPLED_FOR_MARKS + 1]) for cells in columns]
     shown = {marks for marks in own if marks}
     common = max(shown) if len({marks.decimal for marks in shown}) == 1 else None
+    if not shown and any(may_be_grouped(cells[:_SAMPLED_FOR_MARKS]) for cells in columns):
+        common = Marks(",")
     return [Cells.of_text(cells, common or marks) for cells, marks in zip(columns, own, strict=True)]
 
 

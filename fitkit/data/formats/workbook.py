@@ -1,7 +1,9 @@
 """Reads xlsx, xls, xlsb and ods. Formulas give the values that were saved with them, and nothing is run."""
 
+import contextlib
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -18,9 +20,15 @@ from fitkit.data.numbers import unambiguous
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
+from fitkit.flags import Flag
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LONGEST_WAIT = 120
+_STYLE_BYTES = 200_000
+_PERCENTAGES = Flag(
+    "scaled-column",
+    "Some cells are formatted as percentages, and 2 % is read as 0.02. If the uncertainties are, head them u_r(NAME).",
+)
 
 
 def read(content: bytes, name: str, options: ReadOptions) -> list[Table]:
@@ -32,20 +40,42 @@ def read(content: bytes, name: str, options: ReadOptions) -> list[Table]:
             f"{name} holds no table of numbers in its sheets ({listing(sheet['name'] for sheet in sheets)}). If the "
             "cells are formulas, open the workbook and save it, so that it holds their values."
         )
-    return [
+    labelled = [
         _labelled(table, title, alone=len(found) == 1) if len(tables) == 1 else table
         for title, tables in found
         for table in tables
     ]
+    doubtful = [
+        any(each.reading.uncertainty and each.reading.factor == 1 for each in table.fields) for table in labelled
+    ]
+    if any(doubtful) and _has_percentages(content):
+        return [
+            replace(table, flags=table.flags + (_PERCENTAGES,) * own)
+            for table, own in zip(labelled, doubtful, strict=True)
+        ]
+    return labelled
 
 
 def _labelled(table: Table, title: str, *, alone: bool) -> Table:
-    """A sheet is often named for its salt, concentration or temperature."""
-    stated = [read_label(str(value)) for value in table.conditions.values()]
-    label = next(filter(None, stated), None) or read_label(title)
+    """A sheet is often named for its salt, concentration or temperature. What it says itself overrules its name."""
+    label = read_label(title)
+    if label and table.conditions.get(label.role, label.conditions[label.role]) != label.conditions[label.role]:
+        label = None
     if alone:
-        return replace(table, conditions={label.role: f"{label.text} {label.unit or ''}".strip()}) if label else table
-    return replace(table, label=(label or Label(SERIES, title)).field(), conditions={})
+        return replace(table, conditions={**(label.conditions if label else {}), **table.conditions})
+    stated = (read_label(str(value)) for value in table.conditions.values())
+    label = label or next(filter(None, stated), None) or Label(SERIES, title)
+    others = {name: value for name, value in table.conditions.items() if name != label.role}
+    return replace(table, label=label.field(), conditions=label.beside | others)
+
+
+def _has_percentages(content: bytes) -> bool:
+    """calamine does not tell a cell's format, so the whole workbook's formats are looked at."""
+    with contextlib.suppress(Exception), zipfile.ZipFile(io.BytesIO(content)) as book:
+        name = "xl/styles.xml" if "xl/styles.xml" in book.namelist() else "content.xml"
+        styles = re.sub(rb"(?s)<cellStyleXfs.*?</cellStyleXfs>", b"", book.open(name).read(_STYLE_BYTES), count=1)
+        return bool(re.search(rb'<xf [^<>]*numFmtId="(?:9|10)"|formatCode="[0-9.#]*%"|value-type="percentage"', styles))
+    return False
 
 
 def _sheets(content: bytes, name: str) -> Any:

@@ -28,6 +28,7 @@ class _Stamp(msgspec.Struct):
     key: str
     sha256: dict[str, str]
     """Of each file but the inputs and the report."""
+    inputs: list[str]
 
 
 class Archive:
@@ -78,8 +79,10 @@ class Archive:
                 name == Path(name).name and _sha256((place / name).read_bytes()) == digest
                 for name, digest in stamp.sha256.items()
             )
-            if whole and (not with_report or (place / storage.REPORT).is_file()):
-                return _row(item, (place / storage.SUMMARY).read_bytes(), has_report=(place / storage.REPORT).is_file())
+            report = place / storage.REPORT
+            has_report = report.is_file() and report.read_bytes().rstrip().endswith(b"</html>")
+            if whole and all((place / name).is_file() for name in stamp.inputs) and (has_report or not with_report):
+                return _row(item, (place / storage.SUMMARY).read_bytes(), has_report=has_report)
         except (OSError, ValueError, msgspec.DecodeError):
             pass
         return None
@@ -92,7 +95,8 @@ class Archive:
             for name, content in saved.files.items()
             if "/" not in name and name != storage.REPORT
         }
-        files: dict[str, bytes | Path] = {**own, _STAMP: msgspec.json.encode(_Stamp(item.key, digests))}
+        inputs = [name for name in (*own, saved.data_place or "") if "/" in name]
+        files: dict[str, bytes | Path] = {**own, _STAMP: msgspec.json.encode(_Stamp(item.key, digests, inputs))}
         if saved.data_place:
             files[saved.data_place] = self._copies.get(item.sha256, document.content)
         write_files(place, files | {storage.SUMMARY: summary}, outdated=storage.OWN_FILES)
@@ -111,12 +115,10 @@ class Archive:
                 (self.folder / f".{name}.new").write_bytes(content)
                 (self.folder / f".{name}.new").replace(self.folder / name)
 
-    def strangers(self, items: list[Item]) -> list[str]:
-        """The folders of fits that an earlier run made and this one does not hold."""
-        wanted = {item.folder for item in items}
-        return sorted(
-            stamp.parent.name for stamp in self.folder.glob(f"{FITS}/*/{_STAMP}") if stamp.parent.name not in wanted
-        )
+    def outdated(self, rows: list[FitRow]) -> list[str]:
+        current = {row.folder for row in rows}
+        names = (stamp.parent.name for stamp in self.folder.glob(f"{FITS}/*/{_STAMP}"))
+        return sorted(name for name in names if f"{FITS}/{name}" not in current)
 
 
 def read_batch(folder: Path) -> BatchRecord:

@@ -11,7 +11,6 @@ from fitkit._version import __version__
 from fitkit.data.choice import alternatives
 from fitkit.data.dataset import open_document
 from fitkit.data.document import Document
-from fitkit.data.numbers import parse_number
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.selection import select
 from fitkit.data.sheet import Sheet
@@ -19,6 +18,7 @@ from fitkit.errors import InputError
 from fitkit.workflow.batches.sources import Source
 from fitkit.workflow.batches.task import Common
 from fitkit.workflow.recipe import Recipe
+from fitkit.workflow.storage import check_unchanged
 
 _LONGEST_NAME = 80
 
@@ -35,6 +35,8 @@ class Item:
     key: str = ""
     """It changes with anything that decides the fit."""
     refusal: str | None = None
+    left_out: str | None = None
+    """What to say of the rows that are in no group."""
 
     @property
     def folder(self) -> str:
@@ -51,6 +53,7 @@ class Item:
 def items_of(source: Source, common: Common, by: str | None) -> Iterator[Item]:
     try:
         document = open_document(source.data)
+        check_unchanged(common.recipe, document)
         selection = common.recipe.selection
         tables = alternatives(document.tables(ReadOptions.parse(selection.read)), selection, by)
     except InputError as error:
@@ -68,20 +71,12 @@ def _groups(item: Item, document: Document, common: Common, by: str) -> list[Ite
     """They are found before any range applies, so that a group with no row in it fails in plain sight."""
     sheet = select(document, replace(item.own(common.recipe).selection, ranges={}), by)
     column = sheet.named(by, "--by")
-    cells = sheet.table.fields[column.index].cells
     header = column.header if sheet.table.headers.count(column.header) == 1 else by
-    rows: dict[str | float, list[int]] = {}
-    for row in sheet.keep(~sheet.gaps(column)).rows.tolist():
-        number = float(cells.parsed.numbers[row])
-        rows.setdefault(number if number == number else cells.texts[row], []).append(row)
-    if not rows:
+    if not (groups := sheet.groups(column)):
         raise InputError(f"--by {by}: that column of {document.name} is empty. Name another.")
-    items = []
-    for value, own in rows.items():
-        written = cells.texts[own[0]]
-        label = written if isinstance(value, str) or parse_number(written) == value else repr(value)
-        items.append(_keyed(replace(item, group=label, header=header), common, _contents(sheet, own)))
-    return items
+    left_out = [f"{item.source.name}: {flag.message}" for flag in sheet.labelled(column).flags[len(sheet.flags) :]]
+    item = replace(item, header=header, left_out=next(iter(left_out), None))
+    return [_keyed(replace(item, group=label), common, _contents(sheet, rows)) for label, rows in groups.items()]
 
 
 def _contents(sheet: Sheet, rows: list[int]) -> object:

@@ -19,6 +19,7 @@ from fitkit.flags import Flag
 from fitkit.models.registry import declarations, find_declaration
 from fitkit.report.batch import BatchRecord, FitRow, batch_table
 from fitkit.simulation.workers import worker_count
+from fitkit.workflow.assembly import assemble
 from fitkit.workflow.batches.archive import Archive
 from fitkit.workflow.batches.plan import Item, items_of
 from fitkit.workflow.batches.sources import sources_of
@@ -28,6 +29,7 @@ from fitkit.workflow.progress import progress_bar
 from fitkit.workflow.recipe import Recipe, entries, locate, shipped_recipes
 
 DEFAULT_FOLDER = "fitkit-batch"
+_FLAGS_OF_THE_MODEL = ("--set", "--start", "--prior", "--tie", "--derive", "--separate", "--likelihood")
 _BYTES_A_WORKER = 3e8
 _SECONDS_BETWEEN_SUMMARIES = 20
 
@@ -87,19 +89,14 @@ def run_batch(
     recipe, data = _recipe(model, data, keys)
     cluster.refuse_both(conduct.jobs, conduct.scheduler)
     workers = worker_count(conduct.jobs, _BYTES_A_WORKER)
-    if any(isinstance(each, str | os.PathLike) and Path(each).resolve() == conduct.out.resolve() for each in data):
-        raise InputError(f"{conduct.out} holds the data, and its results would be taken for more. Give another --out.")
     common, archive = Common.of(recipe, reports=conduct.reports), Archive(conduct.out)
     sources, warnings = sources_of(data, conduct.out)
     name = recipe.model or str(recipe.study)
     with progress_bar(conduct.progress, "Reading", "Fitting", counted=True) as advance:
         items = [item for source in sources for item in items_of(source, common, by)]
+        warnings += [Flag("rows-left-out", text) for text in dict.fromkeys(item.left_out for item in items) if text]
+        _refuse_misspelt_flags(items, common)
         with archive.held(name, overwrite=conduct.overwrite):
-            if strangers := archive.strangers(items):
-                message = (
-                    f"{len(strangers)} earlier fit(s) are not in this run, and were left: {listing(strangers, 5)}."
-                )
-                warnings.append(Flag("earlier-fits", message))
             rows = [_known(item, archive, conduct) for item in items]
             kept = sum(bool(row.folder) for row in rows)
             record = BatchRecord(batch=name, by=by, fits=rows, warnings=warnings, versions={"fitkit": __version__})
@@ -107,8 +104,29 @@ def run_batch(
             try:
                 _fit_missing(items, record, common, archive, partial(_pool, conduct, workers), advance)
             finally:
+                if outdated := archive.outdated(rows):
+                    message = f"{len(outdated)} folder(s) in fits/ are from an earlier run, and not in the summary: "
+                    warnings.append(Flag("earlier-fits", f"{message}{listing(outdated, 5)}."))
                 archive.write_summary(record, final=True)
     return record, kept
+
+
+def _refuse_misspelt_flags(items: list[Item], common: Common) -> None:
+    """A flag that suits no file's model is the command's fault, and must not replace an earlier summary."""
+    refusals = []
+    for item in (each for each in items if not each.refusal and common.recipe.model):
+        try:
+            inputs = common.inputs(open_document(item.source.data))
+            assemble(item.own(common.recipe), [each._replace(data=each.data.for_sending()) for each in inputs])
+        except InputError as error:
+            refusals.append(str(error))
+            if refusals[-1].startswith(_FLAGS_OF_THE_MODEL) and refusals[-1] == refusals[0]:
+                continue
+        except Exception:  # A worker will meet it too, and report it.
+            pass
+        return
+    if refusals:
+        raise InputError(refusals[0])
 
 
 def _recipe(model: str, data: Sequence[Any], keys: Mapping[str, Any]) -> tuple[Recipe, Sequence[Any]]:

@@ -47,6 +47,9 @@ class Common:
             {name: find_free_area(name, None).content or b"" for name in names},
         )
 
+    def inputs(self, first: Document) -> list[Input]:
+        return [Input(data, covariance=own) for data, own in zip((first, *self.also), self.covariances, strict=True)]
+
     @cached_property
     def fingerprint(self) -> str:
         """Of the files' contents, and not of where they are."""
@@ -71,10 +74,7 @@ def fit_one(common: Common, recipe: Recipe, document: Document) -> Saved | Failu
         # The groups of one file come one after another, and it is parsed once for them all.
         if not (_last_read and (_last_read[0].name, _last_read[0].sha256) == (document.name, document.sha256)):
             _last_read[:] = [document]
-        inputs = [
-            Input(data, covariance=matrix)
-            for data, matrix in zip((*_last_read, *common.also), common.covariances, strict=True)
-        ]
+        inputs = common.inputs(_last_read[0])
         try:
             result = run_study(recipe, inputs[0]) if recipe.study else execute(recipe, inputs, False)
             files = saved_files(result, report=common.reports)

@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
 from functools import partial
 from typing import Any
 
@@ -67,9 +68,10 @@ def _connected(address: str) -> Iterator[Any]:
         ) from None
     if not address.strip():
         raise InputError("--scheduler is empty. Give the address that 'dask scheduler' prints.")
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
+    # Dask would log a traceback of what is reported below in one sentence.
+    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for log in levels:
+        log.setLevel(logging.CRITICAL)
     try:
         try:
             client = distributed.Client(address, timeout=_CONNECTION_WAIT, set_as_default=False)
@@ -84,12 +86,15 @@ def _connected(address: str) -> Iterator[Any]:
             raise
         # Dask passes on whatever went wrong elsewhere, in any class.
         except Exception as error:
+            lost = isinstance(error, OSError | CancelledError) or client.status != "running"
+            reason = "the connection was lost" if lost else f"{type(error).__name__}: {str(error)[:200].rstrip('.')}"
             raise InputError(
-                f"The cluster at {address} failed: {type(error).__name__}: {str(error)[:200]}. Check that its "
+                f"The cluster at {address} failed: {reason}. Check that its "
                 "scheduler runs, and that it and the workers have this fitkit; then run the command again."
             ) from None
         finally:
             with contextlib.suppress(Exception):
                 client.close(timeout=2)
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
