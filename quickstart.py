@@ -48,7 +48,7 @@ def main(arguments: list[str]) -> int:
         command = ["fitkit", "fit", "lj-virial", "argon_second_virial", "--out", "argon-fit", "--overwrite"]
     elif arguments[:1] == ["test"]:
         install("[dev]")
-        command = ["pytest", "--numprocesses", "auto"]
+        command = ["pytest", "--numprocesses", "auto", "--maxschedchunk", "6"]
     else:
         sys.exit(__doc__)
     return subprocess.call([PYTHON, "-m", *command, *arguments[1:]], cwd=ROOT)

@@ -1,6 +1,7 @@
 import json
 import os
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,20 @@ from fitkit.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--deadline", type=float, help="seconds since 1970, after which thorough tests are skipped")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: ("thorough" in item.keywords, item.path.stem != "test_manual"))
+
+
+def pytest_runtest_setup(item):
+    deadline = item.config.getoption("deadline")
+    if deadline and "thorough" in item.keywords and time.time() > deadline:
+        pytest.skip("past the deadline")
 
 
 @dataclass

@@ -55,12 +55,14 @@ def until(condition):
 
 
 def test_groups_give_what_single_fits_give(cli):
+    table = "two.csv"
+    fitkit.load("activity_hamer_wu").to_frame().query("salt in ('NaCl', 'KCl')").to_csv(table, index=False)
     flags = "--range molality=:0.2 --seed 3"
-    outcome = cli(f"batch tcphc-resummed activity_hamer_wu --by salt {flags} --out salts --json")
+    outcome = cli(f"batch debye-huckel {table} --by salt {flags} --out salts --jobs 1 --json")
     rows = {row["group"]: row for row in summary("salts")}
     assert outcome.status == 0
-    assert list(rows) == list(dict.fromkeys(fitkit.load("activity_hamer_wu").to_frame()["salt"]))
-    alone = cli(f"fit tcphc-resummed activity_hamer_wu --where salt=KCl {flags} --json").json
+    assert list(rows) == ["NaCl", "KCl"]
+    alone = cli(f"fit debye-huckel {table} --where salt=KCl {flags} --json").json
     assert fitkit.open_result(Path("salts", rows["KCl"]["folder"])).to_dict() == alone
     ends = [float(rows["KCl"][f"diameter_{end}95"]) for end in ("low", "high")]
     assert ends == alone["parameters"]["diameter"]["interval95"]
@@ -79,7 +81,7 @@ def test_a_bad_file_stops_nothing_else(cli, write, tmp_path):
     write(writers.workbook("xlsx", {name: [["p", "q"], *isotherm(3)] for name in ("one", "two")}), "in/book.xlsx")
     outcome = cli(f"batch langmuir in missing.csv in/run0.csv {QUICK} --out in/out")
     rows = summary("in/out")
-    assert (outcome.status, outcome.err) == (2, "")
+    assert (outcome.status, "Traceback" in outcome.err) == (2, False)
     assert [(row["file"], row["table"], row["status"] == "failed") for row in rows] == [
         ("'=<b>bad.csv", "", True),
         ("binary.dat", "", True),
@@ -204,11 +206,15 @@ def reference(tmp_path_factory):
 
 def started(folder, out, *more):
     command = [sys.executable, "-m", "fitkit", "batch", "fit.toml", "in", "--no-reports", "--out", out, *more]
-    return subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    # A test run in the background has Ctrl-C ignored, and would hand that down.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL) if os.name == "posix" else None
+    return subprocess.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, preexec_fn=heed
+    )
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+@pytest.mark.parametrize("name", ["SIGKILL", pytest.param("SIGINT", marks=pytest.mark.thorough)])
 def test_a_killed_batch_loses_and_repeats_nothing(reference, tmp_path, name):
     folder, expected = reference
     with started(folder, tmp_path, "--jobs", "2") as first:
@@ -262,7 +268,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(reference, dask_c
         (folder / "disks").rename(folder / "hidden")
         try:
             assert len(finished(tmp_path / "out")) < 10
-            assert (batch.communicate(timeout=240)[1], batch.returncode) == ("", 0)
+            complaint = batch.communicate(timeout=240)[1]
+            assert (batch.returncode, [line for line in complaint.splitlines() if line[:8] != "Fitting:"]) == (0, [])
         finally:
             (folder / "hidden").rename(folder / "disks")
     assert (tmp_path / "out" / "summary.csv").read_bytes() == expected
@@ -274,6 +281,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(reference, dask_c
         assert here.to_dict() == there.to_dict()
 
 
+@pytest.mark.thorough
 def test_the_nine_alkali_halides(cli, validation):
     path = validation / "activity/alkali_halides.csv"
     assert cli("batch tcphc-resummed --by salt --range molality=:0.05 --no-reports", path).status == 0

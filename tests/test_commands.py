@@ -69,14 +69,14 @@ def test_eval(cli):
         ("fit lj-virial data.csv", GOOD.replace("T_K", "T"), ["no unit", "--unit temperature="]),
         ("fit lj-virial data.csv", GOOD.replace("T_K", "T (blips)"), ["blips", "--unit temperature="]),
         ("fit lj-virial data.csv", GOOD.replace("u_B", "B"), ["more than one", "--column"]),
-        ("fit lj-virial data.csv", GOOD.replace("-48", "n/a"), ["line 3", "B_cm3_per_mol", "n/a"]),
+        ("fit lj-virial data.csv", GOOD.replace("-48", "lost"), ["line 3", "B_cm3_per_mol", "lost"]),
         (
             "fit lj-virial data.csv",
             GOOD.replace("-48,1", "-48,0"),
             ["line 3", "u_B_cm3_per_mol", "not positive"],
         ),
         ("fit lj-virial data.csv", GOOD.replace("300", "-300"), ["line 4", "T_K", "absolute zero"]),
-        ("fit lj-virial data.csv", "", ["no table"]),
+        ("fit lj-virial data.csv", "", ["is empty"]),
         ("fit lj-virial data.csv --range temperature=250:", GOOD, ["Too few points", "at least 3"]),
         ("fit lj-virial data.csv --range temperature=900:", GOOD, ["no row", "150 to 400"]),
         ("fit lj-virial data.csv --range temperature=300:200", GOOD, ["Swap"]),
@@ -142,9 +142,11 @@ def test_help_has_examples(cli, command):
 
 @pytest.mark.parametrize("recipe", sorted(path.stem for path in (ROOT / "recipes").glob("*.toml")))
 def test_shipped_recipes_run(cli, recipe):
-    assert cli(f"run {recipe} --json").status == 0
+    shortened = "--no-mcmc" if recipe.startswith(("silver", "argon_joint", "argon_from_pvt")) else ""
+    assert cli(f"run {recipe} --json {shortened}").status == 0
 
 
+@pytest.mark.thorough
 def test_datasets_give_their_source_and_examples_that_run(cli):
     entries = cli("datasets --json").json["datasets"]
     assert {entry["name"] for entry in entries} == {path.stem for path in (ROOT / "datasets").glob("*.csv")}

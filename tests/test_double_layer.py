@@ -150,6 +150,7 @@ def test_the_spline_integrates_from_zero_wherever_its_knots_are():
             np.testing.assert_allclose(drop, integrate.cumulative_simpson(slope, dx=side[1], initial=0), atol=1e-7)
 
 
+@pytest.mark.thorough
 def test_silver_in_fluoride(tmp_path):
     result = fitkit.run("silver_in_fluoride")
     assert result.converged
@@ -210,6 +211,7 @@ def test_grahame_needs_no_start_far_from_zero(output, control, inner):
         ("potential", "charge", 0.001, {"roughness": 1}, IONS | {"e_pzc": -0.45}),
     ],
 )
+@pytest.mark.thorough
 def test_ionic_parameters_are_recovered_and_the_slopes_are_one(output, control, noise, settings, truth):
     settings = settings | {"salt": "KCl", "radius": 1.81}
     values = np.linspace(-0.7, 0.7, 36) if control == "potential" else np.linspace(-0.12, 0.2, 33)

@@ -87,6 +87,7 @@ NACL = fitkit.load("activity_hamer_wu", where={"salt": "NaCl"}, ranges={"molalit
 
 
 @pytest.mark.parametrize(("name", "centre", "width"), [("temperature", 298.15, 0.3), ("permittivity", 78.4, 0.1)])
+@pytest.mark.thorough
 def test_an_uncertain_condition_adds_what_refits_say_it_should(name, centre, width):
     def diameter(**more):
         return fitkit.fit("msa", NACL, errors={"gamma": 0.001}, rivals=[], **more)

@@ -82,6 +82,7 @@ def test_it_never_returns_the_unphysical_branch(diameter):
     assert np.abs(np.diff(ln_gamma, 3)).max() < 1e-4
 
 
+@pytest.mark.thorough
 def test_a_fit_that_runs_into_the_region_without_solutions():
     c = np.array([0.001, 0.002, 0.005, 0.01])
     paired = fitkit.evaluate("tcphc-resummed", {"concentration": c}, salt="2:2", diameter=2.6).values

@@ -84,6 +84,7 @@ def test_a_cell_wired_the_other_way():
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("against", ["molality", "concentration"])
 @pytest.mark.parametrize("quantity", ["gamma", "ln_gamma", "osmotic", "emf"])
+@pytest.mark.thorough
 def test_every_model_fits_every_form(name, against, quantity):
     truth = {
         key: 1.1 * value for key, value in fitkit.get_model(name, predict=quantity).make_params().valuesdict().items()
@@ -121,6 +122,7 @@ def test_a_named_column_is_the_one_fitted(cli):
     ],
 )
 @pytest.mark.parametrize("salt", ["NaCl", "KCl"])
+@pytest.mark.thorough
 def test_validity(salt, name, top, settings, expected):
     found = codes(fitkit.fit(name, table(salt, top), mcmc=False, **settings)) & {"outside-validity", "theory-error"}
     assert found == ({expected} if expected else set())
@@ -137,6 +139,7 @@ def test_truncation_is_judged_beside_the_datas_errors():
 
 
 @pytest.mark.parametrize("name", ["tcphc", "tcphc-resummed", "tcphc-hnc", "msa"])
+@pytest.mark.thorough
 def test_two_diameters_of_dilute_nacl_are_not_identified(name):
     result = fitkit.fit(name, table("NaCl", 0.05), diameters=2, mcmc=False)
     assert "d_smaller + 0.5" in message(result, "not-identified")
@@ -144,6 +147,7 @@ def test_two_diameters_of_dilute_nacl_are_not_identified(name):
     assert result.derived["mean_diameter"].value == pytest.approx(diameter(name, table("NaCl", 0.05)), abs=0.05)
 
 
+@pytest.mark.thorough
 def test_the_posterior_of_two_diameters_matches_quadrature():
     data = table("NaCl", 0.05)
     result = fitkit.fit("msa", data, diameters=2)
@@ -178,6 +182,7 @@ def test_precise_data_give_the_smaller_and_the_larger():
 
 
 @pytest.mark.parametrize("name", ["tcphc-resummed", "tcphc-hnc"])
+@pytest.mark.thorough
 def test_unequal_valences_tell_the_ions_apart(name):
     result = fitkit.fit(
         name, synthetic(name, 0.3, 2e-6, salt="2:1", d_cation=6, d_anion=3.6), salt="2:1", diameters=2, mcmc=False
@@ -186,6 +191,7 @@ def test_unequal_valences_tell_the_ions_apart(name):
     assert not {"not-identified", "not-assignable"} & codes(result)
 
 
+@pytest.mark.thorough
 def test_nine_alkali_halides(validation):
     path = validation / "activity" / "alkali_halides.csv"
     salts = pd.read_csv(path).salt.unique()

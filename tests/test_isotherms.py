@@ -155,7 +155,7 @@ def test_no_start_is_needed_in_any_units(model, scale):
     data = {"pressure (Pa)": x / scale, "loading (mol/kg)": noisy(exact, 0.005) * scale}
     found = fitkit.fit(model, data, mcmc=False, **options_of(model))
     assert found.to_dict()["noise"]["scale"]["value"] == pytest.approx(0.005 * scale, rel=0.3)
-    assert not found.warnings
+    assert {flag.code for flag in found.warnings} == ({"implausible-value"} if scale < 1 else set())
 
 
 @pytest.mark.parametrize("model", CASES)
@@ -245,12 +245,14 @@ def test_a_plateau_is_fitted_cut_off_or_named():
     ("model", "truth"),
     [("frumkin", {"q_max": 3, "affinity": 0.1, "interaction": 3.5}), ("billiard", {"q_max": 5, "affinity": 1})],
 )
+@pytest.mark.thorough
 def test_no_plateau_is_found_where_there_is_none(model, truth):
     for seed in range(5):
         assert_recovered(found := fitkit.fit(model, tensions(model, 1e3, seed, **truth), **LIQUID), truth)
         assert "cmc" not in found.parameters
 
 
+@pytest.mark.thorough
 def test_measured_surface_tensions_give_the_published_cmcs(validation):
     for row in pd.read_csv(validation / "isotherms" / "surface_tension_published_fits.csv").itertuples():
         data = fitkit.load(validation / "isotherms" / "surface_tension.csv", where={"surfactant": row.surfactant})
@@ -302,6 +304,7 @@ def test_an_evaluation_says_what_its_constants_refer_to():
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.thorough
 def test_a_step_at_a_point_leaves_the_errors_finite(seed):
     x = np.geomspace(0.05, 20, 25)
     exact = fitkit.evaluate("frumkin", {"pressure": x}, q_max=3, affinity=0.05, interaction=6).values

@@ -53,6 +53,7 @@ def test_each_set_has_its_own_noise():
     assert [scale["median"] for scale in scales] == pytest.approx([scale["value"] for scale in scales], rel=0.06)
 
 
+@pytest.mark.thorough
 def test_chlorides_share_the_anion_and_the_result_repeats(cli, tmp_path):
     m, rng, frames = np.linspace(0.01, 0.8, 12), np.random.default_rng(1), []
     truth = {"LiCl": 4.9, "KCl": 3.0, "CaCl2": 6.2}
@@ -130,6 +131,7 @@ def test_the_budgets_shifts_are_those_of_separate_fits(argon):
     assert "range-dependent" in codes(argon)
 
 
+@pytest.mark.thorough
 def test_shifts_by_chance_are_as_large_as_the_budget_says():
     ratios = []
     for seed in range(60):
@@ -142,6 +144,7 @@ def test_shifts_by_chance_are_as_large_as_the_budget_says():
     assert np.std(ratios) == pytest.approx(1, abs=0.2)
 
 
+@pytest.mark.thorough
 def test_profile_and_bootstrap_on_a_line_are_students_interval():
     y = 1 + 2 * X + NOISE[0]
     found = fitkit.fit(LINE, {"x": X, "y": y}, cross_check=True, mcmc=False).parameters["b"]
@@ -151,6 +154,7 @@ def test_profile_and_bootstrap_on_a_line_are_students_interval():
     assert found.bootstrap95 == pytest.approx(interval, abs=0.6 * exact.stderr)
 
 
+@pytest.mark.thorough
 def test_an_open_interval_is_reported_as_open():
     result = fitkit.fit("langmuir", {"p": X, "q": 0.1 * X + 0.02 * NOISE[0]}, cross_check=True)
     q_max = result.parameters["q_max"]
@@ -180,7 +184,13 @@ def test_an_expression_is_a_number_or_a_refusal(text):
         assert value.dtype == float
 
 
-@pytest.mark.parametrize("name", STUDY["TRUTHS"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[] if name in ("billiard", "lj-virial") else pytest.mark.thorough)
+        for name in STUDY["TRUTHS"]
+    ],
+)
 def test_a_short_study_of_coverage(name):
     count = 5 if name in ("tcphc-resummed", "joint, errors in x") else 16
     distances, covered, converged = np.transpose([STUDY["trial"](name, seed) for seed in range(count)], (2, 1, 0))

@@ -15,15 +15,26 @@ def blocks(language):
     return [block for page in PAGES for block in re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)]
 
 
-@pytest.mark.parametrize(
-    "line", [line for block in blocks("sh") for line in block.splitlines() if line[:6] == "fitkit"]
-)
-def test_commands(cli, line):
-    outcome = cli(line.removeprefix("fitkit "))
-    assert (outcome.status, outcome.err) == (0, "")
+SESSIONS = [
+    pytest.param(
+        lines, id=f"{page.stem}-{number}", marks=[] if page.stem in ("README", "batches") else pytest.mark.thorough
+    )
+    for page in PAGES
+    for number, block in enumerate(re.findall("```sh\n(.*?)```", page.read_text("utf-8"), re.S), 1)
+    if (lines := [line for line in block.splitlines() if line.startswith("fitkit ")])
+]
+
+
+@pytest.mark.parametrize("lines", SESSIONS)
+def test_commands(cli, lines):
+    for line in lines:
+        outcome = cli(line.removeprefix("fitkit "))
+        assert outcome.status == 0, (line, outcome.err)
+        assert all(each.startswith("Fitting: ") for each in outcome.err.splitlines())
 
 
 @pytest.mark.parametrize("code", blocks("python"), ids=range(len(blocks("python"))))
+@pytest.mark.thorough
 def test_python(code, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(code, {})
@@ -31,6 +42,7 @@ def test_python(code, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("text", blocks("toml"), ids=range(len(blocks("toml"))))
+@pytest.mark.thorough
 def test_recipes(text, write):
     assert fitkit.run(write(text, "recipe.toml")).converged
 
@@ -39,6 +51,18 @@ def test_the_model_pages_are_current():
     assert runpy.run_path(str(ROOT / "docs" / "write_model_pages.py"))["page"]() == (
         ROOT / "docs" / "models.md"
     ).read_text("utf-8")
+
+
+def test_every_link_leads_somewhere():
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], (
+                page.name,
+                anchor,
+            )
 
 
 def test_every_warning_is_explained():

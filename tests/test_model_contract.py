@@ -51,6 +51,7 @@ def test_recovers_known_parameters_with_no_start(experiment):
         assert estimate.rhat < 1.01
 
 
+@pytest.mark.thorough
 def test_lmfit_alone_finds_the_same_optimum(experiment):
     model, weights = experiment.model, np.full(experiment.y.size, 1 / experiment.noise)
     ours = fitkit.fit(model, experiment.frame(), mcmc=False)

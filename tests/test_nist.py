@@ -57,6 +57,7 @@ FUNCTIONS = {
 
 @pytest.mark.parametrize("start", [0, 1])
 @pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.thorough
 def test_certified_values(validation, name, start):
     text = (validation / "nist_strd" / f"{name}.dat").read_text()
     table = {

@@ -33,6 +33,7 @@ def fit(data, name="lj-fluid", **settings):
 
 @pytest.mark.parametrize("header", STATED)
 @pytest.mark.parametrize("settings", [{"fluid": "nitrogen"}, {"molar_mass": "28.0134 g/mol"}])
+@pytest.mark.thorough
 def test_every_way_to_state_a_density(header, settings):
     assert values(fit({"T (K)": T, "p (MPa)": P, header: STATED[header]}, **settings)) == pytest.approx(TRUTH, rel=1e-4)
 
@@ -82,6 +83,7 @@ def test_refusals(data, settings, words):
     ],
 )
 @pytest.mark.parametrize("pressures", [[0.001, 0.01, 0.9, 2, 8], [2, 3, 5, 8, 12]], ids=["vapour and liquid", "liquid"])
+@pytest.mark.thorough
 def test_below_the_critical_point_with_no_start(name, truth, pressures):
     critical = truth | fitkit.evaluate(name, {"temperature": 300}, **truth).derived
     state = {
@@ -159,6 +161,7 @@ def test_argon_from_150_kelvin_and_better_potentials():
 
 @pytest.mark.parametrize("fluid", ["Propane", "Ammonia", "Water"])
 @pytest.mark.parametrize("held", [False, True])
+@pytest.mark.thorough
 def test_a_vapour_is_not_left_in_the_liquid_root(fluid, held):
     """Computed from each fluid's reference equation. The fit must at least match the textbook constants."""
     book = {

@@ -35,6 +35,8 @@ CLEAN = "T (°C),B (cm3/mol)\n0.5,-21.5\n25.25,-15.8\n100,-4\n"
         "# " + CLEAN,
         "Argon, run 2\n# a comment\n\n" + CLEAN + "\nMeasured in May\n",
         *(CLEAN.encode(page) for page in ("mac_roman", "cp850", "cp1251", "cp932", "utf-32")),
+        CLEAN.encode() + b"# caf\xe9",
+        CLEAN.replace("(°C)", "（°C）").replace("100", "１００"),
         CLEAN.upper(),
         CLEAN.lower(),
         CLEAN + "Mean,-13.8\nSource: a notebook, 2019\n3 rows\n",

@@ -34,6 +34,7 @@ def polynomial(dimensions, **columns):
 
 @pytest.mark.parametrize("dimensions", [1, 2, 5])
 @pytest.mark.parametrize("stated", [0.1, 0.01, None], ids=["normal", "misfit", "student"])
+@pytest.mark.thorough
 def test_linear_models(dimensions, stated):
     model, frame, design = polynomial(dimensions, **({"u_y": stated} if stated else {}))
     result = fitkit.fit(model, frame)

@@ -46,6 +46,7 @@ def test_report_draws_the_same_page_again(cli, saved):
     assert contents(saved) == before
 
 
+@pytest.mark.thorough
 def test_the_recipe_repeats_the_run_wherever_the_folder_goes(cli, tmp_path):
     shutil.copy(ROOT / "datasets" / "argon_second_virial.csv", "my argon.csv")
     flags = "--range temperature=150: --seed 5 --prior sigma=normal(3.4,0.1) --unit temperature=K --json --out first"

@@ -114,6 +114,7 @@ def test_the_progress_bar_stays_off_standard_output(capsys, monkeypatch):
         "simulate equilibrium --dim 3 --particles 100 --sweeps 40 --at packing_fraction=0.3,0.1,0.55",
     ],
 )
+@pytest.mark.thorough
 def test_a_saved_simulation_opens_and_repeats(cli, command):
     first = cli(f"{command} --seed 3 --json --out made").json
     assert set(first["free_area"]) == {"packing_fraction", "value", "stderr"}
@@ -125,6 +126,7 @@ def test_a_saved_simulation_opens_and_repeats(cli, command):
     assert fitkit.free_area("made")(0.2) == opened.free_area(0.2)
 
 
+@pytest.mark.thorough
 def test_a_users_table_is_never_replaced_unasked(cli, write):
     mine = write("mine", "made/table.csv")
     assert "table.csv" in cli(f"{SMALL} --out made").err
@@ -167,6 +169,7 @@ def test_a_fit_keeps_the_simulation_that_it_used(cli, write, monkeypatch):
     assert cli("run copy --json").json["parameters"] == first["parameters"]
 
 
+@pytest.mark.thorough
 def test_each_set_of_a_joint_fit_keeps_its_own_simulation(cli):
     for seed in (1, 2):
         fitkit.simulate("rsa", particles=300, seed=seed).save(f"run{seed}")

@@ -70,6 +70,7 @@ def test_voxels_do_not_change_the_process():
 
 
 @pytest.mark.parametrize(("dim", "density", "published", "densest"), [(2, 0.4, 2.151439, 0.5), (3, 0.5, 3.26937, 0.35)])
+@pytest.mark.thorough
 def test_equilibrium_against_published_simulations(dim, density, published, densest):
     run = fitkit.simulate("equilibrium", dim=dim, at=[density * np.pi / (2 * dim), densest])
     table = run.table
@@ -98,6 +99,7 @@ def test_a_small_fluid_is_corrected_to_an_infinite_one():
     ],
     ids=["many runs", "one run", "equilibrium"],
 )
+@pytest.mark.thorough
 def test_stated_errors_match_the_scatter_between_seeds(plan):
     results = [fitkit.simulate(seed=seed, **plan).to_dict() for seed in range(30)]
     pulls = []
@@ -183,6 +185,7 @@ def test_tables_that_can_fix_no_term_still_give_a_function():
     assert merged.warnings
 
 
+@pytest.mark.thorough
 def test_a_fit_to_an_open_box_is_warned_of_its_errors(tmp_path):
     fitkit.simulate("rsa", box="open", runs=10).save(tmp_path)
     assert "small-box" in codes(fitkit.fit("free-area", tmp_path / "table.csv", mcmc=False))

@@ -178,6 +178,7 @@ def test_the_inversion_recovers_lennard_jones_from_a_wrong_first_potential(repul
     assert np.abs(found.energy - exact)[exact < 0].max() < 0.1 * depth
 
 
+@pytest.mark.thorough
 def test_the_study_on_noisy_disturbed_data_can_be_saved_and_repeated(cli, tmp_path):
     frame = virial_frame(np.geomspace(60, 1200, 50), wall_t=0.05)
     frame["B (cm3/mol)"] += np.random.default_rng(0).normal(0, 0.01, 50)

@@ -17,6 +17,7 @@ def langmuir(loading, pressure=X, mcmc=False, **columns):
     return fitkit.fit("langmuir", pd.DataFrame({"pressure": pressure, "loading": loading, **columns}), mcmc=mcmc)
 
 
+@pytest.mark.thorough
 def test_sound_data_seldom_draw_a_warning():
     rng = np.random.default_rng(0)
     warned = [

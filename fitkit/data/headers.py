@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from fitkit.data import units
 from fitkit.data.limits import LONGEST_HEADER
-from fitkit.data.numbers import SUPERSCRIPT
+from fitkit.data.numbers import FULL_WIDTH, SUPERSCRIPT
 from fitkit.data.quantities import QUANTITIES, Quantity
 
 COVERAGE_FACTOR = 2.0
@@ -106,7 +106,7 @@ def unit_suits(quantity: Quantity, unit: str) -> bool:
 def read_header(header: str) -> Reading:
     if len(header) > LONGEST_HEADER:
         return Reading(header)
-    factor, plain = 1.0, header
+    factor, plain = 1.0, header.translate(FULL_WIDTH)
     if match := _NEGATED.match(plain):
         factor, plain = -1.0, plain[match.end() :]
     if (match := _TIMES_FORMS[0].match(plain) or _TIMES_FORMS[1].search(plain)) and _precedes_unit(match):

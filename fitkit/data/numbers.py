@@ -14,8 +14,11 @@ GAPS = frozenset(
     ("", "-", "--", "---", "–", "—", "−", ".", "...", "…", "?", "NA", "N/A", "n/a", "n.a.", "#N/A", "n.d.")
 ) | {"NaN", "nan", "NAN", "NULL", "null", "None", "<NA>", "undefined", "UNDEFINED"}
 
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+"""East Asian forms of the ASCII characters, for `str.translate`."""
+
 _LONGEST = 400
-_PLAIN_SIGNS = str.maketrans("−–‐‑\xa0\u202f\u2009", "----   ")
+_PLAIN_SIGNS = str.maketrans("−–‐‑\xa0\u202f\u2009", "----   ") | FULL_WIDTH
 _TIMES_TEN = re.compile(rf" ?[×xX·⋅*] ?10(?:(?:\^|\*\*)\(?([-+]?[0-9]+)\)?|({SUPERSCRIPT}|-[0-9]+))")
 # Spaces, or Swiss apostrophes, between groups of three digits.
 _SPACED = re.compile(
@@ -95,7 +98,7 @@ def _with_point(digits: str, marks: Marks) -> str:
 
 def looks_numeric(text: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
-    return bool(re.search("[0-9]", text[:4])) and parse_cell(text, Marks(grouped=True)) is not None
+    return bool(re.search(r"\d", text[:4])) and parse_cell(text, Marks(grouped=True)) is not None
 
 
 def is_ambiguous(text: str) -> bool:

@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 # Digits are the same in all of these. A table has too few other characters for statistics, so units decide.
-_CODE_PAGES = ("cp1252", "cp1253", "mac_roman", "cp850", "cp437", "cp932", "gbk", "cp949")
+_CODE_PAGES = ("cp1252", "utf-8", "cp1253", "mac_roman", "cp850", "cp437", "cp932", "gbk", "cp949")
 _SCIENCE = re.compile(r"[°º] ?[CF]\b|℃|[µμ](?:F|mol|C|g|M)|m[²³]|±|·|\b[γφρθΦ]\b")
 _SAMPLE = 20_000
 _PIECE = 1 << 20
@@ -25,12 +25,11 @@ def as_utf8(content: bytes, name: str, encoding: str | None) -> tuple[bytes, lis
     encoding = encoding or _marked_encoding(content)
     if encoding is None and not _is_utf8(content):
         sample = {page: content[:_SAMPLE].decode(page, "replace") for page in _CODE_PAGES}
-        page = max(sample, key=lambda each: len(_SCIENCE.findall(sample[each])))
+        # UTF-8 with a stray byte shows each of its signs in cp1252 too, behind a Â.
+        page = max(sample, key=lambda each: len(_SCIENCE.findall(sample[each])) - sample[each].count("Â"))
         text = content.decode(page, "replace")
         if odd := re.search(r"\w{0,20}[^\x00-\x7f\xa0°²³–]\w{0,20}", _SCIENCE.sub("", text[:_SAMPLE])):
-            message = (
-                f"The text is not UTF-8, and was read as {page}. If '{odd[0]}' is garbled, give --read encoding=NAME."
-            )
+            message = f"The text was read as {page}, with doubt. If '{odd[0]}' is garbled, give --read encoding=NAME."
             flags.append(Flag("assumed-encoding", message))
         content = text.encode()
     elif encoding:
