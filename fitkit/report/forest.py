@@ -1,4 +1,4 @@
-"""A batch's forest plot: each fit's value and 95 % interval, with a panel for each parameter and unit."""
+"""A batch's forest plot: each fit's value and 95 % interval, with a panel for each parameter."""
 
 from typing import Any
 
@@ -7,6 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from fitkit.arrays import Array
+from fitkit.data import units
 from fitkit.inference.record import Estimate
 from fitkit.report.batch import BatchRecord, closed_ends
 from fitkit.report.palette import COLOURS
@@ -26,12 +28,17 @@ _STANDARD_ERRORS = 1.96
 
 def forest_figure(record: BatchRecord) -> Figure | None:
     fits = [(label, row) for label, row in zip(record.labels(), record.fits, strict=True) if row.folder]
-    panels: dict[tuple[str, str], list[tuple[int, Estimate, str]]] = {}
+    panels: dict[tuple[str, str], list[tuple[int, Array, str]]] = {}
     for place, (_, row) in enumerate(fits, 1):
         for name, each in row.parameters.items():
             if not each.fixed and each.value is not None:
                 meaning = _MEANINGS.get(row.status, "do not quote")
-                panels.setdefault((each.label or name, each.unit), []).append((place, each, meaning))
+                label = each.label or name
+                unit = next(
+                    (unit for own, unit in panels if own == label and units.compatible(unit, each.unit)), each.unit
+                )
+                numbers = units.convert(_interval(each), each.unit, unit)
+                panels.setdefault((label, unit), []).append((place, numbers, meaning))
     if not panels:
         return None
     fullest = sorted(panels, key=lambda key: -len(panels[key]))[:MOST_PANELS]
@@ -71,11 +78,12 @@ def _interval(estimate: Estimate) -> tuple[float, float, float]:
     return centre, -np.inf if low is None else low, np.inf if high is None else high
 
 
-def _draw(axes: Any, entries: list[tuple[int, Estimate, str]], size: float) -> None:
+def _draw(axes: Any, entries: list[tuple[int, Array, str]], size: float) -> None:
     places, meanings = np.array([each[0] for each in entries]), np.array([each[2] for each in entries])
-    numbers = np.array([_interval(each[1]) for each in entries])
-    # Fits that must not be quoted are often wild, and do not set the scale.
-    sound = numbers[meanings != "do not quote"] if (meanings != "do not quote").any() else numbers
+    numbers = np.array([each[1] for each in entries])
+    # Loose fits that must not be quoted are often wild, and do not set the scale.
+    tame = (meanings != "do not quote") | (numbers[:, 2] - numbers[:, 1] < np.abs(numbers[:, 0]))
+    sound = numbers[tame] if tame.any() else numbers
     if sound[:, 0].min() > 0 and sound[:, 0].max() > 30 * sound[:, 0].min():
         axes.set_xscale("log")
         sound = sound[sound > 0]
