@@ -198,3 +198,9 @@ def test_a_short_study_of_coverage(name):
     assert covered.sum(axis=1).min() >= stats.binom.ppf(0.002, count, 0.95)
     low, high = stats.chi2.ppf([0.001, 0.999], count)
     assert low < np.sum(distances**2, axis=1).min() <= np.sum(distances**2, axis=1).max() < high
+
+
+def test_a_set_named_for_its_quantity_can_be_calibrated():
+    data = fitkit.load("activity_hamer_wu", where={"salt": "KCl"}, ranges={"molality": ":0.05"})
+    result = fitkit.fit("debye-huckel", data, predict="gamma,osmotic", gamma_scale="1±0.001", mcmc=False, budget=False)
+    assert result.parameters["gamma_scale"].value == pytest.approx(1, abs=0.003)

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import optimize
 
 from fitkit.physics.fluids import lennard_jones as lj
 
@@ -18,7 +19,7 @@ def test_second_virial_is_the_mayer_integral(tau):
 
 
 def test_check_values():
-    assert lj.boyle_temperature() == pytest.approx(3.417928, abs=1e-6)
+    assert optimize.brentq(lj.reduced_second_virial, 2, 5) == pytest.approx(3.417928, abs=1e-6)
     assert lj.reduced_second_virial(0.8) == pytest.approx(-3.73423, abs=1e-5)
 
 

@@ -163,3 +163,13 @@ def test_arguments_of_the_wrong_kind(call):
 def test_a_prefixed_model_keeps_the_warnings_about_its_settings():
     model = fitkit.get_model("lj-virial", prefix="ar_", wall="constant", vessel_volume=10)
     assert {"theory-error", "unused-setting"} <= codes(fitkit.fit(model, "argon_second_virial", mcmc=False))
+
+
+def test_a_bound_of_zero_on_a_signed_parameter_is_heeded():
+    pressure = np.geomspace(0.1, 100, 12)
+    loading = fitkit.evaluate("frumkin", {"pressure": pressure}, q_max=2, affinity=1, interaction=-1).values
+    model = fitkit.get_model("frumkin")
+    model.set_param_hint("interaction", min=0)
+    result = fitkit.fit([model], {"p": pressure, "q": loading}, start=model.make_params(), mcmc=False, budget=False)
+    again = fitkit.fit(model, {"p": pressure, "q": loading}, mcmc=False, budget=False)
+    assert min(each.parameters["interaction"].value for each in (result, again)) >= 0

@@ -93,6 +93,7 @@ def test_ordinary_ways_to_save_a_table(write, content):
         ("C (MM)", "concentration", 0.002),
         ("E / mV vs. SCE", "emf", 0.002),
         ("E (V vs Ag/AgCl)", "emf", 2),
+        ("p (Mbar)", "pressure", 2e5),
         ("log γ±", "ln_gamma", 2 * np.log(10)),
         ("p (mm Hg)", "pressure", 2 * 0.101325 / 760),
         ("m (mol/kg H2O)", "molality", 2),
@@ -219,6 +220,8 @@ def test_numbers_survive_a_dataframe_and_a_file_exactly(tmp_path_factory, number
 
 
 def test_units():
+    assert [convert(1, unit, "g/L") for unit in ("Mg/m3", "MG/L")] == pytest.approx([1000, 0.001])
+    assert [reciprocal(unit) for unit in ("psia", "mm Hg", "p/p0", "%")] == ["1/psi", "1/mmHg", "", ""]
     assert convert(22.41396954, "cm³(STP)/g", "mmol/g") == pytest.approx(1)
     assert not any(map(is_unit, ["9**9**9", "__import__('os')", "m^", "furlongz", "100 kPa"]))
     assert [reciprocal(unit) for unit in ("bar", "mol/L", "mol kg-1", "", None)] == [
@@ -334,3 +337,17 @@ def test_an_unknown_code_page_is_named_and_can_be_given(write):
     path = write("p,q,образец\n1,2,уголь\n2,3,уголь\n".encode("cp1251"))
     assert "--read encoding" in message(fitkit.load(path), "assumed-encoding")
     assert len(fitkit.load(path, read={"encoding": "cp1251"}, where={"образец": "уголь"})) == 2
+
+
+def test_errors_follow_their_columns_scale():
+    assert fitkit.load({"coverage (%)": [10], "u_r(coverage)": [0.02]}).uncertainty("coverage") == pytest.approx(
+        [0.002]
+    )
+    logarithm = fitkit.load({"log_gamma": [-0.1], "log_gamma_err": [0.01]})
+    assert logarithm.uncertainty("ln_gamma") == pytest.approx([0.01 * np.log(10)])
+    pressure, loading = [1, 2, 4, 8], np.array([1.0, 1.5, 2.0, 2.4])
+    plain, scaled = (
+        fitkit.fit("langmuir", {"p": pressure, name: k * loading}, covariance=np.eye(4) * (0.1 * k) ** 2, mcmc=False)
+        for name, k in (("q", 1), ("10³ q", 1000))
+    )
+    assert scaled.parameters["q_max"].stderr == pytest.approx(plain.parameters["q_max"].stderr)

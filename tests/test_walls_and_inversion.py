@@ -16,8 +16,12 @@ VESSEL = {"vessel_volume": 20, "fluid": "argon"}
 TEMPERATURE = np.geomspace(100, 600, 20)
 
 
+def second_virial(temperature, depth, sigma):
+    return lennard_jones.covolume(sigma) * lennard_jones.reduced_second_virial(np.divide(temperature, depth))
+
+
 def virial_and_slope(temperature, depth=120, sigma=3.4):
-    above, centre, below = (lennard_jones.second_virial(temperature + step, depth, sigma) for step in (1e-3, 0, -1e-3))
+    above, centre, below = (second_virial(temperature + step, depth, sigma) for step in (1e-3, 0, -1e-3))
     return float(centre), float(above - below) / 2e-3
 
 
@@ -133,7 +137,7 @@ def test_corrections_are_recovered_from_b(switch, truth, settings, name, shape):
 
 def test_an_impuritys_b_is_the_mixtures():
     pairs = [(120, 3.4, 0.81), (120 * 2**0.5, 3.74, 0.18), (240, 4.08, 0.01)]
-    expected = sum(share * lennard_jones.second_virial(TEMPERATURE, depth, sigma) for depth, sigma, share in pairs)
+    expected = sum(share * second_virial(TEMPERATURE, depth, sigma) for depth, sigma, share in pairs)
     np.testing.assert_allclose(virial_frame(impurity_fraction=0.1, **IMPURITY)["B (cm3/mol)"], expected)
     # One fluid is exact to first order in the differences.
     near = {"impurity_fraction": 0.1, "impurity_energy_ratio": 1.02, "impurity_size_ratio": 1.01}
@@ -170,7 +174,7 @@ def test_the_virial_series_corrects_b_for_an_impurity():
 @pytest.mark.parametrize(("depth", "sigma"), [(120, 3.4), (230, 4.1)])
 def test_the_inversion_recovers_lennard_jones_from_a_wrong_first_potential(repulsion, depth, sigma):
     temperature = depth * np.geomspace(0.5, 10, 40)
-    virial, errors = lennard_jones.second_virial(temperature, depth, sigma), np.ones(40)
+    virial, errors = second_virial(temperature, depth, sigma), np.ones(40)
     smooth = inversion.smooth(temperature, virial, errors, inversion.best_degree(temperature, virial, errors))
     found = inversion.invert(smooth, temperature[0], temperature[-1], repulsion, 2)
     assert (found.well_depth, found.sigma) == pytest.approx((depth, sigma), rel=0.02)

@@ -150,3 +150,15 @@ def test_workbooks(write, kind):
     assert "not table 1 (notes" in message(data, "tables-passed-over")
     with pytest.raises(fitkit.InputError, match=r"1 \(first; 2 rows\), 2 \(second.*--table"):
         fitkit.load(write(writers.workbook(kind, {"first": rows, "second": rows})))
+
+
+def test_a_saved_choice_of_tables_is_not_applied_to_other_data(write, tmp_path):
+    def isotherms(*temperatures):
+        rows = (
+            ",".join(map(str, [p, *(p / (p + t - 270) + 0.001 * (p % 3) for t in temperatures)]))
+            for p in (1, 5, 20, 60)
+        )
+        return write(",".join(["p (bar)", *(f"q {t} K" for t in temperatures)]) + "\n" + "\n".join(rows))
+
+    fitkit.fit("langmuir", isotherms(280, 300), mcmc=False, budget=False).save(tmp_path / "saved")
+    assert fitkit.run(tmp_path / "saved", data=isotherms(280, 290, 300)).to_dict()["n_points"] == 12

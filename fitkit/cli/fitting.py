@@ -97,13 +97,9 @@ def run(
       fitkit run nacl_diameter
       fitkit run argon_potential --data krypton.csv --set repulsion=14
     """
-    from fitkit.workflow.recipe import locate
+    from fitkit.workflow.running import prepared
 
-    found, own = locate(recipe)
-    found = (found if data is None else found.for_other_data()).with_keys(
-        flags.tables(set=settings) | reading | sampling
-    )
-    _carry_out(found, own if data is None else data, destination)
+    _carry_out(*prepared(recipe, data, flags.tables(set=settings) | reading | sampling), destination)
 
 
 @app.command()

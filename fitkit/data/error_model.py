@@ -85,4 +85,4 @@ class ErrorModel:
             )
         written = sheet.column(name).unit
         factor = units.convert(1, written, unit, difference=True) if written and unit else 1
-        return np.asarray(factor**2 * (matrix + matrix.T) / 2)
+        return np.asarray((factor * sheet.column(name).factor) ** 2 * (matrix + matrix.T) / 2)

@@ -82,6 +82,8 @@ class Reading:
     """What an expanded uncertainty is to be divided by."""
     factor: float = 1.0
     """What the cells are to be multiplied by: tables print −B or 10³ m to save signs and zeros."""
+    relative: bool = False
+    """An uncertainty in % is a share of the value, even of one that is itself in %."""
 
     @property
     def understood(self) -> bool:
@@ -118,14 +120,15 @@ def read_header(header: str) -> Reading:
         coverage, plain = float(match[1] or match[2]), plain[: match.start()] + plain[match.end() :]
     elif match := _CONFIDENCE.search(plain):
         coverage, plain = float(match["sigmas"] or COVERAGE_FACTOR), plain[: match.start()] + plain[match.end() :]
-    if (match := _DECADIC.match(plain)) and "gamma" in _read_plain_header(plain[match.end() :].strip("()")).quantities:
+    inner = _read_plain_header(plain[match.end() :].strip("()")) if (match := _DECADIC.match(plain)) else Reading("")
+    if "gamma" in inner.quantities and not inner.uncertainty:
         return Reading(plain, None, ("ln_gamma",), factor=factor * math.log(10))
     relative = _RELATIVE.match(plain)
     reading = _read_plain_header(relative[1] + plain[relative.end() :] if relative else plain)
     if not reading.uncertainty:
         return replace(reading, factor=factor)
     if relative and not reading.unit:
-        reading, factor = replace(reading, unit="%"), 100 * factor
+        reading, factor = replace(reading, unit="%", relative=True), 100 * factor
     return replace(reading, coverage=coverage or reading.coverage, factor=abs(factor))
 
 

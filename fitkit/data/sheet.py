@@ -220,7 +220,8 @@ class Sheet:
         if column.inline and may_vanish:
             numbers = np.nan_to_num(numbers)
         target = value_unit if unit is None else unit
-        if column.unit is not None and units.is_percent(column.unit) and not units.is_percent(value_unit or ""):
+        marked = self.table.fields[column.index].reading.relative
+        if units.is_percent(column.unit or "") and (marked or not units.is_percent(value_unit or "")):
             numbers = numbers / 100 * np.abs(self.values(name, unit))
         elif target is not None:
             numbers = self._converted(numbers, column, value_unit if column.unit is None else column.unit, target)

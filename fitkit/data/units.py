@@ -37,7 +37,7 @@ _SPELLINGS = {
     **dict.fromkeys(("a.u.", "au"), "arbitrary"),
     **dict.fromkeys(("wt%", "wt %", "%"), "percent"),
 }
-# Words whose case cannot matter, unlike that of mM and mm. Only mPa, spelt exactly so, is the millipascal.
+# Words whose case cannot matter, unlike that of mM and mm. mPa, Mbar and Mg/m3, spelt so, are the exceptions.
 _CASELESS = {
     word.lower(): word
     for word in (
@@ -93,7 +93,8 @@ def _factors(text: str) -> list[tuple[str, int]] | None:
             match = _FACTOR.fullmatch(word)
             if not match:
                 return None
-            name = match[1] if match[1] == "mPa" else _CASELESS.get(match[1].lower(), match[1])
+            exact = match[1] in ("mPa", "Mbar") or (match[1] == "Mg" and re.search(r"\bm\^?-?3", text))
+            name = match[1] if exact else _CASELESS.get(match[1].lower(), match[1])
             power = int(match[2] or 1)
             factors.append((name, -power if index else power))
     return factors
@@ -194,9 +195,10 @@ def reciprocal(unit: str | None) -> str | None:
         return unit
     if _without_power(unit)[0] != 1:
         return f"10^{-round(np.log10(_without_power(unit)[0]))} {reciprocal(_without_power(unit)[1])}"
+    unit = _SPELLINGS.get(unit.lower(), unit)
     numerator, _, denominator = unit.partition("/")
     factors = _factors(unicodedata.normalize("NFKC", unit).replace("−", "-")) or []
-    if unit.lower() in _SPELLINGS or not factors:
+    if unit in ("percent", "arbitrary") or not factors:
         return ""
     if len(factors) == 1 and factors[0][1] > 0:
         return f"1/{unit}"

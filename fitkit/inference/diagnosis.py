@@ -67,8 +67,7 @@ def residual_flags(problem: Problem, solution: Solution, index: int, situation: 
         yield Flag(
             "few-points",
             f"The noise was inferred from only {noise.dof:.2g} degree(s) of freedom, so the standard errors are "
-            "themselves "
-            "very uncertain. Quote the 95 % interval, or add points.",
+            "themselves very uncertain. Quote the 95 % interval, or add points.",
         )
     if (
         noise.kind != "stated"

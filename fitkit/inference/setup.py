@@ -47,8 +47,7 @@ class Setup:
                 if (known := found.setdefault(name, replace(own, name=name))).unit != own.unit:
                     raise InputError(
                         f"{name} is in {known.unit or 'no unit'} for one set and in {own.unit or 'no unit'} for "
-                        "another, "
-                        f"so they cannot share it. Convert one set, or add --separate {name}."
+                        f"another, so they cannot share it. Convert one set, or add --separate {name}."
                     )
         return found
 

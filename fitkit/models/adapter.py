@@ -69,7 +69,7 @@ class AdaptedModel(Declaration):
 
     def spans(self, data: Observations) -> dict[str, tuple[float, float]]:
         return {
-            prefix + name: self._hinted(prefix + name, span, True)
+            prefix + name: self._hinted(prefix + name, span, span[0] > 0)
             for prefix, part in self._declared.items()
             for name, span in part.spans(data).items()
         }

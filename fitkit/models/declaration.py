@@ -1,4 +1,4 @@
-"""What a model declares. A subclass in `catalogue/` is all that a new model takes."""
+"""What a model declares. A subclass in `catalogue/` is all that a new model of known quantities takes."""
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
@@ -135,7 +135,7 @@ class Situation:
         """The start of a sentence that names these points."""
         count = int(np.sum(chosen))
         if self.fit and self.fit.places:
-            which = f"row {listing(np.compress(chosen, self.fit.places), 30)}"
+            which = f"row{'s' * (count > 1)} {listing(np.compress(chosen, self.fit.places), 30)}"
         else:
             which = "; ".join(f"{name} {listing(f'{v:g}' for v in values[chosen])}" for name, values in self.x.items())
         return f"{count} point{'s' * (count > 1)} ({which}) {'are' if count > 1 else 'is'}"
@@ -158,7 +158,7 @@ class Declaration:
     name: str
     citations: tuple[str, ...] = ()
     forms: ClassVar[tuple[Form, ...]]
-    """The first that the data can serve is used."""
+    """The first that the data can serve is used, unless their uncertainties or the user's columns favour another."""
     options: tuple[Option, ...] = ()
     example: ClassVar[Example]
     prefers_uncertain: ClassVar[bool] = False

@@ -8,7 +8,7 @@ from fitkit.arrays import Array
 from fitkit.flags import Flag
 from fitkit.models.declaration import Situation
 from fitkit.models.options import Option
-from fitkit.simulation.library import NAMES, SHIPPED, find_free_area
+from fitkit.simulation.library import NAMES, find_free_area
 
 FREE_AREA = Option("free_area", f"{', '.join(NAMES)}, or a simulation's folder", "cubic")
 
@@ -32,10 +32,10 @@ class ChosenFreeArea:
                 f"{situation.points(beyond)} above a packing fraction of {self.function.supported:.3g}, beyond which "
                 "this free-area function is an extrapolation. Use one that reaches further.",
             )
-        if self.name in SHIPPED and os.path.isfile(Path(self.name) / "result.json"):
+        if self.name.lower() in NAMES and os.path.isfile(Path(self.name) / "result.json"):
             yield Flag(
                 "ambiguous-name",
-                f"free_area={self.name} is the shipped table. For your folder of that name, write ./{self.name}.",
+                f"free_area={self.name} is fitkit's own function. For your folder of that name, write ./{self.name}.",
             )
         for flag in self._record.warnings if self._record else ():
             if flag.code == "small-box":

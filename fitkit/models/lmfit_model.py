@@ -94,7 +94,8 @@ class DeclaredModel(Combinable):
 
     def recipe_settings(self) -> dict[str, Any] | None:
         """Its options and fixed parameters; None if it has a prefix or hints that a recipe cannot state."""
-        hints = {name: hint for name, hint in self.param_hints.items() if hint != {"min": 0.0}}
+        usual = {each.name: {"min": 0.0} for each in self.func.declaration.parameters() if each.positive}
+        hints = {name: hint for name, hint in self.param_hints.items() if hint != usual.get(name)}
         held = {name: hint["value"] for name, hint in hints.items() if hint.get("vary") is False and "value" in hint}
         freed = {each.name: "free" for each in self.func.declaration.parameters() if each.held}
         return None if self.prefix or len(held) < len(hints) else {**self.given, **freed, **held}

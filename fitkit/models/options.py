@@ -83,7 +83,9 @@ def conditions_in(sheet: Sheet, options: tuple[Option, ...], given: Mapping[str,
 
 def _from_column(sheet: Sheet, option: Option, given: Setting | None) -> Setting | None:
     """Mixed values are refused even when the user set one: the rows would still not belong together."""
-    role = next((role for column in sheet.columns for role in column.roles if squash(role) == option.name), None)
+    role = next(
+        (role for column in sheet.columns for role in column.roles if squash(role) == squash(option.name)), None
+    )
     if role is None:
         return None
     column = sheet.column(role)

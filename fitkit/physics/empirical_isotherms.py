@@ -1,26 +1,22 @@
-"""Isotherms that follow from no free-area function. Each has its spreading pressure, ∫ θ d ln a."""
+"""Isotherms that follow from no free-area function. Sips's and Tóth's have their spreading pressure, ∫ θ d ln a."""
 
 import numpy as np
 from scipy import special
 
 from fitkit.arrays import Array
+from fitkit.physics.isotherms import logarithm
 from fitkit.physics.roots import rising_root
 
 # From this value of the exponent times ln a on, Tóth's pressure is its asymptote to about ten digits.
 _TOTH_FULL = 13.0
 
 
-def _logarithm(activity: Array) -> Array:
-    with np.errstate(divide="ignore"):
-        return np.log(activity)
-
-
 def sips_coverage(activity: Array, exponent: Array) -> Array:
-    return np.asarray(special.expit(exponent * _logarithm(activity)))
+    return np.asarray(special.expit(exponent * logarithm(activity)))
 
 
 def sips_pressure(activity: Array, exponent: Array) -> Array:
-    return np.asarray(np.logaddexp(0, exponent * _logarithm(activity)) / exponent)
+    return np.asarray(np.logaddexp(0, exponent * logarithm(activity)) / exponent)
 
 
 def toth_coverage(activity: Array, exponent: Array) -> Array:
@@ -28,7 +24,7 @@ def toth_coverage(activity: Array, exponent: Array) -> Array:
 
 
 def toth_pressure(activity: Array, exponent: Array) -> Array:
-    scaled, order = exponent * _logarithm(activity), 1 / exponent
+    scaled, order = exponent * logarithm(activity), 1 / exponent
     share = special.expit(np.minimum(scaled, _TOTH_FULL))
     asymptote = scaled - special.digamma(order) - np.euler_gamma + order * np.exp(-np.maximum(scaled, _TOTH_FULL))
     return np.where(scaled < _TOTH_FULL, share**order * special.hyp2f1(1, order, order + 1, share), order * asymptote)

@@ -85,14 +85,14 @@ class Layer:
         """θ at the reduced activity βa."""
         if self._is_langmuir:
             return np.asarray(np.divide(activity, np.add(1, activity)))
-        odds = self.odds(_logarithm(activity))
+        odds = self.odds(logarithm(activity))
         return np.asarray(np.not_equal(activity, 0) * self.saturation / (1 + np.exp(-odds)))
 
     def pressure(self, activity: ArrayLike) -> Array:
         """θZ at the reduced activity βa: the surface pressure over RTΓ, with Γ that of close packing."""
         if self._is_langmuir:
             return np.asarray(np.log1p(activity))
-        wanted = np.maximum(_logarithm(activity), -EXTREME_ODDS)
+        wanted = np.maximum(logarithm(activity), -EXTREME_ODDS)
         return np.asarray(np.not_equal(activity, 0) * self._pressure(self.odds(wanted), wanted))
 
     def _pressure(self, odds: Array, log_activity: Array) -> Array:
@@ -140,6 +140,6 @@ def critical_interaction(free_area: FreeArea) -> float:
     return float(_stability_limits(free_area)[1].min())
 
 
-def _logarithm(activity: ArrayLike) -> Array:
+def logarithm(activity: ArrayLike) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(np.log(activity))

@@ -119,14 +119,9 @@ def batch_table(record: BatchRecord) -> Table:
         cells += [row.best_model] * ranked
         for name in names:
             each = row.parameters.get(name) or row.derived.get(name) or Estimate("", None, None)
-            cells += [each.value, each.stderr, each.median, each.sd, *closed_ends(each), each.unit or None]
+            cells += [each.value, each.stderr, each.median, each.sd, *wording.closed_ends(each), each.unit or None]
         rows.append([*cells, " ".join(row.codes) or None, row.error, row.folder])
     return Table("", [*headers, "warnings", "error", "folder"], rows)
-
-
-def closed_ends(estimate: Estimate) -> list[float | None]:
-    ends = zip(estimate.interval95 or (None, None), ("lower", "upper"), strict=True)
-    return [None if side in estimate.open else end for end, side in ends]
 
 
 def shown(row: FitRow, name: str) -> str:

@@ -9,6 +9,7 @@ from rich.console import Console
 
 from fitkit.data.table import Source
 from fitkit.flags import Flag
+from fitkit.inference.record import FORMAT
 from fitkit.report import terminal
 
 MOST_TABLES = 3
@@ -69,7 +70,7 @@ class Ranked(Struct, frozen=True, kw_only=True):
 
 
 class Findings(Struct, frozen=True, kw_only=True):
-    format: int = 1
+    format: int = FORMAT
     study: str = ""
     title: str = ""
     explanation: str = ""

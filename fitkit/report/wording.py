@@ -62,12 +62,17 @@ def row_of(name: str, estimate: Estimate) -> Row:
         least_squares += " (fixed)" if estimate.fixed else " (undetermined)"
     posterior = ("", "")
     if estimate.interval95:
-        ends = zip(estimate.interval95, ("lower", "upper"), strict=True)
-        shown = open_interval(*(None if side in estimate.open else end for end, side in ends))
+        shown = open_interval(*closed_ends(estimate))
         posterior = "set by the prior" if estimate.open else with_error(estimate.median, estimate.sd), shown
     elif estimate.open and estimate.stderr is not None:
         least_squares += f" (no {' or '.join(estimate.open)} limit)"
     return Row(estimate.label or name, estimate.description, least_squares, *posterior, estimate.unit)
+
+
+def closed_ends(estimate: Estimate) -> list[float | None]:
+    """Of the posterior's interval, with None for an open one."""
+    ends = zip(estimate.interval95 or (None, None), ("lower", "upper"), strict=True)
+    return [None if side in estimate.open else end for end, side in ends]
 
 
 def open_interval(low: float | None, high: float | None) -> str:

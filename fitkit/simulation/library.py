@@ -64,8 +64,7 @@ def check_order(function: FreeArea, order: float) -> None:
     if order > function.known_order:
         raise InputError(
             f"A simulated free area fixes virial coefficients only up to order {function.known_order:g}, not "
-            f"{order:g}. "
-            "Ask for no more, or use the free area 'virial'."
+            f"{order:g}. Ask for no more, or use the free area 'virial'."
         )
 
 

@@ -23,6 +23,7 @@ from fitkit.workflow import storage
 from fitkit.workflow.assembly import assemble
 from fitkit.workflow.evaluation import points_for
 from fitkit.workflow.recipe import locate
+from fitkit.workflow.repeat import check_unchanged
 
 _DRAWS = 4000
 _SCALE = "noise scale"
@@ -37,7 +38,7 @@ def saved_setup(folder: Path) -> Setup:
     recipe, data = locate(folder)
     assembly = assemble(recipe, recipe.inputs(data))
     for entry, sheet in zip((recipe, *recipe.also), assembly.opened, strict=True):
-        storage.check_unchanged(entry, sheet.document)
+        check_unchanged(entry, sheet.document)
     return assembly.setup
 
 

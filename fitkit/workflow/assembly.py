@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from fitkit.data.dataset import Dataset, open_sheet
 from fitkit.data.numbers import NUMBER
+from fitkit.data.quantities import QUANTITIES
 from fitkit.data.sheet import Selection, Sheet
 from fitkit.errors import InputError, suggest
 from fitkit.inference.part import Part
@@ -108,15 +109,19 @@ def _without_uncertainties(
     return plain, stated, set(stated) - set(priors)
 
 
+def _is_for(name: str, prefix: str | None) -> bool:
+    """gamma_scale is a calibration, even if a set is named gamma."""
+    quantity, _, effect = name.rpartition("_")
+    return bool(prefix and name.startswith(prefix)) and not (quantity in QUANTITIES and effect in ("scale", "offset"))
+
+
 def _only_for(entries: Mapping[str, Any], prefix: str | None) -> dict[str, Any]:
-    return {name.removeprefix(prefix): value for name, value in entries.items() if prefix and name.startswith(prefix)}
+    return {name.removeprefix(prefix or ""): value for name, value in entries.items() if _is_for(name, prefix)}
 
 
 def _for_set(entries: Mapping[str, Any], prefix: str | None) -> dict[str, Any]:
     """Those for every set, overruled by those that carry this set's name."""
-    return {name: value for name, value in entries.items() if not (prefix and name.startswith(prefix))} | _only_for(
-        entries, prefix
-    )
+    return {name: value for name, value in entries.items() if not _is_for(name, prefix)} | _only_for(entries, prefix)
 
 
 def _joined(recipe: Recipe, built: list[Built], keys: set[str]) -> Setup:

@@ -22,9 +22,9 @@ from fitkit.workflow.assembly import assemble
 from fitkit.workflow.parts import covariance_text
 from fitkit.workflow.progress import progress_bar
 from fitkit.workflow.recipe import DEFAULT_MAX_STEPS, Input, Recipe, entries, recipe_from
+from fitkit.workflow.repeat import repeat_of
 from fitkit.workflow.result import Result
 from fitkit.workflow.rivals import named_models, rival_variations
-from fitkit.workflow.storage import repeat_of
 
 
 def fit(
@@ -70,7 +70,7 @@ def fit(
     if isinstance(start, lmfit.Parameters):
         if len(models) > 1:
             raise InputError("A joint fit takes its starts as a dict. Put bounds and ties in each model's hints.")
-        models[0], start = with_constraints(get_model(model) if isinstance(model, str) else model, start)
+        models[0], start = with_constraints(get_model(models[0]) if isinstance(models[0], str) else models[0], start)
     if covariance is not None and len(models) > 1:
         raise InputError("One covariance cannot serve several sets. Give each its own in a recipe.")
     common = {"coverage_factor": coverage_factor, "lab_offset": lab_offset, "lab_scale": lab_scale, "by": by}

@@ -11,10 +11,11 @@ from fitkit.flags import Flag
 from fitkit.report.terminal import as_text
 from fitkit.workflow import storage
 from fitkit.workflow.folders import write_files
+from fitkit.workflow.repeat import Repeat
 
 
 class Outcome:
-    def __init__(self, summary: Any, repeat: storage.Repeat | None) -> None:
+    def __init__(self, summary: Any, repeat: Repeat | None) -> None:
         """`summary` is what result.json holds."""
         self._summary = summary
         self._repeat = repeat

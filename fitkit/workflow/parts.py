@@ -208,8 +208,7 @@ def _add_laboratories(built: Built, effect: str, choice: str) -> None:
     if not (1 if width else 2) <= len(labels) <= _MOST_LABORATORIES:
         raise InputError(
             f"{place}: that column has {len(labels)} value(s) in this set, not 2 to {_MOST_LABORATORIES}. Name the "
-            "laboratories' "
-            "column."
+            "laboratories' column."
         )
     words = [identifier(label) for label in labels]
     names = [f"{effect}_{word}" + f"_{index + 1}" * (words.count(word) > 1) for index, word in enumerate(words)]

@@ -117,9 +117,11 @@ class Recipe(DataSet, frozen=True, kw_only=True):
         return recipe_from(**own | merged)
 
     def for_other_data(self) -> "Recipe":
-        """What told how to read a saved DataFrame does not hold for a file."""
+        """What a saved result noted of its own file, such as the table that was found in it, does not carry over."""
         read = {} if self.data == f"input/{FRAME_FILE}" else self.read
-        return msgspec.structs.replace(self, data="given", sha256=None, read=read)
+        return msgspec.structs.replace(
+            self, data="given", sha256=None, read=read, table=None if self.sha256 else self.table
+        )
 
     def to_toml(self) -> str:
         # What decides the numbers is written out, so that no later default can change them.

@@ -15,6 +15,7 @@ from fitkit.report.export import exported
 from fitkit.report.terminal import print_summary
 from fitkit.workflow import afterwards, storage
 from fitkit.workflow.outcome import Outcome
+from fitkit.workflow.repeat import Repeat
 from fitkit.workflow.simulation_result import Simulation, open_simulation
 from fitkit.workflow.study_result import StudyResult
 
@@ -22,7 +23,7 @@ from fitkit.workflow.study_result import StudyResult
 class Result(Outcome):
     """What a fit found. Print it, show it in a notebook, or `save` it with its report."""
 
-    def __init__(self, record: Record, repeat: storage.Repeat | None, setup: Callable[[], Setup]) -> None:
+    def __init__(self, record: Record, repeat: Repeat | None, setup: Callable[[], Setup]) -> None:
         super().__init__(record.summary, repeat)
         self._record, self._setup = record, functools.cache(setup)
 
@@ -82,13 +83,13 @@ class Result(Outcome):
     def _data_files(self) -> dict[str, bytes]:
         return storage.data_files(self._record)
 
-    def _report_files(self) -> dict[str, bytes]:
-        return storage.report_files(self._record, has_recipe=self._repeat is not None, with_figures=True)
+    def _report_files(self, *, with_figures: bool = True) -> dict[str, bytes]:
+        from fitkit.report.html import report_files
+
+        return report_files(self._record, has_recipe=self._repeat is not None, with_figures=with_figures)
 
     def _page(self) -> bytes:
-        return storage.report_files(self._record, has_recipe=self._repeat is not None, with_figures=False)[
-            storage.REPORT
-        ]
+        return self._report_files(with_figures=False)[storage.REPORT]
 
     def _print(self, console: Console) -> None:
         print_summary(console, self._record.summary)

@@ -22,9 +22,13 @@ def run(
 
     `data` takes the place of the recipe's own, and `settings` are added to its `set` table.
     """
-    found, own = locate(recipe)
-    found = (found if data is None else found.for_other_data()).with_keys({"set": entries(settings)})
-    return carry_out(found, own if data is None else data, progress)
+    return carry_out(*prepared(recipe, data, {"set": entries(settings)}), progress)
+
+
+def prepared(name: str | os.PathLike[str], data: Any, keys: Mapping[str, Any]) -> tuple[Recipe, Any]:
+    """A recipe with further keys, and `data` or else its own."""
+    found, own = locate(name)
+    return (found.with_keys(keys), own) if data is None else (found.for_other_data().with_keys(keys), data)
 
 
 def carry_out(recipe: Recipe, data: Any, progress: bool | None) -> Result | StudyResult | Simulation:
@@ -32,7 +36,7 @@ def carry_out(recipe: Recipe, data: Any, progress: bool | None) -> Result | Stud
         raise InputError("The recipe names no data. Add its key `data`, or give --data.")
     if recipe.simulate:
         return run_simulation(recipe, progress)
-    return run_study(recipe, Input(data)) if recipe.study else execute(recipe, recipe.inputs(data), progress)
+    return run_study(recipe, Input(data), progress) if recipe.study else execute(recipe, recipe.inputs(data), progress)
 
 
 def compare(
@@ -65,4 +69,4 @@ def compare(
         mcmc=bool(mcmc),
         seed=seed,
     )
-    return run_study(recipe, Input(data), foreign)
+    return run_study(recipe, Input(data), None, foreign)

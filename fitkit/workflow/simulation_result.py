@@ -18,6 +18,7 @@ from fitkit.workflow import storage
 from fitkit.workflow.free_areas import FreeArea
 from fitkit.workflow.outcome import Outcome
 from fitkit.workflow.recipe import Recipe
+from fitkit.workflow.repeat import Repeat
 
 
 class Simulation(Outcome):
@@ -29,7 +30,7 @@ class Simulation(Outcome):
             settings["at"] = ",".join(map(repr, settings["at"]))
         if isinstance(record.plan, OpenRsa):
             settings = {"box": "open"} | {k: v for k, v in settings.items() if k != "depth" or record.dim == 3}
-        super().__init__(record, storage.Repeat(Recipe(simulate=record.simulation, seed=record.seed, set=settings)))
+        super().__init__(record, Repeat(Recipe(simulate=record.simulation, seed=record.seed, set=settings)))
         self._record, self._positions = record, positions
 
     @property

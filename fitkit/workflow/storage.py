@@ -3,8 +3,7 @@
 import contextlib
 import io
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
 
@@ -12,15 +11,13 @@ import msgspec
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.data.document import Document
-from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError, listing
 from fitkit.inference.record import FORMAT, Points, Record, Summary
 from fitkit.models.declaration import DiagramName, ViewName
 from fitkit.report.findings import MOST_TABLES, Findings
-from fitkit.simulation.library import find_free_area
 from fitkit.workflow.folders import check_writable, write_files
-from fitkit.workflow.recipe import DataSet, Recipe, file_settings, read_recipe
+from fitkit.workflow.recipe import file_settings, read_recipe
+from fitkit.workflow.repeat import Repeat
 
 SUMMARY, POINTS, SAMPLES, RECIPE, REPORT = (
     "result.json",
@@ -49,59 +46,6 @@ _TABLES = [f"table-{number}.csv" for number in range(1, MOST_TABLES + 1)]
 OWN_FILES = (SUMMARY, POINTS, SAMPLES, RECIPE, REPORT, *_FIGURES, *_TABLES)
 # A user's own file may well have one of these names, so they are ours only beside a simulation.
 _SIMULATION_FILES = (TABLE, CONFIGURATION)
-
-
-@dataclass(frozen=True)
-class Repeat:
-    """What it takes to run a fit again."""
-
-    recipe: Recipe
-    inputs: Mapping[str, bytes] = field(default_factory=dict)
-    """The user's files that the recipe names, by their place in the result's folder."""
-
-
-def check_unchanged(entry: DataSet, document: Document) -> None:
-    if entry.sha256 not in (None, document.sha256):
-        raise InputError(
-            f"{document.name} has changed since the recipe was written. Restore it, or remove the sha256 line."
-        )
-
-
-def repeat_of(
-    recipe: Recipe,
-    sheets: Sequence[Sheet],
-    covariances: Sequence[bytes | None] = (None,),
-) -> Repeat:
-    """A recipe that needs nothing outside the result's folder. Data that differ from the recipe's are refused."""
-    if not sheets:
-        return Repeat(recipe)
-    files: dict[str, bytes] = {}
-    sets: list[Any] = []
-    for entry, sheet, covariance in zip((recipe, *recipe.also), sheets, covariances, strict=True):
-        document, selection, place = sheet.document, sheet.selection, f"input/{len(sets) + 1}-" if sets else "input/"
-        copy = place + (document.file_name or document.name)
-        # A DataFrame's headers may be numbers, and its rows words.
-        from_frame = {"header": "1", "delimiter": "comma"} if document.ready and not document.bundled else {}
-        check_unchanged(entry, document)
-        named = {key: f"{place}{key}.json" for key in file_settings(entry)}
-        copies = {named[key]: find_free_area(name, None).content or b"" for key, name in file_settings(entry).items()}
-        copies |= {} if document.bundled else {copy: document.content}
-        files |= copies | ({f"{place}covariance-matrix.txt": covariance} if covariance else {})
-        exact = msgspec.structs.replace(
-            entry,
-            data=document.name if document.bundled else copy,
-            sha256=document.sha256,
-            table=selection.table,
-            read={**selection.read, **from_frame},
-            covariance=f"{place}covariance-matrix.txt" if covariance else None,
-            set=entry.set | named,
-            column=dict(selection.columns),
-            unit=dict(selection.units),
-            where=dict(selection.where),
-            range=dict(selection.ranges),
-        )
-        sets.append(exact)
-    return Repeat(msgspec.structs.replace(sets[0], also=sets[1:]), files)
 
 
 def summary_json(summary: msgspec.Struct) -> bytes:
@@ -158,13 +102,6 @@ def _holds_simulation(folder: Path) -> bool:
         return bool(heading(folder).simulation)
     except InputError:
         return False
-
-
-def report_files(record: Record, *, has_recipe: bool, with_figures: bool) -> dict[str, bytes]:
-    from fitkit.report import figures, html
-
-    files, pngs = figures.image_files(figures.draw_figures(record), with_files=with_figures)
-    return files | {REPORT: html.page(record, pngs, has_recipe=has_recipe).encode()}
 
 
 class Heading(msgspec.Struct):

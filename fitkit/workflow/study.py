@@ -15,7 +15,7 @@ from fitkit.report.findings import Findings
 from fitkit.workflow import studies
 from fitkit.workflow.parts import covariance_text
 from fitkit.workflow.recipe import Input, Recipe
-from fitkit.workflow.storage import repeat_of
+from fitkit.workflow.repeat import repeat_of
 from fitkit.workflow.study_result import StudyResult
 
 
@@ -28,9 +28,12 @@ class Study:
     fits: ClassVar[bool] = False
     """Whether it heeds the recipe's starts and priors."""
 
-    def __init__(self, recipe: Recipe, foreign: Mapping[str, Any], covariance: bytes | None) -> None:
+    def __init__(
+        self, recipe: Recipe, foreign: Mapping[str, Any], covariance: bytes | None, progress: bool | None
+    ) -> None:
         """`foreign` holds models that the recipe names but cannot state."""
         self.recipe, self.foreign, self.covariance = recipe, foreign, covariance
+        self.progress = progress
         self.values: dict[str, Any] = {}
         for option in self.options:
             given = recipe.set.get(option.name, option.default)
@@ -49,14 +52,18 @@ class Study:
         raise InputError(f"The study {self.name} takes no data. Remove them.")
 
 
-def run_study(recipe: Recipe, given: Input, foreign: Mapping[str, Any] | None = None) -> StudyResult:
+def run_study(
+    recipe: Recipe, given: Input, progress: bool | None, foreign: Mapping[str, Any] | None = None
+) -> StudyResult:
     known = named_subclasses(studies, Study)
     if recipe.study not in known:
         raise InputError(f"There is no study '{recipe.study}'. {suggest(str(recipe.study), known)}")
     if (recipe.start or recipe.prior) and not known[recipe.study].fits:
         raise InputError("A study takes no start or prior. Remove them.")
+    if recipe.tie or recipe.derive:
+        raise InputError("A study takes no tie or derive. Remove them.")
     covariance = covariance_text(recipe, given)
-    study = known[recipe.study](recipe, foreign or {}, covariance)
+    study = known[recipe.study](recipe, foreign or {}, covariance, progress)
     sheet = open_sheet(given.data, recipe.selection) if recipe.data else None
     repeat = repeat_of(recipe, [sheet] if sheet is not None else [], [covariance])
     title, _, explanation = (study.__doc__ or "").partition("\n")

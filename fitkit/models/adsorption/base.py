@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import ClassVar
 
 import numpy as np
-from scipy import constants
 
 from fitkit.arrays import Array
 from fitkit.data import units
@@ -16,6 +15,7 @@ from fitkit.models.adsorption import doubts, molecular, plateau
 from fitkit.models.adsorption.search import best_trials
 from fitkit.models.declaration import Arrays, Declaration, Derived, Form, Parameter, Situation, Values
 from fitkit.models.options import Option, Setting
+from fitkit.physics.constants import GAS_CONSTANT
 
 DRIVERS = ("pressure", "concentration")
 ONE_TEMPERATURE = tuple(Form((driver,), output) for output in ("loading", "coverage") for driver in DRIVERS)
@@ -31,7 +31,6 @@ TEMPERATURE = Option(
 # How far the default priors reach beyond the data's own scales.
 REACH = 1e4
 _ROOM_TEMPERATURE = 298.15
-_GAS_CONSTANT = constants.R / 1000  # kJ/(mol K), and also mN/m for each K and µmol/m².
 _SURFACE_TENSION_ONLY = {"gibbs_factor", "plateau"}
 
 
@@ -140,7 +139,7 @@ class Isotherm(Declaration):
         if "temperature" not in x or not self.temperature:
             return x[self.driver]
         return x[self.driver] * np.exp(
-            p[f"enthalpy{site}"] * (1 / self.temperature - 1 / x["temperature"]) / _GAS_CONSTANT
+            p[f"enthalpy{site}"] * (1 / self.temperature - 1 / x["temperature"]) / GAS_CONSTANT
         )
 
     def _below_cmc(self, x: Arrays, p: Arrays) -> Arrays:
@@ -150,7 +149,8 @@ class Isotherm(Declaration):
         p = with_q_max(p)
         if not self.on_liquid:
             return self.loading(x, p)
-        factor = self.setting("gibbs_factor") * _GAS_CONSTANT * self.temperature
+        # In kJ/(mol K), the gas constant is also in mN/m for each K and µmol/m².
+        factor = self.setting("gibbs_factor") * GAS_CONSTANT * self.temperature
         return np.asarray(p["solvent_tension"] - factor * self.spreading(self._below_cmc(x, p), p))
 
     def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:

@@ -42,8 +42,8 @@ def review(model: "Isotherm", situation: Situation) -> Iterator[Flag]:
         yield Flag(
             "outside-validity",
             f"{situation.points(over)} above this isotherm's highest coverage, {most:.4g}, where 1 is close "
-            "packing. "
-            "If yours is a share of saturation, or a percentage, fit it as a loading: --column loading=HEADER.",
+            "packing. If yours is a share of saturation, or a percentage, fit it as a loading: "
+            "--column loading=HEADER.",
         )
     sized = any(name in model.settings for name in ("specific_area", "cross_section"))
     if sized and units.compatible(model.loading_unit or "", "cm3/g") and model.loading_unit:

@@ -85,6 +85,7 @@ class Bet(Isotherm):
         return super().idle_options() | ({"saturation_pressure"} if self.inputs[0].unit in ("", "p/p0") else set())
 
     def review(self, situation: Situation) -> Iterator[Flag]:
+        yield from super().review(situation)
         if not situation.fit:
             return
         x, errors = self._relative(situation.x), situation.fit.errors

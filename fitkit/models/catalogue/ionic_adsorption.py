@@ -118,9 +118,6 @@ class IonicAdsorption(Electrode):
             return p["roughness"] * self._full_charge * state.coverage
         return super().observable(state, p)
 
-    def _at_levels(self, concentration: Array, p: Arrays) -> Interface:
-        return self.interface({self.control: concentration, "concentration": concentration}, p)
-
     def _stability_interface(self, concentration: Array, p: Arrays) -> Interface:
         """Where the data cannot see the inner layer, only a layer that jumps at constant charge is unstable."""
         interface = self._at_levels(concentration, p)

@@ -8,8 +8,9 @@ from fitkit.models.fluids.lennard_jones_fluid import LennardJonesFluid
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.fluids import kolafa_nezbeda
 from fitkit.physics.fluids.equation import CriticalPoint, Isotherm
+from fitkit.physics.free_area import FREEZING
 
-_COLDEST, _HOTTEST, _FREEZING = 0.68, 10, 0.494
+_COLDEST, _HOTTEST, _FREEZING = 0.68, 10, FREEZING[3]
 
 
 class KolafaNezbeda(LennardJonesFluid):

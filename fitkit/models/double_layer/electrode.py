@@ -68,6 +68,9 @@ class Electrode(Declaration):
             self.inner.layer(p), self.electrolyte.diffuse_layer(screening, self.electrolyte.gamma(screening))
         )
 
+    def _at_levels(self, concentration: Array, p: Arrays) -> Interface:
+        return self.interface({self.control: concentration, "concentration": concentration}, p)
+
     def state(self, x: Arrays, p: Arrays) -> State:
         if self.control == "charge":
             return self.interface(x, p).at_charge(x["charge"] / p["roughness"])
@@ -113,7 +116,7 @@ class Electrode(Declaration):
 
     def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
         held = given.get("e_pzc", "free")
-        zero = None if held == "free" else parameter_value(E_PZC, held, f"--set e_pzc={held}")
+        zero = None if str(held).strip().lower() == "free" else parameter_value(E_PZC, held, f"--set e_pzc={held}")
         charges = self.rough_charges(observe(sheet, self.inputs, self.output), zero)[0]
         found = self.electrolyte.measured_gamma(
             sheet, self.screening({axis.name: sheet.values(axis.name, axis.unit) for axis in self.inputs})
@@ -146,7 +149,7 @@ class Electrode(Declaration):
         yield diagrams.inner_layer(self.inner, p, state, concentration, measured, self.observable(state, p))
         if measured is not None and np.unique(self.screening(x)).size > 1:
             yield from diagrams.parsons_zobel(
-                lambda at, values: self.interface({self.control: at, "concentration": at}, values),
+                self._at_levels,
                 self.observable,
                 p,
                 p["roughness"] * state.charge,

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-import periodictable
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
@@ -21,6 +20,8 @@ _RICE_OPTIONS = {"metal", "electrons"}
 
 
 def _atoms_per_volume(symbol: str) -> float:
+    import periodictable
+
     element = next((each for each in periodictable.elements if each.symbol.lower() == symbol.lower()), None)
     if element is None or not element.density:
         raise InputError(f"metal={symbol} is not an element of known density. Give a symbol such as Hg or Ag.")

@@ -1,10 +1,8 @@
 """The second virial coefficient of the classical Lennard-Jones 12-6 gas."""
 
-import functools
-
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import constants, optimize, special
+from scipy import constants, special
 
 from fitkit.arrays import Array
 
@@ -36,14 +34,3 @@ def reduced_second_virial(tau: ArrayLike) -> Array:
 def covolume(sigma: ArrayLike) -> Array:
     """2πσ³/3 in cm³/mol, for σ in Å."""
     return 2 * np.pi / 3 * constants.Avogadro * 1e-24 * np.asarray(sigma, dtype=float) ** 3
-
-
-def second_virial(temperature: ArrayLike, epsilon_k: ArrayLike, sigma: ArrayLike) -> Array:
-    """B in cm³/mol, for T and ε/k in K and σ in Å."""
-    return covolume(sigma) * reduced_second_virial(np.divide(temperature, epsilon_k))
-
-
-@functools.cache
-def boyle_temperature() -> float:
-    """The τ at which B vanishes."""
-    return float(optimize.brentq(reduced_second_virial, 2, 5, xtol=1e-14))

@@ -18,7 +18,7 @@ from fitkit.errors import InputError
 from fitkit.workflow.batches.sources import Source
 from fitkit.workflow.batches.task import Common
 from fitkit.workflow.recipe import Recipe
-from fitkit.workflow.storage import check_unchanged
+from fitkit.workflow.repeat import check_unchanged
 
 _LONGEST_NAME = 80
 

@@ -76,7 +76,7 @@ def fit_one(common: Common, recipe: Recipe, document: Document) -> Saved | Failu
             _last_read[:] = [document]
         inputs = common.inputs(_last_read[0])
         try:
-            result = run_study(recipe, inputs[0]) if recipe.study else execute(recipe, inputs, False)
+            result = run_study(recipe, inputs[0], False) if recipe.study else execute(recipe, inputs, False)
             files = saved_files(result, report=common.reports)
         except InputError as error:
             return Failure(str(error))

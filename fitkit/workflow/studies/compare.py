@@ -108,7 +108,7 @@ class Compare(Study):
         return [msgspec.structs.replace(recipe, noise=noise) for recipe in recipes]
 
     def _fitted(self, spec: str, recipe: Recipe, inputs: list[Input]) -> _Fitted:
-        record, setup = record_of(execute(recipe, inputs, None)), assemble(recipe, inputs).setup
+        record, setup = record_of(execute(recipe, inputs, self.progress)), assemble(recipe, inputs).setup
         summary, loo = record.summary, None
         count = len(summary.covariance) - len(setup.conditions) + (summary.noise.kind != "stated")
         deviance, spare = -2 * afterwards.at_best(record, setup), summary.n_points - count - 1

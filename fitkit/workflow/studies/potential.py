@@ -2,6 +2,7 @@ import numpy as np
 from scipy import optimize
 
 from fitkit.arrays import Array
+from fitkit.data.error_model import ErrorModel
 from fitkit.data.observations import Axis, observe
 from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
@@ -50,7 +51,11 @@ class PotentialFromVirial(Study):
         return walls.adsorption_parameter(temperature, values["adsorption_heat"], mass, values["vessel_volume"])
 
     def with_data(self, sheet: Sheet) -> Findings:
-        data = observe(sheet, (Axis("temperature", "", "K"),), Axis("second_virial", "", "cm³/mol"))
+        stated = {name: str(value) for name, value in self.recipe.error.items()}
+        if set(stated) - {"second_virial"} or self.covariance:
+            raise InputError("This study heeds only independent errors of second_virial. Remove the others.")
+        given = ErrorModel(stated, self.recipe.coverage_factor)
+        data = observe(sheet, (Axis("temperature", "", "K"),), Axis("second_virial", "", "cm³/mol"), given)
         temperature, repulsion, iterations = (
             data.x["temperature"],
             self.values["repulsion"],
