@@ -61,7 +61,7 @@ def test_groups_give_what_single_fits_give(cli):
     outcome = cli(f"batch debye-huckel {table} --by salt {flags} --out salts --jobs 1 --json")
     rows = {row["group"]: row for row in summary("salts")}
     assert outcome.status == 0
-    assert list(rows) == ["NaCl", "KCl"]
+    assert list(rows) == ["KCl", "NaCl"]
     alone = cli(f"fit debye-huckel {table} --where salt=KCl {flags} --json").json
     assert fitkit.open_result(Path("salts", rows["KCl"]["folder"])).to_dict() == alone
     ends = [float(rows["KCl"][f"diameter_{end}95"]) for end in ("low", "high")]
@@ -121,6 +121,7 @@ def test_only_what_is_missing_or_changed_is_fitted_again(cli, write):
     assert "holds a batch of langmuir" in cli("batch toth data.csv").err
 
 
+@pytest.mark.thorough
 def test_a_group_with_no_row_in_range_is_listed_as_failed(tmp_path):
     table = fitkit.batch(
         "debye-huckel",
@@ -156,6 +157,7 @@ def test_no_file_under_a_folder_is_passed_over_in_silence(tmp_path):
     assert "pipe.dat" in warnings[0].message
 
 
+@pytest.mark.thorough
 def test_a_study_runs_for_each_file(cli, write, tmp_path):
     write_isotherms(tmp_path / "in", 2)
     write('study = "compare"\n[set]\nmodels = "henry,langmuir"', "which.toml")

@@ -160,6 +160,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
+@pytest.mark.thorough
 def test_output_survives_an_ascii_pipe():
     command = [sys.executable, "-m", "fitkit", *ARGON.split(), "--no-mcmc"]
     assert b"119.76" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})

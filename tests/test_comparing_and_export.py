@@ -31,6 +31,7 @@ def test_leave_one_out_against_arviz_and_exact_refits():
     assert array_stats.rhat(groups["posterior"]["henry_constant"]) < 1.02
 
 
+@pytest.mark.thorough
 def test_the_true_model_wins_and_the_criteria_are_the_textbooks(cli, write):
     y = fitkit.evaluate("billiard", {"pressure": X}, q_max=2, affinity=1).values + 0.003 * NOISE
     write("p,q\n" + "".join(f"{a},{b}\n" for a, b in zip(X, y, strict=True)))

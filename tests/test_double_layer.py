@@ -79,6 +79,7 @@ def test_chloride_is_unstable_and_says_where(cli):
     st.sampled_from(["langmuir", "cubic", "rsa"]),
     st.tuples(st.floats(-4, 3), st.floats(0, 25), st.floats(-5, 2), st.floats(0.8, 3), st.floats(-3.5, 0)),
 )
+@pytest.mark.thorough
 def test_capacity_is_the_derivative_of_the_charge(inner, ions, free_area, numbers):
     ln_beta0, alpha, interaction, roughness, log_concentration = numbers
     plain = {"salt": ions[0], "concentration": 10**log_concentration, "roughness": roughness, "e_pzc": -0.3, **inner}

@@ -35,6 +35,7 @@ def test_errors_in_x_give_yorks_line():
     assert result.to_dict()["noise"]["uncertain_variables"] == ["x"]
 
 
+@pytest.mark.thorough
 def test_a_covariance_gives_generalised_least_squares_and_is_saved(cli, write):
     covariance = 0.04 * 0.7 ** np.abs(np.subtract.outer(range(12), range(12)))
     y = 0.5 * X + np.linalg.cholesky(covariance) @ NOISE[0]

@@ -62,6 +62,7 @@ def test_the_table_against_the_solver(salt, diameter, strengths):
 @pytest.mark.parametrize(
     ("salt", "first", "second"), [(Salt(1, 1), [3.1, 5.2], [5.0, 3.3]), (Salt(2, 1), [5.9, 5.0], [3.5, 4.0])]
 )
+@pytest.mark.thorough
 def test_the_table_of_two_diameters_against_the_solver(salt, first, second):
     c = np.geomspace(0.001, 1, 7) / salt.ionic_strength(1)
     table, solver = (route.activity(c, salt, 7.15, np.c_[first], np.c_[second]) for route in (hnc_table, hnc))

@@ -37,6 +37,7 @@ def synthetic(name, top, noise, count=14, **settings):
         ("KCl", 0.05, (3.29, 4.91, 3.57, 3.52)),
     ],
 )
+@pytest.mark.thorough
 def test_the_diameter_by_each_theory(salt, top, expected):
     theories = [("tcphc", {}), ("tcphc", {"order": 1.5}), ("tcphc-resummed", {}), ("tcphc-hnc", {})]
     found = [diameter(name, table(salt, top), conversion="off", **settings) for name, settings in theories]
@@ -44,6 +45,7 @@ def test_the_diameter_by_each_theory(salt, top, expected):
 
 
 @pytest.mark.parametrize(("salt", "added"), [("NaCl", 0.07), ("KCl", 0.11)])
+@pytest.mark.thorough
 def test_what_the_conversion_adds(salt, added):
     data = table(salt, 0.05)
     assert diameter("tcphc-resummed", data) - diameter("tcphc-resummed", data, conversion=False) == pytest.approx(
@@ -66,6 +68,7 @@ def test_pitzer_recovers_pitzer_and_mayorgas_kcl(quantity):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.thorough
 def test_the_standard_voltage_of_the_calomel_cell(name):
     held = {"beta0": 0.1775, "c_phi": 0} if name == "pitzer" else {}
     assert fitkit.fit(name, "emf_hcl_calomel", mcmc=False, **held).parameters["e0"].value == pytest.approx(

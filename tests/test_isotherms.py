@@ -149,6 +149,7 @@ def test_the_baselines_are_their_textbook_formulas():
 
 @pytest.mark.parametrize("model", CASES)
 @pytest.mark.parametrize("scale", [1e-9, 1e6])
+@pytest.mark.thorough
 def test_no_start_is_needed_in_any_units(model, scale):
     x = np.geomspace(0.003, 40, 30)
     exact = fitkit.evaluate(model, {"pressure": x}, **CASES[model]).values
@@ -159,6 +160,7 @@ def test_no_start_is_needed_in_any_units(model, scale):
 
 
 @pytest.mark.parametrize("model", CASES)
+@pytest.mark.thorough
 def test_the_enthalpy_from_several_temperatures(model):
     at = {"pressure": np.tile(np.geomspace(0.003, 40, 16), 3), "temperature": np.repeat([280.0, 300, 330], 16)}
     truth = CASES[model] | ({"enthalpy_1": -15, "enthalpy_2": -35} if "dual" in model else {"enthalpy": -24})
@@ -260,6 +262,7 @@ def test_measured_surface_tensions_give_the_published_cmcs(validation):
         assert found.value == pytest.approx(float(row.cmc_mean.split()[0]), rel=0.2), row.surfactant
 
 
+@pytest.mark.thorough
 def test_the_interaction_is_held_until_it_is_freed():
     def is_fixed(model="billiard", **more):
         return fitkit.fit(model, "langmuir_methane_mica", mcmc=False, **more).parameters["interaction"].fixed

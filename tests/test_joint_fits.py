@@ -81,6 +81,7 @@ def test_chlorides_share_the_anion_and_the_result_repeats(cli, tmp_path):
     assert list(both["parameters"]) == ["diameter"]
 
 
+@pytest.mark.thorough
 def test_two_files_are_both_kept(cli, write):
     for name, seed in (("a/data.csv", 0), ("b/data.csv", 1)):
         write("p,q\n" + "".join(f"{x},{x / (1 + x) + 0.01 * e}\n" for x, e in zip(X, NOISE[seed], strict=True)), name)

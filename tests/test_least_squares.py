@@ -75,6 +75,7 @@ def test_nist_misra1d(validation, x_scale, y_scale):
 
 @settings(max_examples=12)
 @given(st.integers(-60, 60), st.integers(-60, 60))
+@pytest.mark.thorough
 def test_the_fit_is_the_same_at_any_scale(x_power, y_power):
     loading = 2 * 5 * X / (1 + 5 * X) + NOISE
     plain, scaled = (

@@ -38,6 +38,7 @@ def experiment(request):
     return Experiment(request.param)
 
 
+@pytest.mark.thorough
 def test_recovers_known_parameters_with_no_start(experiment):
     result = fitkit.fit(experiment.name, experiment.frame(), **experiment.settings)
     assert result.converged
@@ -65,6 +66,7 @@ def test_lmfit_alone_finds_the_same_optimum(experiment):
             assert theirs.params[name].stderr == pytest.approx(estimate.stderr, rel=0.01)
 
 
+@pytest.mark.thorough
 def test_prefixes_sums_and_pickling(experiment):
     first, second = (fitkit.get_model(experiment.name, prefix=prefix, **experiment.settings) for prefix in ("a_", "b_"))
     total = pickle.loads(pickle.dumps(first + second))

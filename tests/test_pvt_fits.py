@@ -129,6 +129,7 @@ def test_the_virial_series_of_an_isotherm_and_keyess_plot(tmp_path):
 @pytest.mark.parametrize(
     ("name", "depth", "sigma", "rms"), [("lj-fluid", 93.45, 3.628, 0.08), ("soft-sphere", 91.38, 3.564, 0.28)]
 )
+@pytest.mark.thorough
 def test_measured_nitrogen(validation, name, depth, sigma, rms):
     result = fitkit.fit(name, validation / "gases" / "nitrogen_pvt.csv")
     assert result.converged

@@ -82,6 +82,7 @@ def outcome(content):
         "a|1|1,234",
     ],
 )
+@pytest.mark.thorough
 def test_the_quick_reader_of_long_files_agrees_with_the_careful_one(monkeypatch, style, odd):
     numbers = np.random.default_rng(0).lognormal(0, 5, (600, 2)).tolist()
     lines = ["Title", "lab|p|q", *(f"a|{p!r}|{q!r}" for p, q in numbers), "The end", ""]

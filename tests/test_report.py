@@ -56,6 +56,7 @@ def test_the_page_is_self_contained_and_complete(argon, tmp_path):
     assert [text for text in wanted if text not in page] == []
 
 
+@pytest.mark.thorough
 def test_bands_hold_the_fit_and_most_points(tmp_path):
     fitkit.fit("langmuir", "langmuir_nitrogen_mica").save(tmp_path)
     (curve,) = json.loads((tmp_path / "points.json").read_bytes())["curves"]

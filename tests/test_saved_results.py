@@ -38,6 +38,7 @@ def test_a_result_opens_whole(argon, saved):
         assert files[f"{figure}.pdf"].startswith(b"%PDF")
 
 
+@pytest.mark.thorough
 def test_report_draws_the_same_page_again(cli, saved):
     before = contents(saved)
     (saved / "report.html").unlink()
@@ -68,6 +69,7 @@ def test_a_dataframe_fit_can_be_repeated(tmp_path):
     assert fitkit.run(tmp_path / "frame").parameters == result.parameters
 
 
+@pytest.mark.thorough
 def test_a_users_model_opens_without_its_code(tmp_path):
     frame = pd.DataFrame({"x": np.arange(5.0), "y": [0.1, 1, 2.1, 2.9, 4]})
     result = fitkit.fit(lmfit.Model(lambda x, step: step * x), frame)

@@ -65,6 +65,7 @@ print("numba" in sys.modules)
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
+@pytest.mark.thorough
 def test_a_second_process_finds_the_kernels_compiled():
     fitkit.simulate("rsa", particles=100)
     code = """
@@ -155,6 +156,7 @@ def test_a_damaged_simulation_is_refused(cli, change, cause):
         assert cause in cli(command).err
 
 
+@pytest.mark.thorough
 def test_a_fit_keeps_the_simulation_that_it_used(cli, write, monkeypatch):
     cli(f"{SMALL} --out rsa")
     write("surface_density (umol/m2),z\n1,1.12\n2,1.26\n3,1.43\n4,1.62\n5,1.85\n")

@@ -129,6 +129,7 @@ def test_a_fixed_wall_shifts_sigma_by_its_cube_root():
     ],
 )
 @pytest.mark.parametrize(("name", "shape"), [("lj-virial", {}), ("square-well-virial", {"well_width": 1.6})])
+@pytest.mark.thorough
 def test_corrections_are_recovered_from_b(switch, truth, settings, name, shape):
     data = virial_frame(name=name, **truth, **settings, **shape)
     found = fitkit.fit(name, data, mcmc=False, **switch, **settings, **shape).parameters
@@ -145,6 +146,7 @@ def test_an_impuritys_b_is_the_mixtures():
     np.testing.assert_allclose(*(effect["B (cm3/mol)"] for effect in effects), rtol=0.02, atol=0.002)
 
 
+@pytest.mark.thorough
 def test_pvt_data_have_their_density_corrected_not_their_b():
     """With the amount dosed, the apparent V(Z − 1) is −tV + B/(1 + t)²."""
     density, t = np.array([0.001, 0.01]), 0.002
