@@ -17,7 +17,8 @@ GAPS = frozenset(
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 """East Asian forms of the ASCII characters, for `str.translate`."""
 
-_LONGEST = 400
+_LONGEST, _SHORT = 400, 40
+_PLAIN = re.compile(_DIGITS + r"(?:[eE][-+]?[0-9]{1,2})?")
 _PLAIN_SIGNS = str.maketrans("−–‐‑\xa0\u202f\u2009", "----   ") | FULL_WIDTH
 _TIMES_TEN = re.compile(rf" ?[×xX·⋅*] ?10(?:(?:\^|\*\*)\(?([-+]?[0-9]+)\)?|({SUPERSCRIPT}|-[0-9]+))")
 # Spaces, or Swiss apostrophes, between groups of three digits.
@@ -98,6 +99,8 @@ def _with_point(digits: str, marks: Marks) -> str:
 
 def looks_numeric(text: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
+    if len(text) < _SHORT and _PLAIN.fullmatch(text):
+        return True
     return bool(re.search(r"\d", text[:4])) and parse_cell(text, Marks(grouped=True)) is not None
 
 

@@ -155,8 +155,8 @@ class Sheet:
 
     def numbers(self, column: Column, *, scaled: bool = True) -> Array:
         parsed = self._cells(column).parsed
-        numbers = parsed.numbers[self.rows]
-        if (bad := np.isnan(numbers) & ~parsed.gaps[self.rows]).any():
+        numbers = parsed.numbers.copy() if len(self) == len(self.table) else parsed.numbers[self.rows]
+        if (bad := np.isnan(numbers)).any() and (bad := bad & ~parsed.gaps[self.rows]).any():
             reason = "is not a number. Write one, or empty the cell to leave the row out."
             if is_ambiguous(self._cells(column).texts[self.rows[bad.argmax()]]):
                 reason = "may hold a decimal mark or a thousands separator. Give --read decimal=comma or =point."

@@ -24,6 +24,14 @@ HEAD, _TAIL = 300, 50
 _END_BYTES = 1 << 19
 
 
+def count_of(mark: str, text: bytes, start: int = 0, stop: int | None = None) -> int:
+    """Several times as fast as `bytes.count`."""
+    codes = np.frombuffer(text, dtype=np.uint8)[start:stop]
+    return sum(
+        int(np.count_nonzero(codes[at : at + _END_BYTES] == ord(mark))) for at in range(0, codes.size, _END_BYTES)
+    )
+
+
 def both_ends(text: bytes, count: int) -> list[Line] | None:
     """The first and the last lines, of a text with `count` line ends."""
     head, tail = text[:_END_BYTES].split(b"\n", HEAD)[:-1], text[-_END_BYTES:].rsplit(b"\n", _TAIL)[1:]
@@ -51,7 +59,7 @@ def completed(table: Table, text: bytes, ends: list[Line], delimiter: str, optio
     reader = functools.partial(_frame, text, start, count, delimiter, decimal)
     if decimal == delimiter or (frame := reader()) is None or frame.shape != (count, width):
         return None
-    fields, separators, incomplete = [], text.count(delimiter.encode(), start, stop), False
+    fields, separators, incomplete = [], count_of(delimiter, text, start, stop), False
     for index, field in enumerate(table.fields):
         column, sample = frame.pop(index), field.cells.parsed
         if column.dtype.kind in "fiu":
@@ -66,7 +74,7 @@ def completed(table: Table, text: bytes, ends: list[Line], delimiter: str, optio
             texts = _stripped(column) if column.dtype.kind == "O" else _texts(reader, index)
             cells, gaps = text_cells([texts], options)[0], column.isna().to_numpy()
             # A comment may start a row, and a quoted cell may hold a separator or a line end.
-            if any(cell.startswith(("#", "%", "//", "!")) or "\n" in cell for cell in set(texts)):
+            if any(cell.startswith(("#", "%", "//", "!", '"')) or "\n" in cell for cell in set(texts)):
                 return None
             separators -= sum(cell.count(delimiter) for cell in texts) if b'"' in text else 0
         incomplete |= bool(gaps.any())
@@ -95,7 +103,7 @@ def _frame(text: bytes, start: int, count: int, delimiter: str, decimal: str, **
                 keep_default_na=False,
                 na_values=[""],
                 skip_blank_lines=False,
-                skipinitialspace=True,
+                skipinitialspace=f'{delimiter} "'.encode() in text[:_END_BYTES],
                 **exact,
                 **more,
             )

@@ -18,7 +18,7 @@ _WEBBOOK = "NIST Chemistry WebBook, SRD 69, Thermophysical Properties of Fluid S
 
 
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
-    count = text.count(b"\n") or text.count(b"\r")
+    count = bulk.count_of("\n", text) or bulk.count_of("\r", text)
     limits.require_at_most(count - bulk.HEAD, limits.MOST_ROWS, "rows", name)
     if count > bulk.FEWEST_LINES and (lines := bulk.both_ends(text, count)):
         grid, delimiter = _grid(lines, name, options, quietly=True)

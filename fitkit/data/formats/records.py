@@ -83,7 +83,8 @@ def find_delimiter(lines: list[Line]) -> str:
     sample = dict(lines[:_LINES_SNIFFED] + lines[max(first - 5, 0) : first + _LINES_SNIFFED] + lines[-20:])
     text = "".join(sample.values())
     return max(
-        _DELIMITERS, key=lambda mark: (_score(sorted(sample.items()), mark), bool(mark.strip(" ")) and mark in text)
+        [mark for mark in _DELIMITERS if mark in text or mark == SPACES],
+        key=lambda mark: (_score(sorted(sample.items()), mark), bool(mark.strip(" ")) and mark in text),
     )
 
 
