@@ -61,6 +61,11 @@ def test_aif_keeps_the_branches_apart_and_fits_as_its_table(write, unit):
     assert fitkit.fit("bet", path, mcmc=False).to_dict()["settings"]["saturation_pressure"]["value"] == 0.5
 
 
+@pytest.mark.parametrize("end", ["\r", "\r\n"])
+def test_aif_with_any_line_ends(write, end):
+    assert fitkit.load(write(writers.aif(ISOTHERM).replace("\n", end)))["loading"].tolist() == [q for _, q in ISOTHERM]
+
+
 def test_isodb(write):
     data = fitkit.load(write(writers.isodb(ISOTHERM)))
     assert list(zip(data.values("pressure", "kPa"), data["loading"], strict=True)) == ISOTHERM

@@ -24,7 +24,7 @@ _TEXT_FORMATS = (
     (rb'\s*(?:\[\s*)?\{\s*["}]', isodb.read),
     (rb"(?:EC|BT)-Lab ASCII FILE", biologic.read),
     (rb"EXPLAIN\s+TAG\t", gamry.read),
-    (rb"(?si)(?=(?:.*\n)?[ \t]*data_).*\n[ \t]*loop_\s", aif.read),
+    (rb"(?si)(?=(?:.*[\r\n])?[ \t]*data_).*[\r\n][ \t]*loop_\s", aif.read),
 )
 _OTHER_FORMATS = {
     b"BIO-LOGIC MODULAR FILE": "a binary .mpr file. Export it from EC-Lab as text (.mpt)",
