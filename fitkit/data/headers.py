@@ -121,8 +121,9 @@ def read_header(header: str) -> Reading:
     elif match := _CONFIDENCE.search(plain):
         coverage, plain = float(match["sigmas"] or COVERAGE_FACTOR), plain[: match.start()] + plain[match.end() :]
     inner = _read_plain_header(plain[match.end() :].strip("()")) if (match := _DECADIC.match(plain)) else Reading("")
-    if "gamma" in inner.quantities and not inner.uncertainty:
-        return Reading(plain, None, ("ln_gamma",), factor=factor * math.log(10))
+    if "gamma" in inner.quantities:
+        factor = math.log(10) * (abs(factor) if inner.uncertainty else factor)
+        return replace(inner, name=plain, quantities=("ln_gamma",), factor=factor)
     relative = _RELATIVE.match(plain)
     reading = _read_plain_header(relative[1] + plain[relative.end() :] if relative else plain)
     if not reading.uncertainty:
