@@ -2,14 +2,16 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from agreement import differences
 
 import fitkit
 
-FOLDERS = sorted((ROOT / "tests" / "released").glob("*/*"))
-RESULTS = sorted(path.parent for path in (ROOT / "tests" / "released").rglob("result.json"))
+HERE = Path(__file__).parent
+FOLDERS = sorted(HERE.glob("format-*/*"))
+RESULTS = sorted(path.parent for path in HERE.glob("format-*/**/result.json"))
 
 
 def holds(found, stored):
@@ -19,6 +21,11 @@ def holds(found, stored):
     if isinstance(stored, list):
         return len(found) == len(stored) and all(map(holds, found, stored))
     return found == stored
+
+
+def test_every_kind_of_result_is_kept():
+    assert [folder.name for folder in FOLDERS] == ["batch", "fit", "joint", "simulation", "study"]
+    assert len(RESULTS) == 6
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: f"{path.parent.name}-{path.name}")
@@ -31,7 +38,6 @@ def test_it_opens_whole_and_is_drawn_again(cli, tmp_path, folder):
 
 @pytest.mark.parametrize("folder", RESULTS, ids=lambda path: path.name)
 def test_its_recipe_repeats_it(folder):
-    stored, again = fitkit.open_result(folder), fitkit.run(folder)
-    assert type(again) is type(stored)
-    for name, estimate in getattr(stored, "parameters", {}).items():
-        assert again.parameters[name].value == pytest.approx(estimate.value, rel=1e-5)
+    again = fitkit.run(folder)
+    assert type(again) is type(fitkit.open_result(folder))
+    assert differences(again.to_dict(), json.loads((folder / "result.json").read_bytes())) == []

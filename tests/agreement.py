@@ -1,0 +1,54 @@
+"""Whether a result still says what a recorded one said. Messages, versions and new keys do not count."""
+
+import math
+import re
+
+IGNORED = {"message", "versions"}
+# The sampler's own diagnostics, which another processor's rounding can change.
+OF_THE_RUN = {"ess", "rhat", "pareto_k", "thin", "warm_up"}
+# These come from a finite sample, and may move by a share of the standard deviation beside them.
+SAMPLED = {"median": 0.1, "sd": 0.1, "interval95": 0.25, "bootstrap95": 0.25}
+# These come from a sample too, and are of order one.
+SAMPLED_PLAIN = {"correlation": 0.1, "elpd": 0.3, "elpd_se": 0.3, "elpd_difference": 0.3, "difference_se": 0.3}
+RELATIVE = 1e-5
+NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]?\d+)?")
+
+
+def differences(found, recorded, path="", margin=0.0):
+    """The paths at which they disagree, each with both values."""
+    if isinstance(recorded, dict):
+        if not isinstance(found, dict):
+            return [f"{path}: {found!r} is no longer a table"]
+        faults = [f"{path}/{key} is missing" for key in recorded if key not in found]
+        for key in (recorded.keys() & found.keys()) - IGNORED - OF_THE_RUN:
+            faults += differences(found[key], recorded[key], f"{path}/{key}", margin_of(key, recorded, margin))
+        return faults
+    if isinstance(recorded, list):
+        if not isinstance(found, list) or len(found) != len(recorded):
+            return [f"{path}: {found!r} has another length than {recorded!r}"]
+        pairs = enumerate(zip(found, recorded, strict=True))
+        return [fault for index, pair in pairs for fault in differences(*pair, f"{path}/{index}", margin)]
+    return [] if agree(found, recorded, margin) else [f"{path}: {found!r} was {recorded!r}"]
+
+
+def margin_of(key, table, inherited):
+    """How far the numbers under a key may move, beyond their rounding."""
+    if key in SAMPLED:
+        return SAMPLED[key] * (table.get("sd") or table["stderr"])
+    if key in ("value", "profile95") and isinstance(table.get("stderr"), float):
+        return 1e-3 * table["stderr"]
+    if key in ("shift", "chance"):
+        return 0.02 * (table["chance"] or 0)  # The budget's fits stop at a small share of an error.
+    if key == "rows" and "elpd" in table["headers"]:
+        return SAMPLED_PLAIN["elpd"]
+    return SAMPLED_PLAIN.get(key, inherited)
+
+
+def agree(found, recorded, margin):
+    if isinstance(recorded, float) and isinstance(found, float):
+        return math.isclose(found, recorded, rel_tol=RELATIVE, abs_tol=margin)
+    if margin and isinstance(recorded, str) and isinstance(found, str):
+        numbers = zip(NUMBER.findall(found), NUMBER.findall(recorded), strict=False)
+        same_words = NUMBER.sub("0", found) == NUMBER.sub("0", recorded)
+        return same_words and all(agree(float(new), float(old), margin) for new, old in numbers)
+    return found == recorded
