@@ -14,7 +14,7 @@ import numpy as np
 from harness import fastest, judge
 
 import fitkit
-from fitkit.inference.convergence import effective_size
+from fitkit.inference.mcmc.convergence import effective_size
 
 STEPS, WARM_UP = 2000, 200
 CASES = {

@@ -9,20 +9,24 @@ from typing import TYPE_CHECKING, Any
 
 from fitkit._version import __version__
 from fitkit.errors import InputError
+from fitkit.released_pickles import install as _allow_released_pickles
 
 if TYPE_CHECKING:
     from fitkit import gases, hard_bodies, tcphc
-    from fitkit.data.dataset import Dataset, load
-    from fitkit.models.lmfit_model import get_model
-    from fitkit.workflow.batches.running import batch
-    from fitkit.workflow.evaluation import evaluate
-    from fitkit.workflow.fitting import fit
-    from fitkit.workflow.free_areas import FreeArea, free_area
-    from fitkit.workflow.result import Result, open_result
-    from fitkit.workflow.running import compare, run
-    from fitkit.workflow.simulating import simulate
-    from fitkit.workflow.simulation_result import Simulation
-    from fitkit.workflow.study_result import StudyResult
+    from fitkit.api import load
+    from fitkit.batches.running import batch
+    from fitkit.data.dataset import Dataset
+    from fitkit.dispatch import compare, run
+    from fitkit.fitting.evaluation import evaluate
+    from fitkit.fitting.run import fit
+    from fitkit.models.lmfit.declared import get_model
+    from fitkit.results.free_area import FreeArea, free_area
+    from fitkit.results.result import Result, open_result
+    from fitkit.results.simulation import Simulation
+    from fitkit.results.study import StudyResult
+    from fitkit.studies.simulating import simulate
+
+_allow_released_pickles()
 
 __all__ = [
     "Dataset",
@@ -48,21 +52,21 @@ __all__ = [
 ]
 
 _HOMES = {
-    "batch": "workflow.batches.running",
-    "FreeArea": "workflow.free_areas",
-    "free_area": "workflow.free_areas",
-    "Simulation": "workflow.simulation_result",
-    "simulate": "workflow.simulating",
+    "batch": "batches.running",
+    "FreeArea": "results.free_area",
+    "free_area": "results.free_area",
+    "Simulation": "results.simulation",
+    "simulate": "studies.simulating",
     "Dataset": "data.dataset",
-    "load": "data.dataset",
-    "get_model": "models.lmfit_model",
-    "evaluate": "workflow.evaluation",
-    "fit": "workflow.fitting",
-    "compare": "workflow.running",
-    "run": "workflow.running",
-    "StudyResult": "workflow.study_result",
-    "Result": "workflow.result",
-    "open_result": "workflow.result",
+    "load": "api",
+    "get_model": "models.lmfit.declared",
+    "evaluate": "fitting.evaluation",
+    "fit": "fitting.run",
+    "compare": "dispatch",
+    "run": "dispatch",
+    "StudyResult": "results.study",
+    "Result": "results.result",
+    "open_result": "results.result",
 }
 
 

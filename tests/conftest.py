@@ -1,7 +1,6 @@
 import json
 import os
 import sys
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,18 +14,9 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-def pytest_addoption(parser):
-    parser.addoption("--deadline", type=float, help="seconds since 1970, after which thorough tests are skipped")
-
-
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: ("thorough" in item.keywords, item.path.stem != "test_manual"))
-
-
-def pytest_runtest_setup(item):
-    deadline = item.config.getoption("deadline")
-    if deadline and "thorough" in item.keywords and time.time() > deadline:
-        pytest.skip("past the deadline")
+    """The quick tests come first, so that a fault shows early."""
+    items.sort(key=lambda item: "thorough" in item.keywords)
 
 
 @dataclass
@@ -72,8 +62,9 @@ def write(tmp_path):
 def validation():
     """Other people's files, which are not part of the project."""
     folder = os.environ.get("FITKIT_VALIDATION_DATA")
-    if not folder or not Path(folder).is_dir():
-        pytest.skip("FITKIT_VALIDATION_DATA names no folder")
+    if not folder:
+        pytest.skip("FITKIT_VALIDATION_DATA is not set")
+    assert Path(folder).is_dir(), f"FITKIT_VALIDATION_DATA names {folder}, which is no folder"
     return Path(folder)
 
 

@@ -67,6 +67,6 @@ def test_every_link_leads_somewhere():
 
 def test_every_warning_is_explained():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "fitkit").rglob("*.py"))
-    raised = set(re.findall(r'Flag\(\s*"([a-z-]+)"', source))
+    raised = set(re.findall(r'Notice(?:\.of)?\(\s*"([a-z-]+)"', source))
     assert raised
     assert raised <= set(re.findall("`([a-z-]+)`", (ROOT / "docs" / "results.md").read_text("utf-8")))

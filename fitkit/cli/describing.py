@@ -20,9 +20,9 @@ def inspect(data: flags.Data, *, reading: groups.Keys, json: flags.Json = False)
     Example:
       fitkit inspect argon_second_virial
     """
+    from fitkit.fitting.inspection import inspect as inspected
+    from fitkit.fitting.recipe import recipe_from
     from fitkit.report.inspection import print_inspection
-    from fitkit.workflow.inspection import inspect as inspected
-    from fitkit.workflow.recipe import recipe_from
 
     _describe(inspected(data, recipe_from(**reading).selection), print_inspection, as_json=json)
 
@@ -75,8 +75,8 @@ def recipes(
       fitkit recipes
       fitkit recipes nacl_diameter --out my_salt.toml
     """
+    from fitkit.fitting import shipped
     from fitkit.report.catalogue import print_recipes
-    from fitkit.workflow import shipped
 
     if not name:
         if out is not None:

@@ -10,7 +10,7 @@ from fitkit.cli import flags, groups
 from fitkit.cli.groups import Keys, takes
 
 if TYPE_CHECKING:
-    from fitkit.workflow.recipe import Recipe
+    from fitkit.fitting.recipe import Recipe
 
 app = typer.Typer()
 _FIT: dict[str, Any] = {
@@ -47,7 +47,7 @@ def fit(
 
     A bare number is in K, MPa, mol/L, mol/kg, Å, cm³/mol or V, and any number may carry a unit.
     """
-    from fitkit.workflow.recipe import recipe_from
+    from fitkit.fitting.recipe import recipe_from
 
     sets = [
         {"model": name, "data": table} for each in also or () for name, table in flags.pairs("--also", [each]).items()
@@ -72,7 +72,7 @@ def evaluate(
       fitkit eval tcphc-resummed --set salt=NaCl --set diameter=4 --at molality=0.001,0.01
     """
     from fitkit.cli.output import show_evaluation
-    from fitkit.workflow.evaluation import evaluate_settings
+    from fitkit.fitting.evaluation import evaluate_settings
 
     evaluation = evaluate_settings(model, flags.pairs("--at", at), predict, flags.pairs("--set", settings))
     show_evaluation(evaluation, as_json=json)
@@ -97,7 +97,7 @@ def run(
       fitkit run nacl_diameter
       fitkit run argon_potential --data krypton.csv --set repulsion=14
     """
-    from fitkit.workflow.running import prepared
+    from fitkit.dispatch import prepared
 
     _carry_out(*prepared(recipe, data, flags.tables(set=settings) | reading | sampling), destination)
 
@@ -122,7 +122,7 @@ def compare(
     Example:
       fitkit compare langmuir_methane_mica langmuir billiard billiard:free_area=rsa
     """
-    from fitkit.workflow.recipe import recipe_from
+    from fitkit.fitting.recipe import recipe_from
 
     recipe = recipe_from(study="compare", data=data, **given, **reading, **errors, **sampling)
     _carry_out(recipe.with_keys({"set": {"models": ",".join(models)}}), data, destination)
@@ -159,8 +159,8 @@ def batch(
     Run it again after an interruption, and it does only what is missing or has changed. The exit status is 2 if any
     fit failed, and else 3 if any did not converge.
     """
+    from fitkit.batches.running import Conduct, run_batch
     from fitkit.cli.output import show_batch
-    from fitkit.workflow.batches.running import Conduct, run_batch
 
     folder = Path(flags.folder(out) or out)
     conduct = Conduct(folder, jobs, scheduler, not no_reports, overwrite)
@@ -175,6 +175,6 @@ def batch(
 
 def _carry_out(recipe: "Recipe", data: Any, destination: flags.Destination) -> None:
     from fitkit.cli.output import deliver
-    from fitkit.workflow.running import carry_out
+    from fitkit.dispatch import carry_out
 
     deliver(lambda: carry_out(recipe, data, progress=None), destination)

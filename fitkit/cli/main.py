@@ -9,6 +9,7 @@ import typer
 from fitkit._version import __version__
 from fitkit.cli import describing, fitting, results, simulate
 from fitkit.cli.status import REFUSED
+from fitkit.cli.vocabulary import as_flag
 from fitkit.errors import InputError
 
 app = typer.Typer(
@@ -55,5 +56,5 @@ def main() -> None:
     except InputError as error:
         from fitkit.report.text import printable
 
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        print(f"Error: {printable(error.worded(as_flag))}", file=sys.stderr)
         sys.exit(REFUSED)

@@ -12,13 +12,13 @@ from rich.console import Console
 
 from fitkit.cli import flags
 from fitkit.cli.status import NOT_CONVERGED, REFUSED
-from fitkit.inference.record import Estimate
+from fitkit.fitting.evaluation import Evaluation
 from fitkit.report import terminal, wording
 from fitkit.report.batch import INDEX, TABLE, BatchRecord, print_batch
-from fitkit.workflow.evaluation import Evaluation
-from fitkit.workflow.outcome import Outcome, print_result
-from fitkit.workflow.result import Result
-from fitkit.workflow.storage import check_destination
+from fitkit.results.outcome import Outcome, print_result
+from fitkit.results.result import Result
+from fitkit.results.storage import check_destination
+from fitkit.schema.fit import Estimate
 
 _WIDTH_IN_A_FILE = 120
 

@@ -14,7 +14,7 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out
 
 
 def _saved_fit(folder: Path) -> Any:
-    from fitkit.workflow.result import Result, open_result
+    from fitkit.results.result import Result, open_result
 
     if not isinstance(result := open_result(folder), Result):
         raise InputError(
@@ -32,9 +32,9 @@ def report(folder: Folder, json: flags.Json = False, out: flags.Out = None, over
       fitkit report argon
     """
     from fitkit.cli.output import show_result
-    from fitkit.workflow.outcome import render_again
-    from fitkit.workflow.result import open_result, result_folder
-    from fitkit.workflow.storage import BATCH
+    from fitkit.results.outcome import render_again
+    from fitkit.results.result import open_result, result_folder
+    from fitkit.results.storage import BATCH
 
     if os.path.isfile(folder / BATCH):
         _report_batch(folder, out, as_json=json)
@@ -48,8 +48,8 @@ def report(folder: Folder, json: flags.Json = False, out: flags.Out = None, over
 
 
 def _report_batch(folder: Path, out: str | None, *, as_json: bool) -> None:
+    from fitkit.batches.archive import Archive, read_batch
     from fitkit.cli.output import show_batch
-    from fitkit.workflow.batches.archive import Archive, read_batch
 
     if out is not None:
         raise InputError(f"{folder} holds a batch, which --out does not copy. Copy the folder itself.")

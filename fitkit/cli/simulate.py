@@ -90,7 +90,7 @@ def _simulate(
     process: str, given: dict[str, Text], at: flags.Pairs, running: groups.Keys, destination: flags.Destination
 ) -> None:
     from fitkit.cli.output import deliver
-    from fitkit.workflow.simulating import simulate
+    from fitkit.studies.simulating import simulate
 
     rows = flags.pairs("--at", at)
     if others := set(rows) - {"packing_fraction"}:

@@ -33,9 +33,12 @@ class Cells:
     def parsed(self) -> Parsed:
         return self._parse()
 
+    def __getstate__(self) -> dict[str, object]:
+        """The cells themselves are pickled, and not the functions that would work them out from a whole file."""
+        return {"texts": self.texts, "parsed": self.parsed}
+
     @classmethod
     def of_text(cls, texts: Sequence[str], marks: Marks | None = None) -> "Cells":
-        """These can be pickled."""
         return cls(partial(list, texts), partial(_parsed, texts, marks or Marks()))
 
     @classmethod

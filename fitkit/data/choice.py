@@ -8,10 +8,10 @@ from fitkit.data import series
 from fitkit.data.columns import matching_fields
 from fitkit.data.labels import SERIES, VALUES
 from fitkit.data.quantities import CONTROLLED
-from fitkit.data.sheet import Selection
+from fitkit.data.selection import Selection
 from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
-from fitkit.flags import Flag
+from fitkit.schema.notice import Notice
 
 Numbered = dict[int, Table]
 
@@ -38,7 +38,7 @@ def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tupl
     if len(chosen) < len(wanted or tables):
         others = {number: other for number, other in (wanted or tables).items() if number not in chosen}
         message = f"Table {listing(chosen)} was read, and not {_listed(others)}. For another, give --table N."
-        table = replace(table, flags=(*table.flags, Flag("tables-passed-over", message)))
+        table = replace(table, notices=(*table.notices, Notice("tables-passed-over", message)))
     return table, ",".join(map(str, chosen))
 
 

@@ -44,14 +44,16 @@ def matching_fields(fields: Sequence[Field], header: str) -> list[int]:
     ]
 
 
-def find_header(table: Table, header: str, flag: str) -> int:
+def find_header(table: Table, header: str, place: str) -> int:
     found = matching_fields(table.fields, header)
     if len(found) > 1:
         numbers = " or ".join(str(table.fields[index].number) for index in found)
-        raise InputError(f"{flag}: {table.name} has {len(found)} columns named '{header}'. Give its number, {numbers}.")
+        raise InputError(
+            f"{place}: {table.name} has {len(found)} columns named '{header}'. Give its number, {numbers}."
+        )
     if not found:
         raise InputError(
-            f"{flag}: {table.name} has no column '{header}'. {suggest(header, filter(None, table.headers))}"
+            f"{place}: {table.name} has no column '{header}'. {suggest(header, filter(None, table.headers))}"
         )
     return found[0]
 

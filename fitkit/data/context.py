@@ -8,7 +8,7 @@ from fitkit.data import units
 from fitkit.data.headers import Reading, squash
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.table import Field, Table
-from fitkit.flags import Flag
+from fitkit.schema.notice import Notice
 
 _ALSO_SIGMA = ("charge", "surface_tension")
 
@@ -17,13 +17,13 @@ def in_context(table: Table) -> Table:
     if table.fault or not table.fields or not len(table):
         return table
     fields = [table.fields[0], *map(_sigma, table.fields, table.fields[1:])]
-    flags = list(table.flags)
+    notices = list(table.notices)
     for index, field in enumerate(fields):
         if (sources := _rows_to_copy(field, table)) is not None:
             fields[index] = replace(field, cells=field.cells.take(sources))
             message = f"'{field.header}' is mostly empty, and each value was taken to hold for the rows under it."
-            flags.append(Flag("assumed-condition", message))
-    return replace(table, fields=tuple(fields), flags=tuple(flags))
+            notices.append(Notice("assumed-condition", message))
+    return replace(table, fields=tuple(fields), notices=tuple(notices))
 
 
 def _sigma(left: Field, field: Field) -> Field:

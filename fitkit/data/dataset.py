@@ -1,38 +1,52 @@
-"""The Dataset that users hold, and `load`, which makes one."""
+"""A table with its columns understood and its rows chosen.
 
-import math
-import os
-from collections.abc import Mapping
-from dataclasses import asdict
-from pathlib import Path
-from typing import Any
+Cells are judged when they are asked for, so text in a column that nobody uses does no harm.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.data.bundled import catalogue, read_bundled
-from fitkit.data.document import STANDARD_INPUT, Document, read_file, read_standard_input
-from fitkit.data.frames import frame_document
-from fitkit.data.quantities import QUANTITIES
-from fitkit.data.selection import select, sheet_of
-from fitkit.data.sheet import Selection, Sheet
-from fitkit.data.table import Source
-from fitkit.errors import InputError, listing, require_mappings, suggest
-from fitkit.flags import Flag
+from fitkit.data import units
+from fitkit.data.cells import Cells, Rows
+from fitkit.data.columns import Column, find_header
+from fitkit.data.document import Document
+from fitkit.data.headers import read_header, unit_suits
+from fitkit.data.numbers import is_ambiguous, parse_number
+from fitkit.data.quantities import QUANTITIES, quantity_named
+from fitkit.data.selection import Selection
+from fitkit.data.table import Table
+from fitkit.errors import InputError, listing
+from fitkit.schema.common import Source
+from fitkit.schema.notice import Notice
+
+_MOST_NAMED = 30
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     """Measurements with their quantities, units, uncertainties, conditions and source.
 
-    `fitkit.load` makes one. `dataset["temperature"]` gives values in the quantity's standard unit.
+    `fitkit.load` makes one. `dataset["temperature"]` gives values in the quantity's standard unit. The members up to
+    `to_frame` are public, and the rest serve fitkit itself.
     """
 
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
+    document: Document
+    table: Table
+    selection: Selection
+    columns: tuple[Column, ...]
+    rows: Rows
+    """The rows of the table that are chosen."""
+    notices: tuple[Notice, ...] = ()
 
     def __len__(self) -> int:
-        return len(self._sheet)
+        return len(self.rows)
 
     def __contains__(self, name: str) -> bool:
-        return name in self._sheet
+        return any(name in column.roles for column in self.columns)
 
     def __getitem__(self, name: str) -> Array:
         return self.values(name)
@@ -43,124 +57,231 @@ class Dataset:
     @property
     def source(self) -> Source:
         """Its name and checksum and, where known, its kind, citation and notes."""
-        return self._sheet.source
+        document = self.document
+        return Source(document.name, document.sha256, self.table.kind, self.table.citation, document.notes)
 
     @property
     def conditions(self) -> dict[str, Any]:
         """What holds for every row, such as the temperature or the salt."""
-        return dict(self._sheet.table.conditions)
+        return dict(self.table.conditions)
 
     @property
     def quantities(self) -> list[str]:
         """The known quantities that its columns hold."""
-        roles = (column.roles[0] for column in self._sheet.columns if column.roles)
+        roles = (column.roles[0] for column in self.columns if column.roles)
         return [role for role in roles if role in QUANTITIES]
 
     @property
-    def warnings(self) -> list[Flag]:
+    def warnings(self) -> list[Notice]:
         """What was passed over or assumed in reading it."""
-        return list(self._sheet.flags)
+        return list(self.notices)
 
     def unit(self, name: str) -> str | None:
         """The unit in which a column is written, or None if it states none."""
-        return self._sheet.column(name).unit
+        return self.column(name).unit
 
     def values(self, name: str, unit: str | None = None) -> Array:
         """A column in `unit`, by default the quantity's standard one. An empty cell gives NaN."""
-        return self._sheet.values(name, _standard_unit(name) if unit is None else unit)
+        return self.in_unit(name, quantity_named(name).unit if unit is None else unit)
 
     def uncertainty(self, name: str, unit: str | None = None) -> Array | None:
         """The standard uncertainties of `values(name, unit)`, or None if none are stated."""
-        return self._sheet.uncertainty(name, _standard_unit(name) if unit is None else unit)
+        return self.uncertainty_in(name, quantity_named(name).unit if unit is None else unit)
 
     def to_frame(self) -> Any:
         """The selected rows as a pandas DataFrame, under their own headers and in their own units."""
         import pandas as pd
 
         series = []
-        for column in self._sheet.columns[: len(self._sheet.table.fields)]:
+        for column in self.columns[: len(self.table.fields)]:
             try:
-                series.append(pd.Series(self._sheet.numbers(column, scaled=False), name=column.header))
+                series.append(pd.Series(self.numbers(column, scaled=False), name=column.header))
             except InputError:
-                series.append(pd.Series(self._sheet.cells(column), name=column.header))
+                series.append(pd.Series(self.cells(column), name=column.header))
         return pd.concat(series, axis=1)
 
+    @property
+    def rows_in_file(self) -> Rows:
+        """`rows` as the file's whole table counts them, which differs if `table` is an excerpt."""
+        return self.rows if self.table.excerpt_of is None else self.table.excerpt_of[0][self.rows]
 
-def load(
-    data: Any,
-    *,
-    columns: Mapping[str, str] | None = None,
-    units: Mapping[str, str] | None = None,
-    where: Mapping[str, Any] | None = None,
-    ranges: Mapping[str, Any] | None = None,
-    table: int | str | None = None,
-    read: Mapping[str, Any] | None = None,
-) -> Dataset:
-    """Read a file, a DataFrame or a bundled data set, or narrow a Dataset.
+    def keep(self, wanted: Any) -> Self:
+        return replace(self, rows=self.rows[np.asarray(wanted, dtype=bool)])
 
-    `columns` maps quantities to headers and `units` quantities to units, where the headers do not
-    tell. `where` maps headers to the value to keep. `ranges` maps quantities to `(low, high)` or
-    `"low:high"`, inclusive, with None or nothing for an open end. `table` and `read` are the
-    flags of those names.
-    """
-    require_mappings(columns=columns, units=units, where=where, ranges=ranges, read=read)
-    spans = {
-        name: ":".join("" if end in (None, math.inf, -math.inf) else str(end) for end in span)
-        if isinstance(span, tuple | list)
-        else span
-        for name, span in (ranges or {}).items()
-    }
-    parts = [
-        {name: str(value) for name, value in (part or {}).items()} for part in (columns, units, where, spans, read)
-    ]
-    number = None if table is None else str(table)
-    return Dataset(open_sheet(data, Selection(parts[0], parts[1], parts[2], parts[3], parts[4], number)))
+    def with_notice(self, notice: Notice) -> Self:
+        return replace(self, notices=(*self.notices, notice))
 
+    def leaving_out(self, unwanted: Any, reason: str) -> Self:
+        rows = self.rows[unwanted]
+        if not rows.size:
+            return self
+        places = listing((self.table.places[row] for row in rows), _MOST_NAMED)
+        message = f"{rows.size} row(s) were left out because {reason}: {self.table.place_word} {places}."
+        return self.keep(~unwanted).with_notice(Notice("rows-left-out", message))
 
-def open_sheet(data: Any, selection: Selection, by: str | None = None) -> Sheet:
-    """`by` names a column that will part the rows."""
-    if not isinstance(data, Dataset):
-        return select(open_document(data), selection, by)
-    earlier = data._sheet
-    merged = _merged(earlier.selection, selection)
-    if merged.read == earlier.selection.read and merged.table == earlier.selection.table:
-        return sheet_of(earlier.document, earlier.table, merged)
-    return select(earlier.document, merged, by)
+    def gaps(self, column: Column) -> Any:
+        if column.inline:
+            return np.isnan(self.numbers(column))
+        return self._cells(column).parsed.gaps[self.rows]
 
+    def without_gaps(self, column: Column) -> Self:
+        """Leave out, and name, the rows that are empty in this column."""
+        reason = "states no uncertainty" if column.inline else "is empty"
+        return self.leaving_out(self.gaps(column), f"'{column.header}' {reason} there")
 
-def open_document(data: Any) -> Document:
-    if isinstance(data, Document):
-        return data
-    if hasattr(data, "itertuples") or isinstance(data, Mapping):
-        return frame_document(data)
-    if not isinstance(data, str | os.PathLike):
-        raise InputError(f"Data of type {type(data).__name__} cannot be read. Give a path, a name or a DataFrame.")
-    if data == STANDARD_INPUT:
-        return read_standard_input()
-    path = Path(os.path.expanduser(data))
-    # A results folder may well share its name with the bundled data that it came from.
-    if data in catalogue() and not os.path.isfile(path):
-        return read_bundled(str(data))
-    if not os.path.exists(path):
-        raise InputError(
-            f"There is no file or bundled data set '{data}'. Check the path, or use a bundled name. "
-            + suggest(path.stem, catalogue())
-        )
-    if os.path.isfile(path / "table.csv"):
-        raise InputError(f"{data} is a folder. For the table in it, give {path / 'table.csv'}.")
-    return read_file(path)
+    def is_label(self, column: Column) -> bool:
+        """Then 1.1 and 1.10 are two samples, and NA is a third."""
+        return not any(role in QUANTITIES for role in column.roles)
 
+    def labelled(self, column: Column) -> Self:
+        """Without the rows that belong to no group of this column."""
+        if not self.is_label(column):
+            return self.without_gaps(column)
+        return self.leaving_out(self._cells(column).texts[self.rows] == "", f"'{column.header}' is empty there")
 
-def _merged(earlier: Selection, later: Selection) -> Selection:
-    if None not in (earlier.table, later.table) and earlier.table != later.table:
-        raise InputError(f"This Dataset is already table {earlier.table}. Load the data again.")
-    merged: dict[str, Any] = asdict(earlier) | {"table": earlier.table or later.table}
-    for part, entries in asdict(later).items():
-        for name, value in entries.items() if part != "table" else ():
-            if merged[part].setdefault(name, value) != value:
-                raise InputError(f"This Dataset already has {part} {name}={merged[part][name]}. Load the data again.")
-    return Selection(**merged)
+    def groups(self, column: Column) -> dict[str, list[int]]:
+        """Its rows, by a text with which `--where` picks just those."""
+        dataset, cells = self.labelled(column), self._cells(column)
+        if self.is_label(column):
+            labels = dataset.cells(column)
+        else:
+            spelt: dict[float, str] = {}
+            pairs = zip(dataset.numbers(column, scaled=False).tolist(), cells.texts[dataset.rows], strict=True)
+            labels = [
+                spelt.setdefault(value, text if parse_number(text) == value else repr(value)) for value, text in pairs
+            ]
+        found: dict[str, list[int]] = {}
+        for label, row in zip(labels, dataset.rows.tolist(), strict=True):
+            found.setdefault(label, []).append(row)
+        return found
 
+    def has_numbers(self, column: Column) -> bool:
+        return bool(np.isfinite(self._cells(column).parsed.numbers[self.rows]).any())
 
-def _standard_unit(name: str) -> str | None:
-    return QUANTITIES[name].unit if name in QUANTITIES else None
+    def named(self, name: str, place: str) -> Column:
+        """By header, number or quantity."""
+        by_role = name in self and name not in self.table.headers
+        return self.column(name) if by_role else self.columns[find_header(self.table, name, place)]
+
+    def find(self, name: str) -> Column | None:
+        """The column of values that a user's model means by a name: a quantity's, or that in a header."""
+        if name in self:
+            return self.column(name)
+        for column in self.columns:
+            if column.roles and not column.uncertainty and name in (column.header, read_header(column.header).name):
+                return column
+        return None
+
+    def require_one_series(self, used: Collection[Column]) -> None:
+        for column in self.columns:
+            if column in used or not self.table.fields[column.index].single:
+                continue
+            if len(found := dict.fromkeys(self.cells(column))) > 1:
+                raise InputError(
+                    f"{self.table.name}: column '{column.header}' holds several values ({listing(found, 8)}), and one "
+                    f"fit takes one. Choose it, as in --where '{column.header}={next(iter(found))}'."
+                )
+
+    def column(self, name: str) -> Column:
+        found = [column for column in self.columns if name in column.roles]
+        if len(found) > 1:
+            headers = listing(
+                f"{self.table.fields[each.index].number or ''} '{each.header}'".lstrip() for each in found
+            )
+            raise InputError(
+                f"{self.table.name}: more than one column could hold {name} ({headers}). "
+                f"Choose with --column {name}=HEADER, or by its number."
+            )
+        if not found:
+            headers = listing(filter(None, self.table.headers))
+            raise InputError(
+                f"{self.table.name} has no column for {name}; its headers are {headers}. "
+                f"Name the right one with --column {name}=HEADER."
+            )
+        return found[0]
+
+    def _cells(self, column: Column) -> Cells:
+        return self.table.fields[column.index].cells
+
+    def cells(self, column: Column) -> list[str]:
+        return list(self._cells(column).texts[self.rows])
+
+    def numbers(self, column: Column, *, scaled: bool = True) -> Array:
+        parsed = self._cells(column).parsed
+        numbers = parsed.numbers.copy() if len(self) == len(self.table) else parsed.numbers[self.rows]
+        if (bad := np.isnan(numbers)).any() and (bad := bad & ~parsed.gaps[self.rows]).any():
+            reason = "is not a number. Write one, or empty the cell to leave the row out."
+            if is_ambiguous(self._cells(column).texts[self.rows[bad.argmax()]]):
+                reason = "may hold a decimal mark or a thousands separator. Give --read decimal=comma or =point."
+            self.refuse_any(bad, column, reason)
+        if column.inline and parsed.errors is not None:
+            numbers = parsed.errors[self.rows]
+        if not scaled or column.factor == 1:
+            return numbers
+        with np.errstate(over="ignore"):
+            numbers = numbers * column.factor
+        self.refuse_any(np.isinf(numbers), column, "is too large. Correct it.")
+        return numbers
+
+    def refuse_any(self, bad: Any, column: Column, reason: str) -> None:
+        if bad.any():
+            row = self.rows[bad.argmax()]
+            raise InputError(f"{self.table.place(row, column.index)}: '{self._cells(column).texts[row][:40]}' {reason}")
+
+    def in_unit(self, name: str, unit: str | None) -> Array:
+        """With unit None, the numbers as they are written."""
+        column = self.column(name)
+        if column.lacks:
+            raise InputError(column.lacks)
+        numbers = self.numbers(column)
+        quantity = QUANTITIES.get(name)
+        if quantity and column.unit is not None and not unit_suits(quantity, column.unit):
+            fault = f"not a unit of {name}" if units.is_unit(column.unit) else "an unknown unit"
+            raise InputError(
+                f"{self.table.name}, column '{column.header}': '{column.unit}' is {fault}. Convert the numbers to a "
+                f"known one or, if only its spelling is at fault, correct that with --unit {name}=UNIT."
+            )
+        if unit is not None:
+            numbers = self._converted(numbers, column, column.unit, unit)
+        if quantity:
+            standard = numbers
+            written = column.unit if unit is None else unit
+            if written and quantity.unit and units.compatible(written, quantity.unit):
+                standard = units.convert(numbers, written, quantity.unit)
+            limit = "above absolute zero" if name == "temperature" else quantity.sign
+            reason = f"is impossible: {name} must be {limit}. Correct it, or give its unit with --unit {name}=UNIT."
+            self.refuse_any(quantity.impossible(standard), column, reason)
+        return numbers
+
+    def _converted(self, numbers: Array, column: Column, unit: str | None, target: str) -> Array:
+        place = f"{self.table.name}, column '{column.header}'"
+        cure = f"as in --unit {column.roles[0]}={target or 1}"
+        if unit is None and target:
+            raise InputError(f"{place} states no unit. Put it in the header, or give it {cure}.")
+        if not units.compatible(unit or "", target):
+            raise InputError(f"{place}: '{unit}' cannot be converted to '{target}'. Give the right unit, {cure}.")
+        return units.convert(numbers, unit or "", target, difference=column.uncertainty)
+
+    def uncertainty_in(self, name: str, unit: str | None, *, may_vanish: bool = False) -> Array | None:
+        if f"u_{name}" not in self:
+            return None
+        column = self.column(f"u_{name}")
+        numbers, subject = self.numbers(column), self.column(name)
+        value_unit = subject.unit
+        if column.unit is None and column.factor == 1:
+            numbers = numbers * abs(subject.factor)
+        if column.inline and may_vanish:
+            numbers = np.nan_to_num(numbers)
+        target = value_unit if unit is None else unit
+        marked = self.table.fields[column.index].reading.relative
+        if units.is_percent(column.unit or "") and (marked or not units.is_percent(value_unit or "")):
+            numbers = numbers / 100 * np.abs(self.in_unit(name, unit))
+        elif target is not None:
+            numbers = self._converted(numbers, column, value_unit if column.unit is None else column.unit, target)
+        elif column.unit:
+            raise InputError(
+                f"{self.table.name}: '{column.header}' has a unit but {name} has none. Give it with --unit {name}=UNIT."
+            )
+        reason = "gives an uncertainty that is not positive. State a real one, or remove the whole column."
+        self.refuse_any(numbers < 0 if may_vanish else numbers <= 0, column, reason)
+        return numbers / column.coverage

@@ -11,8 +11,8 @@ from typing import BinaryIO
 from fitkit.data import limits
 from fitkit.data.added_columns import with_added_columns
 from fitkit.data.context import in_context
-from fitkit.data.formats import aif, biologic, delimited, gamry, isodb, thermoml, workbook
-from fitkit.data.formats.text import as_utf8
+from fitkit.data.read import aif, biologic, delimited, gamry, isodb, thermoml, workbook
+from fitkit.data.read.text import as_utf8
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
 from fitkit.errors import InputError
@@ -44,15 +44,23 @@ class Document:
     """The tables of data that did not come from a user's file."""
     file_name: str = ""
     """For a copy of `content`, if `name` will not do."""
+    from_arrays: bool = False
+    """It was given as arrays, whose numbers may be in the standard units without saying so."""
+    known_sha256: str = ""
+    """The checksum of a file whose content was left behind."""
     _read: dict[ReadOptions, tuple[Table, ...]] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def sha256(self) -> str:
-        return hashlib.sha256(self.content).hexdigest()
+        return self.known_sha256 or hashlib.sha256(self.content).hexdigest()
 
-    def for_sending(self) -> "Document":
-        """Without what was parsed, which is quicker to parse again than to pickle."""
-        return replace(self, _read={})
+    def without_content(self) -> "Document":
+        """What names and identifies the file, for a worker that is sent only some of its rows."""
+        return replace(self, content=b"", ready=(), known_sha256=self.sha256, _read={})
+
+    def __getstate__(self) -> dict[str, object]:
+        """Tables that were parsed are left out, as it is quicker to parse them again than to pickle them."""
+        return vars(self) | {"_read": {}}
 
     def tables(self, options: ReadOptions) -> tuple[Table, ...]:
         """At least one."""
@@ -69,9 +77,9 @@ def read_tables(content: bytes, name: str, options: ReadOptions) -> list[Table]:
     if content.startswith(workbook.SIGNATURES):
         tables = workbook.read(content, name, options)
     else:
-        text, flags = as_utf8(content, name, options.encoding)
+        text, notices = as_utf8(content, name, options.encoding)
         reader = next((read for start, read in _TEXT_FORMATS if re.match(start, text[:20_000])), delimited.read)
-        tables = [replace(table, flags=(*flags, *table.flags)) for table in reader(text, name, options)]
+        tables = [replace(table, notices=(*notices, *table.notices)) for table in reader(text, name, options)]
     limits.require_at_most(len(tables), limits.MOST_TABLES, "tables", name)
     return tables
 

@@ -1,9 +1,11 @@
-"""Reads a pandas DataFrame."""
+"""Reads data that are already in memory: a pandas DataFrame, a dict of columns, or plain arrays."""
 
 import csv
 import io
 from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from fitkit.data.cells import Cells
 from fitkit.data.document import Document
@@ -12,17 +14,27 @@ from fitkit.data.table import Field, Table
 from fitkit.errors import InputError
 
 FRAME_FILE = "DataFrame.csv"
+PLAIN_COLUMNS = ("x", "y", "u_y")
+"""The names of arrays that come without any: the variable, the values and their standard errors."""
 
 
-def frame_document(frame: Any) -> Document:
+def holds_arrays(data: Any) -> bool:
+    """Whether this is one array, or a sequence of columns of numbers. Any other sequence is several data sets."""
+    if isinstance(data, np.ndarray):
+        return True
+    return isinstance(data, list | tuple) and bool(data) and all(map(_is_column, data))
+
+
+def _is_column(values: Any) -> bool:
+    if isinstance(values, list | tuple):
+        return all(isinstance(value, int | float | np.number) for value in values)
+    return getattr(values, "ndim", 0) == 1 and not getattr(values.dtype, "names", None)
+
+
+def frame_document(data: Any) -> Document:
     """Cells become their exact decimal text, so that a DataFrame and its saved CSV fit alike."""
-    if isinstance(frame, Mapping):
-        import pandas as pd
-
-        try:
-            frame = pd.DataFrame(dict(frame))
-        except ValueError as error:
-            raise InputError(f"These columns make no table: {error}. Give lists of one length.") from None
+    is_frame = hasattr(data, "itertuples")
+    frame = data if is_frame else _frame_of(data)
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     headers = tuple(" ".join(str(header).split()) for header in frame.columns)
@@ -36,4 +48,32 @@ def frame_document(frame: Any) -> Document:
         for number, (header, cells) in enumerate(zip(headers, columns, strict=True), 1)
     )
     table = Table("DataFrame", fields, range(len(frame)), "row")
-    return Document("DataFrame", text.getvalue().encode(errors="replace"), ready=(table,), file_name=FRAME_FILE)
+    content = text.getvalue().encode(errors="replace")
+    return Document("DataFrame", content, ready=(table,), file_name=FRAME_FILE, from_arrays=not is_frame)
+
+
+def _frame_of(data: Any) -> Any:
+    import pandas as pd
+
+    try:
+        return pd.DataFrame(dict(data) if isinstance(data, Mapping) else _named_columns(data))
+    except InputError:
+        raise
+    except ValueError as error:
+        cause = f"These columns make no table: {error}."
+        raise InputError(cause, "Give lists of one length.", code="bad-value", field="data") from None
+
+
+def _named_columns(arrays: Any) -> dict[str, Any]:
+    if isinstance(arrays, np.ndarray):
+        if arrays.dtype.names:
+            return {name: arrays[name] for name in arrays.dtype.names}
+        arrays = list(arrays.T) if arrays.ndim == 2 else [arrays]
+    if len(arrays) not in (2, 3):
+        raise InputError(
+            f"The data are {len(arrays)} column(s) with no names.",
+            "Give (x, y) or (x, y, u), as arrays or as the columns of one; or give a dict of named columns.",
+            code="bad-value",
+            field="data",
+        )
+    return {name: np.asarray(values) for name, values in zip(PLAIN_COLUMNS, arrays, strict=False)}

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 from fitkit.data import units
 from fitkit.data.limits import LONGEST_HEADER
 from fitkit.data.numbers import FULL_WIDTH, SUPERSCRIPT
-from fitkit.data.quantities import QUANTITIES, Quantity
+from fitkit.data.quantities import BUILT_IN, QUANTITIES, Quantity
+from fitkit.errors import InputError
 
 COVERAGE_FACTOR = 2.0
 _NEGATED = re.compile(r"[-−–]\s*(?=[^\W\d]|10)")
@@ -131,6 +132,21 @@ def read_header(header: str) -> Reading:
     if relative and not reading.unit:
         reading, factor = replace(reading, unit="%", relative=True), 100 * factor
     return replace(reading, coverage=coverage or reading.coverage, factor=abs(factor))
+
+
+def add_quantity(quantity: Quantity) -> None:
+    """Let headers name a quantity that a user's model brings."""
+    quantity = replace(quantity, aliases=tuple(map(squash, quantity.aliases)))
+    if QUANTITIES.get(quantity.name) == quantity:
+        return
+    if quantity.name in BUILT_IN or not quantity.name.isidentifier():
+        cure = "Use the name alone to mean fitkit's own quantity, or choose another word."
+        raise InputError(f"A new quantity cannot be named '{quantity.name}'.", cure, code="bad-model")
+    if quantity.unit is not None and not units.is_unit(quantity.unit):
+        cause = f"The unit '{quantity.unit}' of {quantity.name} is unknown."
+        raise InputError(cause, "Use one such as 'mPa s', or None to take any.", code="bad-unit")
+    QUANTITIES[quantity.name] = quantity
+    read_header.cache_clear()
 
 
 def _precedes_unit(power: re.Match[str]) -> bool:

@@ -6,27 +6,18 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from msgspec import Struct
 
 from fitkit.arrays import Array
 from fitkit.data.columns import Column, find_header
+from fitkit.data.dataset import Dataset
 from fitkit.data.error_model import ErrorModel
 from fitkit.data.headers import read_header
-from fitkit.data.plausibility import doubts, pooled_subjects
-from fitkit.data.sheet import Sheet
+from fitkit.data.plausibility import implausible_values, pooled_subjects
 from fitkit.errors import InputError
-from fitkit.flags import Flag
+from fitkit.schema.common import Axis
+from fitkit.schema.notice import Notice
 
 _MOST_GROUPS = 8
-
-
-class Axis(Struct, frozen=True):
-    """A variable of a model, and the unit that its numbers are in."""
-
-    name: str
-    label: str
-    unit: str | None
-    """None: as written in a column that states no unit."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +31,7 @@ class Observations:
     """A label for each point, such as its laboratory; empty if the table has none."""
     headers: tuple[tuple[str, str], ...] = ()
     """Each name used, and the header that it was read from."""
-    flags: tuple[Flag, ...] = ()
+    notices: tuple[Notice, ...] = ()
     u_x: Mapping[str, Array] = field(default_factory=dict)
     """Stated standard uncertainties of the variables."""
     covariance: Array | None = None
@@ -65,65 +56,69 @@ class Observations:
         )
 
 
-def observe(sheet: Sheet, inputs: tuple[Axis, ...], output: Axis, errors: ErrorModel | None = None) -> Observations:
+def observe(dataset: Dataset, inputs: tuple[Axis, ...], output: Axis, errors: ErrorModel | None = None) -> Observations:
     errors = errors or ErrorModel()
     correlated = errors.covariance is not None
     # Errors in a variable can only be weighed against stated ones in y.
-    weighable = not correlated and (errors.states(output.name) or errors.uses_column(sheet, output.name))
+    weighable = not correlated and (errors.states(output.name) or errors.uses_column(dataset, output.name))
     if not weighable and any(axis.name in errors.errors for axis in inputs):
         raise InputError(
             f"An error in a variable needs a stated, independent one in {output.name} too. Add --error "
             f"{output.name}=AMOUNT."
         )
     names = [axis.name for axis in (*inputs, output)]
-    names += [f"u_{name}" for name in names if weighable and errors.uses_column(sheet, name)]
-    used = {name: sheet.column(name) for name in names}
+    names += [f"u_{name}" for name in names if weighable and errors.uses_column(dataset, name)]
+    used = {name: dataset.column(name) for name in names}
     labelled = {
-        header: sheet.columns[find_header(sheet.table, header, "The laboratories")] for header in errors.laboratories
+        header: dataset.columns[find_header(dataset.table, header, "The laboratories")]
+        for header in errors.laboratories
     }
     for column in (*used.values(), *labelled.values()):
         # A variable that is written with no uncertainty is exact.
-        sheet = sheet if column.inline and f"u_{output.name}" not in column.roles else sheet.without_gaps(column)
-        if not len(sheet):
+        dataset = dataset if column.inline and f"u_{output.name}" not in column.roles else dataset.without_gaps(column)
+        if not len(dataset):
             raise InputError(
-                f"{sheet.table.name}: no row has a value in '{column.header}' and the other columns needed. "
+                f"{dataset.table.name}: no row has a value in '{column.header}' and the other columns needed. "
                 "Fill them in, or remove a column of uncertainties that is empty."
             )
-    sheet.require_one_series([*used.values(), *labelled.values()])
-    flags, superseded = list(sheet.flags), {f"u_{name}" for name in (*errors.errors, *[output.name] * correlated)}
-    for column in sheet.columns:
+    dataset.require_one_series([*used.values(), *labelled.values()])
+    notices, superseded = list(dataset.notices), {f"u_{name}" for name in (*errors.errors, *[output.name] * correlated)}
+    for column in dataset.columns:
         if column in used.values():
             if column.coverage != 1 and not errors.coverage_factor:
                 message = (
                     f"'{column.header}' reads as an expanded uncertainty, and was divided by a coverage factor of "
                     f"{column.coverage:g}. If that is wrong, give --coverage-factor."
                 )
-                flags.append(Flag("expanded-uncertainty", message))
-        elif not superseded & set(column.roles) and _may_concern(column, used, output) and sheet.has_numbers(column):
+                notices.append(Notice("expanded-uncertainty", message))
+        elif not superseded & set(column.roles) and _may_concern(column, used, output) and dataset.has_numbers(column):
             message = (
                 f"'{column.header}' looks like an uncertainty but was not used: a variable's counts only beside one of "
                 f"{output.name}. If it is that, add --column 'u_{output.name}={column.header}'."
             )
-            flags.append(Flag("unused-uncertainty", message))
-    covariance = errors.covariance_of(sheet, output.name, output.unit)
-    u_x = {axis.name: errors.uncertainty(sheet, axis.name, axis.unit, of_input=True) for axis in inputs if weighable}
-    x, y = {axis.name: sheet.values(axis.name, axis.unit) for axis in inputs}, sheet.values(output.name, output.unit)
-    flags += [flag for axis in (*inputs, output) for flag in doubts(sheet, axis.name)]
-    flags += pooled_subjects(sheet, list(labelled.values()))
+            notices.append(Notice("unused-uncertainty", message))
+    covariance = errors.covariance_of(dataset, output.name, output.unit)
+    u_x = {axis.name: errors.uncertainty(dataset, axis.name, axis.unit, of_input=True) for axis in inputs if weighable}
+    x, y = (
+        {axis.name: dataset.in_unit(axis.name, axis.unit) for axis in inputs},
+        dataset.in_unit(output.name, output.unit),
+    )
+    notices += [notice for axis in (*inputs, output) for notice in implausible_values(dataset, axis.name)]
+    notices += pooled_subjects(dataset, list(labelled.values()))
     return Observations(
         x=x,
         y=y,
-        u=errors.uncertainty(sheet, output.name, output.unit, of_input=False)
+        u=errors.uncertainty(dataset, output.name, output.unit, of_input=False)
         if covariance is None
         else np.sqrt(np.diag(covariance)),
-        places=tuple(sheet.table.places[row] for row in sheet.rows),
-        groups=next((tuple(sheet.cells(column)) for column in labelled.values()), _groups(sheet)),
+        places=tuple(dataset.table.places[row] for row in dataset.rows),
+        groups=next((tuple(dataset.cells(column)) for column in labelled.values()), _groups(dataset)),
         headers=tuple((name, column.header) for name, column in used.items()),
-        flags=tuple(flags),
+        notices=tuple(notices),
         u_x={name: values for name, values in u_x.items() if values is not None and values.any()},
         covariance=covariance,
-        relative={"relative": True, "absolute": False}.get(errors.errors.get(output.name, "")),
-        labels={header: np.array(sheet.cells(column)) for header, column in labelled.items()},
+        relative=errors.is_relative(output.name),
+        labels={header: np.array(dataset.cells(column)) for header, column in labelled.items()},
     )
 
 
@@ -138,9 +133,9 @@ def _may_concern(column: Column, used: Mapping[str, Column], output: Axis) -> bo
     return f"u_{output.name}" not in used and (column.uncertainty or bool(suspect))
 
 
-def _groups(sheet: Sheet) -> tuple[str, ...]:
-    for column in sheet.columns:
-        cells = [] if sheet.has_numbers(column) else sheet.cells(column)
+def _groups(dataset: Dataset) -> tuple[str, ...]:
+    for column in dataset.columns:
+        cells = [] if dataset.has_numbers(column) else dataset.cells(column)
         if 1 < len(set(cells)) <= min(_MOST_GROUPS, len(cells) // 2):
             return tuple(cells)
     return ()

@@ -7,11 +7,11 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.data.columns import Column
+from fitkit.data.dataset import Dataset
 from fitkit.data.headers import squash
 from fitkit.data.quantities import QUANTITIES
-from fitkit.data.sheet import Sheet
 from fitkit.errors import listing
-from fitkit.flags import Flag
+from fitkit.schema.notice import Notice
 
 # Only helium, hydrogen and neon are gases below this, in K.
 _COLDEST = 60.0
@@ -20,46 +20,48 @@ _SUBJECTS = {"gas", "adsorbate", "adsorptive", "substance", "compound", "surfact
 _SUBJECTS |= {"branch", "sample", "material", "adsorbent", "electrode"}
 
 
-def pooled_subjects(sheet: Sheet, used: Collection[Column]) -> Iterator[Flag]:
-    for column in sheet.columns:
-        found = dict.fromkeys(sheet.cells(column)) if squash(column.header) in _SUBJECTS and column not in used else {}
-        if 1 < len(found) <= len(sheet) / 2:
-            yield Flag(
+def pooled_subjects(dataset: Dataset, used: Collection[Column]) -> Iterator[Notice]:
+    for column in dataset.columns:
+        found = (
+            dict.fromkeys(dataset.cells(column)) if squash(column.header) in _SUBJECTS and column not in used else {}
+        )
+        if 1 < len(found) <= len(dataset) / 2:
+            yield Notice(
                 "several-series",
                 f"'{column.header}' holds {listing(found, 6)}, and all were pooled. To fit one, give --where "
                 f"'{column.header}={next(iter(found))}'; to fit each, use 'fitkit batch --by'.",
             )
 
 
-def unread_temperatures(sheet: Sheet, *, assumed: bool) -> Iterator[Flag]:
+def unread_temperatures(dataset: Dataset, *, assumed: bool) -> Iterator[Notice]:
     """For a fit that was given none. `assumed` tells whether it took 25 °C instead."""
-    for column in () if "temperature" in sheet else sheet.columns:
-        numbers = sheet.table.fields[column.index].cells.parsed.numbers[sheet.rows]
+    for column in () if "temperature" in dataset else dataset.columns:
+        numbers = dataset.table.fields[column.index].cells.parsed.numbers[dataset.rows]
         if (
             not column.uncertainty
             and units.compatible(column.unit or "", "K")
             and (assumed or np.unique(numbers).size > 1)
         ):
             cure = f"If it is the temperature, give --column 'temperature={column.header}'."
-            yield Flag("assumed-condition", f"The column '{column.header}' was not used. {cure}")
-    if assumed and sheet.table.unread_temperature:
+            yield Notice("assumed-condition", f"The column '{column.header}' was not used. {cure}")
+    if assumed and dataset.table.unread_temperature:
         cure = "If that is the data's, give --set temperature=T."
-        yield Flag(
+        yield Notice(
             "assumed-condition",
-            f"25 °C was assumed, but {sheet.table.unread_temperature} mentions another temperature. {cure}",
+            f"25 °C was assumed, but {dataset.table.unread_temperature} mentions another temperature. {cure}",
         )
 
 
-def doubts(sheet: Sheet, name: str) -> Iterator[Flag]:
-    column, quantity = sheet.column(name), QUANTITIES.get(name)
-    written = sheet.numbers(column, scaled=False)
+def implausible_values(dataset: Dataset, name: str) -> Iterator[Notice]:
+    column, quantity = dataset.column(name), QUANTITIES.get(name)
+    written = dataset.numbers(column, scaled=False)
     written = written[np.isfinite(written)]
     if not written.size:
         return
-    scale = abs(sheet.table.fields[column.index].reading.factor)
+    scale = abs(dataset.table.fields[column.index].reading.factor)
     if (scale != 1 and not column.uncertainty) or (column.unit or "").startswith(("×", "x")):
         value = f"{written[0] * column.factor:g} {column.unit or ''}".rstrip()
-        yield Flag(
+        yield Notice(
             "scaled-column", f"Under '{column.header}', {written[0]:g} was read as {value}. Check that this is meant."
         )
     if not quantity or quantity.unit is None or not units.compatible(column.unit or "", quantity.unit):
@@ -68,22 +70,22 @@ def doubts(sheet: Sheet, name: str) -> Iterator[Flag]:
     cure = f"If the unit is wrong, give --unit {name}=UNIT."
     if np.abs(values).max() > quantity.usual:
         largest = f"{values[np.abs(values).argmax()]:g} {quantity.unit}".rstrip()
-        yield Flag("implausible-value", f"'{column.header}' reaches {largest}, which is hardly a real {name}. {cure}")
+        yield Notice("implausible-value", f"'{column.header}' reaches {largest}, which is hardly a real {name}. {cure}")
     elif name == "second_virial" and np.abs(values).max() < 0.5:
-        yield Flag("implausible-value", f"'{column.header}' stays under 0.5 cm³/mol, less than any molecule. {cure}")
+        yield Notice("implausible-value", f"'{column.header}' stays under 0.5 cm³/mol, less than any molecule. {cure}")
     elif name == "temperature":
-        yield from _of_temperature(sheet, column.header, written, values)
+        yield from _of_temperature(dataset, column.header, written, values)
 
 
-def _of_temperature(sheet: Sheet, header: str, written: Array, kelvin: Array) -> Iterator[Flag]:
-    light = str(sheet.table.conditions.get("fluid", "")).lower() in _LIGHT_FLUIDS
+def _of_temperature(dataset: Dataset, header: str, written: Array, kelvin: Array) -> Iterator[Notice]:
+    light = str(dataset.table.conditions.get("fluid", "")).lower() in _LIGHT_FLUIDS
     if np.array_equal(written, kelvin) and kelvin.min() < _COLDEST and not light:
-        yield Flag(
+        yield Notice(
             "implausible-value",
             f"'{header}' goes down to {kelvin.min():g} K. If these are Celsius, give --unit temperature=degC.",
         )
     if np.allclose(kelvin - written, 273.15) and written.min() > 200 and np.mean(np.isclose(written % 1, 0.15)) > 0.5:
-        yield Flag(
+        yield Notice(
             "implausible-value",
             f"'{header}' holds values such as {written[0]:g}, which look like kelvin. If they are, give --unit "
             "temperature=K.",

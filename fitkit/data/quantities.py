@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 @dataclass(frozen=True)
 class Quantity:
+    """A physical quantity that a column can hold, such as `Quantity("viscosity", "viscosity η", "µPa s", ("eta",))`."""
+
     name: str
     label: str
+    """What an axis of a plot calls it."""
     unit: str | None
     """The unit of a bare number and of a model's arguments. None: any unit, kept as it is."""
     aliases: tuple[str, ...] = ()
@@ -87,5 +90,12 @@ QUANTITIES = {
         Quantity("frequency", "frequency", "Hz", ("freq",), "non-negative"),
     )
 }  # fmt: skip
+BUILT_IN = frozenset(QUANTITIES)
+"""Users' models may add further quantities to QUANTITIES."""
 # What an experimenter sets, as against what is then measured.
 CONTROLLED = frozenset(("temperature", "pressure", "molality", "concentration", "potential", "packing_fraction"))
+
+
+def quantity_named(name: str) -> Quantity:
+    """A name that is not known stands for the column of that name, in whatever unit it is written."""
+    return QUANTITIES.get(name) or Quantity(name, name, None)

@@ -2,7 +2,8 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from fitkit.data import units
 from fitkit.errors import InputError, listing, suggest
@@ -14,6 +15,7 @@ _CHOICES = {
     "circuit": {"series": "series", "parallel": "parallel"},
 }
 _AMOUNTS = {"frequency": "Hz", "area": "cm²"}
+_NAMES = ("encoding", "header", *_CHOICES, *_AMOUNTS)
 
 
 @dataclass(frozen=True)
@@ -28,13 +30,16 @@ class ReadOptions:
     frequency: float | None = None
     area: float | None = None
     circuit: str | None = None
+    stated: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The same choices as the user wrote them, for a recipe."""
 
     @classmethod
     def parse(cls, given: Mapping[str, str]) -> "ReadOptions":
         for name in given:
-            if name not in cls.__dataclass_fields__:
-                raise InputError(f"--read {name}: there is no such choice. {suggest(name, cls.__dataclass_fields__)}")
-        return cls(**{name: _value(name, text.strip()) for name, text in given.items()})  # type: ignore[arg-type]
+            if name not in _NAMES:
+                raise InputError(f"--read {name}: there is no such choice. {suggest(name, _NAMES)}")
+        values: dict[str, Any] = {name: _value(name, text.strip()) for name, text in given.items()}
+        return cls(**values, stated=dict(given))
 
 
 def _value(name: str, text: str) -> str | float:

@@ -1,113 +1,117 @@
-"""Applies `--table`, `--column`, `--unit`, `--where` and `--range` to a file."""
+"""The user's choice of a table, its columns and its rows."""
 
-from dataclasses import replace
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from fitkit.data import units
-from fitkit.data.choice import choose
-from fitkit.data.columns import find_header, interpret
-from fitkit.data.document import Document
-from fitkit.data.electrode import at_electrode
-from fitkit.data.numbers import parse_number
-from fitkit.data.quantities import QUANTITIES
 from fitkit.data.read_options import ReadOptions
-from fitkit.data.sheet import Selection, Sheet
-from fitkit.data.table import Table
-from fitkit.errors import InputError, listing, suggest
-from fitkit.flags import Flag
+from fitkit.data.units import Amount, read_amount
+from fitkit.errors import InputError, require_mappings
+from fitkit.mentions import mention
 
-# An inclusive end must survive the rounding of a change of unit.
-_ROUNDING = 1e-12
+_TABLES = ("columns", "units", "where", "ranges")
 
 
-def select(document: Document, selection: Selection, by: str | None = None) -> Sheet:
-    table, number = choose(document.tables(ReadOptions.parse(selection.read)), selection, by)
-    return sheet_of(document, table, replace(selection, table=number))
+@dataclass(frozen=True)
+class Range:
+    """It includes both ends. An end that is None is open."""
+
+    low: Amount | None
+    high: Amount | None
+    text: str = field(compare=False)
+
+    @classmethod
+    def parse(cls, name: str, given: Any) -> "Range":
+        """From `"low:high"` or `(low, high)`."""
+        if isinstance(given, tuple | list | np.ndarray):
+            given = ":".join("" if end in (None, math.inf, -math.inf) else str(end) for end in given)
+        text = str(given)
+        place = mention("ranges", name, text)
+        if text.count(":") != 1:
+            raise InputError(
+                f"{place} needs the form LO:HI.",
+                f"Either end may be empty, as in {mention('ranges', name, ':0.05')}.",
+                code="bad-value",
+            )
+        low, high = (read_amount(end.strip(), place) if end.strip() else None for end in text.split(":"))
+        return cls(low, high, text)
+
+    def __str__(self) -> str:
+        return self.text
 
 
-def sheet_of(document: Document, table: Table, selection: Selection) -> Sheet:
-    columns = interpret(table, selection.columns, selection.units)
-    sheet = Sheet(document, table, selection, columns, np.arange(len(table)), table.flags)
-    for header, value in selection.where.items():
-        sheet = _where(sheet, header, value)
-    # A range of frequency is one way to choose it, and a range of capacity needs it chosen.
-    for name, limits in selection.ranges.items():
-        sheet = sheet if name == "capacity" else _within(sheet, name, limits)
-    sheet = at_electrode(sheet, ReadOptions.parse(selection.read))
-    return _within(sheet, "capacity", selection.ranges["capacity"]) if "capacity" in selection.ranges else sheet
+@dataclass(frozen=True)
+class Selection:
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """For a quantity, the header or the number of the column that holds it."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For a header, the values whose rows are kept."""
+    ranges: Mapping[str, Range] = field(default_factory=dict)
+    read: ReadOptions = field(default_factory=ReadOptions)
+    table: str | None = None
+    """The table's number, or several that are pooled, such as `1-3` or `1,3`."""
 
-
-def _where(sheet: Sheet, header: str, value: str) -> Sheet:
-    place = f"--where {header}={value}"
-    column = sheet.named(header, place)
-    number, rounding = parse_number(value), 0.0
-    if number is None and column.unit and _has_unit(value):
-        number, rounding = units.parse_amount(value, column.unit, place) / column.factor, _ROUNDING
-    if value.strip():
-        sheet = sheet.labelled(column)
-    cells = sheet.table.fields[column.index].cells
-    if number is None:
-        kept = sheet.keep(cells.texts[sheet.rows] == value.strip())
-    else:
-        kept = sheet.keep(np.abs(cells.parsed.numbers[sheet.rows] - number) <= rounding * abs(number))
-        spellings = dict.fromkeys(kept.cells(column)) if sheet.is_label(column) else {}
-        if len(spellings) > 1 and value.strip() in spellings:
-            kept = kept.keep(cells.texts[kept.rows] == value.strip())
-            message = f"In '{column.header}', {listing(spellings)} were taken for different labels."
-            kept = kept.flagged(Flag("rows-left-out", message))
-    if not len(kept):
-        raise InputError(
-            f"{place} matches no row of {sheet.table.name}. {suggest(value, dict.fromkeys(sheet.cells(column)))}"
+    @classmethod
+    def parse(
+        cls,
+        columns: Mapping[str, Any] | None = None,
+        units: Mapping[str, Any] | None = None,
+        where: Mapping[str, Any] | None = None,
+        ranges: Mapping[str, Any] | None = None,
+        read: Mapping[str, Any] | None = None,
+        table: Any = None,
+    ) -> "Selection":
+        require_mappings(columns=columns, units=units, where=where, ranges=ranges, read=read)
+        return cls(
+            _as_texts(columns),
+            _as_texts(units),
+            {str(header): _alternatives(values) for header, values in (where or {}).items()},
+            {str(name): Range.parse(name, span) for name, span in (ranges or {}).items()},
+            ReadOptions.parse(_as_texts(read)),
+            None if table is None else ",".join(_alternatives(table)),
         )
-    return kept
+
+    def overruled_by(self, later: "Selection") -> "Selection":
+        tables: dict[str, Any] = {name: {**getattr(self, name), **getattr(later, name)} for name in _TABLES}
+        read = ReadOptions.parse({**self.read.stated, **later.read.stated}) if later.read.stated else self.read
+        return Selection(**tables, read=read, table=self.table if later.table is None else later.table)
+
+    def narrowed_by(self, later: "Selection") -> "Selection":
+        """For a Dataset that is narrowed further. The choices that made it cannot be taken back."""
+        cure = "Load the data again."
+        if None not in (self.table, later.table) and self.table != later.table:
+            raise InputError(f"This Dataset is already table {self.table}.", cure, code="conflict", field="table")
+        pairs = {name: (getattr(self, name), getattr(later, name)) for name in _TABLES}
+        for argument, (own, further) in (pairs | {"read": (self.read.stated, later.read.stated)}).items():
+            for name in own:
+                if further.get(name, own[name]) != own[name]:
+                    earlier = mention(argument, name, _shown(own[name]))
+                    raise InputError(f"This Dataset already has {earlier}.", cure, code="conflict")
+        return self.overruled_by(later)
+
+    def described(self) -> list[str]:
+        """What decides which rows are fitted."""
+        table = {"table": self.table} if self.table else {}
+        read = {name: value for name, value in self.read.stated.items() if name in ("frequency", "area", "circuit")}
+        choices: list[Mapping[str, Any]] = [table, read, self.where, self.ranges]
+        return [f"{name}={_shown(value)}" for chosen in choices for name, value in chosen.items()]
 
 
-def _has_unit(text: str) -> bool:
-    try:
-        return units.is_unit(units.split_amount(text, "")[1] or "")
-    except InputError:
-        return False
+def _as_texts(given: Mapping[str, Any] | None) -> dict[str, str]:
+    return {str(name): str(value) for name, value in (given or {}).items()}
 
 
-def _within(sheet: Sheet, name: str, limits: str) -> Sheet:
-    place = f"--range {name}={limits}"
-    if limits.count(":") != 1:
-        raise InputError(f"{place} needs the form LO:HI; either end may be empty, as in {name}=:0.05.")
-    if name in sheet or name in QUANTITIES:
-        column = sheet.column(name)
-    else:
-        column = sheet.columns[find_header(sheet.table, name, place)]
-    standard = QUANTITIES[name].unit if name in QUANTITIES else None
-    convertible = column.unit is not None and standard is not None and units.compatible(column.unit, standard)
-    ends = [end.strip() for end in limits.split(":")]
-    stated = [units.split_amount(end, place)[1] for end in ends if end]
-    # In 1:5bar the unit serves both ends.
-    bare_unit = next(filter(None, stated), standard if convertible else None)
+def _alternatives(given: Any) -> tuple[str, ...]:
+    if isinstance(given, set | frozenset):
+        given = sorted(given, key=str)
+    if isinstance(given, list | tuple | np.ndarray):
+        return tuple(map(str, given))
+    return (str(given),)
 
-    def in_column_unit(end: str) -> float:
-        number, unit = units.split_amount(end, place)
-        return units.parse_amount(f"{number!r} {unit or bare_unit or ''}", column.unit, place)
 
-    low = in_column_unit(ends[0]) if ends[0] else -np.inf
-    high = in_column_unit(ends[1]) if ends[1] else np.inf
-    if low > high:
-        raise InputError(f"{place}: the low end is above the high end. Swap them.")
-    sheet = sheet.without_gaps(column)
-    numbers = sheet.numbers(column)
-    if name in QUANTITIES:
-        sheet.values(name, None)  # An impossible value is refused, not hidden by the range.
-    kept = sheet.keep((numbers >= low - _ROUNDING * abs(low)) & (numbers <= high + _ROUNDING * abs(high)))
-    advice = ""
-    if convertible and not any(stated) and units.convert(1.0, str(column.unit), str(standard)) != 1:
-        advice = f" A bare number is in {standard}, but the column is in {column.unit}: add the unit if you meant that."
-    if not len(kept):
-        span = (
-            f", whose {name} runs from {numbers.min():g} to {numbers.max():g} {column.unit or ''}".rstrip()
-            if numbers.size
-            else ""
-        )
-        raise InputError(f"{place} leaves no row of {sheet.table.name}{span}.{advice or ' Widen it.'}")
-    if advice and len(kept) == len(sheet):
-        return kept.flagged(Flag("range-unused", f"{place} left every row in.{advice}"))
-    return kept
+def _shown(value: object) -> str:
+    return " or ".join(value) if isinstance(value, tuple) else str(value)

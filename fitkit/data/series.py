@@ -14,7 +14,7 @@ from fitkit.data.labels import SERIES, VALUES, Label, read_label, split_label
 from fitkit.data.quantities import CONTROLLED
 from fitkit.data.table import Field, Table
 from fitkit.errors import listing
-from fitkit.flags import Flag
+from fitkit.schema.notice import Notice
 
 _SOLUTIONS = {"molality", "gamma", "ln_gamma", "osmotic"}
 # What the bare numbers over a wide table's columns are, by the quantity at its side.
@@ -57,7 +57,7 @@ def split(table: Table) -> list[Table]:
     for group, label in zip(groups, labels, strict=True):
         fields = tuple(sorted((*shared, *(member.field for member in group)), key=lambda each: each.number or 1e9))
         part = replace(table, fields=fields, title=" ".join(filter(None, (table.title, label.text, label.unit))))
-        part = replace(part, conditions={**table.conditions, **label.beside}, flags=(*table.flags, *strays))
+        part = replace(part, conditions={**table.conditions, **label.beside}, notices=(*table.notices, *strays))
         if table.label:
             part = with_label_column(part)
         # Pairs side by side need not be of one length.
@@ -67,14 +67,14 @@ def split(table: Table) -> list[Table]:
     return [part for part in parts if len(part)] or [table]
 
 
-def _strays(shared: list[Field]) -> list[Flag]:
+def _strays(shared: list[Field]) -> list[Notice]:
     """Beside a column for each salt or concentration, one that is not understood may be for a further one."""
     unknown = [each for each in shared if not each.reading.quantities and np.isfinite(each.cells.parsed.numbers).any()]
     message = (
         f"No series was made of {listing(repr(each.header) for each in unknown)}. If that holds one, head it as the "
         "others are, with its salt, concentration or temperature."
     )
-    return [Flag("columns-passed-over", message)] * bool(unknown)
+    return [Notice("columns-passed-over", message)] * bool(unknown)
 
 
 def _member(field: Field) -> _Member:
@@ -175,5 +175,5 @@ def stack(tables: Sequence[Table]) -> Table:
             for name, value in first.conditions.items()
             if all(table.conditions.get(name) == value for table in tables)
         },
-        flags=tuple(dict.fromkeys(flag for table in tables for flag in table.flags)),
+        notices=tuple(dict.fromkeys(notice for table in tables for notice in table.notices)),
     )

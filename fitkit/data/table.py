@@ -4,22 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from msgspec import Struct
-
 from fitkit.data.cells import Cells, Rows
 from fitkit.data.headers import Reading, read_header
-from fitkit.flags import Flag
-
-
-class Source(Struct, frozen=True):
-    """Where data came from."""
-
-    name: str
-    sha256: str
-    kind: str | None = None
-    """measured, smoothed, digitised, simulated or computed; None if nobody said."""
-    citation: str | None = None
-    notes: str | None = None
+from fitkit.schema.notice import Notice
 
 
 @dataclass(frozen=True)
@@ -53,7 +40,7 @@ class Table:
     label: Field | None = None
     """What sets it apart from the tables beside it, such as its salt, as a column of one cell."""
     conditions: Mapping[str, Any] = field(default_factory=dict)
-    flags: tuple[Flag, ...] = ()
+    notices: tuple[Notice, ...] = ()
     kind: str | None = None
     citation: str | None = None
     area: float | None = None
@@ -64,9 +51,15 @@ class Table:
     """It is fitted only if it is asked for by number."""
     fault: str | None = None
     """Why its rows cannot be read. It is raised if the table is chosen."""
+    excerpt_of: tuple[Rows, int] | None = None
+    """If it holds only some rows of the file's table: which those are, and how many there are in all."""
 
     def __len__(self) -> int:
         return len(self.places)
+
+    @property
+    def rows_in_file(self) -> int:
+        return len(self) if self.excerpt_of is None else self.excerpt_of[1]
 
     @property
     def headers(self) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import functools
 import re
 import unicodedata
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -166,28 +166,42 @@ def convert(values: ArrayLike, unit: str, target: str, *, difference: bool = Fal
     return np.asarray((converted - offset) / _without_power(target)[0], dtype=float)
 
 
-def split_amount(amount: object, place: str) -> tuple[float, str | None]:
-    """`25 °C` as a number and its unit; the unit of a bare number is None."""
-    text = str(amount).replace("−", "-").strip()
+class Amount(NamedTuple):
+    """A number as the user gave it. The unit of a bare number is None."""
+
+    number: float
+    unit: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.number!r} {self.unit or ''}".rstrip()
+
+
+def read_amount(given: object, place: str) -> Amount:
+    """From a number, or from text such as `25 °C`. `place` says where it stands, for a refusal."""
+    if isinstance(given, Amount):
+        return given
+    text = str(given).replace("−", "-").strip()
     match = NUMBER.match(text)
     number = parse_number(match[0]) if match else None
     unit = text[match.end() :].strip() if match else ""
     if number is None or re.match(r"[,.]?\d(?!/)", unit):
-        raise InputError(f"{place}: '{amount}' is not a number. Write one such as 1.5, with a unit if you like.")
-    return number, unit or None
+        cure = "Write one such as 1.5, with a unit if you like."
+        raise InputError(f"{place}: '{given}' is not a number.", cure, code="bad-value")
+    return Amount(number, unit or None)
 
 
-def parse_amount(amount: object, unit: str | None, place: str, *, difference: bool = False) -> float:
+def parse_amount(given: object, unit: str | None, place: str, *, difference: bool = False) -> float:
     """A number in `unit`, from a bare number or one that carries a unit of its own."""
-    number, given = split_amount(amount, place)
-    if given is None:
-        return number
+    amount = read_amount(given, place)
+    if amount.unit is None:
+        return amount.number
     if unit is None:
-        raise InputError(f"{place}: there is no unit to convert '{given}' to. Give a bare number.")
+        cause = f"{place}: there is no unit to convert '{amount.unit}' to."
+        raise InputError(cause, "Give a bare number.", code="bad-unit")
     try:
-        return float(convert(number, given, unit, difference=difference))
+        return float(convert(amount.number, amount.unit, unit, difference=difference))
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise error.at(place) from None
 
 
 def reciprocal(unit: str | None) -> str | None:

@@ -9,17 +9,17 @@ import numpy as np
 from msgspec.structs import replace
 
 from fitkit._version import __version__
-from fitkit.data.table import Source
-from fitkit.flags import Flag
 from fitkit.inference import budget, checks, diagnosis, estimates
 from fitkit.inference.corrections import correction_shifts, shift_notes
+from fitkit.inference.curves import fitted_points
 from fitkit.inference.identifiability import identifiability
 from fitkit.inference.least_squares import Solution, solve
-from fitkit.inference.posterior import Posterior, is_proper, sample_posterior
-from fitkit.inference.prediction import fitted_points
-from fitkit.inference.problem import Problem
-from fitkit.inference.record import FORMAT, Estimate, Points, Record, Sampling, SetSummary, Summary
-from fitkit.inference.sampler import Progress
+from fitkit.inference.mcmc.posterior import Posterior, is_proper, sample_posterior
+from fitkit.inference.mcmc.sampler import Progress
+from fitkit.inference.objective import Objective
+from fitkit.schema.common import FORMAT, Source
+from fitkit.schema.fit import Estimate, FitRecord, Points, Sampling, SetSummary, Summary
+from fitkit.schema.notice import Notice
 
 _NOT_MEASURED = {
     "smoothed": "These data are smoothed, so their residuals show rounding and the smoothing function, not the scatter "
@@ -38,70 +38,74 @@ class Effort:
 
 
 def analyse(
-    problem: Problem, origins: Sequence[tuple[Source, list[str]]], effort: Effort, progress: Progress
-) -> Record:
+    objective: Objective, origins: Sequence[tuple[Source, list[str]]], effort: Effort, progress: Progress
+) -> FitRecord:
     """`origins` holds each part's source, and the choices that picked its rows."""
-    setup, solution = problem.setup, solve(problem)
-    mcmc = effort.mcmc and bool(problem.free)
-    improper = mcmc and not is_proper(problem, solution)
+    problem, solution = objective.problem, solve(objective)
+    mcmc = effort.mcmc and bool(objective.free)
+    improper = mcmc and not is_proper(objective, solution)
     posterior = (
-        sample_posterior(problem, solution, effort.seed, effort.max_steps, progress) if mcmc and not improper else None
+        sample_posterior(objective, solution, effort.seed, effort.max_steps, progress)
+        if mcmc and not improper
+        else None
     )
-    samples = estimates.parameter_samples(problem, posterior)
-    failures = list(diagnosis.convergence_flags(solution, posterior, improper=improper))
+    samples = estimates.parameter_samples(objective, posterior)
+    failures = list(diagnosis.convergence_notices(solution, posterior, improper=improper))
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-        doubts, open_sides = identifiability(problem, solution, posterior)
+        doubts, open_sides = identifiability(objective, solution, posterior)
     sets, points, of_sets = [], [], []
-    for index, (part, (source, selection)) in enumerate(zip(problem.parts, origins, strict=True)):
-        situation = diagnosis.situation_of(problem, solution, index)
-        points.append(fitted_points(problem, solution, posterior, index, situation))
-        sets.append(_set_summary(problem, solution, posterior, index, points[-1], source, selection))
-        flags = [
-            *part.model.flags(situation),
-            *diagnosis.residual_flags(problem, solution, index, situation),
-            *part.data.flags,
+    for index, (term, (source, selection)) in enumerate(zip(objective.terms, origins, strict=True)):
+        situation = diagnosis.situation_of(objective, solution, index)
+        points.append(fitted_points(objective, solution, posterior, index, situation))
+        sets.append(_set_summary(objective, solution, posterior, index, points[-1], source, selection))
+        notices = [
+            *term.model.notices(situation),
+            *diagnosis.residual_notices(objective, solution, index, situation),
+            *term.data.notices,
         ]
-        if source.kind in _NOT_MEASURED and part.data.u is None:
-            flags.append(Flag("not-measured", _NOT_MEASURED[source.kind]))
-        of_sets += [(flag, part.name) for flag in flags]
+        if source.kind in _NOT_MEASURED and term.data.u is None:
+            notices.append(Notice("not-measured", _NOT_MEASURED[source.kind]))
+        of_sets += [(notice, term.name) for notice in notices]
     warnings = [*failures, *doubts, *diagnosis.merged(of_sets, len(sets))]
-    warnings += diagnosis.prior_flags(problem, solution, sampled=bool(posterior))
+    warnings += diagnosis.prior_notices(objective, solution, sampled=bool(posterior))
 
-    parameters = estimates.parameter_estimates(problem, solution, posterior, open_sides)
-    derived = estimates.derived_estimates(problem, solution, posterior)
-    if effort.cross_check and problem.free:
-        _cross_check(problem, solution, effort.seed, progress, parameters, derived)
+    parameters = estimates.parameter_estimates(objective, solution, posterior, open_sides)
+    derived = estimates.derived_estimates(objective, solution, posterior)
+    if effort.cross_check and objective.free:
+        _cross_check(objective, solution, effort.seed, progress, parameters, derived)
     shares = None
-    if effort.budget and problem.free:
+    if effort.budget and objective.free:
         with np.errstate(all="ignore"):
-            shares = budget.budget_of(problem, solution)
+            shares = budget.budget_of(objective, solution)
         if not doubts:
-            warnings += budget.budget_flags(problem, shares, {name: each.stderr for name, each in parameters.items()})
+            warnings += budget.budget_notices(
+                objective, shares, {name: each.stderr for name, each in parameters.items()}
+            )
 
-    shifts, first = correction_shifts(problem, solution), sets[0]
+    shifts, first = correction_shifts(objective, solution), sets[0]
     sampling = None
     if posterior:
         ensembles, steps, walkers, _ = posterior.chains.points.shape
         sampling = Sampling(ensembles, walkers, steps, posterior.chains.thin, posterior.chains.warm_up)
     summary = Summary(
         format=FORMAT,
-        model=setup.name,
-        n_points=problem.count,
+        model=problem.name,
+        n_points=objective.count,
         converged=not failures,
         relative_rms=_relative_rms(points),
         parameters=parameters,
         warnings=list(dict.fromkeys(warnings)),
         derived=derived,
-        correlation=estimates.correlations(problem, solution, samples),
+        correlation=estimates.correlations(objective, solution, samples),
         noise=first.noise,
         settings=first.settings,
-        title="A joint fit" if setup.joint else problem.parts[0].model.title(),
+        title="A joint fit" if problem.joint else objective.terms[0].model.title(),
         notes=[
-            *dict.fromkeys(note for part in problem.parts for note in part.model.notes()),
-            *shift_notes(problem, shifts),
+            *dict.fromkeys(note for term in objective.terms for note in term.model.notes()),
+            *shift_notes(objective, shifts),
         ],
         shifts=shifts,
-        citations=list(dict.fromkeys(citation for part in problem.parts for citation in part.model.citations)),
+        citations=list(dict.fromkeys(citation for term in objective.terms for citation in term.model.citations)),
         source=first.source,
         columns=first.columns,
         selection=first.selection,
@@ -113,11 +117,11 @@ def analyse(
             "python": platform.python_version(),
             **{name: import_module(name).__version__ for name in ("lmfit", "emcee", "numpy", "scipy")},
         },
-        covariance=estimates.covariance(problem, solution),
+        covariance=estimates.covariance(objective, solution),
         budget=shares,
-        sets=sets if setup.joint else [],
+        sets=sets if problem.joint else [],
     )
-    return Record(summary, replace(points[0], others=points[1:]), samples)
+    return FitRecord(summary, replace(points[0], others=points[1:]), samples)
 
 
 def _relative_rms(points: Sequence[Points]) -> float | None:
@@ -127,7 +131,7 @@ def _relative_rms(points: Sequence[Points]) -> float | None:
 
 
 def _set_summary(
-    problem: Problem,
+    objective: Objective,
     solution: Solution,
     posterior: Posterior | None,
     index: int,
@@ -135,25 +139,25 @@ def _set_summary(
     source: Source,
     selection: list[str],
 ) -> SetSummary:
-    part = problem.parts[index]
-    idle = part.model.idle_options()
+    term = objective.terms[index]
+    idle = term.model.idle_options()
     return SetSummary(
-        name=part.name,
-        model=part.model.name,
-        n_points=part.data.y.size,
+        name=term.name,
+        model=term.model.name,
+        n_points=term.data.y.size,
         relative_rms=_relative_rms([points]),
-        noise=estimates.noise_record(problem, solution, posterior, index),
+        noise=estimates.noise_record(objective, solution, posterior, index),
         settings={
-            name: each for name, each in part.model.settings.items() if each.origin != "default" or name not in idle
+            name: each for name, each in term.model.settings.items() if each.origin != "default" or name not in idle
         },
         source=source,
-        columns=dict(part.data.headers),
+        columns=dict(term.data.headers),
         selection=selection,
     )
 
 
 def _cross_check(
-    problem: Problem,
+    objective: Objective,
     solution: Solution,
     seed: int,
     progress: Progress,
@@ -161,9 +165,9 @@ def _cross_check(
     derived: dict[str, Estimate],
 ) -> None:
     with np.errstate(all="ignore"):
-        resampled = estimates.quantities_at(problem, checks.bootstrap(problem, solution, seed, progress))
-        for index, name in enumerate(problem.names):
-            parameters[name] = replace(parameters[name], profile95=checks.profile_interval(problem, solution, index))
+        resampled = estimates.quantities_at(objective, checks.bootstrap(objective, solution, seed, progress))
+        for index, name in enumerate(objective.names):
+            parameters[name] = replace(parameters[name], profile95=checks.profile_interval(objective, solution, index))
     for group in (parameters, derived):
         for name, estimate in group.items():
             # Refits do not move along a direction that the data cannot see, which would look like precision.

@@ -7,33 +7,33 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.inference.least_squares import Solution, descend
 from fitkit.inference.linear import spread
-from fitkit.inference.problem import Problem
-from fitkit.inference.sampler import Progress
+from fitkit.inference.mcmc.sampler import Progress
+from fitkit.inference.objective import Objective
 
 RESAMPLINGS = 400
 _MOST_STEPS = 30
 
 
-def profile_interval(problem: Problem, solution: Solution, index: int) -> tuple[float | None, float | None]:
+def profile_interval(objective: Objective, solution: Solution, index: int) -> tuple[float | None, float | None]:
     """Where the cost, with the others fitted again, has risen by the 95 % point. None for an end that is open."""
-    ends = (_profile_end(problem, solution, index, side) for side in (-1, 1))
-    low, high = (None if end is None else float(problem.values(end)[index]) for end in ends)
+    ends = (_profile_end(objective, solution, index, side) for side in (-1, 1))
+    low, high = (None if end is None else float(objective.values(end)[index]) for end in ends)
     return low, high
 
 
-def _profile_end(problem: Problem, solution: Solution, index: int, side: int) -> Array | None:
+def _profile_end(objective: Objective, solution: Solution, index: int, side: int) -> Array | None:
     """The root of the excess is nearly straight in the distance, so secant steps find the end quickly."""
     best, noise = solution.best, solution.noise
-    factor, target = spread(problem, best.linear, noise.scale), np.sqrt(noise.excess95)
+    factor, target = spread(objective, best.linear, noise.scale), np.sqrt(noise.excess95)
     follow = side * factor @ factor[index] / (factor[index] @ factor[index])
-    room = abs((problem.high if side > 0 else problem.low)[index] - best.point[index])
+    room = abs((objective.high if side > 0 else objective.low)[index] - best.point[index])
     near, near_root, near_point, far, far_root = 0.0, 0.0, best.point, np.inf, np.inf
     distance = min(float(target * np.linalg.norm(factor[index])), room)
     for _ in range(_MOST_STEPS):
         straight = near_point.copy()
         straight[index] = best.point[index] + side * distance
-        starts = np.clip([near_point + (distance - near) * follow, straight], problem.low, problem.high)
-        point, cost = descend(problem, starts[problem.cost(starts).argmin()], index)
+        starts = np.clip([near_point + (distance - near) * follow, straight], objective.low, objective.high)
+        point, cost = descend(objective, starts[objective.cost(starts).argmin()], index)
         root = np.sqrt(max(noise.excess(cost, best.cost), 0))
         if abs(root - target) < 2e-3:
             return point
@@ -51,28 +51,28 @@ def _profile_end(problem: Problem, solution: Solution, index: int, side: int) ->
     return None if np.isinf(far) else near_point
 
 
-def bootstrap(problem: Problem, solution: Solution, seed: int, progress: Progress) -> Array:
+def bootstrap(objective: Objective, solution: Solution, seed: int, progress: Progress) -> Array:
     """Least-squares points for data made of the fit and its own residuals, drawn again within each part."""
     rng, best, found = np.random.default_rng([seed, 2]), solution.best.point, []
-    p, pieces = problem.named(best[None]), []
-    for part, dof in zip(problem.parts, problem.dofs, strict=True):
-        fit, residuals = problem.predict(part, best[None])[0], part.residuals(p, 1)[0]
-        errors = np.ravel(part.errors_at(p, fit))
+    p, pieces = objective.named(best[None]), []
+    for term, dof in zip(objective.terms, objective.dofs, strict=True):
+        fit, residuals = objective.predict(term, best[None])[0], term.residuals(p, 1)[0]
+        errors = np.ravel(term.errors_at(p, fit))
         # An outlier would move the mean, so Student's residuals are centred by taking both signs.
-        pool = residuals - residuals.mean() if problem.setup.student is None else np.r_[residuals, -residuals]
-        pieces.append((part, fit, errors, pool * np.sqrt(residuals.size / dof)))
+        pool = residuals - residuals.mean() if objective.problem.student is None else np.r_[residuals, -residuals]
+        pieces.append((term, fit, errors, pool * np.sqrt(residuals.size / dof)))
     for done in range(RESAMPLINGS):
         progress(done, RESAMPLINGS)
         each = []
-        for part, fit, errors, residuals in pieces:
+        for term, fit, errors, residuals in pieces:
             drawn = rng.choice(residuals, fit.size)
             each.append(
-                replace(part.data, y=fit - errors * (drawn if part.colouring is None else part.colouring @ drawn))
+                replace(term.data, y=fit - errors * (drawn if term.colouring is None else term.colouring @ drawn))
             )
-        other = problem.with_data(each)
+        other = objective.with_data(each)
         # What is known from elsewhere is drawn again too, or its uncertainty would be lost.
-        other.setup = replace(
-            other.setup, conditions={name: prior.redrawn(rng) for name, prior in problem.setup.conditions.items()}
+        other.problem = replace(
+            other.problem, conditions={name: prior.redrawn(rng) for name, prior in objective.problem.conditions.items()}
         )
-        found.append(problem.sorted(descend(other, best, rough=True)[0]))
+        found.append(objective.sorted(descend(other, best, rough=True)[0]))
     return np.array(found)

@@ -7,16 +7,16 @@ from scipy import special
 
 from fitkit.arrays import Array
 from fitkit.errors import listing
-from fitkit.flags import Flag
+from fitkit.inference.curves import point_errors
 from fitkit.inference.estimates import standard_errors
 from fitkit.inference.least_squares import Solution
+from fitkit.inference.mcmc.posterior import Posterior
+from fitkit.inference.mcmc.sampler import FEWEST_EFFECTIVE, LARGEST_RHAT
 from fitkit.inference.noise import MISFIT_BELOW, judge_noise
-from fitkit.inference.part import Part
-from fitkit.inference.posterior import Posterior
-from fitkit.inference.prediction import point_errors
-from fitkit.inference.problem import Problem
-from fitkit.inference.sampler import FEWEST_EFFECTIVE, LARGEST_RHAT
+from fitkit.inference.objective import Objective
+from fitkit.inference.term import Term
 from fitkit.models.declaration import Fit, Situation, Values
+from fitkit.schema.notice import Notice
 
 _FEWEST_DOF = 3
 _GROWTH = 8.0
@@ -26,45 +26,45 @@ _TREND_BELOW = 0.005
 _OUTLYING = 1.25
 
 
-def merged(flags: list[tuple[Flag, str]], sets: int) -> Iterator[Flag]:
+def merged(notices: list[tuple[Notice, str]], sets: int) -> Iterator[Notice]:
     """Each warning once, with the names of the sets that gave it unless all did."""
-    for flag in dict.fromkeys(flag for flag, _ in flags):
-        names = list(dict.fromkeys(name for each, name in flags if each == flag))
-        yield flag if len(names) == sets else Flag(flag.code, f"{listing(names)}: {flag.message}")
+    for notice in dict.fromkeys(notice for notice, _ in notices):
+        names = list(dict.fromkeys(name for each, name in notices if each == notice))
+        yield notice if len(names) == sets else Notice(notice.code, f"{listing(names)}: {notice.message}")
 
 
-def residual_flags(problem: Problem, solution: Solution, index: int, situation: Situation) -> Iterator[Flag]:
-    part, noise = problem.parts[index], solution.noise.parts[index]
-    factor, robust = noise.scale * problem.sizes[index], problem.setup.student is not None
-    residuals = problem.data_residuals(solution.best.point[None])[0, problem.rows[index]]
+def residual_notices(objective: Objective, solution: Solution, index: int, situation: Situation) -> Iterator[Notice]:
+    term, noise = objective.terms[index], solution.noise.terms[index]
+    factor, robust = noise.scale * objective.sizes[index], objective.problem.student is not None
+    residuals = objective.data_residuals(solution.best.point[None])[0, objective.rows[index]]
     far = np.abs(residuals) > noise.scale * _OUTLYING * max(-special.ndtri(0.025 / residuals.size), 3)
     if robust and far.any():
-        yield Flag(
+        yield Notice(
             "outliers",
             f"{situation.points(far)} up to {np.abs(residuals).max() / noise.scale:.3g} errors from the fit. Student's "
             "likelihood gave them little weight, and dropped none. Check them.",
         )
     if noise.kind == "stated" and (noise.probability or 0) < MISFIT_BELOW:
-        yield Flag(
+        yield Notice(
             "misfit",
             "The residuals exceed the stated uncertainties, which were kept as you asked. The errors are too small.",
         )
     exact = noise.cost < 100 * noise.floor
     if noise.kind == "scaled" and (noise.probability or 0) < MISFIT_BELOW:
-        yield Flag(
+        yield Notice(
             "misfit",
             f"The residuals are {factor:.3g} times the stated uncertainties (reduced χ² {factor**2:.3g}): the model "
             "does not describe the data to their precision, or the uncertainties are too small. All errors were "
             "widened by that factor. If the residuals show a trend, the values also depend on the range fitted.",
         )
     if noise.kind == "inferred" and exact:
-        yield Flag(
+        yield Notice(
             "exact-fit",
             "The data lie on the model to within rounding, as computed data do. The errors show numerical "
             "precision only. State the data's uncertainties to get real ones.",
         )
     if noise.kind != "stated" and noise.dof < _FEWEST_DOF:
-        yield Flag(
+        yield Notice(
             "few-points",
             f"The noise was inferred from only {noise.dof:.2g} degree(s) of freedom, so the standard errors are "
             "themselves very uncertain. Quote the 95 % interval, or add points.",
@@ -72,9 +72,9 @@ def residual_flags(problem: Problem, solution: Solution, index: int, situation: 
     if (
         noise.kind != "stated"
         and not exact
-        and _trend_probability(part, np.where(far & robust, 0, residuals)) < _TREND_BELOW
+        and _trend_probability(term, np.where(far & robust, 0, residuals)) < _TREND_BELOW
     ):
-        yield Flag(
+        yield Notice(
             "structured-residuals",
             "Neighbouring residuals lean the same way, so the model misses part of the curve's shape. The errors "
             "assume independent scatter and are too small. See how far the values move with --range, or try "
@@ -83,21 +83,21 @@ def residual_flags(problem: Problem, solution: Solution, index: int, situation: 
     if (
         noise.kind == "inferred"
         and not exact
-        and not part.relative
+        and not term.relative
         and not robust
-        and _growth_evidence(problem, solution, index, residuals) > _GROWTH
+        and _growth_evidence(objective, solution, index, residuals) > _GROWTH
     ):
-        yield Flag(
+        yield Notice(
             "uneven-noise",
             "The residuals grow with the values, but one size of noise was inferred for all points, so the errors are "
-            f"not reliable. State uncertainties, or add --error {part.model.output.name}=relative.",
+            f"not reliable. State uncertainties, or add --error {term.model.output.name}=relative.",
         )
 
 
-def _growth_evidence(problem: Problem, solution: Solution, index: int, residuals: Array) -> float:
+def _growth_evidence(objective: Objective, solution: Solution, index: int, residuals: Array) -> float:
     """Twice the gain in log-likelihood if the noise rose with the fitted value, or with its square root."""
-    fit = problem.predict(problem.parts[index], solution.best.point[None])[0]
-    jacobian = solution.best.linear.jacobian[problem.rows[index]]
+    fit = objective.predict(objective.terms[index], solution.best.point[None])[0]
+    jacobian = solution.best.linear.jacobian[objective.rows[index]]
     jacobian = jacobian[:, jacobian.any(axis=0)]
     if not (fit != 0).all():
         return 0.0
@@ -108,15 +108,15 @@ def _growth_evidence(problem: Problem, solution: Solution, index: int, residuals
         left = target - design @ np.linalg.lstsq(design, target, rcond=None)[0]
         # Restricted likelihood, which allows for what the parameters absorb.
         absorbed = np.linalg.slogdet(design.T @ design + 1e-300 * np.eye(design.shape[1]))[1]
-        return float(problem.dofs[index] * np.log(left @ left) + 2 * np.log(scale).sum() + absorbed)
+        return float(objective.dofs[index] * np.log(left @ left) + 2 * np.log(scale).sum() + absorbed)
 
     with np.errstate(all="ignore"):
         return deviance(0) - min(deviance(0.5), deviance(1))
 
 
-def _trend_probability(part: Part, residuals: Array) -> float:
+def _trend_probability(term: Term, residuals: Array) -> float:
     """Von Neumann's test along the first variable."""
-    residuals = residuals[np.lexsort(np.array(list(part.data.x.values())))]
+    residuals = residuals[np.lexsort(np.array(list(term.data.x.values())))]
     count = residuals.size
     if count < 6:
         return 1.0
@@ -126,22 +126,22 @@ def _trend_probability(part: Part, residuals: Array) -> float:
     return float(special.betainc(shape, shape, ratio / 4))
 
 
-def convergence_flags(solution: Solution, posterior: Posterior | None, *, improper: bool) -> Iterator[Flag]:
+def convergence_notices(solution: Solution, posterior: Posterior | None, *, improper: bool) -> Iterator[Notice]:
     if not solution.converged:
-        yield Flag(
+        yield Notice(
             "not-converged",
             "Least squares was still improving when it stopped, so the values are not an optimum. Give --start, or "
             "fix a parameter with --set.",
         )
     if improper:
-        yield Flag(
+        yield Notice(
             "not-converged",
             "There is no posterior to sample: neither the data nor the priors limit some parameters. Fix one of "
             "them, or give each a prior.",
         )
     if posterior and not (chains := posterior.chains).converged:
         stuck = f", and {chains.stuck} walker(s) were stuck" if chains.stuck else ""
-        yield Flag(
+        yield Notice(
             "not-converged",
             f"The sampler did not converge: R-hat is {chains.rhat:.3f} (it must be below {LARGEST_RHAT}), with "
             f"{chains.ess:.0f} effective samples (at least {FEWEST_EFFECTIVE}){stuck}. Do not quote the posterior. "
@@ -149,75 +149,75 @@ def convergence_flags(solution: Solution, posterior: Posterior | None, *, improp
         )
 
 
-def situation_of(problem: Problem, solution: Solution, index: int) -> Situation:
+def situation_of(objective: Objective, solution: Solution, index: int) -> Situation:
     """One part of the fit, as its model is shown it."""
-    point, linear, part, rows = solution.best.point, solution.best.linear, problem.parts[index], problem.rows[index]
+    point, linear, term, rows = solution.best.point, solution.best.linear, objective.terms[index], objective.rows[index]
     jacobian, inverse = linear.jacobian[rows], linear.pseudo_inverse[:, rows]
-    if problem.setup.conditions:
+    if objective.problem.conditions:
         # They are held, or they would take up the very faults of the model that it asks about.
-        loose = np.isin(problem.names, list(problem.setup.conditions), invert=True)
+        loose = np.isin(objective.names, list(objective.problem.conditions), invert=True)
         inverse = np.asarray(np.linalg.pinv(linear.jacobian * loose), dtype=float)[:, rows]
-    errors, stated = point_errors(problem, solution, index), part.data.u is not None
-    p = problem.named(point[None])
-    weights = 1 / (problem.sizes[index] * np.ravel(part.errors_at(p, problem.predict(part, point[None]))))
+    errors, stated = point_errors(objective, solution, index), term.data.u is not None
+    p = objective.named(point[None])
+    weights = 1 / (objective.sizes[index] * np.ravel(term.errors_at(p, objective.predict(term, point[None]))))
 
     def own(numbers: Array) -> Values:
-        return part.of_model(part.own(dict(zip(problem.names, map(float, numbers), strict=True))))
+        return term.of_model(term.own(dict(zip(objective.names, map(float, numbers), strict=True))))
 
     def shift(change: Array) -> Values:
-        scaled = part.whitened(change * weights) * problem.levels[0] / problem.levels[index]
-        return own(-problem.slopes(point) * (inverse @ scaled))
+        scaled = term.whitened(change * weights) * objective.levels[0] / objective.levels[index]
+        return own(-objective.slopes(point) * (inverse @ scaled))
 
     def errors_with(change: Array) -> Array:
         if stated:
             return errors
-        residuals = problem.data_residuals(point[None])[0, rows] + change * weights
-        return judge_noise(problem, index, residuals - jacobian @ (inverse @ residuals)).scale / weights
+        residuals = objective.data_residuals(point[None])[0, rows] + change * weights
+        return judge_noise(objective, index, residuals - jacobian @ (inverse @ residuals)).scale / weights
 
     fit = Fit(
-        part.data.y,
-        part.data.places,
+        term.data.y,
+        term.data.places,
         errors,
         stated,
-        own(standard_errors(problem, solution)),
+        own(standard_errors(objective, solution)),
         shift,
         errors_with,
-        problem.setup.joint and not problem.ordered,
+        objective.problem.joint and not objective.ordered,
     )
     return Situation(
-        part.data.x, part.of_model(part.own({name: float(np.ravel(value)[0]) for name, value in p.items()})), fit
+        term.data.x, term.of_model(term.own({name: float(np.ravel(value)[0]) for name, value in p.items()})), fit
     )
 
 
-def prior_flags(problem: Problem, solution: Solution, *, sampled: bool) -> Iterator[Flag]:
-    values, errors = problem.values(solution.best.point), standard_errors(problem, solution)
+def prior_notices(objective: Objective, solution: Solution, *, sampled: bool) -> Iterator[Notice]:
+    values, errors = objective.values(solution.best.point), standard_errors(objective, solution)
     offsets = {
-        part.names[name] for part in problem.parts for each in part.laboratories for name in each.parameters.values()
+        term.names[name] for term in objective.terms for each in term.laboratories for name in each.parameters.values()
     }
-    for name, prior, value, error in zip(problem.names, problem.priors, values, errors, strict=True):
+    for name, prior, value, error in zip(objective.names, objective.priors, values, errors, strict=True):
         if prior.centre is None:
             continue
-        if name in problem.setup.conditions:
+        if name in objective.problem.conditions:
             if (pull := abs(float(prior.pull(value)))) > 3:
-                yield Flag(
+                yield Notice(
                     "prior-conflict",
                     f"The fit pulls {name} to {value:.4g}, {pull:.1f} standard deviations from what was stated. It may "
                     "be making up for a fault of the model. Check it, or set it with no uncertainty.",
                 )
             elif error < _PINNED * prior.moments[1] and name not in offsets:
-                yield Flag(
+                yield Notice(
                     "condition-fitted",
                     f"The data, not the uncertainty that you stated, decide {name}: {value:.5g} ± {error:.2g}. It may "
                     "be making up for a fault of the model. Hold it at each end of your range, and compare.",
                 )
             continue
         if not sampled:
-            yield Flag(
+            yield Notice(
                 "unused-setting",
                 f"Without MCMC the prior on {name} only bounds the fit. To have it pull, give --set {name}=VALUE±SD.",
             )
         elif error > prior.moments[1]:
-            yield Flag(
+            yield Notice(
                 "prior-decides",
                 f"The prior on {name} is narrower than what the data alone give, so its posterior mostly repeats the "
                 "prior. Say so when you quote it.",
@@ -226,7 +226,7 @@ def prior_flags(problem: Problem, solution: Solution, *, sampled: bool) -> Itera
             (np.log(value / prior.centre), error / value) if prior.logarithmic else (value - prior.centre, error)
         )
         if (tension := abs(distance) / np.hypot(error, prior.width)) > 3:
-            yield Flag(
+            yield Notice(
                 "prior-conflict",
                 f"The data alone put {name} at {value:.4g}, {tension:.1f} standard deviations from its prior, {prior}. "
                 "The posterior is a compromise that neither supports. Check the prior and the data.",

@@ -8,11 +8,11 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import Linearisation
-from fitkit.inference.posterior import Posterior
-from fitkit.inference.problem import Problem
-from fitkit.inference.record import RELATIVE, Estimate, NoiseRecord
-from fitkit.inference.sampler import mixing
+from fitkit.inference.mcmc.posterior import Posterior
+from fitkit.inference.mcmc.sampler import mixing
+from fitkit.inference.objective import Objective
 from fitkit.models.declaration import Derived
+from fitkit.schema.fit import RELATIVE, Estimate, NoiseRecord
 
 # A positive parameter's standard error says nothing once it is this many times the value.
 _MEANINGLESS = 3.0
@@ -22,40 +22,42 @@ def finite(number: Any) -> float | None:
     return float(number) if np.isfinite(number) else None
 
 
-def standard_errors(problem: Problem, solution: Solution) -> Array:
+def standard_errors(objective: Objective, solution: Solution) -> Array:
     errors = solution.best.linear.stderr(solution.noise.scale)
-    return problem.slopes(solution.best.point) * np.where(problem.logarithmic & (errors > _MEANINGLESS), np.inf, errors)
+    return objective.slopes(solution.best.point) * np.where(
+        objective.logarithmic & (errors > _MEANINGLESS), np.inf, errors
+    )
 
 
-def parameter_samples(problem: Problem, posterior: Posterior | None) -> dict[str, Array]:
+def parameter_samples(objective: Objective, posterior: Posterior | None) -> dict[str, Array]:
     if posterior is None:
         return {}
-    return dict(zip(problem.names, np.moveaxis(problem.values(posterior.chains.points), -1, 0), strict=True))
+    return dict(zip(objective.names, np.moveaxis(objective.values(posterior.chains.points), -1, 0), strict=True))
 
 
 def parameter_estimates(
-    problem: Problem, solution: Solution, posterior: Posterior | None, open_sides: dict[str, list[str]]
+    objective: Objective, solution: Solution, posterior: Posterior | None, open_sides: dict[str, list[str]]
 ) -> dict[str, Estimate]:
-    values, errors = problem.values(solution.best.point), standard_errors(problem, solution)
-    samples, estimates = parameter_samples(problem, posterior), {}
-    for parameter in problem.setup.parameters:
+    values, errors = objective.values(solution.best.point), standard_errors(objective, solution)
+    samples, estimates = parameter_samples(objective, posterior), {}
+    for parameter in objective.problem.parameters:
         name, unit, description = parameter.name, parameter.unit or "", parameter.description
-        if name in problem.fixed:
-            estimates[name] = Estimate(unit, problem.fixed[name], None, description=description, fixed=True)
+        if name in objective.fixed:
+            estimates[name] = Estimate(unit, objective.fixed[name], None, description=description, fixed=True)
         else:
-            index = problem.names.index(name)
-            shown = problem.shown[index]
+            index = objective.names.index(name)
+            shown = objective.shown[index]
             details: dict[str, Any] = described(
                 samples.get(name), posterior.chains.mixed[index] if posterior else None
             ) | {
                 "description": shown.description,
                 "label": shown.name if shown.name != name else None,
-                "prior": str(problem.priors[index]),
+                "prior": str(objective.priors[index]),
                 "open": open_sides[name],
             }
             if posterior and not posterior.chains.converged and "interval95" in details:
                 # Walkers that have not run the length of an open ridge would make it look short.
-                limits = {"lower": problem.priors[index].low, "upper": problem.priors[index].high}
+                limits = {"lower": objective.priors[index].low, "upper": objective.priors[index].high}
                 ends = zip(limits.items(), details["interval95"], strict=True)
                 details["interval95"] = tuple(
                     float(limit) if side in open_sides[name] and np.isfinite(limit) else end
@@ -65,25 +67,25 @@ def parameter_estimates(
     return estimates
 
 
-def quantities_at(problem: Problem, points: Array, derived: Iterable[Derived] | None = None) -> dict[str, Array]:
+def quantities_at(objective: Objective, points: Array, derived: Iterable[Derived] | None = None) -> dict[str, Array]:
     """Each fitted parameter and derived quantity, for each point."""
-    p = problem.named(points)
+    p = objective.named(points)
     with np.errstate(all="ignore"):
-        found = {each.name: each.function(p) for each in (problem.setup.derived() if derived is None else derived)}
-    found = {name: p[name] for name in problem.names} | found
+        found = {each.name: each.function(p) for each in (objective.problem.derived() if derived is None else derived)}
+    found = {name: p[name] for name in objective.names} | found
     return {name: np.broadcast_to(values, (len(points), 1))[:, 0] for name, values in found.items()}
 
 
 def linear_parts(
-    problem: Problem, point: Array, linear: Linearisation, scale: float, derived: Iterable[Derived] | None = None
+    objective: Objective, point: Array, linear: Linearisation, scale: float, derived: Iterable[Derived] | None = None
 ) -> tuple[dict[str, float], dict[str, Array]]:
     """Each quantity's value, and a row whose products with the others' are covariances, or infinite."""
     steps, values, rows = 1e-6 * np.eye(point.size), {}, {}
-    for name, found in quantities_at(problem, np.vstack([point, point + steps, point - steps]), derived).items():
+    for name, found in quantities_at(objective, np.vstack([point, point + steps, point - steps]), derived).items():
         with np.errstate(all="ignore"):
             gradient = np.subtract(*np.split(found[1:], 2)) / 2e-6
             blind = np.abs(linear.blind @ gradient) > 1e-4 * np.abs(linear.blind) @ np.abs(gradient)
-            lost = linear.undetermined[problem.names.index(name)] if name in problem.names else blind.any()
+            lost = linear.undetermined[objective.names.index(name)] if name in objective.names else blind.any()
             values[name], rows[name] = (
                 float(found[0]),
                 scale * gradient @ linear.pseudo_inverse + (np.inf if lost else 0),
@@ -91,10 +93,10 @@ def linear_parts(
     return values, rows
 
 
-def derived_estimates(problem: Problem, solution: Solution, posterior: Posterior | None) -> dict[str, Estimate]:
-    derived, estimates = problem.setup.derived(), {}
-    values, rows = linear_parts(problem, solution.best.point, solution.best.linear, solution.noise.scale, derived)
-    draws = quantities_at(problem, posterior.flat, derived) if posterior else {}
+def derived_estimates(objective: Objective, solution: Solution, posterior: Posterior | None) -> dict[str, Estimate]:
+    derived, estimates = objective.problem.derived(), {}
+    values, rows = linear_parts(objective, solution.best.point, solution.best.linear, solution.noise.scale, derived)
+    draws = quantities_at(objective, posterior.flat, derived) if posterior else {}
     for each in derived:
         value, row = finite(values[each.name]), rows[each.name]
         if not row.any():
@@ -107,14 +109,14 @@ def derived_estimates(problem: Problem, solution: Solution, posterior: Posterior
     return estimates
 
 
-def noise_record(problem: Problem, solution: Solution, posterior: Posterior | None, index: int) -> NoiseRecord:
-    part, noise, size = problem.parts[index], solution.noise.parts[index], float(problem.sizes[index])
-    stated = part.data.u is not None
+def noise_record(objective: Objective, solution: Solution, posterior: Posterior | None, index: int) -> NoiseRecord:
+    term, noise, size = objective.terms[index], solution.noise.terms[index], float(objective.sizes[index])
+    stated = term.data.u is not None
     if noise.kind == "stated":
         scale = Estimate("", 1.0, None, fixed=True)
     else:
         value, draws = noise.scale * size, posterior.noise_scales[index] * size if posterior else None
-        unit = "" if stated else RELATIVE if part.relative else part.model.output.unit or ""
+        unit = "" if stated else RELATIVE if term.relative else term.model.output.unit or ""
         scale = Estimate(unit, value, float(value / np.sqrt(2 * noise.dof)), **described(draws))
     return NoiseRecord(
         noise.kind,
@@ -122,26 +124,28 @@ def noise_record(problem: Problem, solution: Solution, posterior: Posterior | No
         max(round(noise.dof), 1),
         noise.cost * size**2 / noise.dof if stated else None,
         noise.probability,
-        problem.setup.student,
-        list(part.data.u_x),
-        part.data.covariance is not None,
+        objective.problem.student,
+        list(term.data.u_x),
+        term.data.covariance is not None,
     )
 
 
-def covariance(problem: Problem, solution: Solution) -> dict[str, dict[str, float | None]]:
+def covariance(objective: Objective, solution: Solution) -> dict[str, dict[str, float | None]]:
     """Of least squares."""
     linear = solution.best.linear
     with np.errstate(all="ignore"):
-        scales = np.where(linear.undetermined, np.nan, solution.noise.scale * problem.slopes(solution.best.point))
-        return _by_names(problem, linear.covariance * np.outer(scales, scales))
+        scales = np.where(linear.undetermined, np.nan, solution.noise.scale * objective.slopes(solution.best.point))
+        return _by_names(objective, linear.covariance * np.outer(scales, scales))
 
 
-def _by_names(problem: Problem, matrix: Array) -> dict[str, dict[str, float | None]]:
-    rows = zip(problem.names, matrix, strict=True)
-    return {name: dict(zip(problem.names, map(finite, row), strict=True)) for name, row in rows}
+def _by_names(objective: Objective, matrix: Array) -> dict[str, dict[str, float | None]]:
+    rows = zip(objective.names, matrix, strict=True)
+    return {name: dict(zip(objective.names, map(finite, row), strict=True)) for name, row in rows}
 
 
-def correlations(problem: Problem, solution: Solution, samples: dict[str, Array]) -> dict[str, dict[str, float | None]]:
+def correlations(
+    objective: Objective, solution: Solution, samples: dict[str, Array]
+) -> dict[str, dict[str, float | None]]:
     """Of the posterior or, without one, of least squares."""
     linear = solution.best.linear
     with np.errstate(all="ignore"):
@@ -150,7 +154,7 @@ def correlations(problem: Problem, solution: Solution, samples: dict[str, Array]
         else:
             errors = np.where(linear.undetermined, np.nan, linear.stderr(1.0))
             matrix = linear.covariance / np.outer(errors, errors)
-    return _by_names(problem, matrix)
+    return _by_names(objective, matrix)
 
 
 def described(draws: Array | None, mixed: tuple[float, float] | None = None) -> dict[str, Any]:

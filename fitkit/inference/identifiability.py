@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.flags import Flag
 from fitkit.inference.least_squares import Solution, descend
 from fitkit.inference.linear import spread
-from fitkit.inference.posterior import Posterior
-from fitkit.inference.problem import Problem
+from fitkit.inference.mcmc.posterior import Posterior
+from fitkit.inference.objective import Objective
+from fitkit.schema.notice import Notice
 
 # A limit of the prior more standard errors away than this is not tried.
 _FARTHEST_LIMIT = 40
@@ -21,37 +21,37 @@ _TIED = 0.95
 
 
 def identifiability(
-    problem: Problem, solution: Solution, posterior: Posterior | None
-) -> tuple[list[Flag], dict[str, list[str]]]:
+    objective: Objective, solution: Solution, posterior: Posterior | None
+) -> tuple[list[Notice], dict[str, list[str]]]:
     """The warnings, and for each parameter the sides on which the data set no limit."""
-    if not problem.free:
+    if not objective.free:
         return [], {}
     errors = solution.best.linear.stderr(solution.noise.scale)
-    sides = [_open_sides(problem, solution, index, error) for index, error in enumerate(errors)]
-    flags = list(_flags(problem, solution, posterior, errors, sides))
+    sides = [_open_sides(objective, solution, index, error) for index, error in enumerate(errors)]
+    notices = list(_notices(objective, solution, posterior, errors, sides))
     blind = solution.best.linear.undetermined
-    return flags, {
+    return notices, {
         name: each or ["lower", "upper"] * bool(lost)
-        for name, each, lost in zip(problem.names, sides, blind, strict=True)
+        for name, each, lost in zip(objective.names, sides, blind, strict=True)
     }
 
 
-def _flags(
-    problem: Problem, solution: Solution, posterior: Posterior | None, errors: Array, sides: list[list[str]]
-) -> Iterator[Flag]:
-    yield from _at_bound(problem, solution, errors)
+def _notices(
+    objective: Objective, solution: Solution, posterior: Posterior | None, errors: Array, sides: list[list[str]]
+) -> Iterator[Notice]:
+    yield from _at_bound(objective, solution, errors)
     widths = errors
     if posterior and not solution.rivals:
         # The posterior sees a long tail that the curvature at the optimum does not.
         interval = np.ptp(np.quantile(posterior.flat, [0.025, 0.975], axis=0), axis=0)
         widths = np.maximum(errors, interval / (2 * np.sqrt(solution.noise.excess95)))
-    yield from _not_identified(problem, solution, errors, widths, sides)
+    yield from _not_identified(objective, solution, errors, widths, sides)
     for rival in solution.rivals:
         excess = solution.noise.excess(rival.cost, solution.best.cost)
         if excess < _RIVAL_EXCESS:
-            values = zip(problem.shown, problem.values(rival.point), strict=True)
+            values = zip(objective.shown, objective.values(rival.point), strict=True)
             other = ", ".join(f"{parameter.name} = {_amount(value, parameter.unit)}" for parameter, value in values)
-            yield Flag(
+            yield Notice(
                 "multimodal",
                 f"A separate solution fits about as well (χ² higher by {max(excess, 0):.1f}): {other}. The standard "
                 "errors describe one solution only. Add data that tell them apart, or rule one out with --prior.",
@@ -62,65 +62,65 @@ def _amount(value: float, unit: str | None) -> str:
     return f"{value:.4g} {unit or ''}".rstrip()
 
 
-def _may_vanish(problem: Problem, index: int) -> bool:
+def _may_vanish(objective: Objective, index: int) -> bool:
     """An effect whose absence is a finding, not a fault."""
-    return problem.free[index].confined and problem.priors[index].low == 0
+    return objective.free[index].confined and objective.priors[index].low == 0
 
 
-def _at_bound(problem: Problem, solution: Solution, errors: Array) -> Iterator[Flag]:
+def _at_bound(objective: Objective, solution: Solution, errors: Array) -> Iterator[Notice]:
     point = solution.best.point
-    gaps = np.minimum(point - problem.low, problem.high - point)
+    gaps = np.minimum(point - objective.low, objective.high - point)
     # Two standard errors out along each parameter, with the others following it.
-    factor = spread(problem, solution.best.linear, solution.noise.scale)
+    factor = spread(objective, solution.best.linear, solution.noise.scale)
     reach = 2 * factor @ factor.T / np.linalg.norm(factor, axis=1)[:, None]
-    for index, (parameter, value) in enumerate(zip(problem.shown, problem.values(point), strict=True)):
+    for index, (parameter, value) in enumerate(zip(objective.shown, objective.values(point), strict=True)):
         # A loose parameter may reach anywhere, so only its neighbourhood is tried.
         step = reach[index] * (1 if errors[index] < parameter.loosest else _NEIGHBOURHOOD / np.abs(reach[index]).max())
-        probes = np.clip([point + step, point - step], problem.low, problem.high)
-        if _may_vanish(problem, index) and value < 1e-6 * parameter.span[1]:
+        probes = np.clip([point + step, point - step], objective.low, objective.high)
+        if _may_vanish(objective, index) and value < 1e-6 * parameter.span[1]:
             continue
         if gaps[index] < 1e-3 * min(errors[index], 1):
-            yield Flag(
+            yield Notice(
                 "at-bound",
                 f"{parameter.name} stopped at a limit of its prior, {_amount(value, parameter.unit)}, so its value and "
                 "error mean little. Check the units and the model, or widen the range with --prior.",
             )
-        elif not np.isfinite(problem.data_residuals(probes)).all():
-            yield Flag(
+        elif not np.isfinite(objective.data_residuals(probes)).all():
+            yield Notice(
                 "at-bound",
                 f"{parameter.name} = {_amount(value, parameter.unit)} is close to where the model "
-                f"{problem.parts[0].model.failure.message} for these data, which cuts its interval short. Narrow "
+                f"{objective.terms[0].model.failure.message} for these data, which cuts its interval short. Narrow "
                 "--range.",
             )
 
 
 def _not_identified(
-    problem: Problem, solution: Solution, errors: Array, widths: Array, sides: list[list[str]]
-) -> Iterator[Flag]:
+    objective: Objective, solution: Solution, errors: Array, widths: Array, sides: list[list[str]]
+) -> Iterator[Notice]:
     faults = {}
-    for index, parameter in enumerate(problem.shown):
+    for index, parameter in enumerate(objective.shown):
         name, open_sides = parameter.name, sides[index]
-        if name in problem.setup.conditions:
+        if name in objective.problem.conditions:
             continue
-        if open_sides == ["lower"] and _may_vanish(problem, index):
-            yield Flag(
+        if open_sides == ["lower"] and _may_vanish(objective, index):
+            yield Notice(
                 "upper-limit", f"The data are consistent with no {name}: quote only the top of its 95 % interval."
             )
             continue
-        unbounded = not np.isfinite(problem.high[index] - problem.low[index])
+        unbounded = not np.isfinite(objective.high[index] - objective.low[index])
         if len(open_sides) == 2 or (np.isinf(errors[index]) and unbounded and not open_sides):
             faults[index] = f"they leave {name} wholly open"
         elif open_sides:
             faults[index] = f"they set no {open_sides[0]} limit on {name}, so the prior decides its interval"
         elif unbounded and widths[index] > _RUNAWAY * errors[index]:
             faults[index] = f"they set no limit on {name}, which therefore needs a prior or bounds"
-        elif widths[index] > (parameter.loosest if problem.logarithmic[index] else np.finfo(float).max):
+        elif widths[index] > (parameter.loosest if objective.logarithmic[index] else np.finfo(float).max):
             faults[index] = f"they fix {name} only loosely"
-    for index in _entangled(problem, solution, list(faults)):
-        faults.setdefault(index, f"{problem.shown[index].name} trades off against the others")
+    for index in _entangled(objective, solution, list(faults)):
+        faults.setdefault(index, f"{objective.shown[index].name} trades off against the others")
     if faults:
-        combination = fixed_combination(problem, solution, sorted(faults))
-        yield Flag(
+        combination = fixed_combination(objective, solution, sorted(faults))
+        yield Notice(
             "not-identified",
             f"The data do not determine every parameter: {'; '.join(faults.values())}. "
             + (f"They fix only the combination {combination}. " if combination else "")
@@ -128,59 +128,61 @@ def _not_identified(
         )
 
 
-def _entangled(problem: Problem, solution: Solution, loose: list[int]) -> list[int]:
+def _entangled(objective: Objective, solution: Solution, loose: list[int]) -> list[int]:
     """Parameters that belong in a fixed combination although their own errors look small."""
-    factor = spread(problem, solution.best.linear, solution.noise.scale) * problem.slopes(solution.best.point)[:, None]
-    if problem.ordered:
+    factor = (
+        spread(objective, solution.best.linear, solution.noise.scale) * objective.slopes(solution.best.point)[:, None]
+    )
+    if objective.ordered:
         # The fit depends on the square of their difference, so four errors from equality is not excluded at 95 %.
-        smaller, larger = problem.values(solution.best.point)[problem.ordered]
-        if larger - smaller < 4 * np.linalg.norm(np.diff(factor[problem.ordered], axis=0)):
-            return problem.ordered
-    units = {problem.free[index].unit for index in loose} - {None}
+        smaller, larger = objective.values(solution.best.point)[objective.ordered]
+        if larger - smaller < 4 * np.linalg.norm(np.diff(factor[objective.ordered], axis=0)):
+            return objective.ordered
+    units = {objective.free[index].unit for index in loose} - {None}
     directions = factor / np.linalg.norm(factor, axis=1, keepdims=True)
     tied = np.abs(directions @ directions[loose].T).max(axis=1, initial=0) > _TIED
-    return [index for index, parameter in enumerate(problem.free) if tied[index] and parameter.unit in units]
+    return [index for index, parameter in enumerate(objective.free) if tied[index] and parameter.unit in units]
 
 
-def _open_sides(problem: Problem, solution: Solution, index: int, error: float) -> list[str]:
+def _open_sides(objective: Objective, solution: Solution, index: int, error: float) -> list[str]:
     """The limits of the prior at which, with the others fitted again, the data are still satisfied."""
     best, noise = solution.best, solution.noise
-    if problem.names[index] in problem.setup.conditions or (
-        best.linear.jacobian[problem.count :, index].any() and error < 1
+    if objective.names[index] in objective.problem.conditions or (
+        best.linear.jacobian[objective.count :, index].any() and error < 1
     ):
         return []  # Its restraints tie it to others long before any limit.
-    factor = spread(problem, best.linear, noise.scale)
+    factor = spread(objective, best.linear, noise.scale)
     follow = factor @ factor[index] / (factor[index] @ factor[index])
     sides = []
-    for side, limit in (("lower", problem.low[index]), ("upper", problem.high[index])):
+    for side, limit in (("lower", objective.low[index]), ("upper", objective.high[index])):
         distance = limit - best.point[index]
         if not abs(distance) < _FARTHEST_LIMIT * error or not np.isfinite(limit):
             continue
-        if (index, side) in zip(problem.ordered, ("upper", "lower"), strict=False):
+        if (index, side) in zip(objective.ordered, ("upper", "lower"), strict=False):
             continue  # There the two would merely have changed places.
         # An optimum pressed against a limit that the data would cross is `at-bound`, not open.
-        pressed = abs(distance) < 1e-3 * min(error, 1) and error < problem.free[index].loosest
-        if pressed and not (side == "lower" and _may_vanish(problem, index)):
+        pressed = abs(distance) < 1e-3 * min(error, 1) and error < objective.free[index].loosest
+        if pressed and not (side == "lower" and _may_vanish(objective, index)):
             continue
         straight = best.point.copy()
         straight[index] = limit
-        starts = np.clip([best.point + distance * follow, straight], problem.low, problem.high)
-        if any(noise.excess(descend(problem, start, index)[1], best.cost) < noise.excess95 for start in starts):
+        starts = np.clip([best.point + distance * follow, straight], objective.low, objective.high)
+        if any(noise.excess(descend(objective, start, index)[1], best.cost) < noise.excess95 for start in starts):
             sides.append(side)
     return sides
 
 
-def fixed_combination(problem: Problem, solution: Solution, indices: list[int]) -> str | None:
+def fixed_combination(objective: Objective, solution: Solution, indices: list[int]) -> str | None:
     """The combination of these parameters that the data fix best, if it is far better known than they are."""
     if len(indices) < 2:
         return None
-    point, slopes = solution.best.point, problem.slopes(solution.best.point)[indices]
-    values, names = problem.values(point)[indices], [problem.shown[index].name for index in indices]
+    point, slopes = solution.best.point, objective.slopes(solution.best.point)[indices]
+    values, names = objective.values(point)[indices], [objective.shown[index].name for index in indices]
     if not values.all():
         return None
-    unit = problem.free[indices[0]].unit
-    additive = bool(unit) and all(problem.free[index].unit == unit for index in indices)
-    factor = spread(problem, solution.best.linear, solution.noise.scale)[indices]
+    unit = objective.free[indices[0]].unit
+    additive = bool(unit) and all(objective.free[index].unit == unit for index in indices)
+    factor = spread(objective, solution.best.linear, solution.noise.scale)[indices]
     axes, lengths, _ = np.linalg.svd(factor * (slopes if additive else slopes / values)[:, None])
     if lengths[-1] > 0.2 * lengths[0]:
         return None

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitkit.arrays import Array
-from fitkit.inference.problem import Problem
+from fitkit.inference.objective import Objective
 
 # Central differences with this step keep about ten digits, and ride over a model's own noise.
 _STEP = 1e-5
@@ -16,12 +16,12 @@ _LARGEST_CHANGE = 1e-3
 _SINGULAR = 1e-8
 
 
-def jacobian(problem: Problem, point: Array) -> Array:
+def jacobian(objective: Objective, point: Array) -> Array:
     """Of the scaled residuals by the coordinates, shape (points, parameters), from one batched call."""
-    steps = _STEP * np.where(problem.logarithmic, 1, np.maximum(1, np.abs(point)))
+    steps = _STEP * np.where(objective.logarithmic, 1, np.maximum(1, np.abs(point)))
     first = None
     for _ in range(4):
-        rows = problem.residuals(np.vstack([point, point + np.diag(steps), point - np.diag(steps)]))
+        rows = objective.residuals(np.vstack([point, point + np.diag(steps), point - np.diag(steps)]))
         centre, (above, below) = rows[0], np.split(rows[1:], 2)
         with np.errstate(all="ignore"):
             forward, backward = (above - centre) / steps[:, None], (centre - below) / steps[:, None]
@@ -59,8 +59,8 @@ class Linearisation:
         return np.where(self.undetermined, np.inf, scale * np.linalg.norm(self.pseudo_inverse, axis=1))
 
 
-def linearise(problem: Problem, point: Array) -> Linearisation:
-    matrix = jacobian(problem, point)
+def linearise(objective: Objective, point: Array) -> Linearisation:
+    matrix = jacobian(objective, point)
     norms = np.linalg.norm(matrix, axis=0)
     inert = norms < 1e-100
     norms[inert] = 1.0
@@ -70,8 +70,8 @@ def linearise(problem: Problem, point: Array) -> Linearisation:
     return Linearisation(matrix, inverse, right[~seen] / norms, (np.abs(right[~seen]) > 1e-4).any(axis=0))
 
 
-def spread(problem: Problem, linear: Linearisation, scale: float) -> Array:
+def spread(objective: Objective, linear: Linearisation, scale: float) -> Array:
     """A matrix A such that A Aᵀ is the covariance, kept finite by the width of the priors."""
-    widths = np.minimum((problem.high - problem.low) / 2, np.where(problem.logarithmic, 2.0, 1e3))
+    widths = np.minimum((objective.high - objective.low) / 2, np.where(objective.logarithmic, 2.0, 1e3))
     stacked = np.vstack([linear.jacobian / scale, np.diag(1 / widths)])
     return np.asarray(np.linalg.inv(np.linalg.qr(stacked, mode="r")))

@@ -5,24 +5,22 @@ gives Student's t, whose intervals have their nominal coverage however few the p
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy import special
 
 from fitkit.arrays import Array
-from fitkit.inference.problem import Problem
+from fitkit.inference.objective import Objective
+from fitkit.schema.fit import NoiseKind
 
 MISFIT_BELOW = 0.01
 """Stated errors are disbelieved when so large a χ² has less than this probability."""
 # Below this fraction of the data's size, residuals are the model's own rounding.
 _FINEST = 1e-10
 
-NoiseKind = Literal["stated", "scaled", "inferred"]
-
 
 @dataclass(frozen=True)
-class PartNoise:
+class TermNoise:
     kind: NoiseKind
     scale: float
     """The best estimate of one standard error, in scaled residuals."""
@@ -45,7 +43,7 @@ class PartNoise:
 
 @dataclass(frozen=True)
 class Noise:
-    parts: tuple[PartNoise, ...]
+    terms: tuple[TermNoise, ...]
     scale: float
     """Of the residuals that least squares sees."""
 
@@ -56,7 +54,7 @@ class Noise:
     @property
     def dof(self) -> float:
         """The fewest that an inferred scale rests on."""
-        return min((part.dof for part in self.parts if part.kind != "stated"), default=np.inf)
+        return min((term.dof for term in self.terms if term.kind != "stated"), default=np.inf)
 
     @property
     def excess95(self) -> float:
@@ -72,25 +70,25 @@ def log_densities(standard: Array, student: float | None) -> Array:
     return np.asarray(height - (student + 1) / 2 * np.log1p(standard**2 / student))
 
 
-def noise_at(problem: Problem, point: Array) -> Noise:
-    residuals = problem.data_residuals(point[None])[0]
-    parts = tuple(judge_noise(problem, index, residuals[rows]) for index, rows in enumerate(problem.rows))
-    return Noise(parts, float(problem.levels[0]) if problem.needs_noise else parts[0].scale)
+def noise_at(objective: Objective, point: Array) -> Noise:
+    residuals = objective.data_residuals(point[None])[0]
+    terms = tuple(judge_noise(objective, index, residuals[rows]) for index, rows in enumerate(objective.rows))
+    return Noise(terms, float(objective.levels[0]) if objective.needs_noise else terms[0].scale)
 
 
-def judge_noise(problem: Problem, index: int, residuals: Array) -> PartNoise:
-    dof, size, student = float(problem.dofs[index]), float(problem.sizes[index]), problem.setup.student
+def judge_noise(objective: Objective, index: int, residuals: Array) -> TermNoise:
+    dof, size, student = float(objective.dofs[index]), float(objective.sizes[index]), objective.problem.student
     cost = float(residuals @ residuals)
     scatter = float(np.sqrt(cost / dof + _FINEST**2))
     if student is not None:
         for _ in range(200):  # Expectation–maximisation.
             weights = (student + 1) / (student + (residuals / scatter) ** 2)
             scatter = float(np.sqrt(weights @ residuals**2 / dof + _FINEST**2))
-    if problem.parts[index].data.u is None:
-        return PartNoise("inferred", scatter, cost, dof, None)
+    if objective.terms[index].data.u is None:
+        return TermNoise("inferred", scatter, cost, dof, None)
     # Student's scale is as well known as a normal one would be from this share of the points.
     counted = dof * (1 if student is None else student / (student + 3))
     probability = float(special.chdtrc(counted, counted * (scatter * size) ** 2))
-    if problem.setup.noise == "scaled" or (probability < MISFIT_BELOW and problem.setup.noise == "auto"):
-        return PartNoise("scaled", scatter, cost, dof, probability)
-    return PartNoise("stated", 1 / size, cost, dof, probability)
+    if objective.problem.noise == "scaled" or (probability < MISFIT_BELOW and objective.problem.noise == "auto"):
+        return TermNoise("scaled", scatter, cost, dof, probability)
+    return TermNoise("stated", 1 / size, cost, dof, probability)

@@ -8,7 +8,7 @@ from scipy import special
 
 from fitkit.arrays import Array
 from fitkit.inference.noise import log_densities
-from fitkit.inference.part import Part
+from fitkit.inference.term import Term
 
 
 class LeaveOneOut(NamedTuple):
@@ -18,17 +18,17 @@ class LeaveOneOut(NamedTuple):
     """Above 0.7, a point's estimate is unreliable."""
 
 
-def log_likelihoods(part: Part, p: Mapping[str, Array], scales: Array, student: float | None) -> Array:
+def log_likelihoods(term: Term, p: Mapping[str, Array], scales: Array, student: float | None) -> Array:
     """For parameters of shape (sets, 1), and as many `scales`, which multiply the part's errors.
 
     With a covariance matrix, each point's density is conditional on all the others.
     """
     with np.errstate(all="ignore"):
-        predicted = part.predict(p)
-        errors = scales[:, None] * part.errors_at(p, predicted)
-        standard = (predicted - part.data.y) / errors
-        if part.colouring is not None:
-            precision = np.linalg.inv(part.colouring @ part.colouring.T)
+        predicted = term.predict(p)
+        errors = scales[:, None] * term.errors_at(p, predicted)
+        standard = (predicted - term.data.y) / errors
+        if term.colouring is not None:
+            precision = np.linalg.inv(term.colouring @ term.colouring.T)
             sharpening = np.sqrt(np.diag(precision))
             standard, errors = standard @ precision / sharpening, errors / sharpening
         return log_densities(standard, student) - np.log(errors)

@@ -3,20 +3,21 @@
 from collections.abc import Collection, Mapping
 
 from fitkit.data import units
+from fitkit.data.dataset import Dataset
 from fitkit.data.labels import VALUES
-from fitkit.data.observations import Axis
-from fitkit.data.quantities import QUANTITIES
-from fitkit.data.sheet import Sheet
+from fitkit.data.quantities import QUANTITIES, quantity_named
 from fitkit.errors import InputError, listing, suggest
+from fitkit.mentions import mention, setting
 from fitkit.models.declaration import Declaration, Form, Parameter, Values
-from fitkit.models.options import Setting, conditions_in
+from fitkit.models.options import conditions_in
+from fitkit.schema.common import Axis, Setting
 
 
 def forms_predicting(kind: type[Declaration], predict: str | None) -> list[Form]:
     forms = [form for form in kind.forms if predict in (None, form.output)]
     if not forms:
-        outputs = dict.fromkeys(form.output for form in kind.forms)
-        raise InputError(f"{kind.name} does not predict '{predict}'. {suggest(str(predict), outputs)}")
+        cure = suggest(str(predict), dict.fromkeys(form.output for form in kind.forms))
+        raise InputError(f"{kind.name} does not predict '{predict}'.", cure, code="unknown-name", field="predict")
     return forms
 
 
@@ -26,112 +27,132 @@ def form_against(kind: type[Declaration], inputs: Collection[str], predict: str 
         if set(form.inputs) == set(inputs):
             return form
     wanted = " or ".join(dict.fromkeys(" and ".join(form.inputs) for form in forms))
-    raise InputError(f"{kind.name} is a function of {wanted}, but was given {listing(inputs) or 'none'}.")
+    raise InputError(
+        f"{kind.name} is a function of {wanted}, but was given {listing(inputs) or 'none'}.",
+        f"Give values as in {mention('at', forms[0].inputs[0], '1,2,3')}.",
+        code="missing-value",
+    )
+
+
+def form_in(dataset: Dataset, kind: type[Declaration], predict: str | None) -> Form:
+    """The form with the most columns present, preferring those that the user named."""
+    named = (*dataset.selection.columns, *dataset.selection.units)
+
+    def lacking(form: Form) -> list[str]:
+        return [name for name in form.names if name not in dataset]
+
+    def merit(form: Form) -> tuple[int, bool, int]:
+        uncertain = kind.prefers_uncertain and f"u_{form.output}" in dataset
+        return -len(lacking(form)), uncertain, sum(name in named for name in form.names)
+
+    forms = [form for form in forms_predicting(kind, predict) if kind.suits(form, dataset)]
+    best = max(forms, key=merit)
+    if not lacking(best):
+        return best
+    missing = list(dict.fromkeys(name for form in forms if merit(form) == merit(best) for name in lacking(form)))
+    headers = listing(f"'{header}'" for header in dataset.table.headers if header)
+    example = mention("columns", missing[0], VALUES if VALUES in dataset else "HEADER")
+    raise InputError(
+        f"{dataset.table.name} has no column for {' or '.join(missing)}, which {kind.name} needs; its headers are "
+        f"{headers}.",
+        f"Say which is which, as in {example}.",
+        code="missing-column",
+    )
 
 
 def given_settings(kind: type[Declaration], given: Mapping[str, object]) -> dict[str, Setting]:
-    """The options among the user's NAME=VALUE pairs; the rest are for `parameter_values`."""
+    """The options among the user's settings. The others are parameters to hold."""
     settings = {}
     for option in kind.options:
         implied = [choice for parameter, choice in option.implied if parameter in given]
-        if option.name in given or implied:
-            settings[option.name] = option.setting(given.get(option.name, *implied[:1]), "given")
+        if option.name in given:
+            settings[option.name] = option.setting(given[option.name], "given")
+        elif implied:
+            settings[option.name] = option.setting(implied[0], "given")
     return settings
 
 
 def bind(
-    kind: type[Declaration], settings: Mapping[str, Setting], form: Form, own: Mapping[str, str | None]
+    kind: type[Declaration], settings: Mapping[str, Setting], form: Form, written: Mapping[str, str | None]
 ) -> Declaration:
-    """`own` holds the units that the data are written in."""
+    """`written` holds the units that the data are written in."""
 
     def axis(name: str) -> Axis:
-        return Axis(name, QUANTITIES[name].label, kind.working_unit(name, own.get(name)))
+        return Axis(name, quantity_named(name).label, kind.working_unit(name, written.get(name)))
 
     return kind(settings, tuple(map(axis, form.inputs)), axis(form.output))
 
 
 def bind_to_data(
-    kind: type[Declaration], given: Mapping[str, object], sheet: Sheet, predict: str | None
+    kind: type[Declaration], given: Mapping[str, object], dataset: Dataset, predict: str | None
 ) -> Declaration:
-    known = [*QUANTITIES, *(option.name for option in kind.options if option.from_column)]
-    for name in sheet.selection.columns:
-        if name.removeprefix("u_") not in known:
-            raise InputError(f"--column {name}: there is no such quantity. {suggest(name, dict.fromkeys(known))}")
-    form = _form_in(sheet, kind, predict)
+    _check_named_columns(kind, dataset)
+    form = form_in(dataset, kind, predict)
+    constant = tuple(each for each in kind.options if not (each.may_vary and each.name in form.inputs))
     settings = given_settings(kind, given)
-    settings |= conditions_in(
-        sheet, tuple(each for each in kind.options if not (each.may_vary and each.name in form.inputs)), settings
-    )
-    own = {name: sheet.column(name).unit for name in (*form.inputs, form.output)}
-    return bind(kind, settings | bind(kind, settings, form, own).settings_from(sheet, given), form, own)
+    settings |= conditions_in(dataset, constant, settings)
+    written = {name: dataset.column(name).unit for name in form.names}
+    model = bind(kind, settings, form, written)
+    # Some settings, such as a molar volume from a column of densities, can only be worked out by the model itself.
+    if further := model.settings_from(dataset, given):
+        return bind(kind, settings | further, form, written)
+    return model
 
 
-def parameter_values(model: Declaration, given: Mapping[str, object], flag: str, *, options: bool = False) -> Values:
-    """Parameters' values in their own units. With `options`, names of options are passed over."""
-    option_names = [option.name for option in model.options] if options else []
+def _check_named_columns(kind: type[Declaration], dataset: Dataset) -> None:
+    known = dict.fromkeys(QUANTITIES)
+    known |= dict.fromkeys(name for form in kind.forms for name in form.names)
+    known |= dict.fromkeys(option.name for option in kind.options if option.from_column)
+    for name in dataset.selection.columns:
+        if name.removeprefix("u_") not in known:
+            cause = f"{mention('columns', name)}: there is no such quantity."
+            raise InputError(cause, suggest(name, known), code="unknown-name")
+
+
+def set_values(model: Declaration, given: Mapping[str, object]) -> Values:
+    """The parameters among the user's settings, in their own units."""
+    options = [option.name for option in model.options]
     return {
-        name: parameter_value(find_parameter(model, name, flag, option_names), value, f"{flag} {name}={value}")
+        name: parameter_value(
+            find_parameter(model, name, mention("settings", name), options), value, setting(name, value)
+        )
         for name, value in given.items()
-        if name not in option_names
+        if name not in options
     }
 
 
-def fixed_values(model: Declaration, given: Mapping[str, object], released: Collection[str], flag: str) -> Values:
-    """Those that the model holds and those that the user set, less those that are `free` or `released`."""
-    free = {name for name, value in given.items() if str(value).strip().lower() == "free"}
-    free -= {option.name for option in model.options}
+def fixed_values(model: Declaration, given: Mapping[str, object], released: Collection[str]) -> Values:
+    """The parameters that the model holds or the user set, less those that are set to `free` or are `released`."""
+    options = {option.name for option in model.options}
+    free = {name for name, value in given.items() if str(value).strip().lower() == "free" and name not in options}
     for name in free:
-        find_parameter(model, name, flag)
+        find_parameter(model, name, setting(name, "free"))
     usual = {each.name: each.typical for each in model.parameters() if each.held and each.name not in released}
-    stated = parameter_values(model, {name: given[name] for name in given if name not in free}, flag, options=True)
+    stated = set_values(model, {name: value for name, value in given.items() if name not in free})
     return {name: value for name, value in (usual | model.held() | stated).items() if name not in free}
 
 
-def find_parameter(model: Declaration, name: str, flag: str, options: Collection[str] = ()) -> Parameter:
+def find_parameter(model: Declaration, name: str, place: str, options: Collection[str] = ()) -> Parameter:
+    """`options` are further names that would have been right in that place."""
     parameters = {parameter.name: parameter for parameter in model.parameters()}
-    if name not in parameters:
-        for option in model.options:
-            if choice := dict(option.implied).get(name):
-                raise InputError(
-                    f"{flag}: {model.name} has {name} only with {option.name}={choice}. Set that, or drop it."
-                )
-        what = "parameter or option" if options else "parameter"
-        raise InputError(f"{flag}: {model.name} has no {what} '{name}'. {suggest(name, [*parameters, *options])}")
-    return parameters[name]
+    if name in parameters:
+        return parameters[name]
+    for option in model.options:
+        if choice := dict(option.implied).get(name):
+            cause = f"{place}: {model.name} has {name} only with {option.name}={choice}."
+            raise InputError(cause, "Set that, or drop it.", code="conflict")
+    what = "parameter or option" if options else "parameter"
+    cause = f"{place}: {model.name} has no {what} '{name}'."
+    raise InputError(cause, suggest(name, [*parameters, *options]), code="unknown-name")
 
 
 def parameter_value(parameter: Parameter, given: object, place: str) -> float:
     value = units.parse_amount(given, parameter.unit, place)
+    low, high = parameter.span
     if parameter.positive and value <= 0:
-        raise InputError(f"{place} is impossible: {parameter.name} must be positive. Correct it.")
-    if parameter.confined and not parameter.span[0] <= value <= parameter.span[1]:
+        raise InputError(f"{place} is impossible: {parameter.name} must be positive.", "Correct it.", code="bad-value")
+    if parameter.confined and not low <= value <= high:
         raise InputError(
-            f"{place} is impossible: it must be from {parameter.span[0]:g} to {parameter.span[1]:g}. Correct it."
+            f"{place} is impossible: it must be from {low:g} to {high:g}.", "Correct it.", code="bad-value"
         )
     return value
-
-
-def _form_in(sheet: Sheet, kind: type[Declaration], predict: str | None) -> Form:
-    """The form with the most columns present, preferring those that the user named."""
-
-    def merit(form: Form) -> tuple[int, bool, int]:
-        names = (*form.inputs, form.output)
-        named = (*sheet.selection.columns, *sheet.selection.units)
-        uncertain = kind.prefers_uncertain and f"u_{form.output}" in sheet
-        return -sum(name not in sheet for name in names), uncertain, sum(name in named for name in names)
-
-    forms = [form for form in forms_predicting(kind, predict) if kind.suits(form, sheet)]
-    form = max(forms, key=merit)
-    missing = [name for name in (*form.inputs, form.output) if name not in sheet]
-    if missing:
-        headers = listing(f"'{header}'" for header in sheet.table.headers if header)
-        equal = [other for other in forms if merit(other) == merit(form)]
-        missing = list(
-            dict.fromkeys(name for other in equal for name in (*other.inputs, other.output) if name not in sheet)
-        )
-        example = VALUES if VALUES in sheet else "HEADER"
-        raise InputError(
-            f"{sheet.table.name} has no column for {' or '.join(missing)}, which {kind.name} needs; its headers are "
-            f"{headers}. Say which is which, as in --column {missing[0]}={example}."
-        )
-    return form

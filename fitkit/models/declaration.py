@@ -1,35 +1,40 @@
-"""What a model declares. A subclass in `catalogue/` is all that a new model of known quantities takes."""
+"""What a model declares. One subclass of Declaration is all that a new model takes."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.data.observations import Axis, Observations
-from fitkit.data.quantities import QUANTITIES
-from fitkit.data.sheet import Sheet
-from fitkit.errors import listing
-from fitkit.flags import Flag
-from fitkit.models.options import Option, Setting
+from fitkit.data.dataset import Dataset
+from fitkit.data.observations import Observations
+from fitkit.data.quantities import Quantity, quantity_named
+from fitkit.errors import InputError, listing
+from fitkit.models.open_search import search_starts
+from fitkit.models.options import FileSetting, Option
+from fitkit.schema.common import FIGURE_NAME, Axis, Setting
+from fitkit.schema.notice import Notice
 
 Arrays = Mapping[str, Array]
 Values = dict[str, float]
-ViewName = Literal["keyes"]
-DiagramName = Literal["inner_layer", "parsons_zobel", "unit_slope"]
+# The report's own figures.
+_RESERVED_FIGURES = ("fit", "residuals", "corner", "trace")
 
 
 @dataclass(frozen=True)
 class Parameter:
+    """A number that a model leaves to the fit."""
+
     name: str
-    description: str
-    unit: str | None
-    """None: the data's own unit, which they do not state."""
-    typical: float
+    description: str = ""
+    unit: str | None = None
+    """None means the data's own unit, which they do not state."""
+    typical: float = 1.0
     span: tuple[float, float] = (-np.inf, np.inf)
-    """The default prior's range, which also bounds least squares."""
+    """The default prior's range, which also bounds least squares. If it is open, a positive one's follows its start."""
     positive: bool = True
     """Zero and below are impossible, whatever the prior."""
     log_prior: bool = False
@@ -57,11 +62,15 @@ class Derived:
 class View:
     """A further plot, in coordinates that the field reads."""
 
-    name: ViewName
+    name: str
+    caption: str
     x: Axis
     y: Axis
     coordinates: Callable[[Arrays, Array], tuple[Array, Array]]
-    """From the inputs and the output."""
+    """It turns the model's inputs and its output into the plot's x and y."""
+
+    def __post_init__(self) -> None:
+        _check_figure_name(self.name)
 
 
 @dataclass(frozen=True)
@@ -77,11 +86,21 @@ class Trace:
 class Diagram:
     """A further plot, whose coordinates depend on the fitted parameters."""
 
-    name: DiagramName
+    name: str
+    """The name of its files, and its key in `Result.figures()`."""
     caption: str
     x_label: str
     y_label: str
     traces: tuple[Trace, ...]
+
+    def __post_init__(self) -> None:
+        _check_figure_name(self.name)
+
+
+def _check_figure_name(name: str) -> None:
+    if not re.match(FIGURE_NAME, name) or name.lower() in _RESERVED_FIGURES:
+        cure = f"Use letters, digits and underscores, and none of {listing(_RESERVED_FIGURES)}."
+        raise InputError(f"A plot cannot be named '{name}'.", cure, code="bad-model", field="model")
 
 
 @dataclass(frozen=True)
@@ -90,6 +109,10 @@ class Form:
 
     inputs: tuple[str, ...]
     output: str
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.inputs, self.output)
 
 
 @dataclass(frozen=True)
@@ -135,14 +158,14 @@ class Situation:
         """The start of a sentence that names these points."""
         count = int(np.sum(chosen))
         if self.fit and self.fit.places:
-            which = f"row{'s' * (count > 1)} {listing(np.compress(chosen, self.fit.places), 30)}"
+            which = f"{'rows' if count > 1 else 'row'} {listing(np.compress(chosen, self.fit.places), 30)}"
         else:
             which = "; ".join(f"{name} {listing(f'{v:g}' for v in values[chosen])}" for name, values in self.x.items())
-        return f"{count} point{'s' * (count > 1)} ({which}) {'are' if count > 1 else 'is'}"
+        return f"{count} points ({which}) are" if count > 1 else f"{count} point ({which}) is"
 
     def cannot_tell(self, names: Iterable[str]) -> bool:
         """Whether these interchangeable parameters were all fitted, with nothing to say which is which."""
-        return bool(self.fit) and not (self.fit and self.fit.told_apart) and set(names) <= self.fitted
+        return self.fit is not None and not self.fit.told_apart and set(names) <= self.fitted
 
     @property
     def fitted(self) -> set[str]:
@@ -150,9 +173,10 @@ class Situation:
 
 
 class Declaration:
-    """One model. Its docstring teaches: equation, assumptions, range of validity.
+    """One model. A subclass states `name`, `forms`, `parameters` and `function`, and may state any other member.
 
-    An instance has its settings and its form fixed, and is never changed by a fit.
+    The subclass's docstring teaches: its first line is the title, and the rest gives the equation, the assumptions and
+    the range of validity. An instance has its settings and its form fixed, and is never changed by a fit.
     """
 
     name: str
@@ -160,6 +184,8 @@ class Declaration:
     forms: ClassVar[tuple[Form, ...]]
     """The first that the data can serve is used, unless their uncertainties or the user's columns favour another."""
     options: tuple[Option, ...] = ()
+    quantities: ClassVar[tuple[Quantity, ...]] = ()
+    """Those in its forms that fitkit does not know yet."""
     example: ClassVar[Example]
     prefers_uncertain: ClassVar[bool] = False
     """Of the forms that the data can serve, use one whose output has stated uncertainties."""
@@ -171,8 +197,8 @@ class Declaration:
     """The models of one family are each other's rivals in the uncertainty budget."""
     quick: ClassVar[bool] = True
     """Whether it may be fitted as a rival without being asked for."""
-    failure: ClassVar[Flag] = Flag("outside-validity", "cannot be computed")
-    """What it means when the function gives NaN."""
+    failure: ClassVar[Notice] = Notice("outside-validity", "cannot be computed")
+    """What it means when the function gives NaN: a warning's code, and the words that follow the model's name."""
     precision: ClassVar[float] = 1e-12
     """How far, relatively, the function's value for a batch may be from that for one set."""
 
@@ -185,6 +211,18 @@ class Declaration:
         self.settings = {**defaults, **settings}
         self.inputs = inputs
         self.output = output
+        self._stated = dict(settings)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds only what builds it again, so that a later release may work out other things from that."""
+        return type(self), (self._stated, self.inputs, self.output)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Only a pickle of release 0.1.0 has a state. It is built again from the options that the user gave."""
+        given = {name: each for name, each in state["settings"].items() if each.origin == "given"}
+        if simulation := getattr(state.get("_chosen") or state.get("chosen"), "_content", None):
+            given["free_area"] = FileSetting(given["free_area"].value, "", "given", simulation)
+        type(self).__init__(self, given, state["inputs"], state["output"])
 
     @classmethod
     def explanation(cls) -> str:
@@ -197,26 +235,28 @@ class Declaration:
     @classmethod
     def working_unit(cls, name: str, written: str | None) -> str | None:
         """The unit that the function takes a quantity in, given the one that the data are written in."""
-        return QUANTITIES[name].unit
+        standard = quantity_named(name).unit
+        return written if standard is None else standard
 
     @classmethod
-    def suits(cls, form: Form, sheet: Sheet) -> bool:
+    def suits(cls, form: Form, dataset: Dataset) -> bool:
         """Whether a form may be used for these data, whatever columns they have."""
         return True
 
-    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
+    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         """Further settings that the model works out from the data, and from all that the user set."""
         return {}
 
-    def rows_from(self, sheet: Sheet) -> Sheet:
-        """The rows to fit, with a flag if any are left out."""
-        return sheet
+    def rows_from(self, dataset: Dataset) -> Dataset:
+        """The rows to fit, with a warning if any are left out."""
+        return dataset
 
     def setting(self, name: str) -> Any:
         """An option's value, or None if it has none."""
         return self.settings[name].value if name in self.settings else None
 
     def parameters(self) -> tuple[Parameter, ...]:
+        """They may depend on the settings and the form."""
         raise NotImplementedError
 
     def held(self) -> Values:
@@ -244,17 +284,21 @@ class Declaration:
         return []
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
-        """Starting values, the best first. Those in `fixed` will be held, which a guess may allow for."""
-        raise NotImplementedError
+        """Starting values, the best first. Those in `fixed` will be held, which a guess may allow for.
+
+        By default they are searched for on the scales of the data. A model that knows better can be much quicker.
+        """
+        return search_starts(self.fitted_function, self.parameters(), data, fixed)
 
     def spans(self, data: Observations) -> dict[str, tuple[float, float]]:
         """Default prior ranges that depend on the data's scale."""
         return {}
 
     def derived(self) -> tuple[Derived, ...]:
+        """Quantities that follow from the parameters, which the result reports with their uncertainties."""
         return ()
 
-    def review(self, situation: Situation) -> Iterable[Flag]:
+    def review(self, situation: Situation) -> Iterable[Notice]:
         """Warnings about the range of validity, or anything else that only this model can know."""
         return ()
 
@@ -262,33 +306,32 @@ class Declaration:
         """Options that have no effect with these settings and this form."""
         return set()
 
-    def flags(self, situation: Situation) -> list[Flag]:
+    def notices(self, situation: Situation) -> list[Notice]:
         """`review`, and the warnings that every model gives about its settings."""
         with np.errstate(all="ignore"):
             found = list(self.review(situation))
         for name in sorted(self.idle_options() & set(self.settings)):
             if self.settings[name].origin == "given":
-                found.append(Flag("unused-setting", f"{name} has no effect here, with these data and settings."))
+                cause = f"{name} has no effect here, with these data and settings."
+                found.append(Notice.of("unused-setting", cause, field="settings"))
         for option in self.options:
             if option.unit and (given := self.setting(option.name)) and not option.usual[0] <= given <= option.usual[1]:
-                message = f"{option.name} = {given:g} {option.unit} is unusual. If you meant another unit, add it."
-                found.append(Flag("unusual-value", message))
+                cause = f"{option.name} = {given:g} {option.unit} is unusual."
+                found.append(Notice.of("unusual-value", cause, "If you meant another unit, add it.", field="settings"))
         for parameter in self.parameters():
             value, (low, high) = situation.values[parameter.name], parameter.span
             if parameter.name not in situation.fitted and not low <= value <= high:
                 amount = f"{value:g} {parameter.unit or ''}".rstrip()
-                found.append(
-                    Flag(
-                        "unusual-value",
-                        f"{parameter.name} = {amount} is outside the usual {low:g} to {high:g}. Check its unit.",
-                    )
-                )
+                cause = f"{parameter.name} = {amount} is outside the usual {low:g} to {high:g}."
+                found.append(Notice.of("unusual-value", cause, "Check its unit.", field="settings"))
         return found
 
     def views(self) -> tuple[View, ...]:
+        """Further plots of the data and the fit, in other coordinates."""
         return ()
 
     def diagrams(self, situation: Situation) -> Iterable[Diagram]:
+        """Further plots of any kind, for the report."""
         return ()
 
     def uncorrected(self) -> "Declaration | None":

@@ -5,38 +5,40 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fitkit.arrays import Array
-from fitkit.flags import Flag
 from fitkit.models.declaration import Situation
-from fitkit.models.options import Option
-from fitkit.simulation.library import NAMES, find_free_area
+from fitkit.models.options import FileSetting, Option
+from fitkit.schema.common import Setting
+from fitkit.schema.notice import Notice
+from fitkit.simulation.library import NAMES, find_free_area, own_simulation
 
-FREE_AREA = Option("free_area", f"{', '.join(NAMES)}, or a simulation's folder", "cubic")
+FREE_AREA = Option("free_area", f"{', '.join(NAMES)}, or a simulation's folder", "cubic", read_file=own_simulation)
 
 
 class ChosenFreeArea:
     """What the option names, and what a model should say about it."""
 
-    def __init__(self, name: str, dimension: int) -> None:
-        self.name = name
-        self.function, self._record, self._content = find_free_area(name, dimension)
+    def __init__(self, chosen: Setting, dimension: int) -> None:
+        self.name = str(chosen.value)
+        self._content = chosen.content if isinstance(chosen, FileSetting) else None
+        self.function, self._record = find_free_area(self.name, dimension, self._content)
 
     def notes(self) -> Iterator[str]:
         if record := self._record:
             whose = "the shipped" if self._content is None else "your"
             yield f"The free area is that of {whose} {record.simulation} simulation. Its own error is not propagated."
 
-    def review(self, situation: Situation, packing: Array) -> Iterator[Flag]:
+    def review(self, situation: Situation, packing: Array) -> Iterator[Notice]:
         if (beyond := packing > self.function.supported * (1 + 1e-9)).any():
-            yield Flag(
+            yield Notice(
                 "outside-validity",
                 f"{situation.points(beyond)} above a packing fraction of {self.function.supported:.3g}, beyond which "
                 "this free-area function is an extrapolation. Use one that reaches further.",
             )
         if self.name.lower() in NAMES and os.path.isfile(Path(self.name) / "result.json"):
-            yield Flag(
+            yield Notice(
                 "ambiguous-name",
                 f"free_area={self.name} is fitkit's own function. For your folder of that name, write ./{self.name}.",
             )
-        for flag in self._record.warnings if self._record else ():
-            if flag.code == "small-box":
-                yield Flag(flag.code, f"The simulation {self.name} warns: {flag.message}")
+        for notice in self._record.warnings if self._record else ():
+            if notice.code == "small-box":
+                yield notice.at(f"The simulation {self.name} warns")

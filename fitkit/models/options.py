@@ -2,30 +2,39 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from msgspec import Struct
 
 from fitkit.data import units
+from fitkit.data.dataset import Dataset
 from fitkit.data.headers import squash
 from fitkit.data.numbers import parse_number
-from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError, listing
+from fitkit.mentions import mention, setting
+from fitkit.schema.common import Setting
 
 Value = str | float
 
 
-class Setting(Struct, frozen=True):
-    """An option's value in one fit, and where that came from."""
+class NamedFile(NamedTuple):
+    """The value of an option that names a file, once that has been read. It can go where the file is not."""
 
-    value: Value
-    unit: str
-    origin: str
+    name: str
+    content: bytes
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class FileSetting(Setting, frozen=True):
+    content: bytes
 
 
 @dataclass(frozen=True)
 class Option:
+    """A condition or a choice that a model takes, such as its temperature. The user sets it by name."""
+
     name: str
     description: str
     default: Value | None = None
@@ -46,12 +55,18 @@ class Option:
     may_vary: bool = False
     """Some forms take it as a variable, and then it need not hold one value."""
 
+    read_file: Callable[[str], bytes | None] | None = None
+    """If its value may name a file: the function that gives that file's content, or None for any other value."""
+
     def parse(self, given: object) -> Value:
-        place = f"{self.name}={given}"
+        if isinstance(given, tuple) and not isinstance(given, NamedFile):
+            given = ",".join(map(str, given))
+        place = setting(self.name, given)
         if self.unit is not None:
             number = units.parse_amount(given, self.unit, place)
             if number <= 0 and not self.signed:
-                raise InputError(f"{place} is impossible: it must be above 0 {self.unit}".rstrip() + ". Correct it.")
+                limit = f"0 {self.unit}".rstrip()
+                raise InputError(f"{place} is impossible: it must be above {limit}.", "Correct it.", code="bad-value")
             return number
         text = str(given).strip()
         if self.check:
@@ -63,49 +78,58 @@ class Option:
         if "on" in self.choices:
             text = {"true": "on", "yes": "on", "false": "off", "no": "off", "none": "off"}.get(text, text)
         if text not in self.choices:
-            raise InputError(f"{place} is not a choice. Choose from: {listing(self.choices)}.")
+            raise InputError(f"{place} is not a choice.", f"Choose from: {listing(self.choices)}.", code="bad-value")
         return text
 
     def setting(self, given: object, origin: str) -> Setting:
-        return Setting(self.parse(given), self.unit or "", origin)
+        value = self.parse(given)
+        if isinstance(given, NamedFile):
+            return FileSetting(value, "", origin, given.content)
+        if self.read_file and (content := self.read_file(str(value))):
+            return FileSetting(value, "", origin, content)
+        return Setting(value, self.unit or "", origin)
 
 
-def conditions_in(sheet: Sheet, options: tuple[Option, ...], given: Mapping[str, Setting]) -> dict[str, Setting]:
+def conditions_in(dataset: Dataset, options: tuple[Option, ...], given: Mapping[str, Setting]) -> dict[str, Setting]:
     """The settings that the data supply and the user did not."""
     found = {}
     for option in options:
-        if option.name in sheet.table.conditions and option.name not in given:
-            found[option.name] = option.setting(sheet.table.conditions[option.name], "the data set")
-        if option.from_column and (setting := _from_column(sheet, option, given.get(option.name))):
-            found[option.name] = setting
+        if option.name in dataset.table.conditions and option.name not in given:
+            found[option.name] = option.setting(dataset.table.conditions[option.name], "the data set")
+        if option.from_column and (stated := _from_column(dataset, option, given.get(option.name))):
+            found[option.name] = stated
     return found
 
 
-def _from_column(sheet: Sheet, option: Option, given: Setting | None) -> Setting | None:
+def _from_column(dataset: Dataset, option: Option, given: Setting | None) -> Setting | None:
     """Mixed values are refused even when the user set one: the rows would still not belong together."""
     role = next(
-        (role for column in sheet.columns for role in column.roles if squash(role) == squash(option.name)), None
+        (role for column in dataset.columns for role in column.roles if squash(role) == squash(option.name)), None
     )
     if role is None:
         return None
-    column = sheet.column(role)
-    sheet = sheet.keep(~sheet.gaps(column)) if option.unit is not None else sheet
-    cells = list(dict.fromkeys(sheet.cells(column)))
+    column = dataset.column(role)
+    dataset = dataset.keep(~dataset.gaps(column)) if option.unit is not None else dataset
+    cells = list(dict.fromkeys(dataset.cells(column)))
     if not any(cells):
         return None
     value: Value = cells[0]
     mixed = len(cells) > 1
     if option.unit is not None:
         needed = given is None and option.default is not None
-        numbers = sheet.values(role, option.unit if needed or column.unit else None)
+        numbers = dataset.in_unit(role, option.unit if needed or column.unit else None)
         value, mixed = float(np.mean(numbers)), bool(np.ptp(numbers) > option.spread)
     if mixed:
-        cure = f"--where '{column.header}={next(filter(None, cells))}'"
+        choice = mention("where", column.header, next(filter(None, cells)))
         if option.unit is not None and column.unit:
-            cure = f"--range {role}={numbers[0] - option.spread / 2:.6g}:{numbers[0] + option.spread / 2:.6g}"
+            choice = mention(
+                "ranges", role, f"{numbers[0] - option.spread / 2:.6g}:{numbers[0] + option.spread / 2:.6g}"
+            )
         raise InputError(
-            f"{sheet.table.name}: column '{column.header}' holds several values ({listing(map(repr, cells))}), and "
-            f"one fit takes one {option.name}. Choose it, as in {cure}."
+            f"{dataset.table.name}: column '{column.header}' holds several values ({listing(map(repr, cells))}), and "
+            f"one fit takes one {option.name}.",
+            f"Choose it, as in {choice}.",
+            code="several-series",
         )
     if given is not None or (option.unit is not None and not column.unit):
         return None

@@ -8,10 +8,10 @@ from msgspec import Struct
 from rich.console import Console
 
 from fitkit.errors import listing
-from fitkit.flags import Flag
-from fitkit.inference.record import Estimate
 from fitkit.report import terminal, wording
-from fitkit.report.findings import Ranked, Table
+from fitkit.schema.fit import Estimate
+from fitkit.schema.notice import Notice
+from fitkit.schema.study import Ranked, StudyTable
 
 BATCH_FORMAT = 1
 FITS, TABLE, INDEX = "fits", "summary.csv", "index.html"
@@ -24,7 +24,7 @@ _MOST_PRINTED, _MOST_COLUMNS = 30, 3
 class _Found(Struct):
     """The keys of a fit's or a study's result.json that a row is made of."""
 
-    warnings: list[Flag]
+    warnings: list[Notice]
     n_points: int | None = None
     relative_rms: float | None = None
     parameters: dict[str, Estimate] = {}
@@ -42,7 +42,7 @@ class FitRow(Struct, frozen=True):
     parameters: dict[str, Estimate] = {}
     derived: dict[str, Estimate] = {}
     best_model: str | None = None
-    warnings: list[Flag] = []
+    warnings: list[Notice] = []
     error: str | None = None
     folder: str | None = None
     """Of its saved result, from the batch's."""
@@ -53,7 +53,7 @@ class FitRow(Struct, frozen=True):
         cls, file: str, table: str | None, group: str | None, result: bytes, folder: str, *, has_report: bool
     ) -> "FitRow":
         found = msgspec.json.decode(result, type=_Found)
-        unconverged = any(flag.code == "not-converged" for flag in found.warnings)
+        unconverged = any(notice.code == "not-converged" for notice in found.warnings)
         return cls(
             file,
             table,
@@ -71,7 +71,7 @@ class FitRow(Struct, frozen=True):
 
     @property
     def codes(self) -> list[str]:
-        return list(dict.fromkeys(flag.code for flag in self.warnings))
+        return list(dict.fromkeys(notice.code for notice in self.warnings))
 
 
 class BatchRecord(Struct, frozen=True, kw_only=True):
@@ -80,7 +80,7 @@ class BatchRecord(Struct, frozen=True, kw_only=True):
     """The model or the study."""
     by: str | None
     fits: list[FitRow]
-    warnings: list[Flag]
+    warnings: list[Notice]
     versions: dict[str, str]
 
     @property
@@ -104,7 +104,7 @@ class BatchRecord(Struct, frozen=True, kw_only=True):
         return [", ".join(filter(None, words)) or row.file for words, row in zip(parts, self.fits, strict=True)]
 
 
-def batch_table(record: BatchRecord) -> Table:
+def batch_table(record: BatchRecord) -> StudyTable:
     """What summary.csv holds. An end of an interval that the data leave open is empty."""
     names = dict.fromkeys([name for row in record.fits for name in row.parameters])
     names |= dict.fromkeys([name for row in record.fits for name in row.derived])
@@ -121,7 +121,7 @@ def batch_table(record: BatchRecord) -> Table:
             each = row.parameters.get(name) or row.derived.get(name) or Estimate("", None, None)
             cells += [each.value, each.stderr, each.median, each.sd, *wording.closed_ends(each), each.unit or None]
         rows.append([*cells, " ".join(row.codes) or None, row.error, row.folder])
-    return Table("", [*headers, "warnings", "error", "folder"], rows)
+    return StudyTable("", [*headers, "warnings", "error", "folder"], rows)
 
 
 def shown(row: FitRow, name: str) -> str:

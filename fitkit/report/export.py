@@ -3,10 +3,10 @@
 import re
 
 from fitkit.errors import InputError, suggest
-from fitkit.inference.record import Summary
 from fitkit.report import tables, wording
-from fitkit.report.findings import Table
+from fitkit.report.spreadsheet import csv_file
 from fitkit.report.text import printable
+from fitkit.schema.fit import Summary
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -35,7 +35,7 @@ def exported(summary: Summary, form: str) -> str:
 
 def _csv(summary: Summary) -> str:
     headers = ["name", "unit", "value", "stderr", "median", "sd", "low95", "high95", "open", "warnings"]
-    codes = " ".join(dict.fromkeys(flag.code for flag in summary.warnings))
+    codes = " ".join(dict.fromkeys(notice.code for notice in summary.warnings))
     rows: list[list[str | float | None]] = [
         [
             each.label or name,
@@ -50,7 +50,7 @@ def _csv(summary: Summary) -> str:
         ]
         for name, each in (summary.parameters | summary.derived).items()
     ]
-    return Table("", headers, rows).to_csv().decode("utf-8-sig").replace("\r\n", "\n")
+    return csv_file(headers, rows).decode("utf-8-sig").replace("\r\n", "\n")
 
 
 def _cells(summary: Summary) -> list[list[str]]:

@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fitkit.arrays import Array
-from fitkit.inference.record import Curve, Plot, Points, Record, Summary
 from fitkit.report.palette import COLOURS
 from fitkit.report.posterior_figures import corner_figure, trace_figure
 from fitkit.report.text import printable
 from fitkit.report.wording import with_unit
+from fitkit.schema.fit import Curve, FitRecord, Plot, Points, Summary
 
 _MARKERS = "osD^v<>"
 _BAND = "#5b6770"
@@ -21,7 +21,7 @@ _CROWDED = 1000
 _Series = tuple[str, Any, Any, bool]
 
 
-def draw_figures(record: Record) -> dict[str, Figure]:
+def draw_figures(record: FitRecord) -> dict[str, Figure]:
     points, summary = record.points, record.summary
     figures = {"fit": fit_figure(points, summary), "residuals": residual_figure(points, summary)}
     figures |= {name: fit_figure(view, summary) for name, view in points.views.items()}

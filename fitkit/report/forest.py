@@ -9,11 +9,11 @@ from matplotlib.ticker import MaxNLocator
 
 from fitkit.arrays import Array
 from fitkit.data import units
-from fitkit.inference.record import Estimate
 from fitkit.report.batch import BatchRecord
 from fitkit.report.palette import COLOURS
 from fitkit.report.text import printable
 from fitkit.report.wording import closed_ends, with_unit
+from fitkit.schema.fit import Estimate
 
 MOST_PANELS = 6
 _MOST_NAMED, _LONGEST_LABEL = 60, 40

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import jinja2
 
-from fitkit.inference.record import Record
 from fitkit.report import figures, tables, wording
+from fitkit.schema.fit import FitRecord
 
 _MOST_ROWS = 500
 
@@ -30,11 +30,11 @@ def render(template: str, pngs: Mapping[str, bytes], **content: object) -> str:
     return _environment().get_template(template).render(images=images, **content)
 
 
-def report_files(record: Record, *, has_recipe: bool, with_figures: bool) -> dict[str, bytes]:
+def report_files(record: FitRecord, *, has_recipe: bool, with_figures: bool) -> dict[str, bytes]:
     files, pngs = figures.image_files(figures.draw_figures(record), with_files=with_figures)
     page = render("report.html", pngs, summary=record.summary, points=record.points, has_recipe=has_recipe)
     return files | {"report.html": page.encode()}
 
 
-def fragment(record: Record, pngs: Mapping[str, bytes]) -> str:
+def fragment(record: FitRecord, pngs: Mapping[str, bytes]) -> str:
     return render("notebook.html", pngs, summary=record.summary)

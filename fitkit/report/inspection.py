@@ -4,8 +4,8 @@ from msgspec import Struct
 from rich.console import Console
 
 from fitkit.errors import listing
-from fitkit.flags import Flag
 from fitkit.report.terminal import facts, plain, print_warnings, table
+from fitkit.schema.notice import Notice
 
 _MOST_COLUMNS = 40
 
@@ -31,7 +31,7 @@ class TableSeen(Struct, frozen=True):
     conditions: dict[str, str | float] = {}
     kind: str | None = None
     citation: str | None = None
-    warnings: list[Flag] = []
+    warnings: list[Notice] = []
 
 
 class Inspection(Struct, frozen=True):

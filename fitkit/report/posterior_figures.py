@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fitkit.arrays import Array
-from fitkit.inference.record import Record
 from fitkit.report.palette import COLOURS
+from fitkit.schema.fit import FitRecord
 
 _MOST_IN_CORNER = 8
 
 
-def corner_figure(record: Record, labels: list[str]) -> Figure:
+def corner_figure(record: FitRecord, labels: list[str]) -> Figure:
     import corner
 
     names = list(record.samples)[:_MOST_IN_CORNER]
@@ -52,7 +52,7 @@ def corner_figure(record: Record, labels: list[str]) -> Figure:
     return figure
 
 
-def trace_figure(record: Record, labels: list[str]) -> Figure:
+def trace_figure(record: FitRecord, labels: list[str]) -> Figure:
     figure = Figure(figsize=(7.2, 1.0 + 1.4 * len(labels)), layout="constrained")
     panels = figure.subplots(len(labels), squeeze=False, sharex=True)[:, 0]
     thin = record.summary.sampling.thin if record.summary.sampling else 1

@@ -9,8 +9,8 @@ from rich.console import Console
 from fitkit.arrays import Array
 from fitkit.report import terminal
 from fitkit.report.rounding import with_error
+from fitkit.schema.simulation import SimulationRecord
 from fitkit.simulation.plan import Equilibrium, OpenRsa
-from fitkit.simulation.record import SimulationRecord
 
 Curves = Mapping[str, Callable[[Array], Array]]
 """Free-area functions by name, the simulation's own first."""

@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from fitkit.arrays import Array
 from fitkit.report.palette import COLOURS
 from fitkit.report.simulation import Curves
+from fitkit.schema.simulation import SimulationRecord
 from fitkit.simulation.plan import OpenRsa
-from fitkit.simulation.record import SimulationRecord
 
 _ZONE = "#b9d9ec"
 _WIDEST_VIEW = 16.0

@@ -2,9 +2,9 @@
 
 from scipy import special
 
-from fitkit.inference.record import Summary, Variation
 from fitkit.report.rounding import interval
 from fitkit.report.wording import open_interval, row_of, rows, with_unit
+from fitkit.schema.fit import Summary, Variation
 
 Cells = tuple[list[str], list[list[str]]]
 

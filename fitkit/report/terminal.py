@@ -8,10 +8,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fitkit.flags import Flag
-from fitkit.inference.record import Summary
 from fitkit.report import tables, wording
 from fitkit.report.text import printable
+from fitkit.schema.fit import Summary
+from fitkit.schema.notice import Notice
 
 _MOST_IN_BUDGET = 4
 _COLOURS = {"good": "green", "caution": "yellow", "stop": "red"}
@@ -41,9 +41,9 @@ def facts(pairs: Iterable[tuple[str, str]], style: str = "bold") -> Table:
     return grid
 
 
-def print_warnings(console: Console, warnings: Iterable[Flag]) -> None:
-    for flag in warnings:
-        console.print(Text.assemble("\n", plain(f"Warning ({flag.code}): ", "bold yellow"), plain(flag.message)))
+def print_warnings(console: Console, warnings: Iterable[Notice]) -> None:
+    for notice in warnings:
+        console.print(Text.assemble("\n", plain(f"Warning ({notice.code}): ", "bold yellow"), plain(notice.message)))
 
 
 def print_summary(console: Console, summary: Summary) -> None:

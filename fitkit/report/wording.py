@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from fitkit.flags import Flag
-from fitkit.inference.record import RELATIVE, Estimate, NoiseRecord, SetSummary, Summary
 from fitkit.report.rounding import interval, with_error
 from fitkit.report.text import printable
+from fitkit.schema.fit import RELATIVE, Estimate, NoiseRecord, SetSummary, Summary
+from fitkit.schema.notice import Notice
 
 _UNQUOTABLE = {
     "not-converged": "the fit did not converge",
@@ -36,8 +36,8 @@ def verdict(summary: Summary) -> Verdict:
     return verdict_on(summary.warnings)
 
 
-def verdict_on(warnings: list[Flag]) -> Verdict:
-    codes = list(dict.fromkeys(flag.code for flag in warnings if flag.code not in _REMARKS))
+def verdict_on(warnings: list[Notice]) -> Verdict:
+    codes = list(dict.fromkeys(notice.code for notice in warnings if notice.code not in _REMARKS))
     if reasons := [_UNQUOTABLE[code] for code in codes if code in _UNQUOTABLE]:
         return Verdict("stop", f"Do not quote these values as they stand: {'; '.join(reasons)}.")
     if codes:

@@ -9,13 +9,13 @@ from scipy import special
 
 from fitkit.arrays import Array
 from fitkit.errors import listing
-from fitkit.flags import Flag
+from fitkit.parallel.threads import Runner
 from fitkit.physics.free_area import FREEZING, exact_series, lattice
+from fitkit.schema.notice import Notice
+from fitkit.schema.simulation import Configuration, SimulationRecord, column
 from fitkit.simulation.fluid import run_fluid, stiffness
 from fitkit.simulation.plan import FEWEST_UNBIASED, Equilibrium
-from fitkit.simulation.record import Configuration, SimulationRecord, column
 from fitkit.simulation.smoothing import smooth
-from fitkit.simulation.workers import Runner
 
 # Beyond this relative error of f, its logarithm is biased and far from Gaussian.
 _LOOSEST_INSERTION = 0.15
@@ -99,35 +99,35 @@ def is_steady(blocks: Array) -> bool:
     )
 
 
-def _warnings(plan: Equilibrium, frozen: Array, scarce: Array, unsettled: Array) -> Iterator[Flag]:
+def _warnings(plan: Equilibrium, frozen: Array, scarce: Array, unsettled: Array) -> Iterator[Notice]:
     def at(rows: Array) -> str:
         return f"At packing fraction {listing(f'{row:g}' for row in rows)}"
 
     if frozen.size:
-        yield Flag(
+        yield Notice(
             "freezing",
             f"{at(frozen)} the fluid is not the stable phase: it freezes at {FREEZING[plan.dim]}. The result depends "
             "on the run's history, and was left out of the smooth function. Do not quote it.",
         )
     if scarce.size:
-        yield Flag(
+        yield Notice(
             "few-insertions",
             f"{at(scarce)} too few insertions succeeded, so f and the chemical potential are unreliable there. "
             "Use more --sweeps, or the smooth function, which also rests on Z.",
         )
     if unsettled.size:
-        yield Flag(
+        yield Notice(
             "not-converged",
             f"{at(unsettled)} the runs did not reach equilibrium, or were too short to show it. Use more --sweeps.",
         )
     # About this many pairs are seen near contact, in the most dilute row.
     pairs = min(plan.packings) * 2**plan.dim * plan.particles * plan.sweeps * plan.runs / 3
     if plan.sweeps < _FEWEST_SWEEPS or pairs < _FEWEST_PAIRS:
-        yield Flag(
+        yield Notice(
             "short-run", "The runs are too short, or too dilute, for their errors to be trusted. Use more --sweeps."
         )
     if plan.particles < FEWEST_UNBIASED:
-        yield Flag(
+        yield Notice(
             "small-box",
             f"With {plan.particles} particles, the correction to an infinite fluid may be off by more than the "
             f"errors. Use at least {FEWEST_UNBIASED}.",

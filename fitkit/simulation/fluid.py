@@ -7,12 +7,12 @@ from scipy.spatial import KDTree
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
+from fitkit.parallel.threads import Tick
 from fitkit.physics.fluids import hard_bodies
 from fitkit.physics.taylor import derivatives
 from fitkit.simulation.kernels import metropolis
 from fitkit.simulation.kernels.cells import Cells, empty_cells, link_all
 from fitkit.simulation.plan import BLOCKS, Equilibrium
-from fitkit.simulation.workers import Tick
 
 # Used only for small things: the start, the width of the contact shell, and the correction of order 1/N.
 _ROUGH_EQUATIONS = {

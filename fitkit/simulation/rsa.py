@@ -9,13 +9,13 @@ from scipy.spatial import KDTree
 
 from fitkit.arrays import Array
 from fitkit.errors import listing
-from fitkit.flags import Flag
+from fitkit.parallel.threads import Runner, Tick
 from fitkit.physics.free_area import PARTICLE_VOLUME, FreeArea, exact_series
+from fitkit.schema.notice import Notice
+from fitkit.schema.simulation import Configuration, Measurement, SimulationRecord, Smooth, column
 from fitkit.simulation.deposit import Deposit
 from fitkit.simulation.plan import FEWEST_UNBIASED, NOMINAL_SATURATION, ROW_STEP, OpenRsa, Rsa
-from fitkit.simulation.record import Configuration, Measurement, SimulationRecord, Smooth, column
 from fitkit.simulation.smoothing import smooth
-from fitkit.simulation.workers import Runner, Tick
 
 # The scatter of fewer runs says too little, so small extra runs make up the number.
 _RUNS_FOR_ERRORS = 32
@@ -137,7 +137,7 @@ def _smoothed(dim: int, rows: Array, f: Array, errors: Array, saturation: Measur
     )
 
 
-def _warnings(plan: Rsa | OpenRsa, biased: Array, scarce: Array) -> list[Flag]:
+def _warnings(plan: Rsa | OpenRsa, biased: Array, scarce: Array) -> list[Notice]:
     if isinstance(plan, OpenRsa):
         message = (
             "An open box is biased by its walls and its size, which the errors do not include. "
@@ -155,7 +155,7 @@ def _warnings(plan: Rsa | OpenRsa, biased: Array, scarce: Array) -> list[Flag]:
             f"At packing fractions of {listing(f'{row:.3g}' for row in scarce)}, f is within three errors of zero, and "
             "was left out of the smooth function. Use more --particles."
         )
-        return [Flag("few-insertions", message)]
+        return [Notice("few-insertions", message)]
     else:
         return []
-    return [Flag("small-box", message)]
+    return [Notice("small-box", message)]

@@ -9,7 +9,7 @@ from fitkit.arrays import Array
 from fitkit.physics import free_area
 from fitkit.physics.fluids.hard_bodies import from_free_area
 from fitkit.physics.free_area import FreeArea
-from fitkit.simulation.record import Smooth
+from fitkit.schema.simulation import Smooth
 
 _MOST_FREE_TERMS = 8
 # A term that moves the table by less than this many errors, at a size of 1, could only be fitted to noise.

@@ -7,15 +7,16 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data import units
+from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations, observe
-from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
-from fitkit.flags import Flag
-from fitkit.models.adsorption import doubts, molecular, plateau
+from fitkit.models.adsorption import molecular, plateau, validity
 from fitkit.models.adsorption.search import best_trials
 from fitkit.models.declaration import Arrays, Declaration, Derived, Form, Parameter, Situation, Values
-from fitkit.models.options import Option, Setting
+from fitkit.models.options import Option
 from fitkit.physics.constants import GAS_CONSTANT
+from fitkit.schema.common import Setting
+from fitkit.schema.notice import Notice
 
 DRIVERS = ("pressure", "concentration")
 ONE_TEMPERATURE = tuple(Form((driver,), output) for output in ("loading", "coverage") for driver in DRIVERS)
@@ -85,9 +86,9 @@ class Isotherm(Declaration):
         return written if name in (*DRIVERS, "loading") else super().working_unit(name, written)
 
     @classmethod
-    def suits(cls, form: Form, sheet: Sheet) -> bool:
-        several = "temperature" in sheet and sheet.column("temperature").unit is not None
-        several = several and float(np.ptp(_temperatures(sheet))) > TEMPERATURE.spread
+    def suits(cls, form: Form, dataset: Dataset) -> bool:
+        several = "temperature" in dataset and dataset.column("temperature").unit is not None
+        several = several and float(np.ptp(_temperatures(dataset))) > TEMPERATURE.spread
         return form.output == "surface_tension" or ("temperature" in form.inputs) == several
 
     @property
@@ -153,23 +154,23 @@ class Isotherm(Declaration):
         factor = self.setting("gibbs_factor") * GAS_CONSTANT * self.temperature
         return np.asarray(p["solvent_tension"] - factor * self.spreading(self._below_cmc(x, p), p))
 
-    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
+    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         if len(self.inputs) > 1 and "temperature" not in self.settings:
-            middle = 1 / np.mean(1 / _temperatures(sheet))
+            middle = 1 / np.mean(1 / _temperatures(dataset))
             return {"temperature": Setting(float(np.round(middle, 2)), "K", "the middle of the data")}
         if self.on_liquid and self.setting("plateau") == "auto":
-            found = plateau.start_of_plateau(observe(sheet, self.inputs, self.output))
+            found = plateau.start_of_plateau(observe(dataset, self.inputs, self.output))
             return {"plateau": Setting("off" if found is None else "fit", "", "judged from the data")}
         return {}
 
-    def rows_from(self, sheet: Sheet) -> Sheet:
+    def rows_from(self, dataset: Dataset) -> Dataset:
         if not self.on_liquid or self.setting("plateau") != "cut":
-            return sheet
-        if (start := plateau.start_of_plateau(observe(sheet, self.inputs, self.output))) is None:
-            return sheet
-        above = sheet.values(self.driver, self.inputs[0].unit) > start
+            return dataset
+        if (start := plateau.start_of_plateau(observe(dataset, self.inputs, self.output))) is None:
+            return dataset
+        above = dataset.in_unit(self.driver, self.inputs[0].unit) > start
         message = f"{above.sum()} row(s) on the plateau, above {start:.3g} {self.inputs[0].unit or ''}, were cut off."
-        return sheet.keep(~above).flagged(Flag("rows-left-out", message))
+        return dataset.keep(~above).with_notice(Notice("rows-left-out", message))
 
     def scales(self, data: Observations) -> tuple[Array, float]:
         """The positive pressures or concentrations, and the size of the loading."""
@@ -249,8 +250,8 @@ class Isotherm(Declaration):
         p = with_q_max({name: np.asarray(value) for name, value in situation.values.items()})
         return self._below_cmc(situation.x, p), p
 
-    def review(self, situation: Situation) -> Iterator[Flag]:
-        return doubts.review(self, situation)
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        return validity.review(self, situation)
 
 
 def with_q_max(p: Arrays) -> Arrays:
@@ -262,6 +263,6 @@ def affinities(driver: Array, count: int) -> Array:
     return np.geomspace(0.01 / driver.max(), 100 / driver.min(), count)
 
 
-def _temperatures(sheet: Sheet) -> Array:
-    values = sheet.values("temperature", "K")
+def _temperatures(dataset: Dataset) -> Array:
+    values = dataset.in_unit("temperature", "K")
     return values[np.isfinite(values)] if np.isfinite(values).any() else np.array([_ROOM_TEMPERATURE])

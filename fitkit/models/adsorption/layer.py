@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.flags import Flag
 from fitkit.models.adsorption.base import Isotherm, affinities
 from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
 from fitkit.physics.free_area import FreeArea, lattice
 from fitkit.physics.isotherms import Layer, critical_interaction
+from fitkit.schema.notice import Notice
 
 INTERACTION = Parameter("interaction", "Frumkin's B; positive attracts", "", 0.0, (-40, 40), positive=False)
 
@@ -43,10 +43,10 @@ class LayerIsotherm(Isotherm):
     def own_derived(self) -> Iterable[Derived]:
         return (self.henry_constant(), *self.layer_size())
 
-    def review(self, situation: Situation) -> Iterator[Flag]:
+    def review(self, situation: Situation) -> Iterator[Notice]:
         yield from super().review(situation)
         if situation.values.get("interaction", 0) > (critical := critical_interaction(self.free_area)):
-            yield Flag(
+            yield Notice(
                 "phase-transition",
                 f"The interaction is above its critical value, {critical:.5g}, so the layer condenses and the "
                 "isotherm has a step. The stable branch was used, without hysteresis."

@@ -7,10 +7,10 @@ from scipy import constants
 
 from fitkit.arrays import Array
 from fitkit.data import units
-from fitkit.data.observations import Axis
 from fitkit.errors import InputError
 from fitkit.models.declaration import Arrays, Derived
-from fitkit.models.options import Option, Setting
+from fitkit.models.options import Option
+from fitkit.schema.common import Axis, Setting
 
 OPTIONS = (
     Option("specific_area", "of the adsorbent, for a molecule's size from a loading per mass", unit="m²/g"),

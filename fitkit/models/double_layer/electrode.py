@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.arrays import Array, as_arrays
-from fitkit.data.observations import Axis, Observations, observe
-from fitkit.data.sheet import Sheet
+from fitkit.data.dataset import Dataset
+from fitkit.data.observations import Observations, observe
 from fitkit.errors import InputError
-from fitkit.flags import Flag
 from fitkit.models.binding import parameter_value
 from fitkit.models.declaration import Arrays, Declaration, Diagram, Form, Parameter, Situation
 from fitkit.models.double_layer import curves, diagrams
-from fitkit.models.double_layer.electrolyte import Electrolyte
+from fitkit.models.double_layer.bulk_solution import BulkSolution
 from fitkit.models.double_layer.inner_layer import InnerLayer
-from fitkit.models.options import Setting
 from fitkit.physics.double_layer.interface import Interface, State
+from fitkit.schema.common import Axis, Setting
+from fitkit.schema.notice import Notice
 
 CAPACITIES = ("capacity", "high_frequency_capacity")
 E_PZC = Parameter("e_pzc", "potential of zero charge, without adsorption", "V", 0, (-5, 5), False, customary=True)
@@ -34,20 +34,20 @@ def forms_for(outputs: Iterable[str]) -> tuple[Form, ...]:
 class Electrode(Declaration):
     """Measured charges and capacities are per stated area, and so `roughness` times the true ones."""
 
-    failure = Flag("outside-validity", "has no stable state")
+    failure = Notice("outside-validity", "has no stable state")
     precision = 1e-8
     scattered_starts = 0
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
-        self.electrolyte, self.inner = Electrolyte(self.settings), InnerLayer(self.settings)
+        self.electrolyte, self.inner = BulkSolution(self.settings), InnerLayer(self.settings)
         self.control, self.relative_noise = inputs[0].name, output.name in CAPACITIES
         self.sees_potential = "potential" in (self.control, output.name)
         self.sees_inner_layer = self.sees_potential or output.name in CAPACITIES
 
     @classmethod
-    def suits(cls, form: Form, sheet: Sheet) -> bool:
-        return ("concentration" in form.inputs) == ("concentration" in sheet)
+    def suits(cls, form: Form, dataset: Dataset) -> bool:
+        return ("concentration" in form.inputs) == ("concentration" in dataset)
 
     def concentration(self, x: Arrays) -> Array:
         """Of the salt, at each point."""
@@ -114,12 +114,12 @@ class Electrode(Declaration):
         zero = float(np.median(along)) if zero is None else zero
         return (along, 0.0) if self.control == "charge" else (0.3 * (along - zero), zero)
 
-    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
+    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         held = given.get("e_pzc", "free")
         zero = None if str(held).strip().lower() == "free" else parameter_value(E_PZC, held, f"--set e_pzc={held}")
-        charges = self.rough_charges(observe(sheet, self.inputs, self.output), zero)[0]
+        charges = self.rough_charges(observe(dataset, self.inputs, self.output), zero)[0]
         found = self.electrolyte.measured_gamma(
-            sheet, self.screening({axis.name: sheet.values(axis.name, axis.unit) for axis in self.inputs})
+            dataset, self.screening({axis.name: dataset.in_unit(axis.name, axis.unit) for axis in self.inputs})
         )
         if self.inner.kind == "spline":
             ends = {"charge_low": np.floor(200 * charges.min() - 0.01), "charge_high": np.ceil(200 * charges.max())}
@@ -128,14 +128,14 @@ class Electrode(Declaration):
             }
         return found
 
-    def review(self, situation: Situation) -> Iterator[Flag]:
+    def review(self, situation: Situation) -> Iterator[Notice]:
         p = as_arrays(situation.values)
         charges = self.state(situation.x, p).charge
         yield from self.electrolyte.review(self.screening(situation.x))
         if np.isfinite(charges).any():
             yield from self.inner.review(p["roughness"] * charges)
         if (huge := np.abs(charges) > _PLAUSIBLE_CHARGE).any():
-            yield Flag(
+            yield Notice(
                 "outside-validity",
                 f"{situation.points(huge)} at a charge of over {_PLAUSIBLE_CHARGE} C/m², more than a layer of ions "
                 "can balance. Check the units and the electrode's area.",

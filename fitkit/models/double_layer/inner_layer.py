@@ -6,10 +6,11 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
-from fitkit.flags import Flag
 from fitkit.models.declaration import Arrays, Parameter, Values
-from fitkit.models.options import Option, Setting
+from fitkit.models.options import Option
 from fitkit.physics.double_layer import inner
+from fitkit.schema.common import Setting
+from fitkit.schema.notice import Notice
 
 _SPAN = (0.005, 20.0)
 _COEFFICIENTS = range(4, 41)
@@ -114,17 +115,17 @@ class InnerLayer:
     def idle_options(self) -> set[str]:
         return (set() if self._spline else _SPLINE_OPTIONS) | (set() if "rice" in self.kind else _RICE_OPTIONS)
 
-    def review(self, charges: Array) -> Iterator[Flag]:
+    def review(self, charges: Array) -> Iterator[Notice]:
         if "rice" in self.kind and (
             assumed := [n for n in sorted(_RICE_OPTIONS) if self._settings[n].origin == "default"]
         ):
             values = " and ".join(f"{name}={self._settings[name].value}".removesuffix(".0") for name in assumed)
-            yield Flag(
+            yield Notice(
                 "assumed-condition", f"Rice's model took {values}, as for mercury. Set them to change or confirm it."
             )
         slack = 0.1 * (self.high - self.low)
         if self._spline and (np.nanmin(charges) < self.low - slack or np.nanmax(charges) > self.high + slack):
-            yield Flag(
+            yield Notice(
                 "extrapolated",
                 f"The charges run from {np.nanmin(charges):.3g} to {np.nanmax(charges):.3g} C/m², well past the "
                 "spline, which is level there. Set charge_low and charge_high to those.",

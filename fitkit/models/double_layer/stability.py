@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitkit.arrays import Array
-from fitkit.flags import Flag
 from fitkit.models.declaration import Arrays
 from fitkit.physics.double_layer.interface import Interface, State
+from fitkit.schema.notice import Notice
 
 AtLevels = Callable[[Array, Arrays], Interface]
 """From concentrations and parameters."""
@@ -42,14 +42,14 @@ def is_stable(interface: AtLevels, p: Arrays, concentration: Array, state: State
     return np.asarray(~_falling(between, levels.size).any(axis=(-2, -1)))[..., None]
 
 
-def review(interface: AtLevels, p: Arrays, concentration: Array, *, fitted: bool) -> Iterator[Flag]:
+def review(interface: AtLevels, p: Arrays, concentration: Array, *, fitted: bool) -> Iterator[Notice]:
     levels = _some(concentration, 12)
     falling = _falling(interface(np.repeat(levels, _WIDE.size), p).at_charge(np.tile(_WIDE, levels.size)), levels.size)
     if falling.any():
         steps = np.flatnonzero(falling.any(axis=0))
         low, high = _WIDE[steps[0]], _WIDE[steps[-1] + 1]
         where = "outside the data, " if fitted else ""
-        yield Flag(
+        yield Notice(
             "unstable",
             f"These parameters are unstable {where}from a charge of {low:.3f} to {high:.3f} C/m²: "
             "the potential falls as the charge rises, so the capacity is negative and a real interface would "

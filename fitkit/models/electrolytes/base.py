@@ -8,16 +8,17 @@ import numpy as np
 from scipy import constants
 
 from fitkit.arrays import Array, as_arrays
-from fitkit.data.observations import Axis, Observations
-from fitkit.data.sheet import Sheet
-from fitkit.flags import Flag
+from fitkit.data.dataset import Dataset
+from fitkit.data.observations import Observations
 from fitkit.models.declaration import Arrays, Declaration, Form, Parameter, Situation, Values
 from fitkit.models.electrolytes import molar_volumes
-from fitkit.models.electrolytes.solution import SOLUTION_OPTIONS, Solution
+from fitkit.models.electrolytes.salt_solution import SOLUTION_OPTIONS, SaltSolution
 from fitkit.models.guessing import thinned, weights
-from fitkit.models.options import Option, Setting
+from fitkit.models.options import Option
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.physics.electrolytes.scales import Volumes
+from fitkit.schema.common import Axis, Setting
+from fitkit.schema.notice import Notice
 
 Theory = Callable[[Array, Arrays], Activity]
 
@@ -45,10 +46,10 @@ class Electrolyte(Declaration):
         super().__init__(settings, inputs, output)
         self.against = inputs[0].name
         self.converts = self.scale not in (None, self.against)
-        if self.converts and (published := Solution(self.settings).published_volume()):
+        if self.converts and (published := SaltSolution(self.settings).published_volume()):
             self.settings |= published
             self.citations = (*self.citations, f"{molar_volumes.CITATION}, for the molar volume")
-        self.solution = Solution(self.settings)
+        self.solution = SaltSolution(self.settings)
         self.salt, self.bjerrum_length = self.solution.salt, self.solution.bjerrum_length
         self.volumes = self.solution.volumes if self.converts else None
 
@@ -63,7 +64,7 @@ class Electrolyte(Declaration):
         """Scans of the positive parameters, each of shape (values, 1). The best of each scan is a start."""
         return [{}]
 
-    def validity(self, situation: Situation) -> Iterator[Flag]:
+    def validity(self, situation: Situation) -> Iterator[Notice]:
         yield from ()
 
     def parameters(self) -> tuple[Parameter, ...]:
@@ -75,16 +76,16 @@ class Electrolyte(Declaration):
         )
         return volumes | (set() if self.output.name == "emf" else {"cell"})
 
-    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
+    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         found = {}
         if self.converts:
             stated = {
                 name: setting for name, setting in self.settings.items() if not setting.origin.startswith("published")
             }
-            found = Solution(stated).measured_volume(sheet, self.against)
+            found = SaltSolution(stated).measured_volume(dataset, self.against)
         if self.output.name == "emf":
-            amount, voltage = sheet.values(self.against, self.inputs[0].unit), sheet.values("emf", "V")
-            sheet.refuse_any(amount == 0, sheet.column(self.against), "has no finite voltage. Remove the row.")
+            amount, voltage = dataset.in_unit(self.against, self.inputs[0].unit), dataset.in_unit("emf", "V")
+            dataset.refuse_any(amount == 0, dataset.column(self.against), "has no finite voltage. Remove the row.")
             usable = np.isfinite(amount + voltage)
             if "cell" not in self.settings and usable.any():
                 trend = (voltage[usable] - voltage[usable].mean()) @ np.log(amount[usable])
@@ -157,17 +158,17 @@ class Electrolyte(Declaration):
             found.append((costs[best], values | dict(zip(zeros, map(float, linear[best]), strict=True))))
         return [values for _, values in sorted(found, key=lambda pair: pair[0])]
 
-    def review(self, situation: Situation) -> Iterator[Flag]:
+    def review(self, situation: Situation) -> Iterator[Notice]:
         yield from self.solution.assumptions(uses_density=self.converts or self.against == "molality")
         yield from self.validity(situation)
         if self.volumes and self.setting("conversion") == "on" and self.setting("molar_volume") is None:
             yield self._neglected_volume(situation, self.volumes)
 
-    def beyond(self, situation: Situation, most: float, limit: str) -> Iterator[Flag]:
+    def beyond(self, situation: Situation, most: float, limit: str) -> Iterator[Notice]:
         """A warning if the ionic strength exceeds `most`."""
         strength, unit = self.salt.ionic_strength(situation.x[self.against]).max(), self.inputs[0].unit
         if strength > most * (1 + 1e-9):
-            yield Flag(
+            yield Notice(
                 "outside-validity",
                 f"The ionic strength reaches {strength:.3g} {unit}, and {limit} up to {most:g} {unit}. "
                 f"Keep to --range {self.against}=:{most / self.salt.ionic_strength(1):.4g}.",
@@ -196,10 +197,10 @@ class Electrolyte(Declaration):
         phrases = [f"{shown[name].name} by {shifts[name]:+.2g} {shown[name].unit}".rstrip() for name in sound]
         return f", and would move {' and '.join(phrases)}" if phrases else ""
 
-    def _neglected_volume(self, situation: Situation, volumes: Volumes) -> Flag:
+    def _neglected_volume(self, situation: Situation, volumes: Volumes) -> Notice:
         usual = replace(volumes, limiting=_USUAL_VOLUME)
         change, relative = self.difference(situation, lambda amount, p: self.predicted(self.theory, amount, p, usual))
-        return Flag(
+        return Notice(
             "approximate-scale",
             "The salt's molar volume is unknown, so concentration was taken as molality times the solvent's density, "
             f"with no further conversion. A usual {1000 * _USUAL_VOLUME:g} cm³/mol would change the model by up to "

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.arrays import Array, as_arrays
-from fitkit.flags import Flag
 from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
-from fitkit.models.electrolytes.solution import CONVERSION_OPTIONS
-from fitkit.models.electrolytes.truncation import truncation_flags
+from fitkit.models.electrolytes.salt_solution import CONVERSION_OPTIONS
+from fitkit.models.electrolytes.truncation import truncation_notices
 from fitkit.models.options import Option
 from fitkit.physics.electrolytes import hnc
 from fitkit.physics.electrolytes.salt import Activity
+from fitkit.schema.notice import Notice
 
 MOREIRA_NETZ = "Moreira & Netz, Eur. Phys. J. D 21, 83 (2002)"
 DIAMETER = Parameter("diameter", "mean ionic diameter", "Å", typical=4.5, span=(1, 15))
@@ -86,22 +86,22 @@ class ChargedSpheres(Electrolyte):
     def solved_hnc(self, concentration: Array, p: Arrays) -> Activity:
         return hnc.activity(concentration, self.salt, self.bjerrum_length, *self.diameters(p))
 
-    def accuracy(self, situation: Situation) -> Iterator[Flag]:
-        yield from truncation_flags(self, situation, self.solved_hnc, "HNC", "Use tcphc-hnc")
+    def accuracy(self, situation: Situation) -> Iterator[Notice]:
+        yield from truncation_notices(self, situation, self.solved_hnc, "HNC", "Use tcphc-hnc")
 
-    def validity(self, situation: Situation) -> Iterator[Flag]:
+    def validity(self, situation: Situation) -> Iterator[Notice]:
         yield from self.accuracy(situation)
         yield from self.beyond(situation, _CHECKED_TO, "these theories have been checked against simulation only")
         contact = np.mean(self.diameters(as_arrays(situation.values)))
         coupling = self.salt.z_cation * self.salt.z_anion * self.bjerrum_length / contact
         if coupling > _STRONGEST_COUPLING:
-            yield Flag(
+            yield Notice(
                 "strong-coupling",
                 f"A cation and an anion in contact attract with {coupling:.1f} kT, so many are paired. Even HNC is "
                 "only approximate then, and the diameter has an error of theory that fitkit cannot estimate.",
             )
         if self.interchangeable() and situation.cannot_tell(self.interchangeable()):
-            yield Flag(
+            yield Notice(
                 "not-assignable",
                 "For a z:z salt, swapping the diameters changes nothing, so the data give only the smaller and the "
                 "larger diameter: these cannot be assigned to the ions. To assign them, fix one with --set.",

@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
+from fitkit.data.dataset import Dataset
 from fitkit.data.salts import NamedSalt, parse_salt
-from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
 from fitkit.physics.electrolytes.scales import Volumes, volumes_from_densities
 
@@ -51,9 +51,11 @@ def published_volume(salt: NamedSalt) -> float | None:
     )
 
 
-def measured_volumes(sheet: Sheet, against: str, salt: NamedSalt, molar_mass: float | None, solvent: float) -> Volumes:
+def measured_volumes(
+    dataset: Dataset, against: str, salt: NamedSalt, molar_mass: float | None, solvent: float
+) -> Volumes:
     """From the `density` column. The molar mass is in g/mol and the solvent's density in kg/L."""
-    place = f"{sheet.table.name}, column '{sheet.column('density').header}'"
+    place = f"{dataset.table.name}, column '{dataset.column('density').header}'"
     cure = "or give --set molar_volume=CM3_PER_MOL to do without the column."
     if molar_mass is None:
         if salt.cation is None:
@@ -62,8 +64,8 @@ def measured_volumes(sheet: Sheet, against: str, salt: NamedSalt, molar_mass: fl
 
         molar_mass = sum(count * periodictable.formula(name).mass for (name, _), count in _ions(salt))
     amount, density = (
-        sheet.values(against, "mol/kg" if against == "molality" else "mol/L"),
-        sheet.values("density", "kg/L"),
+        dataset.in_unit(against, "mol/kg" if against == "molality" else "mol/L"),
+        dataset.in_unit("density", "kg/L"),
     )
     usable = np.isfinite(amount + density)
     amount, density, mass = amount[usable], density[usable], molar_mass / 1000

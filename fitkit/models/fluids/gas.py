@@ -7,14 +7,14 @@ import numpy as np
 from scipy import constants
 
 from fitkit.arrays import Array
-from fitkit.data.observations import Axis
 from fitkit.errors import InputError
-from fitkit.flags import Flag
 from fitkit.models.citations import DUDCHIK_KULESHOV
 from fitkit.models.declaration import Arrays, Declaration, Parameter, Situation, Values
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS, molar_mass
-from fitkit.models.options import Option, Setting
+from fitkit.models.options import Option
 from fitkit.physics.fluids import walls
+from fitkit.schema.common import Axis, Setting
+from fitkit.schema.notice import Notice
 
 VESSEL_OPTIONS = (
     *SUBSTANCE_OPTIONS,
@@ -88,14 +88,14 @@ class Gas(Declaration):
     def parameters(self) -> tuple[Parameter, ...]:
         return (*self.gas_parameters(), *filter(None, [self._wall, _IMPURITY if self.impure else None]))
 
-    def flags(self, situation: Situation) -> list[Flag]:
-        found = super().flags(situation)
+    def notices(self, situation: Situation) -> list[Notice]:
+        found = super().notices(situation)
         if fitted := situation.fitted & {parameter.name for parameter in (*_WALL.values(), _IMPURITY)}:
             message = (
                 f"A fitted {' or '.join(sorted(fitted))} also takes up the model's own error, so it is no evidence of "
                 "adsorption or of an impurity. Check it against the vessel, or an analysis of the gas."
             )
-            found.append(Flag("theory-error", message))
+            found.append(Notice("theory-error", message))
         return found
 
     def uncorrected(self) -> Self | None:

@@ -6,24 +6,27 @@ from typing import ClassVar
 import numpy as np
 
 from fitkit.arrays import Array, as_arrays
-from fitkit.data.observations import Axis, Observations
+from fitkit.data.observations import Observations
 from fitkit.errors import InputError
-from fitkit.flags import Flag
 from fitkit.models.declaration import Arrays, Declaration, Form, Parameter, Situation, Values
 from fitkit.models.free_areas import ChosenFreeArea
 from fitkit.models.guessing import thinned, valleys, weights
-from fitkit.models.options import Option, Setting
+from fitkit.models.options import Option
 from fitkit.physics import free_area
 from fitkit.physics.fluids import hard_bodies
 from fitkit.physics.fluids.equation import Isotherm
-from fitkit.simulation.library import check_order
+from fitkit.schema.common import Axis, Setting
+from fitkit.schema.notice import Notice
+from fitkit.simulation.library import check_order, own_simulation
 
 OUTPUTS = ("z", "chemical_potential", "residual_helmholtz")
 REDUCED_FORMS = (
     *(Form(("packing_fraction",), output) for output in OUTPUTS),
     Form(("virial_order",), "virial_coefficient"),
 )
-FREE_AREA = Option("free_area", "in place of eos: a free-area function's name, or a simulation's folder")
+FREE_AREA = Option(
+    "free_area", "in place of eos: a free-area function's name, or a simulation's folder", read_file=own_simulation
+)
 _HIGHEST_ORDER = 30
 # Where an approximation counts as off, against the most accurate equation.
 _TOLERATED = 0.05
@@ -32,14 +35,14 @@ _TOLERATED = 0.05
 class HardBody(Declaration):
     dimension: ClassVar[int]
     accurate: ClassVar[Isotherm]
-    failure = Flag("outside-validity", "is beyond its densest state")
+    failure = Notice("outside-validity", "is beyond its densest state")
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
         name = self.setting("free_area")
         if name and "eos" in settings:
             raise InputError("eos and free_area each choose the equation. Give one of them.")
-        self.chosen = ChosenFreeArea(name, self.dimension) if name else None
+        self.chosen = ChosenFreeArea(self.settings["free_area"], self.dimension) if name else None
         if self.chosen:
             del self.settings["eos"]
 
@@ -113,7 +116,7 @@ class HardBody(Declaration):
     def is_mixture(self) -> bool:
         return False
 
-    def review(self, situation: Situation) -> Iterator[Flag]:
+    def review(self, situation: Situation) -> Iterator[Notice]:
         if self.output.name == "virial_coefficient":
             return
         x, p = situation.x, as_arrays(situation.values)
@@ -125,8 +128,8 @@ class HardBody(Declaration):
             yield from self.chosen.review(situation, packing)
         if (frozen := packing > freezing).any() and not self.is_mixture():
             reason = f"above a packing fraction of {freezing}, where the fluid is no longer the stable phase"
-            yield Flag("outside-validity", f"{situation.points(frozen)} {reason}. Leave out what does not belong.")
+            yield Notice("outside-validity", f"{situation.points(frozen)} {reason}. Leave out what does not belong.")
         errors = np.abs(self.equation(p).z(packing) / self.accurate.z(packing) - 1)
         if (off := errors > _TOLERATED).any() and not self.is_mixture():
             reason = f"where this equation's Z is off by up to {100 * errors[off].max():.0f}% for true hard bodies"
-            yield Flag("theory-error", f"{situation.points(off)} {reason}. Use one of Kolafa's.")
+            yield Notice("theory-error", f"{situation.points(off)} {reason}. Use one of Kolafa's.")

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.flags import Flag
 from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
-from fitkit.models.fluids.pair_potential import quantum_flags
+from fitkit.models.fluids.pair_potential import quantum_notices
 from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT, SUPERCRITICAL_EXAMPLE, Fluid
 from fitkit.physics.fluids.equation import CriticalPoint
+from fitkit.schema.notice import Notice
 
 
 class LennardJonesFluid(Fluid):
@@ -37,9 +37,9 @@ class LennardJonesFluid(Fluid):
             Derived("critical_density", "its critical density", "mol/L", lambda p: unit.density / p["sigma"] ** 3),
         )
 
-    def review(self, situation: Situation) -> Iterator[Flag]:
+    def review(self, situation: Situation) -> Iterator[Notice]:
         yield from super().review(situation)
-        yield from quantum_flags(self.temperature(situation.x))
+        yield from quantum_notices(self.temperature(situation.x))
 
     def notes(self) -> tuple[str, ...]:
         return (

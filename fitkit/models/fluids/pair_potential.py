@@ -6,19 +6,19 @@ import numpy as np
 
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.observations import Observations
-from fitkit.flags import Flag
 from fitkit.models.declaration import Arrays, Derived, Form, Situation, Values
 from fitkit.models.fluids.gas import WELL_DEPTH, Gas
 from fitkit.models.guessing import scan_amplitudes, thinned
 from fitkit.physics.fluids import walls
 from fitkit.physics.fluids.lennard_jones import covolume
+from fitkit.schema.notice import Notice
 
 _QUANTUM_BELOW = 50.0
 
 
-def quantum_flags(temperature: Array) -> Iterator[Flag]:
+def quantum_notices(temperature: Array) -> Iterator[Notice]:
     if (coldest := temperature.min()) < _QUANTUM_BELOW:
-        yield Flag(
+        yield Notice(
             "outside-validity",
             f"The temperatures reach down to {coldest:g} K, where real gases need quantum corrections that this "
             f"model lacks. Check that they are not in °C, or keep to --range temperature={_QUANTUM_BELOW:g}:.",
@@ -78,5 +78,5 @@ class PairPotential(Gas):
             Derived("covolume", "b₀ = 2πN_Aσ³/3", "cm³/mol", lambda p: covolume(p["sigma"])),
         )
 
-    def review(self, situation: Situation) -> Iterator[Flag]:
-        return quantum_flags(situation.x["temperature"])
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        return quantum_notices(situation.x["temperature"])

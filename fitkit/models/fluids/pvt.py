@@ -7,19 +7,21 @@ import numpy as np
 
 from fitkit.arrays import Array, as_arrays
 from fitkit.data import units
-from fitkit.data.observations import Axis, Observations
+from fitkit.data.dataset import Dataset
+from fitkit.data.observations import Observations
 from fitkit.data.quantities import QUANTITIES
-from fitkit.data.sheet import Sheet
 from fitkit.errors import InputError
-from fitkit.flags import Flag
 from fitkit.models.declaration import Arrays, Example, Form, Situation, Values, View
 from fitkit.models.fluids.gas import GAS_OPTIONS, Gas
 from fitkit.models.fluids.search import search
 from fitkit.models.guessing import thinned
-from fitkit.models.options import Option, Setting
+from fitkit.models.options import Option
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.fluids import walls
 from fitkit.physics.fluids.equation import Isotherm
+from fitkit.schema.common import Axis, Setting
+from fitkit.schema.fit import KEYES_CAPTION
+from fitkit.schema.notice import Notice
 
 _BY_MASS = {"density": "kg/m³", "molar_volume": "L/kg"}
 _AT_A_STATE = ("z", "chemical_potential", "residual_helmholtz")
@@ -50,7 +52,7 @@ class Fluid(Gas):
     prefers_uncertain = True
     scattered_starts = 0
     precision = 1e-11
-    failure = Flag("outside-validity", "is beyond its densest state")
+    failure = Notice("outside-validity", "is beyond its densest state")
     athermal: ClassVar[bool] = False
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
@@ -85,8 +87,8 @@ class Fluid(Gas):
     def idle_options(self) -> set[str]:
         return super().idle_options() | ({"temperature"} & set(self._units))
 
-    def settings_from(self, sheet: Sheet, given: Mapping[str, object]) -> dict[str, Setting]:
-        if "density" in self._units and "amagat" in (sheet.column("density").unit or "").lower():
+    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
+        if "density" in self._units and "amagat" in (dataset.column("density").unit or "").lower():
             return {"amagat": Setting(float(units.convert(1, "amagat", "mol/L")), "mol/L", "that of an ideal gas")}
         return {}
 
@@ -165,7 +167,7 @@ class Fluid(Gas):
         scan = {name: np.asarray(fixed.get(name, values)) for name, values in self.scan(temperature, density).items()}
         return [values | self.slight_corrections(temperature) for values in search(misses, scan)]
 
-    def review(self, situation: Situation) -> Iterator[Flag]:
+    def review(self, situation: Situation) -> Iterator[Notice]:
         x, p = situation.x, as_arrays(situation.values)
         temperature, given = self.temperature(x), self.inputs[0].name
         fluid, dosed = self._contents(temperature, p)
@@ -180,11 +182,21 @@ class Fluid(Gas):
         )
         for outside, reason in ((fluid.unstable(density), two_phase), *self.beyond(temperature, density, p)):
             if (chosen := np.broadcast_to(outside, x[given].shape)).any():
-                yield Flag("outside-validity", f"{situation.points(chosen)} {reason}. Leave out what does not belong.")
+                yield Notice(
+                    "outside-validity", f"{situation.points(chosen)} {reason}. Leave out what does not belong."
+                )
 
     def views(self) -> tuple[View, ...]:
         def keyes(x: Arrays, y: Array) -> tuple[Array, Array]:
             _, density, z = self.states(x, y, {}) or np.full((3, y.size), np.nan)
             return density, 1000 * (z - 1) / density
 
-        return (View("keyes", Axis("density", "density", "mol/L"), Axis("keyes", "(Z − 1)/density", "cm³/mol"), keyes),)
+        return (
+            View(
+                "keyes",
+                KEYES_CAPTION,
+                Axis("density", "density", "mol/L"),
+                Axis("keyes", "(Z − 1)/density", "cm³/mol"),
+                keyes,
+            ),
+        )

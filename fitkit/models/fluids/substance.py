@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 
 from fitkit.errors import InputError, listing
-from fitkit.models.options import Option, Setting
+from fitkit.models.options import Option
+from fitkit.schema.common import Setting
 
 _FORMULAS = {
     "helium": "He", "neon": "Ne", "argon": "Ar", "krypton": "Kr", "xenon": "Xe", "hydrogen": "H2", "nitrogen": "N2",

@@ -1,0 +1,94 @@
+"""The files of a batch, each under a name that is its own."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fitkit.data.document import STANDARD_INPUT
+from fitkit.data.opening import open_document
+from fitkit.errors import InputError, listing
+from fitkit.report.batch import FITS, OVERVIEW, TABLE
+from fitkit.results.storage import BATCH, RECIPE, REPORT, SUMMARY
+from fitkit.schema.notice import Notice
+
+SUFFIXES = (
+    *("csv", "tsv", "tab", "txt", "dat", "asc", "prn"),
+    *("xlsx", "xlsm", "xlsb", "xls", "ods", "xml", "aif", "json", "mpt", "dta"),
+)
+
+
+class Source(NamedTuple):
+    name: str
+    data: Any
+
+
+def sources_of(given: Sequence[Any], out: Path) -> tuple[list[Source], list[Notice]]:
+    """A name does not depend on the working folder, so that a batch can be resumed from anywhere."""
+    depths: dict[Path, int] = {}
+    others: list[Source] = []
+    passed_over = []
+    for data in given:
+        if not isinstance(data, str | os.PathLike) or data == STANDARD_INPUT:
+            document = open_document(data)
+            others.append(Source(document.name + f" {len(others) + 1}" * (len(given) > 1), document))
+        elif os.path.isdir(data):
+            folder = Path(os.path.abspath(data))
+            for path in _files_under(folder, out):
+                # Reading a pipe would wait for ever. A broken link is kept, to fail in plain sight.
+                if path.suffix[1:].lower() in SUFFIXES and (os.path.isfile(path) or not os.path.exists(path)):
+                    depths.setdefault(path, len(path.relative_to(folder).parts))
+                else:
+                    passed_over.append(path.relative_to(folder).as_posix())
+        elif os.path.exists(data):
+            depths.setdefault(Path(os.path.abspath(data)), 1)
+        elif Source(os.fspath(data), data) not in others:
+            others.append(Source(os.fspath(data), data))
+    own = {os.path.realpath(out / name) for name in (BATCH, TABLE, *OVERVIEW)}
+    for data in (*depths, *(each for each in given if isinstance(each, str | os.PathLike))):
+        if os.path.realpath(data) in (*own, os.path.realpath(out)):
+            raise InputError(f"{data} is among the data, and is where the batch writes. Give another --out.")
+    if len(given) == 1 and others:
+        open_document(others[0].data)  # A lone path that is misspelt is refused, and leaves no folder behind.
+    if not depths and not others:
+        raise InputError(f"There is no data file in {listing(given)}. Their names must end in {listing(SUFFIXES, 20)}.")
+    message = f"{len(passed_over)} file(s) do not look like data, and were not read: {listing(passed_over)}."
+    return sorted([*_named(depths), *others], key=lambda each: each.name), [
+        Notice("files-passed-over", message)
+    ] * bool(passed_over)
+
+
+def _files_under(folder: Path, out: Path) -> Iterator[Path]:
+    """Without hidden files, Office's lock files, and fitkit's own results."""
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename} cannot be listed: {error.strerror}. Move it, or name the files.")
+
+    seen: set[str] = set()
+    for place, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
+        if os.path.realpath(place) in seen:
+            folders.clear()
+            continue
+        seen.add(os.path.realpath(place))
+        inner = (Path(place, name) for name in folders if not name.startswith("."))
+        folders[:] = sorted(path.name for path in inner if not _holds_results(path, out))
+        yield from (Path(place, name) for name in sorted(files) if not name.startswith((".", "~$")))
+
+
+def _holds_results(folder: Path, out: Path) -> bool:
+    saved = os.path.isfile(folder / SUMMARY) and any(os.path.isfile(folder / name) for name in (REPORT, RECIPE))
+    batch = os.path.isfile(folder / BATCH) and os.path.isdir(folder / FITS)
+    return saved or batch or os.path.realpath(folder) == os.path.realpath(out)
+
+
+def _named(depths: dict[Path, int]) -> list[Source]:
+    """Files of one name are told apart by their folders."""
+    while True:
+        names: dict[str, list[Path]] = {}
+        for path, depth in depths.items():
+            names.setdefault(Path(*path.parts[-depth:]).as_posix(), []).append(path)
+        if not (clashing := [path for paths in names.values() if len(paths) > 1 for path in paths]):
+            return [
+                Source(os.fsencode(name).decode(errors="backslashreplace"), path) for name, (path,) in names.items()
+            ]
+        depths = depths | {path: depths[path] + 1 for path in clashing}

@@ -1,0 +1,134 @@
+"""Applies a Selection to a Document, which gives a Dataset."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.data import units
+from fitkit.data.choice import choose
+from fitkit.data.columns import Column, find_header, interpret
+from fitkit.data.dataset import Dataset
+from fitkit.data.document import Document
+from fitkit.data.electrode import at_electrode
+from fitkit.data.numbers import parse_number
+from fitkit.data.quantities import QUANTITIES
+from fitkit.data.selection import Range, Selection
+from fitkit.data.table import Table
+from fitkit.errors import InputError, listing, suggest
+from fitkit.mentions import mention
+from fitkit.schema.notice import Notice
+
+# An inclusive end must survive the rounding of a change of unit.
+_ROUNDING = 1e-12
+
+
+def select(document: Document, selection: Selection, by: str | None = None) -> Dataset:
+    """`by` names a column that will later part the rows."""
+    table, number = choose(document.tables(selection.read), selection, by)
+    return narrowed(document, table, replace(selection, table=number))
+
+
+def narrowed(document: Document, table: Table, selection: Selection) -> Dataset:
+    dataset = _matching_rows(document, table, selection)
+    # A range of frequency is one way to choose it, and a range of capacity needs it chosen.
+    for name, limits in selection.ranges.items():
+        if name != "capacity":
+            dataset = _within(dataset, name, limits)
+    dataset = at_electrode(dataset, selection.read)
+    if "capacity" in selection.ranges:
+        dataset = _within(dataset, "capacity", selection.ranges["capacity"])
+    return dataset
+
+
+def excerpt(document: Document, table: Table, selection: Selection) -> Dataset:
+    """Only the rows that `where` keeps, and nothing else of the file. Narrowed, it gives what the file would give."""
+    dataset = _matching_rows(document, table, selection)
+    own = replace(table.take(dataset.rows), notices=dataset.notices, excerpt_of=(dataset.rows, len(table)))
+    return replace(dataset, document=document.without_content(), table=own, rows=np.arange(len(own)))
+
+
+def _matching_rows(document: Document, table: Table, selection: Selection) -> Dataset:
+    columns = interpret(table, selection.columns, selection.units)
+    dataset = Dataset(document, table, selection, columns, np.arange(len(table)), table.notices)
+    for header, values in selection.where.items():
+        if not values:
+            raise InputError(f"{mention('where', header)} has no values.", "Give at least one.", code="missing-value")
+        matches = [_where(dataset, header, value) for value in values]
+        notices = dict.fromkeys(notice for each in matches for notice in each.notices)
+        rows = np.unique(np.concatenate([each.rows for each in matches]))
+        dataset = replace(dataset, rows=rows, notices=tuple(notices))
+    return dataset
+
+
+def _where(dataset: Dataset, header: str, value: str) -> Dataset:
+    place = mention("where", header, value)
+    column = dataset.named(header, place)
+    number, rounding = parse_number(value), 0.0
+    if number is None and column.unit and _has_unit(value):
+        number, rounding = units.parse_amount(value, column.unit, place) / column.factor, _ROUNDING
+    if value.strip():
+        dataset = dataset.labelled(column)
+    cells = dataset.table.fields[column.index].cells
+    if number is None:
+        kept = dataset.keep(cells.texts[dataset.rows] == value.strip())
+    else:
+        kept = dataset.keep(np.abs(cells.parsed.numbers[dataset.rows] - number) <= rounding * abs(number))
+        spellings = dict.fromkeys(kept.cells(column)) if dataset.is_label(column) else {}
+        if len(spellings) > 1 and value.strip() in spellings:
+            kept = kept.keep(cells.texts[kept.rows] == value.strip())
+            cause = f"In '{column.header}', {listing(spellings)} were taken for different labels."
+            kept = kept.with_notice(Notice.of("rows-left-out", cause, field="where"))
+    if not len(kept):
+        cure = suggest(value, dict.fromkeys(dataset.cells(column)))
+        raise InputError(f"{place} matches no row of {dataset.table.name}.", cure, code="no-rows")
+    return kept
+
+
+def _has_unit(text: str) -> bool:
+    try:
+        return units.is_unit(units.read_amount(text, "").unit or "")
+    except InputError:
+        return False
+
+
+def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
+    place = mention("ranges", name, limits)
+    if name in dataset or name in QUANTITIES:
+        column = dataset.column(name)
+    else:
+        column = dataset.columns[find_header(dataset.table, name, place)]
+    # In 1:5bar the unit serves both ends.
+    stated = next((end.unit for end in (limits.low, limits.high) if end and end.unit), None)
+    standard = _standard_unit(name, column)
+
+    def in_column_unit(end: units.Amount) -> float:
+        return units.parse_amount(end._replace(unit=end.unit or stated or standard or None), column.unit, place)
+
+    low = in_column_unit(limits.low) if limits.low else -np.inf
+    high = in_column_unit(limits.high) if limits.high else np.inf
+    if low > high:
+        raise InputError(f"{place}: the low end is above the high end.", "Swap them.", code="bad-value")
+    dataset = dataset.without_gaps(column)
+    numbers = dataset.numbers(column)
+    if name in QUANTITIES:
+        dataset.in_unit(name, None)  # An impossible value is refused, not hidden by the range.
+    kept = dataset.keep((numbers >= low - _ROUNDING * abs(low)) & (numbers <= high + _ROUNDING * abs(high)))
+    advice = ""
+    if standard is not None and not stated and units.convert(1.0, str(column.unit), standard) != 1:
+        advice = f"A bare number is in {standard}, but the column is in {column.unit}: add the unit if you meant that."
+    if not len(kept):
+        cause = f"{place} leaves no row of {dataset.table.name}"
+        if numbers.size:
+            cause += f", whose {name} runs from {numbers.min():g} to {numbers.max():g} {column.unit or ''}".rstrip()
+        raise InputError(f"{cause}.", advice or "Widen it.", code="no-rows")
+    if advice and len(kept) == len(dataset):
+        return kept.with_notice(Notice.of("range-unused", f"{place} left every row in.", advice))
+    return kept
+
+
+def _standard_unit(name: str, column: Column) -> str | None:
+    """The quantity's standard unit, if the column can be converted to it."""
+    standard = QUANTITIES[name].unit if name in QUANTITIES else None
+    if column.unit is None or standard is None or not units.compatible(column.unit, standard):
+        return None
+    return standard

@@ -1,0 +1,89 @@
+"""Reads the adsorption information file (Evans, Bon, Senkovska & Kaskel, Langmuir 37, 4222 (2021))."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fitkit.data import limits
+from fitkit.data.cells import Cells
+from fitkit.data.headers import Reading
+from fitkit.data.read.isotherm import quantity_field
+from fitkit.data.read_options import ReadOptions
+from fitkit.data.table import Field, Table
+from fitkit.errors import InputError
+
+_BRANCHES = {"_adsorp_": "adsorption", "_desorp_": "desorption"}
+_COLUMN = re.compile(r"(pressure|amount(?:_excess|_absolute|_net)?)(_uncertainty)?")
+# Units may be spelt as QUDT does: MilliMOL-PER-GM.
+_QUDT = {"-PER-": "/", "Milli": "m", "Kilo": "k", "Mega": "M", "Centi": "c", "GM": "g", "MOL": "mol", "DEG_C": "°C"}
+
+
+def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
+    from gemmi import cif
+
+    limits.require_at_most(text.count(b"\n"), limits.MOST_ROWS, "rows", name)
+    try:
+        blocks = cif.read_string(re.sub(r"\r\n?", "\n", text.decode()))
+    except (ValueError, RuntimeError) as error:
+        fault = re.sub(r"^\w+:(\d+)\S*", r"line \1:", str(error))[:200]
+        raise InputError(f"{name} is not a valid AIF file: {fault}. Correct it there.") from None
+    tables = [table for block in blocks for table in _branches(block, name)]
+    if not tables:
+        raise InputError(
+            f"{name} is a CIF or STAR file with no _adsorp_ or _desorp_ loop, so no isotherm. Give an AIF."
+        )
+    return tables
+
+
+def _branches(block: Any, name: str) -> list[Table]:
+    from gemmi import cif
+
+    facts = {item.pair[0].lower(): cif.as_string(item.pair[1]).strip() for item in block if item.pair}
+    unit = {kind: _unit(facts.get(f"_units_{kind}")) for kind in ("pressure", "loading", "temperature")}
+    material = facts.get("_adsnt_material_id") or facts.get("_sample_material_id")
+    subject = " on ".join(
+        filter(None, (facts.get("_exptl_adsorptive_name") or facts.get("_exptl_adsorptive"), material))
+    )
+    tables = []
+    for loop in (item.loop for item in block if item.loop and item.loop.length()):
+        if not (branch := _BRANCHES.get(loop.tags[0][:8].lower())):
+            continue
+        values = [cif.as_string(value) for value in loop.values]
+        columns = {tag.lower(): values[index :: loop.width()] for index, tag in enumerate(loop.tags)}
+        fields = [
+            replace(_field(tag, cells, unit), number=index) for index, (tag, cells) in enumerate(columns.items(), 1)
+        ]
+        conditions = {}
+        if facts.get("_exptl_temperature") and unit["temperature"]:
+            conditions["temperature"] = f"{facts['_exptl_temperature']} {unit['temperature']}"
+        stated = Cells.of_text(columns.get(f"{loop.tags[0][:8].lower()}p0") or [facts.get("_exptl_p0", "")])
+        if (saturated := stated.parsed.numbers[stated.parsed.numbers > 0]).size and unit["pressure"]:
+            conditions["saturation_pressure"] = f"{np.median(saturated):.8g} {unit['pressure']}"
+        tables.append(
+            Table(
+                name,
+                tuple(fields),
+                range(1, loop.length() + 1),
+                "point",
+                f"{branch} of {subject}" if subject else branch,
+                conditions=conditions,
+                citation=f"doi:{doi}" if (doi := facts.get("_citation_doi")) else None,
+                aside=branch == "desorption",
+            )
+        )
+    return tables
+
+
+def _unit(text: str | None) -> str | None:
+    if text and text.lower() in ("relative", "p/p0"):
+        return ""
+    return re.sub("|".join(_QUDT), lambda match: _QUDT[match[0]], text) if text else None
+
+
+def _field(tag: str, cells: list[str], unit: dict[str, str | None]) -> Field:
+    if not (match := _COLUMN.fullmatch(tag[8:])):
+        return Field(tag, Reading(tag), Cells.of_text(cells))
+    quantity = "pressure" if match[1] == "pressure" else "loading"
+    return quantity_field(tag, quantity, unit[quantity], cells, error=bool(match[2]))

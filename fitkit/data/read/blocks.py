@@ -1,0 +1,90 @@
+"""Parts the rows of a text or a worksheet into blocks of numbers, each with the words above it."""
+
+from dataclasses import dataclass
+
+from fitkit.data.labels import read_label
+from fitkit.data.limits import MOST_TABLES, require_at_most
+from fitkit.data.read.rows import Record, is_data, is_numbered_header, is_remark, is_row_like, recognised
+
+_LOOKED_AT = 8
+
+
+@dataclass
+class Block:
+    above: list[Record]
+    body: list[Record]
+    typical: list[str]
+    """The cells of its first sound row."""
+    continues: bool = False
+    """It stands under a subheading, and has the headers of the block before it."""
+
+
+def blocks_in(records: list[Record], name: str) -> list[Block]:
+    blocks: list[Block] = []
+    words: list[Record] = []
+    for record in records:
+        if not is_data(record.cells) or ((words or not blocks) and is_numbered_header(record.cells)):
+            words.append(record)
+            continue
+        if words or not blocks:
+            _place(words, record, blocks)
+            require_at_most(len(blocks), MOST_TABLES, "tables", name)
+            words = []
+        blocks[-1].body.append(record)
+    if blocks:
+        blocks[-1].body += words
+    for block in blocks:
+        while len(block.body) > 1 and not is_row_like(block.body[-1], block.typical):
+            block.body.pop()
+    return blocks
+
+
+def _place(words: list[Record], following: Record, blocks: list[Block]) -> None:
+    """The words between two rows of numbers are damaged rows, a repeated header, or the start of a block."""
+    start, end = 0, len(words)
+    while blocks and start < end and _is_damaged(words[start], blocks[-1].typical):
+        start += 1
+    while end > start and _is_damaged(words[end - 1], following.cells):
+        end -= 1
+    between, last = words[start:end], blocks[-1] if blocks else None
+    if last:
+        last.body += words[:start]
+    labelled = any(is_remark(record.cells) or read_label(record.text) for record in between)
+    if last and not labelled and all(each.cells in [row.cells for row in last.above[-_LOOKED_AT:]] for each in between):
+        last.body += words[end:]
+        return
+    subheading = all(is_remark(record.cells) or read_label(record.text) for record in between)
+    if last and not subheading and not _starts_table(between, last):
+        last.body += words[start:]
+    else:
+        continues = bool(last and subheading and len(last.typical) == len(following.cells) and not _is_scrap(last))
+        blocks.append(Block(between, words[end:], following.cells, continues))
+
+
+def _is_damaged(record: Record, typical: list[str]) -> bool:
+    cells = record.cells
+    return (
+        is_row_like(record, typical) and not read_label(record.text) and not recognised(cells) and not _is_units(cells)
+    )
+
+
+def _is_units(cells: list[str]) -> bool:
+    """A row of units may hold 1, a dash or a power of ten, and no other digit first."""
+    return all(
+        cell in ("", "1", "-") or cell.startswith(("1/", "10^")) or not cell.lstrip("-+−.")[:1].isdigit()
+        for cell in cells
+    ) and not cells[0].startswith("#")
+
+
+def _is_scrap(block: Block) -> bool:
+    """A title that happens to hold two numbers."""
+    return (
+        len(block.body) < 3
+        and not block.continues
+        and not any(recognised(each.cells) for each in block.above[-_LOOKED_AT:])
+    )
+
+
+def _starts_table(words: list[Record], before: Block) -> bool:
+    after_blank = words[-1].line - before.body[-1].line > len(words)
+    return after_blank or _is_scrap(before) or any(recognised(record.cells) > 1 for record in words[-_LOOKED_AT:])

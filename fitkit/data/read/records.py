@@ -1,0 +1,104 @@
+"""Cuts lines of text into cells, by a delimiter that it finds."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from fitkit.data.labels import read_label
+from fitkit.data.numbers import looks_numeric
+from fitkit.data.read.rows import Record, is_data, is_remark
+from fitkit.data.read_options import SPACES
+
+Line = tuple[int, str]
+
+WIDE_SPACES = "  "
+_DELIMITERS = ("\t", ";", ",", "|", SPACES, WIDE_SPACES)
+_LINES_SNIFFED = 100
+# A spreadsheet's error, such as #DIV/0!, is a bad cell and no comment.
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|NAME\?|[A-Z/0]+!|#*[,;\t]\s*[-+−.]?\d)#*|(?:%|//|!) )")
+_RULE = re.compile(r"[-=_+|:*,;\s]*")
+# A word or quoted text, with any ± error or bracketed unit that follows it.
+_SPACED_CELL = re.compile(
+    r'"(?P<quoted>[^"]*)"|(?:\S*\d\s?(?:±|\+/-)\s?(?=[\d.]))?\S+(?:\s+(?:\([^)]{0,60}\)|\[[^\]]{0,60}\]))?'
+)
+_WIDELY_SPACED_CELL = re.compile(r'"(?P<quoted>[^"]*)"|\S+(?: \S+)*')
+_SLASHED_CELL = re.compile(r"(?P<quoted>\S+(?: / \S+)?(?:\s+\([^)]{0,60}\))?)")
+
+
+def comment_in(line: str) -> str | None:
+    return line[match.end() :].strip() if (match := _COMMENT.match(line)) else None
+
+
+def spaced_cells(line: str, delimiter: str) -> list[re.Match[str]]:
+    return list((_SPACED_CELL if delimiter == SPACES else _WIDELY_SPACED_CELL).finditer(line))
+
+
+def other_cuts(line: str) -> Iterator[list[str]]:
+    """Ways to cut a line of headers that hold spaces themselves."""
+    for cell in (_WIDELY_SPACED_CELL, _SLASHED_CELL):
+        yield [match["quoted"] or match[0] for match in cell.finditer(line)]
+    # NIST writes "Data: y x".
+    yield [match[0] for match in _SPACED_CELL.finditer(re.sub(r"^\s*\w+:", "", line))]
+
+
+def cut_line(line: str, delimiter: str) -> list[str]:
+    if delimiter in (SPACES, WIDE_SPACES):
+        return [match[0] if match["quoted"] is None else match["quoted"] for match in spaced_cells(line, delimiter)]
+    return [cell.strip().strip('"') for cell in line.split(delimiter)]
+
+
+def records_in(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
+    """Without rules, blank rows, and comments other than those that label the rows below them."""
+    kept = []
+    for number, line in lines:
+        if (comment := comment_in(line)) is None:
+            kept.append((number, "" if _RULE.fullmatch(line) and re.search(r"[-=_*]{3}", line) else line))
+        elif read_label(comment := comment.rstrip(",;")):
+            kept.append((number, f'"{comment}"'))
+    if delimiter in (SPACES, WIDE_SPACES):
+        yield from (Record(number, cells) for number, line in kept if any(cells := cut_line(line, delimiter)))
+        return
+    padded = re.compile(f'"[{" " if delimiter == chr(9) else " " + chr(9)}]+(?={re.escape(delimiter)}|$)')
+    text = ((padded.sub('"', line) if '"' in line else line) + "\n" for _, line in kept)
+    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
+    start = 0
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            # Two ditto marks would otherwise swallow every row between them.
+            if reader.line_num > start + 1 and any(
+                is_data(line.split(delimiter)) for cell in row for line in cell.split("\n")[1:]
+            ):
+                raise csv.Error("a quoted cell runs on over rows of numbers")
+            if any(cells):
+                yield Record(kept[start][0], cells)
+            start = reader.line_num
+    except csv.Error as error:
+        raise csv.Error(f"line {kept[start][0]}: {error}") from None
+
+
+def find_delimiter(lines: list[Line]) -> str:
+    first = next((index for index, (_, line) in enumerate(lines) if re.match(r"\W*\d\S*\W+\d", line)), 0)
+    sample = dict(lines[:_LINES_SNIFFED] + lines[max(first - 5, 0) : first + _LINES_SNIFFED] + lines[-20:])
+    text = "".join(sample.values())
+    return max(
+        [mark for mark in _DELIMITERS if mark in text or mark == SPACES],
+        key=lambda mark: (_score(sorted(sample.items()), mark), bool(mark.strip(" ")) and mark in text),
+    )
+
+
+def _score(lines: list[Line], delimiter: str) -> float:
+    """Rows of numbers of one width count, the more so if they are all numbers and some line of words is as wide."""
+    widths: Counter[int] = Counter()
+    header_widths = set()
+    try:
+        for _, cells in records_in(lines, delimiter):
+            if is_data(cells):
+                whole = sum(looks_numeric(cell) and " " not in cell for cell in cells) / sum(map(bool, cells))
+                widths[len(cells)] += 10 + round(4 * whole)
+            elif not is_remark(cells):
+                header_widths.add(len(cells))
+    except csv.Error:
+        pass  # The rows before it still count; the full read names the line.
+    return max((count * (3 if width in header_widths else 1) for width, count in widths.items()), default=0)

@@ -1,0 +1,116 @@
+"""Reads xlsx, xls, xlsb and ods. Formulas give the values that were saved with them, and nothing is run."""
+
+import contextlib
+import io
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fitkit.data import limits
+from fitkit.data.labels import SERIES, Label, read_label
+from fitkit.data.numbers import unambiguous
+from fitkit.data.read.layout import Grid, tables_in
+from fitkit.data.read.records import comment_in
+from fitkit.data.read.rows import Record
+from fitkit.data.read_options import ReadOptions
+from fitkit.data.table import Table
+from fitkit.errors import InputError, listing
+from fitkit.schema.notice import Notice
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LONGEST_WAIT = 120
+_STYLE_BYTES = 200_000
+_PERCENTAGES = Notice(
+    "scaled-column",
+    "Some cells are formatted as percentages, and 2 % is read as 0.02. If the uncertainties are, head them u_r(NAME).",
+)
+
+
+def read(content: bytes, name: str, options: ReadOptions) -> list[Table]:
+    sheets = _sheets(content, name)
+    found = [(sheet["name"], tables_in(_grid(sheet, name), options)) for sheet in sheets]
+    found = [(title, tables) for title, tables in found if tables]
+    if not found:
+        raise InputError(
+            f"{name} holds no table of numbers in its sheets ({listing(sheet['name'] for sheet in sheets)}). If the "
+            "cells are formulas, open the workbook and save it, so that it holds their values."
+        )
+    labelled = [
+        _labelled(table, title, alone=len(found) == 1) if len(tables) == 1 else table
+        for title, tables in found
+        for table in tables
+    ]
+    doubtful = [
+        any(each.reading.uncertainty and each.reading.factor == 1 for each in table.fields) for table in labelled
+    ]
+    if any(doubtful) and _has_percentages(content):
+        return [
+            replace(table, notices=table.notices + (_PERCENTAGES,) * own)
+            for table, own in zip(labelled, doubtful, strict=True)
+        ]
+    return labelled
+
+
+def _labelled(table: Table, title: str, *, alone: bool) -> Table:
+    """A sheet is often named for its salt, concentration or temperature. What it says itself overrules its name."""
+    label = read_label(title)
+    if label and table.conditions.get(label.role, label.conditions[label.role]) != label.conditions[label.role]:
+        label = None
+    if alone:
+        return replace(table, conditions={**(label.conditions if label else {}), **table.conditions})
+    stated = (read_label(str(value)) for value in table.conditions.values())
+    label = label or next(filter(None, stated), None) or Label(SERIES, title)
+    others = {name: value for name, value in table.conditions.items() if name != label.role}
+    return replace(table, label=label.field(), conditions=label.beside | others)
+
+
+def _has_percentages(content: bytes) -> bool:
+    """calamine does not tell a cell's format, so the whole workbook's formats are looked at."""
+    with contextlib.suppress(Exception), zipfile.ZipFile(io.BytesIO(content)) as book:
+        name = "xl/styles.xml" if "xl/styles.xml" in book.namelist() else "content.xml"
+        styles = re.sub(rb"(?s)<cellStyleXfs.*?</cellStyleXfs>", b"", book.open(name).read(_STYLE_BYTES), count=1)
+        return bool(re.search(rb'<xf [^<>]*numFmtId="(?:9|10)"|formatCode="[0-9.#]*%"|value-type="percentage"', styles))
+    return False
+
+
+def _sheets(content: bytes, name: str) -> Any:
+    damaged = InputError(
+        f"{name} is not a workbook that can be read: it is damaged, protected by a password, or spans too many cells. "
+        "Save the table as CSV, or in a new workbook."
+    )
+    if content.startswith(SIGNATURES[0]):
+        try:
+            members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            raise damaged from None
+        size = sum(member.file_size for member in members)
+        limits.require_at_most(size, limits.MOST_UNPACKED_BYTES, "bytes when unpacked", name)
+        if not any(member.filename.startswith(("xl/", "content.xml")) for member in members):
+            held = listing((member.filename[:60] for member in members), 5)
+            raise InputError(f"{name} is an archive of {held}, and no workbook. Unpack it, and give the data file.")
+    # -P keeps the script's folder, whose modules have everyday names, off the path.
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), str(limits.MOST_CELLS)]
+    try:
+        done = subprocess.run(command, input=content, capture_output=True, timeout=_LONGEST_WAIT, check=True)
+    except subprocess.SubprocessError:
+        raise damaged from None
+    sheets = json.loads(done.stdout)
+    limits.require_at_most(limits.MOST_CELLS + (sheets == "too large"), limits.MOST_CELLS, "cells", name)
+    return sheets
+
+
+def _grid(sheet: Any, name: str) -> Grid:
+    records, comments = [], {}
+    limits.require_at_most(len(sheet["rows"]), limits.MOST_ROWS, "rows", name)
+    for number, row in enumerate(sheet["rows"], sheet["top"] + 1):
+        cells = [unambiguous(cell) if isinstance(cell, float) else str(cell).strip() for cell in row]
+        if cells and (comment := comment_in(cells[0])):
+            comments[number] = [[comment, *cells[1:]]]
+        elif any(cells):
+            records.append(Record(number, cells))
+    return Grid(name, records, "row", sheet["name"], comments)

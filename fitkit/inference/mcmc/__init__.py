@@ -1,0 +1,1 @@
+"""Samples a posterior with emcee, and checks that the sample can be trusted."""

@@ -1,0 +1,158 @@
+"""Runs separate emcee ensembles on any log-density until they agree, or gives up and says so."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import emcee
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.inference.mcmc.convergence import effective_size, rhat
+from fitkit.inference.mcmc.moves import EnsembleMoves
+from fitkit.inference.mcmc.proposal import Mixture, refit
+
+ENSEMBLES = 4
+LARGEST_RHAT = 1.01
+FEWEST_EFFECTIVE = 1000
+KEPT_STEPS = 150
+_STAGE = 20
+_FIRST_STAGES = 2
+_MOST_STAGES = 4
+_GOOD_ACCEPTANCE = 0.45
+_HIGH_ACCEPTANCE = 0.6
+_MOST_COMPONENTS = 16
+_FEWEST_MOVES = 5
+
+LogDensity = Callable[[Array], Array]
+Progress = Callable[[int, int], None]
+"""Told the steps done and the steps planned so far."""
+
+
+@dataclass(frozen=True)
+class Chains:
+    points: Array
+    """Shape (ensembles, steps, walkers, dimensions)."""
+    log_density: Array
+    thin: int
+    warm_up: int
+    stuck: int
+    """Walkers that hardly moved."""
+    mixed: list[tuple[float, float]]
+    """R-hat and the effective size of each dimension."""
+
+    @property
+    def rhat(self) -> float:
+        return max(rhat for rhat, _ in self.mixed)
+
+    @property
+    def ess(self) -> float:
+        return min(size for _, size in self.mixed)
+
+    @property
+    def converged(self) -> bool:
+        return self.rhat < LARGEST_RHAT and self.ess >= FEWEST_EFFECTIVE and not self.stuck
+
+
+def mixing(draws: Array) -> tuple[float, float]:
+    """R-hat and effective size of one quantity with shape (ensembles, steps, walkers).
+
+    One ensemble's walkers are not independent, so R-hat takes each ensemble as a single chain.
+    """
+    by_walker = draws.transpose(0, 2, 1).reshape(-1, draws.shape[1])
+    return rhat(draws.reshape(len(draws), -1)), effective_size(by_walker)
+
+
+def sample(
+    log_density: LogDensity,
+    modes: Mixture,
+    seed: int,
+    max_steps: int,
+    progress: Progress = lambda done, total: None,
+) -> Chains:
+    """`log_density` takes a batch of points; `modes` roughly covers where it is high.
+
+    A run that fails the checks becomes warm-up for one twice as long, up to `max_steps`.
+    """
+    ensembles = _Ensembles(log_density, modes, seed)
+    kept, thin, warm_up = min(KEPT_STEPS, max_steps), 1, _FIRST_STAGES * _STAGE
+    done, planned = 0, warm_up + kept
+
+    def tick(steps: int) -> None:
+        nonlocal done
+        done += steps
+        progress(done, planned)
+
+    for _ in range(_FIRST_STAGES):
+        ensembles.run(_STAGE, 1, tick)
+        ensembles.adapt(split=False)
+    # A curved or many-peaked posterior rejects most proposals, and needs a finer mixture.
+    for _ in range(min(_MOST_STAGES, max_steps // KEPT_STEPS)):
+        if ensembles.acceptance > _GOOD_ACCEPTANCE:
+            break
+        warm_up, planned = warm_up + 3 * _STAGE, planned + 3 * _STAGE
+        ensembles.run(3 * _STAGE, 1, tick)
+        ensembles.adapt(split=True)
+    while True:
+        ensembles.run(kept, thin, tick)
+        points = ensembles.points
+        stuck = int(np.sum(np.diff(points, axis=1).any(axis=-1).sum(axis=1) < min(_FEWEST_MOVES, kept // 10)))
+        mixed = [mixing(points[..., index]) for index in range(points.shape[-1])]
+        chains = Chains(points, ensembles.log_densities, thin, warm_up, stuck, mixed)
+        if chains.converged or 2 * thin * kept > max_steps:
+            return chains
+        warm_up, thin = warm_up + thin * kept, 2 * thin
+        planned += thin * kept
+        ensembles.adapt(split=True)
+
+
+class _Ensembles:
+    """Each learns its proposal from its own walkers alone, which keeps them independent."""
+
+    def __init__(self, log_density: LogDensity, modes: Mixture, seed: int) -> None:
+        self.log_density, self.modes, self.fitted = log_density, modes, [modes] * ENSEMBLES
+        random = np.random.RandomState(np.random.SeedSequence(seed).generate_state(8))
+        self.state = emcee.State(self._scattered(random), random_state=random.get_state())
+        self.points: Any = None
+        self.log_densities: Any = None
+        self.acceptance = 0.0
+
+    def _scattered(self, random: np.random.RandomState) -> Array:
+        """Wider than the posterior, so that agreement later means something."""
+        walkers = ENSEMBLES * max(32, 4 * self.modes.centres.shape[1])
+        points = np.tile(self.modes.centres[0], (walkers, 1))
+        unplaced = np.arange(walkers)
+        for width in 2 * 0.7 ** np.arange(80):
+            trial = self.modes.widened(width).draw(unplaced.size, random)
+            possible = np.isfinite(self.log_density(trial))
+            points[unplaced[possible]] = trial[possible]
+            unplaced = unplaced[~possible]
+            if not unplaced.size:
+                break
+        return points
+
+    def run(self, steps: int, thin: int, tick: Callable[[int], None]) -> None:
+        proposals = [
+            each.mixed_with(each.widened(3), 0.1).mixed_with(self.modes.widened(2), 0.05) for each in self.fitted
+        ]
+        # Differential evolution reaches the tails that a mixture misses, and matters more the poorer that is.
+        moves = EnsembleMoves(self.log_density, proposals, steps * thin, 8 if self.acceptance > _HIGH_ACCEPTANCE else 3)
+        sampler = emcee.EnsembleSampler(*self.state.coords.shape, self.log_density, moves=moves, vectorize=True)
+        points, densities = [], []
+        for state in sampler.sample(
+            self.state, iterations=steps, thin_by=thin, skip_initial_state_check=True, store=False
+        ):
+            self.state = state
+            points.append(state.coords.copy())
+            densities.append(state.log_prob.copy())
+            tick(thin)
+        self.points = np.reshape(points, (steps, ENSEMBLES, -1, self.state.coords.shape[1])).swapaxes(0, 1)
+        self.log_densities = np.reshape(densities, (steps, ENSEMBLES, -1)).swapaxes(0, 1)
+        self.acceptance = moves.acceptance
+
+    def adapt(self, *, split: bool) -> None:
+        recent = [points[len(points) // 3 :].reshape(-1, points.shape[-1]) for points in self.points]
+        self.fitted = [
+            refit(each, own, split=split and 2 * len(each.weights) <= _MOST_COMPONENTS)
+            for each, own in zip(self.fitted, recent, strict=True)
+        ]

@@ -1,0 +1,51 @@
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.models.adsorption.base import with_q_max
+from fitkit.models.adsorption.layer import INTERACTION, LayerIsotherm
+from fitkit.models.citations import GONZALEZ_CALVET
+from fitkit.models.declaration import Derived, Example, Situation
+from fitkit.models.free_areas import FREE_AREA, ChosenFreeArea
+from fitkit.physics.free_area import CLOSE_PACKING
+from fitkit.schema.common import Axis, Setting
+from fitkit.schema.notice import Notice
+
+
+class Billiard(LayerIsotherm):
+    """The billiard isotherm: hard disks that may lie anywhere on the surface.
+
+        affinity · x = θ/f(θ) · exp(−interaction · θ),    loading = q_max · θ
+
+    f is the free area: quadratic, cubic, power or virial; the shipped simulations rsa and equilibrium;
+    or a simulation of yours. q_max is the loading at close packing, which disordered disks never reach:
+    they saturate at about half of it. The interaction is held at 0 unless you give interaction=free.
+    """
+
+    name = "billiard"
+    family = "monolayer"
+    citations = (GONZALEZ_CALVET,)
+    options = (FREE_AREA, *LayerIsotherm.options)
+    example = Example({"pressure": np.geomspace(0.02, 20, 15)}, noise=0.003)
+    interaction = replace(INTERACTION, held=True)
+
+    def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
+        super().__init__(settings, inputs, output)
+        self._chosen = ChosenFreeArea(self.settings["free_area"], 2)
+        self.free_area = self._chosen.function
+
+    def notes(self) -> Iterable[str]:
+        return self._chosen.notes()
+
+    def own_derived(self) -> Iterable[Derived]:
+        # A fluid has no saturation short of close packing, and freezes before that.
+        if self.free_area.end < 0.999 * CLOSE_PACKING[2]:
+            unit = self.loading_unit or ""
+            yield Derived("q_saturation", "loading at saturation", unit, lambda p: self.saturation(with_q_max(p)))
+        yield from super().own_derived()
+
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        yield from super().review(situation)
+        x, p = self.reached(situation)
+        yield from self._chosen.review(situation, self.loading(x, p) / p["q_max"] * CLOSE_PACKING[2])

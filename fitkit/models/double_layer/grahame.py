@@ -1,0 +1,34 @@
+import numpy as np
+
+from fitkit.data.observations import Observations
+from fitkit.models.citations import GONZALEZ_CALVET
+from fitkit.models.declaration import Example, Values
+from fitkit.models.double_layer import starts
+from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
+from fitkit.models.double_layer.electrode import Electrode, forms_for
+from fitkit.models.double_layer.inner_layer import inner_options
+
+
+class Grahame(Electrode):
+    """Grahame's double layer: an inner layer in series with a diffuse one, and no adsorption.
+
+        roughness/C = 1/C_inner(σ) + 1/C_diffuse(σ, c),    σ = 0 at e_pzc
+
+    All concentrations are fitted at once, and it is their difference that fixes the roughness. The inner
+    layer is constant (c_inner); Rice's electron gas, exact or linear, in series with c_dielectric; or a
+    spline in the charge whose bending is restrained. Real solid electrodes need the spline.
+    """
+
+    name = "grahame"
+    citations = (GONZALEZ_CALVET,)
+    forms = forms_for(("capacity", "charge", "potential"))
+    options = (*inner_options("spline"), *ELECTROLYTE_OPTIONS)
+    example = Example(
+        {"potential": np.tile(np.linspace(-0.4, 0.4, 17), 2), "concentration": np.repeat([0.005, 0.1], 17)},
+        noise=0.002,
+        settings={"inner": "constant", "salt": "NaF"},
+        values={"e_pzc": 0.04},
+    )
+
+    def guess(self, data: Observations, fixed: Values) -> list[Values]:
+        return starts.without_adsorption(self, data, fixed)

@@ -1,0 +1,66 @@
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.models.declaration import Arrays, Example, Parameter, Situation
+from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
+from fitkit.models.electrolytes.charged_spheres import DIAMETER
+from fitkit.models.electrolytes.truncation import truncation_notices
+from fitkit.models.options import Option
+from fitkit.physics.electrolytes import debye_huckel
+from fitkit.physics.electrolytes.salt import Activity
+from fitkit.schema.notice import Notice
+
+_ION_SIZE = replace(DIAMETER, description="ion size å, the distance of closest approach")
+_USEFUL_TO = {"extended": 0.1, "linear": 1.0}
+
+
+class DebyeHuckel(Electrolyte):
+    """Debye and Hückel's law: limiting, extended with an ion size, or with a linear term too.
+
+        log₁₀ γ± = −A |z₊z₋| √I / (1 + B · diameter · √I) + linear · I
+
+    I is the ionic strength on the data's own scale, and A and B follow from the solvent. The limiting
+    form has no parameter, and is checked against the extended one. By custom the extended form serves
+    to I = 0.1 and the linear one to I = 1. The ion size is an empirical one, not a hard-sphere diameter.
+    """
+
+    name = "debye-huckel"
+    citations = ("Debye & Hückel, Physik. Z. 24, 185 (1923)", "Robinson & Stokes, Electrolyte Solutions (1959)")
+    options = (
+        Option(
+            "form",
+            "limiting drops diameter; linear adds the parameter linear",
+            "extended",
+            choices=("limiting", "extended", "linear"),
+            implied=(("linear", "linear"),),
+        ),
+        *COMMON_OPTIONS,
+    )
+    example = Example({"molality": np.geomspace(0.001, 0.1, 10)}, noise=5e-4, settings={"salt": "NaCl"})
+
+    def theory_parameters(self) -> tuple[Parameter, ...]:
+        unit = "kg/mol" if self.against == "molality" else "L/mol"
+        linear = Parameter("linear", "slope of log₁₀ γ± in ionic strength", unit, 0.05, (-10, 10), positive=False)
+        return {"limiting": (), "extended": (_ION_SIZE,), "linear": (_ION_SIZE, linear)}[self.setting("form")]
+
+    def theory(self, amount: Array, p: Arrays) -> Activity:
+        kappa = self.solution.unit_kappa(self.against)
+        return debye_huckel.activity(
+            amount, self.salt, self.bjerrum_length, kappa, p.get("diameter", 0), p.get("linear", 0)
+        )
+
+    def candidates(self) -> list[Arrays]:
+        return [{} if self.setting("form") == "limiting" else {"diameter": np.geomspace(*DIAMETER.span, 60)[:, None]}]
+
+    def validity(self, situation: Situation) -> Iterator[Notice]:
+        if (form := self.setting("form")) != "limiting":
+            return self.beyond(situation, _USEFUL_TO[form], f"the {form} form is meant for use")
+
+        def extended(amount: Array, p: Arrays) -> Activity:
+            return self.theory(amount, {"diameter": np.asarray(DIAMETER.typical)})
+
+        name = f"the extended form with {DIAMETER.typical:g} Å"
+        return truncation_notices(self, situation, extended, name, "Use --set form=extended")

@@ -1,0 +1,129 @@
+"""The conditions of a salt solution: its salt, temperature, solvent and molar volume."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+from fitkit.data.dataset import Dataset
+from fitkit.data.salts import parse_salt
+from fitkit.errors import InputError
+from fitkit.models.electrolytes import molar_volumes
+from fitkit.models.options import Option
+from fitkit.physics.electrolytes import solvent
+from fitkit.physics.electrolytes.scales import Volumes
+from fitkit.schema.common import Setting
+from fitkit.schema.notice import Notice
+
+SOLUTION_OPTIONS = (
+    Option("salt", "a formula, or valences such as 2:1", "1:1", check=parse_salt, from_column=True),
+    Option("temperature", "of the solution", 298.15, unit="K", from_column=True, spread=1.0),
+    Option("permittivity", "the solvent's relative one, in place of water's", unit=""),
+    Option("bjerrum_length", "in place of that from the permittivity", unit="Å"),
+    Option("solvent_density", "in place of water's", unit="kg/L"),
+)
+CONVERSION_OPTIONS = (
+    Option("conversion", "between the molal and molar scales", "on", choices=("on", "off")),
+    Option(
+        "molar_volume", "the salt's, in place of a density column or the shipped value", unit="cm³/mol", signed=True
+    ),
+    Option("molar_volume_slope", "added to the apparent molar volume for each √(mol/kg)", unit="cm³/mol", signed=True),
+    Option("molar_mass", "the salt's, for a density column when there is no formula", unit="g/mol"),
+)
+# A solvent whose stated properties are this near to water's is water.
+_LIKE_WATER = 0.03
+_DENSEST_SOLVENT = 5.0
+
+
+class SaltSolution:
+    """Water's properties are looked up only if they are needed, so another solvent may be at any temperature."""
+
+    def __init__(self, settings: Mapping[str, Setting]) -> None:
+        self._settings = settings
+        self.named = parse_salt(self._value("salt"))
+        self.salt = self.named.valences
+        self.temperature: float = self._value("temperature")
+        if "permittivity" in settings and "bjerrum_length" in settings:
+            raise InputError("permittivity and bjerrum_length each fix the other. Keep one.")
+        if (self._value("permittivity") or 1) < 1:
+            raise InputError("permittivity is below 1. Give the relative one, which is 78.4 for water.")
+        if (self._value("solvent_density") or 0) > _DENSEST_SOLVENT:
+            raise InputError("solvent_density is too high for kg/L. Add its unit, as in solvent_density=786kg/m3.")
+
+    def _value(self, name: str) -> Any:
+        return self._settings[name].value if name in self._settings else None
+
+    @property
+    def _water_is_liquid(self) -> bool:
+        return solvent.WATER_RANGE[0] <= self.temperature <= solvent.WATER_RANGE[1]
+
+    def _water_temperature(self, instead: str) -> float:
+        if not self._water_is_liquid:
+            raise InputError(
+                f"fitkit knows water from {solvent.WATER_RANGE[0]} to {solvent.WATER_RANGE[1]} K, not at "
+                f"{self.temperature:g} K. Add the unit if that is not kelvin, or give --set {instead}=VALUE."
+            )
+        return self.temperature
+
+    @cached_property
+    def bjerrum_length(self) -> float:
+        if length := self._value("bjerrum_length"):
+            return float(length)
+        permittivity = self._value("permittivity") or solvent.water_permittivity(
+            self._water_temperature("permittivity")
+        )
+        return solvent.bjerrum_length(self.temperature, permittivity)
+
+    @cached_property
+    def solvent_density(self) -> float:
+        return self._value("solvent_density") or solvent.water_density(self._water_temperature("solvent_density"))
+
+    @property
+    def is_water(self) -> bool:
+        if not self._water_is_liquid:
+            return False
+        length = solvent.bjerrum_length(self.temperature, solvent.water_permittivity(self.temperature))
+        ratios = self.bjerrum_length / length, self.solvent_density / solvent.water_density(self.temperature)
+        return all(abs(ratio - 1) < _LIKE_WATER for ratio in ratios)
+
+    def unit_kappa(self, scale: str) -> float:
+        """κ at an ionic strength of 1 mol/kg, if `scale` is molality, or else of 1 mol/L."""
+        per_litre = self.solvent_density if scale == "molality" else 1.0
+        return float(self.salt.kappa(per_litre / self.salt.ionic_strength(1), self.bjerrum_length))
+
+    def published_volume(self) -> dict[str, Setting]:
+        if self._wants_volume and self.is_water and (volume := molar_volumes.published_volume(self.named)) is not None:
+            return {"molar_volume": Setting(volume, "cm³/mol", "published, for 25 °C")}
+        return {}
+
+    def measured_volume(self, dataset: Dataset, against: str) -> dict[str, Setting]:
+        if not self._wants_volume or "density" not in dataset:
+            return {}
+        found = molar_volumes.measured_volumes(
+            dataset, against, self.named, self._value("molar_mass"), self.solvent_density
+        )
+        origin = f"fitted to column '{dataset.column('density').header}'"
+        return {
+            "molar_volume": Setting(1000 * found.limiting, "cm³/mol", origin),
+            "molar_volume_slope": Setting(1000 * found.slope, "cm³/mol", origin),
+        }
+
+    @property
+    def _wants_volume(self) -> bool:
+        return self._value("conversion") == "on" and "molar_volume" not in self._settings
+
+    @property
+    def volumes(self) -> Volumes:
+        if self._value("conversion") == "off":
+            return Volumes(self.solvent_density)
+        limiting, slope = ((self._value(name) or 0) / 1000 for name in ("molar_volume", "molar_volume_slope"))
+        return Volumes(self.solvent_density, limiting, slope)
+
+    def assumptions(self, *, uses_density: bool) -> Iterator[Notice]:
+        if self._settings["salt"].origin == "default":
+            yield Notice("assumed-condition", "No salt was named, so a 1:1 salt was assumed. Give --set salt=FORMULA.")
+        if uses_density and "solvent_density" not in self._settings and not self.is_water:
+            yield Notice(
+                "assumed-condition",
+                "The solvent's permittivity is not water's, but water's density was used to turn molality into "
+                "concentration. Give --set solvent_density=KG_PER_L.",
+            )

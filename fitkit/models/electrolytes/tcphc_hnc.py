@@ -1,0 +1,67 @@
+from collections.abc import Iterator
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.models.declaration import Arrays, Example, Situation
+from fitkit.models.electrolytes.charged_spheres import MOREIRA_NETZ, ChargedSpheres
+from fitkit.physics.electrolytes import hnc, hnc_table, msa
+from fitkit.physics.electrolytes.salt import Activity
+from fitkit.schema.notice import Notice
+
+# A guess stays below this contact energy in kT, where the solver is sure to converge.
+_SAFE_COUPLING = 6.0
+_TABLE_SHARE_OF_ERROR = 0.2
+
+
+class HypernettedChain(ChargedSpheres):
+    """Charged hard spheres in the hypernetted-chain approximation.
+
+        1 + h(r) = exp(−u(r)/kT + h(r) − C(r)),    with the Ornstein–Zernike equation
+
+    The most accurate theory here: for a 1:1 salt its osmotic coefficient agrees with simulation
+    to 1 % up to 2 mol/L. It also serves 2:1, 1:2 and 3:1 salts. For small, highly charged ions the
+    equation has no solution, and fitkit says so. A fit interpolates in tables of the solver, and
+    checks them against it at the optimum.
+    """
+
+    name = "tcphc-hnc"
+    family = "diameter"
+    quick = False
+    citations = (MOREIRA_NETZ, "Rasaiah et al., J. Chem. Phys. 56, 248 (1972), for the simulation")
+    example = Example({"molality": np.geomspace(0.001, 1, 12)}, noise=1e-3, settings={"salt": "NaCl"})
+    scattered_starts = 0
+    precision = 1e-5
+    failure = Notice("not-converged", "has no converged solution")
+
+    def spheres(self, concentration: Array, d_cation: Array, d_anion: Array) -> Activity:
+        is_batch = np.ndim(d_cation + d_anion) == 2 and concentration.ndim == 1 and np.isfinite(concentration).all()
+        route = hnc_table.activity if is_batch else hnc.activity
+        return route(concentration, self.salt, self.bjerrum_length, d_cation, d_anion)
+
+    def contacts(self) -> Array:
+        contacts = super().contacts()
+        closest = self.salt.z_cation * self.salt.z_anion * self.bjerrum_length / _SAFE_COUPLING
+        return contacts[contacts >= min(closest, contacts[-1])]
+
+    def rough_theory(self, amount: Array, p: Arrays) -> Activity:
+        diameters = self.diameters(p)
+        crowded = self.salt.packing_fraction(amount, *diameters) > 0.8 * hnc.DENSEST
+        return Activity(*np.where(crowded, np.nan, msa.activity(amount, self.salt, self.bjerrum_length, *diameters)))
+
+    def accuracy(self, situation: Situation) -> Iterator[Notice]:
+        if not situation.fit or not situation.fitted:
+            return
+
+        def tabulated(amount: Array, p: Arrays) -> Array:
+            return self.predicted(self.theory, amount, {name: value.reshape(1, 1) for name, value in p.items()})[0]
+
+        change, relative = self.difference(situation, tabulated)
+        if not np.isfinite(change).all():
+            yield Notice("not-converged", "The HNC solver did not converge at the fitted diameters. Narrow --range.")
+        elif (np.abs(change) > _TABLE_SHARE_OF_ERROR * situation.fit.errors).any():
+            yield Notice(
+                "table-error",
+                f"The table that the fit used differs from the HNC solver by up to {np.abs(relative).max():.1g}, which "
+                f"is not small beside the data's errors{self.moves(situation, -change)}. Add that to the uncertainty.",
+            )

@@ -1,0 +1,102 @@
+from collections.abc import Mapping
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.data import units
+from fitkit.errors import InputError
+from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET, KOLAFA_LABIK_MALIJEVSKY, SANTOS
+from fitkit.models.declaration import Arrays, Example, Form
+from fitkit.models.fluids.hard_body import FREE_AREA, REDUCED_FORMS, HardBody
+from fitkit.models.fluids.pvt import STATE_FORMS, TEMPERATURE, Fluid
+from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS
+from fitkit.models.options import Option
+from fitkit.physics.constants import PER_CUBIC_ANGSTROM
+from fitkit.physics.fluids import hard_bodies
+from fitkit.physics.fluids.equation import Isotherm
+from fitkit.schema.common import Axis, Setting
+
+_FOR_MIXTURES = (*hard_bodies.ROUTES, "mu-c")
+
+
+def _numbers(text: str) -> list[float]:
+    numbers = [units.parse_amount(part, "", "sizes and fractions") for part in text.split(",")]
+    if min(numbers) <= 0:
+        raise InputError(f"'{text}': sizes and fractions must be positive. Correct them.")
+    return numbers
+
+
+class HardSphere(HardBody, Fluid):
+    """Hard spheres, pure or mixed, by any of a dozen equations of state.
+
+        Z = (1 + η + η² − η³)/(1 − η)³  (Carnahan and Starling),    η = πρσ³/6
+
+    The py- equations are Percus and Yevick's three routes. mu-c-1 and mu-c-2 weight the
+    chemical-potential route by 2/5 and 7/18 against the compressibility route, and mu-c by the
+    parameter `weight`. These hold for mixtures too, where carnahan-starling is BMCSL and σ is the
+    unit of `sizes`, or else the mean. power-law (with the parameter `exponent`) and exponential are
+    González Calvet's; virial sums ten terms; kolafa and pieprzyk are fits to simulation, and the most
+    accurate. Against the packing fraction there is no σ. The fluid freezes at η = 0.494.
+    """
+
+    name = "hard-sphere"
+    citations = (
+        SANTOS,
+        GONZALEZ_CALVET,
+        CLISBY_MCCOY,
+        KOLAFA_LABIK_MALIJEVSKY,
+        "Pieprzyk et al., PCCP 21, 6886 (2019)",
+    )
+    forms = (*dict.fromkeys([Form(("density",), "z"), *REDUCED_FORMS, *STATE_FORMS]),)
+    options = (
+        Option(
+            "eos",
+            "the equation",
+            "carnahan-starling",
+            choices=(*_FOR_MIXTURES, "power-law", *hard_bodies.SPHERES),
+            implied=(("weight", "mu-c"), ("exponent", "power-law")),
+        ),
+        FREE_AREA,
+        Option("sizes", "a mixture's diameters over σ, as 1,0.5", check=_numbers),
+        Option("fractions", "their mole fractions, as 0.3,0.7", check=_numbers),
+        Option("polydispersity", "the relative standard deviation of a Schulz distribution of sizes", unit=""),
+        TEMPERATURE,
+        *SUBSTANCE_OPTIONS,
+    )
+    example = Example({"density": np.linspace(1, 20, 12)}, noise=0.003)
+    dimension, accurate, athermal = 3, hard_bodies.SPHERES["kolafa"], True
+
+    def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
+        super().__init__(settings, inputs, output)
+        sizes, fractions, spread = map(self.setting, ("sizes", "fractions", "polydispersity"))
+        self._moments = hard_bodies.schulz_moments(spread or 0)
+        if sizes or fractions:
+            if spread or not (sizes and fractions) or len(_numbers(sizes)) != len(_numbers(fractions)):
+                raise InputError("A mixture takes as many fractions as sizes, or else a polydispersity. Correct them.")
+            self._moments = hard_bodies.moments_of(_numbers(sizes), _numbers(fractions))
+        if self.is_mixture() and self.setting("eos") not in _FOR_MIXTURES:
+            chosen = f"free_area={self.chosen.name}" if self.chosen else f"eos={self.setting('eos')}"
+            raise InputError(f"{chosen} is for one size. Choose eos from: {', '.join(_FOR_MIXTURES)}.")
+
+    def is_mixture(self) -> bool:
+        return bool(self.setting("sizes") or self.setting("polydispersity"))
+
+    def named_equation(self, name: str, p: Arrays) -> Isotherm:
+        if name in hard_bodies.SPHERES:
+            return hard_bodies.SPHERES[name]
+        return hard_bodies.percus_yevick(
+            (0, p["weight"]) if name == "mu-c" else hard_bodies.ROUTES[name], self._moments
+        )
+
+    def packing_per_density(self, p: Arrays) -> Array:
+        return np.asarray(np.pi / 6 * PER_CUBIC_ANGSTROM * self._moments.third * p["sigma"] ** 3)
+
+    def isotherm(self, temperature: Array, p: Arrays) -> Isotherm:
+        return self.equation(p).scaled(self.packing_per_density(p))
+
+    def function(self, x: Arrays, p: Arrays) -> Array:
+        return HardBody.function(self, x, p) if self.reduced else Fluid.function(self, x, p)
+
+    def densities(self, x: Arrays, y: Array, p: Arrays) -> Array:
+        states = self.states(x, y, p)
+        return np.full(y.shape, np.nan) if states is None else states[1]

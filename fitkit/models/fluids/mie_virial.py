@@ -1,0 +1,53 @@
+from collections.abc import Mapping
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.errors import InputError
+from fitkit.models.citations import HIRSCHFELDER
+from fitkit.models.declaration import Arrays, Example, Parameter, Values
+from fitkit.models.fluids.gas import COLLISION_DIAMETER, GAS_OPTIONS, WELL_DEPTH
+from fitkit.models.fluids.pair_potential import PairPotential
+from fitkit.models.options import Option
+from fitkit.physics.fluids.potentials import mie_virial
+from fitkit.schema.common import Axis, Setting
+from fitkit.schema.notice import Notice
+
+_STEEPEST = 100
+
+
+class MieVirial(PairPotential):
+    """Second virial coefficient of a Mie n–m gas, with the repulsion's exponent fitted.
+
+        u(r) = C ε [(σ/r)^n − (σ/r)^m],    C = n/(n − m) · (n/m)^(m/(n − m))
+
+    n = 12 and m = 6 is Lennard-Jones. B(T) fixes n only when the data span a wide range of
+    temperature, and ε then depends strongly on it.
+    """
+
+    name = "mie-virial"
+    family = "pair-potential"
+    citations = (HIRSCHFELDER,)
+    options = (Option("attraction", "the exponent m", 6, unit=""), *GAS_OPTIONS)
+    failure = Notice(
+        "outside-validity", "cannot be computed (repulsion must exceed attraction, and kT not be far below ε)"
+    )
+    example = Example({"temperature": np.geomspace(70, 1500, 25)}, noise=0.05)
+
+    def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
+        super().__init__(settings, inputs, output)
+        if not 3 < self.setting("attraction") < _STEEPEST / 4:
+            raise InputError(f"attraction must be above 3, or B is infinite, and below {_STEEPEST / 4:g}. Correct it.")
+
+    def gas_parameters(self) -> tuple[Parameter, ...]:
+        attraction = self.setting("attraction")
+        repulsion = Parameter(
+            "repulsion", "the exponent n", "", 2 * attraction, (attraction + 1, _STEEPEST), log_prior=True
+        )
+        return WELL_DEPTH, COLLISION_DIAMETER, repulsion
+
+    def reduced_virial(self, tau: Array, p: Arrays) -> Array:
+        return mie_virial(tau, p["repulsion"], self.setting("attraction"))
+
+    def shapes(self) -> list[Values]:
+        return [{"repulsion": factor * self.setting("attraction")} for factor in (2, 4)]

@@ -1,0 +1,62 @@
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.models.citations import GONZALEZ_CALVET
+from fitkit.models.declaration import Arrays, Situation
+from fitkit.models.fluids.lennard_jones_fluid import LennardJonesFluid
+from fitkit.models.options import Option
+from fitkit.physics.fluids import soft_sphere
+from fitkit.physics.fluids.equation import CriticalPoint, Isotherm
+from fitkit.schema.notice import Notice
+
+# The share of the density at which its pressure diverges, beyond which the power law is far too stiff.
+_STIFF = 0.85
+
+
+class SoftSphere(LennardJonesFluid):
+    """González Calvet's soft-sphere gas, a qualitative equation of state in ε and σ.
+
+        Z = −5/3 + B₂ᵃ(τ) η₀ − (8g/9η₀) ln(1 − 3η₀/g),    η₀ = πρσ³/6,  τ = kT/ε
+
+    Hard spheres whose volume shrinks by g(τ) as they heat up, with attraction in the second virial
+    coefficient alone. B₂ᵃ is a three-term series in Eq. 108 and the integral in Eq. 96. The pressure
+    diverges at η₀ = g/3, well short of a liquid's density. Use lj-fluid for parameters to publish.
+    """
+
+    name = "soft-sphere"
+    family = "lennard-jones"
+    citations = (GONZALEZ_CALVET,)
+    options = (
+        Option("attraction", "series is Eq. 108, and integral Eq. 96", "series", choices=("series", "integral")),
+        Option("g", "approximate is Eq. 91, and exact Eq. 90", "approximate", choices=("approximate", "exact")),
+        *LennardJonesFluid.options,
+    )
+
+    @property
+    def _exactness(self) -> dict[str, bool]:
+        return {"exact_attraction": self.setting("attraction") == "integral", "exact_g": self.setting("g") == "exact"}
+
+    def isotherm(self, temperature: Array, p: Arrays) -> Isotherm:
+        return soft_sphere.isotherm(temperature, p["epsilon_k"], p["sigma"], **self._exactness)
+
+    def unit_critical_point(self) -> CriticalPoint:
+        return soft_sphere.unit_critical_point(**self._exactness)
+
+    def beyond(self, temperature: Array, density: Array, p: Arrays) -> Iterator[tuple[Any, str]]:
+        yield temperature < p["epsilon_k"], "colder than kT = ε, where the attraction is far too weak"
+        yield (
+            np.divide(density, self.isotherm(temperature, p).densest) > _STIFF,
+            "near the density at which the pressure diverges",
+        )
+
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        yield from super().review(situation)
+        if situation.fitted:
+            yield Notice(
+                "theory-error",
+                "This equation is only qualitative, so its ε and σ are not the Lennard-Jones fluid's, whatever their "
+                "stated errors. Fit lj-fluid to see the difference.",
+            )

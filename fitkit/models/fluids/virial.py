@@ -1,0 +1,94 @@
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fitkit.arrays import Array, as_arrays
+from fitkit.data.observations import Observations
+from fitkit.models.citations import HIRSCHFELDER
+from fitkit.models.declaration import Arrays, Example, Parameter, Situation, Values
+from fitkit.models.fluids.gas import VESSEL_OPTIONS
+from fitkit.models.fluids.pvt import STATE_FORMS, TEMPERATURE, Fluid
+from fitkit.models.options import Option
+from fitkit.physics import taylor
+from fitkit.physics.fluids import walls
+from fitkit.physics.fluids.equation import Isotherm
+from fitkit.schema.notice import Notice
+
+_COEFFICIENTS = (
+    Parameter("b", "second virial coefficient B", "cm³/mol", -15, (-1e5, 1e5), positive=False),
+    Parameter("c", "third virial coefficient C", "cm⁶/mol²", 1100, (-1e10, 1e10), positive=False),
+    Parameter("d", "fourth virial coefficient D", "cm⁹/mol³", 2e4, (-1e15, 1e15), positive=False),
+)
+_DENSEST = 200.0
+_ONE_ISOTHERM = 1.0
+# A small molecule's hard-core volume, in cm³/mol: the least that a next term's scale is taken to be.
+_LEAST_VOLUME = 25.0
+
+
+class Virial(Fluid):
+    """The virial series of one isotherm.
+
+        Z = 1 + b ρ + c ρ² + d ρ³
+
+    The report adds Keyes's plot of (Z − 1)/ρ against ρ, whose intercept is b and whose slope is c.
+    The last term fitted absorbs all that follow it, so it is the least trustworthy; a warning says
+    when a further term of the usual size would move b. An impurity corrects b alone.
+    """
+
+    name = "virial"
+    citations = (HIRSCHFELDER,)
+    forms = STATE_FORMS
+    athermal = True
+    options = (
+        Option("terms", "1 fits b, 2 also c, and 3 also d", "3", choices=("1", "2", "3")),
+        replace(TEMPERATURE, from_column=True, spread=_ONE_ISOTHERM),
+        *VESSEL_OPTIONS,
+        Option("cross_virial", "B of a gas–impurity pair", unit="cm³/mol", signed=True),
+        Option("impurity_virial", "B of the impurity", unit="cm³/mol", signed=True),
+    )
+    impurity_needs = ("cross_virial", "impurity_virial")
+    example = Example({"pressure": np.linspace(0.5, 25, 20), "temperature": np.full(20, 300.0)}, noise=0.0002)
+    failure = Notice("outside-validity", "does not reach that pressure")
+
+    def gas_parameters(self) -> tuple[Parameter, ...]:
+        return _COEFFICIENTS[: int(self.setting("terms"))]
+
+    def isotherm(self, temperature: Array, p: Arrays) -> Isotherm:
+        names = [parameter.name for parameter in self.gas_parameters()] + ["next"] * ("next" in p)
+        energy = [0, *(p[name] / (power * 1000.0**power) for power, name in enumerate(names, 1))]
+        return Isotherm(lambda density: taylor.polynomial(density, energy), _DENSEST)
+
+    def mixture(self, temperature: Array, p: Arrays, fraction: Any) -> Isotherm:
+        second = walls.mixture_virial(fraction, p["b"], *map(self.setting, self.impurity_needs))
+        return self.isotherm(temperature, {**p, "b": second})
+
+    def guess(self, data: Observations, fixed: Values) -> list[Values]:
+        states, names = self.states(data.x, data.y, {}), [parameter.name for parameter in self.gas_parameters()]
+        if states is None or not (usable := np.isfinite(states[2]) & (states[1] > 0)).any():
+            return []
+        temperature, density, z = (values[usable] for values in states)
+        powers, top = np.arange(1, len(names) + 1), density.max()
+        values = np.linalg.lstsq((density[:, None] / top) ** powers, z - 1, rcond=None)[0] * (1000 / top) ** powers
+        return [dict(zip(names, values, strict=True)) | self.slight_corrections(temperature), dict.fromkeys(names, 0.0)]
+
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        yield from super().review(situation)
+        if np.ptp(self.temperature(situation.x)) > _ONE_ISOTHERM:
+            yield Notice(
+                "outside-validity", "The coefficients hold at one temperature, but several were given. Keep one."
+            )
+        if not (fit := situation.fit) or "b" not in fit.stderr:
+            return
+        p = as_arrays(situation.values)
+        # The next coefficient is about the next power of the molecule's volume, for which √C stands.
+        volume = max(_LEAST_VOLUME, abs(situation.values.get("c", situation.values["b"] ** 2)) ** 0.5)
+        nudge = 1e-4 * volume ** (len(self.gas_parameters()) + 1)
+        change = (self.function(situation.x, p | {"next": np.asarray(nudge)}) - self.function(situation.x, p)) / 1e-4
+        if (shift := abs(fit.shift(change)["b"])) > fit.stderr["b"]:
+            yield Notice(
+                "theory-error",
+                f"A further term of the usual size would move b by about {shift:.2g} cm³/mol, which is more than its "
+                "standard error, and the later coefficients by far more. Keep to lower densities with --range.",
+            )

@@ -1,0 +1,1 @@
+"""The passage between fitkit's declarations and lmfit's models, in both directions."""

@@ -1,0 +1,94 @@
+"""A free-area function, as users hold it."""
+
+import numbers
+import os
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitkit.arrays import Array
+from fitkit.errors import InputError
+from fitkit.physics import free_area as physics
+from fitkit.physics.fluids.hard_bodies import from_free_area
+from fitkit.physics.isotherms import Layer
+from fitkit.simulation.library import check_order, find_free_area
+
+_HIGHEST_ORDER = 30
+
+
+class FreeArea:
+    """f(ϕ), the share of space open to one more particle. Call it with packing fractions.
+
+    `interaction` is Frumkin's B. The coverage θ is the packing fraction over that of close packing.
+    """
+
+    def __init__(self, function: physics.FreeArea) -> None:
+        self._function = function
+
+    @property
+    def dim(self) -> int:
+        return self._function.dimension
+
+    @property
+    def end(self) -> float:
+        """The packing fraction from which f is zero."""
+        return float(self._function.end)
+
+    @property
+    def supported(self) -> float:
+        """The packing fraction beyond which f is an extrapolation."""
+        return min(self._function.supported, self.end)
+
+    def __call__(self, packing_fraction: ArrayLike) -> Array:
+        return self._function(_amounts(packing_fraction, "A packing fraction"))
+
+    def z(self, packing_fraction: ArrayLike, interaction: float = 0.0) -> Array:
+        """The compressibility factor; NaN from `end` on."""
+        packing = _amounts(packing_fraction, "A packing fraction")
+        attraction = _finite(interaction) * packing / (2 * physics.CLOSE_PACKING[self.dim])
+        return np.asarray(from_free_area(self._function).z(packing) - attraction)
+
+    def coverage(self, activity: ArrayLike, interaction: float = 0.0) -> Array:
+        """The isotherm: θ at the reduced activity βa, on the stable branch."""
+        return Layer(self._function, _finite(interaction)).coverage(_amounts(activity, "An activity"))
+
+    def surface_pressure(self, activity: ArrayLike, interaction: float = 0.0) -> Array:
+        """θZ at the reduced activity βa. Times RT and the close-packed amount per area, it is the pressure."""
+        return Layer(self._function, _finite(interaction)).pressure(_amounts(activity, "An activity"))
+
+    def virial_coefficients(self, highest: int) -> dict[int, float]:
+        """B_n by n, the coefficients of ϕ^(n−1) in Z."""
+        if not isinstance(highest, numbers.Integral) or not 2 <= highest <= _HIGHEST_ORDER:
+            raise InputError(f"The highest order cannot be {highest}. Give a whole number from 2 to {_HIGHEST_ORDER}.")
+        check_order(self._function, highest)
+        return dict(enumerate(map(float, from_free_area(self._function).virial_coefficients(int(highest))), 2))
+
+    def __repr__(self) -> str:
+        return f"<FreeArea in {self.dim} dimensions, ending at a packing fraction of {self.end:.5g}>"
+
+
+def free_area(name: str | os.PathLike[str], dim: int | None = None) -> FreeArea:
+    """`langmuir`, `quadratic`, `cubic`, `power`, `virial`, `rsa`, `equilibrium`, or a simulation's folder.
+
+    A name means disks unless `dim` is 3.
+    """
+    if dim not in (None, 2, 3):
+        raise InputError(f"dim={dim!r} is not a choice. Give 2 for disks or 3 for spheres.")
+    text = str(os.path.abspath(name) if isinstance(name, os.PathLike) else name)
+    return FreeArea(find_free_area(text, dim and int(dim))[0])
+
+
+def _amounts(values: ArrayLike, what: str) -> Array:
+    try:
+        amounts = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        amounts = np.array(np.nan)
+    if not (np.isfinite(amounts) & (amounts >= 0)).all():
+        raise InputError(f"{what} must be a finite number, 0 or more. Correct it.")
+    return amounts
+
+
+def _finite(interaction: float) -> float:
+    if not isinstance(interaction, numbers.Real) or not np.isfinite(float(interaction)):
+        raise InputError(f"interaction={interaction!r} is not a number. Give one.")
+    return float(interaction)

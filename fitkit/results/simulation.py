@@ -1,0 +1,90 @@
+"""The result of a simulation, as users hold it, and its saved files."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+from rich.console import Console
+
+from fitkit.arrays import Array
+from fitkit.fitting.recipe import Recipe
+from fitkit.fitting.repeat import Repeat
+from fitkit.physics.free_area import approximations
+from fitkit.report import simulation as report
+from fitkit.results import storage
+from fitkit.results.free_area import FreeArea
+from fitkit.results.outcome import Outcome
+from fitkit.schema.simulation import Measurement, SimulationRecord
+from fitkit.simulation.library import read_simulation
+from fitkit.simulation.plan import OpenRsa
+
+
+class Simulation(Outcome):
+    """A table of the free area with its errors, and a smooth function. Print it, or `save` it with its report."""
+
+    def __init__(self, record: SimulationRecord, positions: Array) -> None:
+        settings = {name: value for name, value in msgspec.structs.asdict(record.plan).items() if value != ()}
+        if "at" in settings:
+            settings["at"] = ",".join(map(repr, settings["at"]))
+        if isinstance(record.plan, OpenRsa):
+            settings = {"box": "open"} | {k: v for k, v in settings.items() if k != "depth" or record.dim == 3}
+        super().__init__(record, Repeat(Recipe(simulate=record.simulation, seed=record.seed, set=settings)))
+        self._record, self._positions = record, positions
+
+    @property
+    def table(self) -> Any:
+        """A DataFrame of `packing_fraction`, `free_area` and what else was measured; `u_` marks a standard error."""
+        import pandas as pd
+
+        return pd.DataFrame(report.table_columns(self._record), dtype=float)
+
+    @property
+    def saturation(self) -> Measurement | None:
+        """The packing fraction at which no space is left, with `value` and `stderr`; None in equilibrium."""
+        return self._record.saturation
+
+    @property
+    def free_area(self) -> FreeArea:
+        return FreeArea(self._record.smooth_function)
+
+    @property
+    def positions(self) -> Array:
+        """The centres of one configuration, in diameters."""
+        return self._positions.copy()
+
+    @property
+    def box(self) -> Array:
+        """The sides of that configuration's box."""
+        return np.array(self._record.configuration.sides)
+
+    def figures(self) -> dict[str, Any]:
+        """New matplotlib figures by name: `free_area` and `configuration`."""
+        from fitkit.report.simulation_figures import draw_figures
+
+        return draw_figures(self._record, self._positions, self._curves())
+
+    def _curves(self) -> report.Curves:
+        return {"smooth function": self.free_area, **approximations(self._record.dim)}
+
+    def _data_files(self) -> dict[str, bytes]:
+        text = io.StringIO()
+        np.savetxt(text, self._positions, "%.17g", ",", header=",".join("xyz"[: self._record.dim]), comments="")
+        return {storage.TABLE: report.table_csv(self._record), storage.CONFIGURATION: text.getvalue().encode()}
+
+    def _report_files(self) -> dict[str, bytes]:
+        return report.report_files(self._record, self.figures(), self._curves())
+
+    def _print(self, console: Console) -> None:
+        report.print_simulation(console, self._record)
+
+
+def open_simulation(folder: Path) -> Simulation:
+    record, _ = read_simulation(folder / storage.SUMMARY)
+    with storage.reading(folder / storage.CONFIGURATION, "simulation"):
+        body = (folder / storage.CONFIGURATION).read_text(encoding="utf-8").partition("\n")[2]
+        positions = np.loadtxt(io.StringIO(body), delimiter=",", ndmin=2) if body.endswith("\n") else np.empty(0)
+        if positions.shape != (record.configuration.particles, record.dim) or not np.isfinite(positions).all():
+            raise ValueError(f"it does not hold the positions that {storage.SUMMARY} describes")
+    return Simulation(record, positions)

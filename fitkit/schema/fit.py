@@ -1,0 +1,210 @@
+"""What a fit found, as names and numbers alone."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from msgspec import Struct, structs
+
+from fitkit.arrays import Array
+from fitkit.schema.common import Axis, FigureName, Setting, Source
+from fitkit.schema.notice import Notice, Verdict, verdict_on
+
+NoiseKind = Literal["stated", "scaled", "inferred"]
+KEYES_CAPTION = (
+    "Keyes's plot. An isotherm meets the axis at its second virial coefficient, with the third as its slope. A hook at "
+    "low density points to adsorption, or to an error in the amount of gas."
+)
+"""Release 0.1.0 knew this one view, and saved no caption with it."""
+RELATIVE = "relative"
+"""The unit of a noise that is a share of each value."""
+
+
+class Estimate(Struct, frozen=True, omit_defaults=True):
+    """`value` and `stderr` are those of least squares; `median` to `rhat` describe the posterior."""
+
+    unit: str
+    value: float | None
+    stderr: float | None
+    """None if the parameter is fixed, or the data leave it wholly open."""
+    median: float | None = None
+    sd: float | None = None
+    interval95: tuple[float, float] | None = None
+    ess: float | None = None
+    rhat: float | None = None
+    description: str = ""
+    label: str | None = None
+    """What to call it, if its name would mislead."""
+    prior: str | None = None
+    fixed: bool = False
+    open: list[str] = []
+    """The sides, `lower` or `upper`, on which the data set no limit, so that the prior ends the interval."""
+    profile95: tuple[float | None, float | None] | None = None
+    bootstrap95: tuple[float, float] | None = None
+
+
+class NoiseRecord(Struct, frozen=True):
+    kind: NoiseKind
+    scale: Estimate
+    """A factor on the stated errors or, with none stated, the standard deviation of a point."""
+    dof: int
+    reduced_chi_square: float | None
+    probability: float | None
+    student: float | None = None
+    """The degrees of freedom of Student's distribution, if the errors have that."""
+    uncertain_variables: list[str] = []
+    correlated: bool = False
+    likelihood: str = ""
+    """The distribution of the errors, as a recipe states it. Results of release 0.1.0 leave it empty."""
+
+
+class SetSummary(Struct, frozen=True):
+    """One data set of a fit."""
+
+    name: str
+    model: str
+    n_points: int
+    relative_rms: float | None
+    noise: NoiseRecord
+    settings: dict[str, Setting]
+    source: Source
+    columns: dict[str, str]
+    selection: list[str]
+
+
+class Shift(Struct, frozen=True):
+    shift: float
+    chance: float | None
+    """The standard deviation that chance alone would give it; for a rival model, that model's standard error."""
+
+
+class Variation(Struct, frozen=True):
+    """A further least-squares fit, and how far it moved each quantity."""
+
+    kind: Literal["range", "laboratory", "model"]
+    label: str
+    shifts: dict[str, Shift]
+    relative_rms: float | None = None
+
+
+class Budget(Struct, frozen=True):
+    shares: dict[str, dict[str, float | None]]
+    """For each quantity, the parts of its standard error: `statistical`, and each uncertain condition."""
+    variations: list[Variation]
+
+
+class Sampling(Struct, frozen=True):
+    ensembles: int
+    walkers: int
+    steps: int
+    """Kept for each walker."""
+    thin: int
+    warm_up: int
+
+
+class Summary(Struct, frozen=True):
+    format: int
+    model: str
+    n_points: int
+    converged: bool
+    relative_rms: float | None
+    parameters: dict[str, Estimate]
+    warnings: list[Notice]
+    derived: dict[str, Estimate]
+    correlation: dict[str, dict[str, float | None]]
+    noise: NoiseRecord
+    settings: dict[str, Setting]
+    title: str
+    notes: list[str]
+    citations: list[str]
+    source: Source
+    columns: dict[str, str]
+    selection: list[str]
+    starts: int
+    sampling: Sampling | None
+    seed: int
+    versions: dict[str, str]
+    shifts: dict[str, float] = {}
+    """How far the model's optional corrections moved each parameter."""
+    covariance: dict[str, dict[str, float | None]] = {}
+    budget: Budget | None = None
+    sets: list[SetSummary] = []
+    """Of a joint fit. The keys of the same names above are then those of the first."""
+    verdict: Verdict = "sound"
+
+    def __post_init__(self) -> None:
+        structs.force_setattr(self, "verdict", verdict_on(self.warnings))
+
+    def each_set(self) -> list[SetSummary]:
+        own = (
+            self.model,
+            self.n_points,
+            self.relative_rms,
+            self.noise,
+            self.settings,
+            self.source,
+            self.columns,
+            self.selection,
+        )
+        return self.sets or [SetSummary("", *own)]
+
+
+Numbers = list[float | None]
+
+
+class Curve(Struct, frozen=True):
+    """The best fit along one variable, with 95 % bands as (low, high)."""
+
+    x: list[float]
+    fit: Numbers
+    credible: tuple[Numbers, Numbers] | None
+    predictive: tuple[Numbers, Numbers] | None
+    group: str | None = None
+
+
+class Plot(Struct, frozen=True):
+    """A model's own diagram. `marks` are points, with their heights in `fit`."""
+
+    caption: str
+    x_label: str
+    y_label: str
+    marks: list[Curve]
+    curves: list[Curve]
+
+
+class Points(Struct, frozen=True):
+    """The data as they were fitted."""
+
+    inputs: list[Axis]
+    output: Axis
+    x: dict[str, list[float]]
+    y: list[float]
+    stated_errors: list[float] | None
+    fit: list[float]
+    residuals: list[float]
+    """Data minus fit."""
+    normalised_residuals: list[float]
+    """Over the stated errors or, with none stated, the inferred one."""
+    lines: list[int]
+    groups: list[str]
+    curves: list[Curve]
+    views: dict[FigureName, "Points"] = {}
+    """The same points in other coordinates."""
+    plots: dict[FigureName, Plot] = {}
+    others: list["Points"] = []
+    """The further sets of a joint fit."""
+    caption: str = ""
+    """What the report says under a view."""
+
+    def __post_init__(self) -> None:
+        if "keyes" in self.views and not self.views["keyes"].caption:
+            self.views["keyes"] = structs.replace(self.views["keyes"], caption=KEYES_CAPTION)
+
+
+@dataclass(frozen=True)
+class FitRecord:
+    """All that is saved of a fit: result.json, points.json and samples.csv."""
+
+    summary: Summary
+    points: Points
+    samples: dict[str, Array]
+    """For each fitted parameter, shape (ensembles, steps, walkers); empty without MCMC."""

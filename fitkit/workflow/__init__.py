@@ -1,1 +1,0 @@
-"""Recipes, the path from a recipe to a result, and saved results."""
