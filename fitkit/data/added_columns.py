@@ -26,39 +26,42 @@ def with_added_columns(table: Table, options: ReadOptions) -> Table:
 
 
 def _numbers(field: Field) -> Array | None:
+    """The column's numbers, or None if any cell holds text."""
     numbers, gaps, _ = field.cells.parsed
     return numbers * field.reading.factor if (np.isfinite(numbers) | gaps).all() else None
 
 
-def _named(table: Table, names: set[str], unit: str) -> Array | None:
-    """In `unit`, the one column with one of these names."""
+def _column_named(table: Table, names: set[str], unit: str) -> Array | None:
+    """The numbers of the first column that has one of these names, converted to `unit`."""
     for each in table.fields:
         match = re.fullmatch(r"([-−]?)(.+?)\s*(?:/(.+)|[(\[]([^()]+)[)\]])", each.header[:60])
-        if match and squash(match[2]) in names:
-            written = (match[3] or match[4]).strip().replace("Ohm", "ohm").removesuffix("s")
-            if (
-                units.compatible(written, unit)
-                and (numbers := _numbers(replace(each, reading=Reading("")))) is not None
-            ):
-                return units.convert(-numbers if match[1] else numbers, written, unit)
+        if not match or squash(match[2]) not in names:
+            continue
+        written = (match[3] or match[4]).strip().replace("Ohm", "ohm").removesuffix("s")
+        if not units.compatible(written, unit):
+            continue
+        numbers = _numbers(replace(each, reading=Reading("")))
+        if numbers is not None:
+            return units.convert(-numbers if match[1] else numbers, written, unit)
     return None
 
 
 def _capacity(table: Table, circuit: str) -> list[Field]:
-    """Of a capacitor in series, or in parallel, with a resistor."""
+    """The capacity of a capacitor that is in series, or in parallel, with a resistor."""
     if "capacity" in table.quantities:
         return []
-    own = f"C{circuit[0]}"
-    capacity = _named(table, {own.lower()}, "µF")
+    symbol = f"C{circuit[0]}"
+    capacity = _column_named(table, {symbol.lower()}, "µF")
     if capacity is None:
-        real, imaginary = _named(table, _REAL, "ohm"), _named(table, _IMAGINARY, "ohm")
-        frequency = _named(table, {"freq", "frequency", "f"}, "Hz")
+        real, imaginary = _column_named(table, _REAL, "ohm"), _column_named(table, _IMAGINARY, "ohm")
+        frequency = _column_named(table, {"freq", "frequency", "f"}, "Hz")
         if real is None or imaginary is None or frequency is None:
             return []
         susceptance = -1 / imaginary if circuit == "series" else -imaginary / (real**2 + imaginary**2)
-        capacity, own = 1e6 * susceptance / (2 * np.pi * frequency), f"{own} from Z"
+        capacity = 1e6 * susceptance / (2 * np.pi * frequency)
+        symbol = f"{symbol} from Z"
     cells = Cells.of_numbers(np.where(np.isfinite(capacity), capacity, np.nan))
-    return [Field(f"capacity, {own}", Reading("capacity", "µF", ("capacity",)), cells)]
+    return [Field(f"capacity, {symbol}", Reading("capacity", "µF", ("capacity",)), cells)]
 
 
 def _hard_sphere_state(table: Table) -> list[Field]:
@@ -66,7 +69,9 @@ def _hard_sphere_state(table: Table) -> list[Field]:
     if density is None or "packing_fraction" in table.quantities:
         return []
     added = [Field.headed("packing_fraction", Cells.of_numbers(np.pi / 6 * density))]
-    for each in table.fields if "z" not in table.quantities else ():
+    if "z" in table.quantities:
+        return added
+    for each in table.fields:
         if (match := _REDUCED_PRESSURE.fullmatch(each.header)) and (pressure := _numbers(each)) is not None:
             z = np.where(density > 0, pressure / density, np.nan)
             added.append(Field.headed(f"z{match['label']}", Cells.of_numbers(z)))

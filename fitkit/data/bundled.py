@@ -18,7 +18,7 @@ class Entry(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     citation: str
     notes: str
     own: bool = False
-    """Made by a script in `datasets/`, not transcribed."""
+    """Whether a script in `datasets/` made it. The others were transcribed."""
     example: str | None = None
     conditions: dict[str, str | float] = {}
 

@@ -15,10 +15,10 @@ Rows = NDArray[np.intp]
 
 class Parsed(NamedTuple):
     numbers: Array
-    """NaN for a gap, and for text."""
+    """A gap, and a cell of text, are NaN."""
     gaps: NDArray[np.bool_]
     errors: Array | None = None
-    """Those written in the cells, if any are."""
+    """The uncertainties that are written in the cells, or None if no cell has one."""
 
 
 class Cells:
@@ -43,7 +43,7 @@ class Cells:
 
     @classmethod
     def of_numbers(cls, numbers: Array, texts: Callable[[], Any] | None = None) -> "Cells":
-        """`texts` gives them as they were written."""
+        """`texts` is a function that gives the numbers as the file spells them."""
 
         def spelt() -> list[str]:
             return [unambiguous(number) if number == number else "" for number in numbers.tolist()]

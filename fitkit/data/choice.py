@@ -1,5 +1,6 @@
-"""Which of a file's tables to use."""
+"""Chooses which of a file's tables to use."""
 
+import copy
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,49 +12,58 @@ from fitkit.data.quantities import CONTROLLED
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
+from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
 
 Numbered = dict[int, Table]
 
 
 def numbered(whole: Sequence[Table]) -> Numbered:
-    """The tables as `--table` counts them, with wide ones split into their series."""
+    """The tables under the numbers that a user chooses them by, with wide ones split into their series."""
     return dict(enumerate((part for table in whole for part in series.split(table)), 1))
 
 
 def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tuple[Table, str | None]:
-    """The table, and the value of `--table` that gives it again. `by` names a column that will part the rows."""
+    """The table, and the value of `selection.table` that gives it again.
+
+    `by` names a column that will later part the rows.
+    """
     tables = numbered(whole)
     if selection.table is not None:
         return _joined(_asked_for(tables, selection.table)), selection.table
     wanted = {number: table for number, table in tables.items() if _has_columns(table, selection)}
     if not wanted and len(unsplit := [table for table in whole if _has_columns(table, selection)]) == 1:
         return _joined({1: unsplit[0]}), None
-    chosen = likely(wanted or tables)
-    if len(chosen) > 1 and not _stack_unasked(chosen, SERIES in (by, *selection.where)):
-        raise InputError(_which(chosen))
+    candidates = wanted or tables
+    chosen = likely(candidates)
+    if len(chosen) > 1 and not _can_stack_unasked(chosen, SERIES in (by, *selection.where)):
+        raise _ambiguity(chosen)
     table = _joined(chosen)
     if len(tables) == 1:
         return table, None
-    if len(chosen) < len(wanted or tables):
-        others = {number: other for number, other in (wanted or tables).items() if number not in chosen}
-        message = f"Table {listing(chosen)} was read, and not {_listed(others)}. For another, give --table N."
-        table = replace(table, notices=(*table.notices, Notice("tables-passed-over", message)))
+    if len(chosen) < len(candidates):
+        others = {number: other for number, other in candidates.items() if number not in chosen}
+        notice = Notice.of(
+            "tables-passed-over",
+            f"Table {listing(chosen)} was read, and not {_listed(others)}.",
+            f"For another, give {mention('table', value='NUMBER')}.",
+        )
+        table = replace(table, notices=(*table.notices, notice))
     return table, ",".join(map(str, chosen))
 
 
 def alternatives(whole: Sequence[Table], selection: Selection, by: str | None) -> Sequence[str | None]:
-    """The values of `--table` that `choose` would ask the user to choose from; if it would not ask, just None."""
+    """The numbers of the tables that `choose` would ask the user to choose from, or [None] if it would not ask."""
     tables = numbered(whole)
     wanted = {number: table for number, table in tables.items() if _has_columns(table, selection)}
     chosen = likely(wanted) if wanted else {}
-    if selection.table or len(chosen) < 2 or _stack_unasked(chosen, SERIES in (by, *selection.where)):
+    if selection.table or len(chosen) < 2 or _can_stack_unasked(chosen, SERIES in (by, *selection.where)):
         return [None]
     return [str(number) for number in chosen]
 
 
 def likely(tables: Numbered) -> Numbered:
-    """Those that may be meant: the ones with something to fit, and any that may be their continuation."""
+    """The tables that the user may mean: those with something to fit, and any that may continue one of them."""
     main = {number: table for number, table in tables.items() if not table.aside} or tables
     found = {number: table for number, table in main.items() if _holds_measurements(table)}
     for number, table in main.items():
@@ -73,8 +83,8 @@ def _has_columns(table: Table, selection: Selection) -> bool:
     return all(matching_fields(fields, header) for header in selection.columns.values())
 
 
-def _stack_unasked(tables: Numbered, by_series: bool) -> bool:
-    """Series that differ by salt, concentration or temperature stay apart within one table."""
+def _can_stack_unasked(tables: Numbered, by_series: bool) -> bool:
+    """Stacking is safe if a column of salts, concentrations or temperatures will still tell the series apart."""
     labels = [table.label for table in tables.values()]
     apart = len({label.cells.texts[0] for label in labels if label and (label.single or by_series)}) == len(labels)
     return apart and _alike(tables)
@@ -91,7 +101,8 @@ def _asked_for(tables: Numbered, text: str) -> Numbered:
     for part in text.split(","):
         match = re.fullmatch(r"\s*([0-9]{1,6})\s*(?:-\s*([0-9]{1,6})\s*)?", part)
         if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= len(tables):
-            raise InputError(f"--table {text}: {name} has {_listed(tables)}. Give one of these numbers.")
+            cause = f"{mention('table', value=text)}: {name} has {_listed(tables)}."
+            raise InputError(cause, "Give one of these numbers.", code="bad-value")
         found |= {number: tables[number] for number in range(int(match[1]), int(match[2] or match[1]) + 1)}
     return found
 
@@ -99,14 +110,17 @@ def _asked_for(tables: Numbered, text: str) -> Numbered:
 def _joined(tables: Numbered) -> Table:
     for table in tables.values():
         if table.fault:
-            raise InputError(table.fault)
+            raise copy.copy(table.fault)
     first, *others = tables.values()
     if not others:
         return series.with_label_column(first) if first.label and first.label.single else first
     if not _alike(tables) or any(other.conditions != first.conditions for other in others):
         raise InputError(
             f"Tables {listing(tables)} of {first.name} differ in their columns, units or conditions, so they cannot "
-            "be pooled. Choose one, or give each as a set of a joint fit in a recipe."
+            "be pooled.",
+            "Choose one, or give each as a set of a joint fit in a recipe.",
+            code="conflict",
+            field="table",
         )
     return series.stack([first, *others])
 
@@ -119,12 +133,16 @@ def _listed(tables: Numbered) -> str:
     return f"table {listing(described, 8)}"
 
 
-def _which(tables: Numbered) -> str:
+def _ambiguity(tables: Numbered) -> InputError:
     first = next(iter(tables.values()))
-    together = ""
+    cure = f"Choose one with {mention('table', value='NUMBER')}"
     if _alike(tables) and all(table.conditions == first.conditions for table in tables.values()):
-        together = f", or pool them with --table {','.join(map(str, list(tables)[:8]))}{',...' * (len(tables) > 8)}"
-    return (
-        f"{first.name} holds several tables that could be meant: {_listed(tables)}. Choose one with --table N"
-        f"{together}. 'fitkit inspect' shows them all."
+        numbers = ",".join(map(str, list(tables)[:8]))
+        if len(tables) > 8:
+            numbers += ",..."
+        cure += f", or pool them with {mention('table', value=numbers)}"
+    return InputError(
+        f"{first.name} holds several tables that could be meant: {_listed(tables)}.",
+        f"{cure}. 'fitkit inspect' shows them all.",
+        code="ambiguous-table",
     )

@@ -1,7 +1,7 @@
 """Decides what each column of a table holds, from its header and the user's overrides."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,15 +11,16 @@ from fitkit.data.labels import VALUES
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.table import Field, Table
 from fitkit.errors import InputError, suggest
+from fitkit.mentions import mention
 
 
 @dataclass(frozen=True)
 class Column:
     index: int
-    """Of its field in the table."""
+    """The position of its field in the table."""
     header: str
     roles: tuple[str, ...]
-    """Names that it answers to: quantities, or its own name; `u_` marks an uncertainty."""
+    """The quantities that it may hold, or else its own name. The prefix `u_` marks an uncertainty."""
     unit: str | None
     uncertainty: bool = False
     coverage: float = 1.0
@@ -28,12 +29,15 @@ class Column:
     """The user named it, which overrules any header."""
     inline: bool = False
     """It is the uncertainty that is written in its field's cells, as in 1.234(5)."""
-    lacks: str | None = None
-    """What must be given before its numbers mean anything."""
+    lacks: InputError | None = field(default=None, compare=False)
+    """The refusal to raise if its numbers are asked for, because they mean nothing until the user says more."""
 
 
 def matching_fields(fields: Sequence[Field], header: str) -> list[int]:
-    """By header, where case and separators count only when they must; else by number."""
+    """The positions of the fields that have this header, or else this number.
+
+    Case and separators are ignored unless a header matches exactly.
+    """
     for same in (str.strip, squash):
         if found := [index for index, each in enumerate(fields) if each.header and same(each.header) == same(header)]:
             return found
@@ -48,18 +52,16 @@ def find_header(table: Table, header: str, place: str) -> int:
     found = matching_fields(table.fields, header)
     if len(found) > 1:
         numbers = " or ".join(str(table.fields[index].number) for index in found)
-        raise InputError(
-            f"{place}: {table.name} has {len(found)} columns named '{header}'. Give its number, {numbers}."
-        )
+        cause = f"{place}: {table.name} has {len(found)} columns named '{header}'."
+        raise InputError(cause, f"Give its number, {numbers}.", code="ambiguous-column")
     if not found:
-        raise InputError(
-            f"{place}: {table.name} has no column '{header}'. {suggest(header, filter(None, table.headers))}"
-        )
+        cause = f"{place}: {table.name} has no column '{header}'."
+        raise InputError(cause, suggest(header, filter(None, table.headers)), code="missing-column")
     return found[0]
 
 
 def interpret(table: Table, chosen: Mapping[str, str], given_units: Mapping[str, str]) -> tuple[Column, ...]:
-    """One for each field, in order, and then any inline uncertainties."""
+    """A Column for each field, in order, followed by one for each field whose cells hold uncertainties too."""
     readings = [each.reading for each in table.fields]
     columns = [
         Column(index, header, (), reading.unit, reading.uncertainty, reading.coverage, reading.factor)
@@ -70,9 +72,10 @@ def interpret(table: Table, chosen: Mapping[str, str], given_units: Mapping[str,
     if len(unplaced) == 1 and not chosen and any(reading.name == VALUES for reading in readings):
         chosen = {unplaced[0]: VALUES}
     for role, header in chosen.items():
-        index = find_header(table, header, f"--column {role}")
+        index = find_header(table, header, mention("columns", role))
         if columns[index].chosen:
-            raise InputError(f"--column gives '{header}' to both {columns[index].roles[0]} and {role}. Keep one.")
+            cause = f"{mention('columns')} gives '{header}' to both {columns[index].roles[0]} and {role}."
+            raise InputError(cause, "Keep one.", code="conflict")
         columns[index] = replace(columns[index], roles=(role,), uncertainty=role.startswith("u_"), chosen=True)
     for column, reading in zip(list(columns), readings, strict=True):
         if not column.chosen and not column.uncertainty:
@@ -89,25 +92,29 @@ def interpret(table: Table, chosen: Mapping[str, str], given_units: Mapping[str,
 
 
 def _subject(error: Column, columns: list[Column], table: Table) -> Column | None:
-    """By name, else by quantity; a bare `error` belongs to the column on its left."""
+    """The column that an uncertainty belongs to, found by name or else by quantity.
+
+    A bare header such as `error` belongs to the column on its left.
+    """
     own = table.fields[error.index].reading
     values = [(other, table.fields[other.index].reading) for other in columns if not other.uncertainty]
     if not own.name:
         return next((other for other, _ in values if other.index == error.index - 1), None)
     named = [other for other, reading in values if squash(own.name) in map(squash, (other.header, reading.name))]
     alike = [other for other, reading in values if set(own.quantities) & {*other.roles, *reading.quantities}]
-    # Of several, the nearest on its left.
+    # If several match, the nearest on its left wins.
     return min(named or alike, key=lambda other: (error.index - other.index) % len(columns), default=None)
 
 
 def _inline_errors(columns: list[Column], table: Table, chosen: Mapping[str, str]) -> list[Column]:
-    return [
-        replace(column, roles=roles, uncertainty=True, inline=True, factor=abs(column.factor), chosen=False)
-        for column in columns
-        if not column.uncertainty
-        and (roles := tuple(f"u_{role}" for role in column.roles if f"u_{role}" not in chosen))
-        and table.fields[column.index].cells.parsed.errors is not None
-    ]
+    errors = []
+    for column in columns:
+        roles = tuple(f"u_{role}" for role in column.roles if f"u_{role}" not in chosen)
+        if not column.uncertainty and roles and table.fields[column.index].cells.parsed.errors is not None:
+            errors.append(
+                replace(column, roles=roles, uncertainty=True, inline=True, factor=abs(column.factor), chosen=False)
+            )
+    return errors
 
 
 def _with_unit(column: Column, role: str, unit: str) -> Column:
@@ -118,22 +125,22 @@ def _with_unit(column: Column, role: str, unit: str) -> Column:
         and units.compatible(unit, standard)
         and np.isclose(units.convert(1, unit, standard, difference=True), abs(column.factor), rtol=1e-9, atol=0)
     )
-    return replace(
-        column, unit=unit, roles=(role,), factor=float(np.sign(column.factor)) if said_twice else column.factor
-    )
+    factor = float(np.sign(column.factor)) if said_twice else column.factor
+    return replace(column, unit=unit, roles=(role,), factor=factor)
 
 
 def _columns_for_unit(columns: list[Column], role: str, unit: str, name: str) -> list[int]:
-    place = f"--unit {role}={unit}"
+    place = mention("units", role, unit)
     found = [column.index for column in columns if role in column.roles]
     if not found:
         known = [role for column in columns for role in column.roles]
-        raise InputError(f"{place}: no column of {name} holds {role}. Name it with --column. {suggest(role, known)}")
+        cure = f"Name it with {mention('columns', role, 'HEADER')}. {suggest(role, known)}"
+        raise InputError(f"{place}: no column of {name} holds {role}.", cure, code="missing-column")
     quantity = QUANTITIES.get(role.removeprefix("u_"))
     example = f"'{quantity.unit}'" if quantity and quantity.unit else "'mmol/g' or 'arbitrary'"
     if not units.is_unit(unit):
-        raise InputError(f"{place}: the unit '{unit}' is unknown. Use one such as {example}.")
+        raise InputError(f"{place}: the unit '{unit}' is unknown.", f"Use one such as {example}.", code="bad-unit")
     if quantity and not unit_suits(quantity, unit) and not (role.startswith("u_") and units.is_percent(unit)):
         cure = "It is a plain number." if quantity.unit == "" else f"Use one such as {example}."
-        raise InputError(f"{place}: '{unit}' is not a unit of {quantity.name}. {cure}")
+        raise InputError(f"{place}: '{unit}' is not a unit of {quantity.name}.", cure, code="bad-unit")
     return found

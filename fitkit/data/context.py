@@ -1,4 +1,4 @@
-"""What a column means that only the rest of its table shows."""
+"""Settles those meanings of a column that only the rest of its table can show."""
 
 from dataclasses import replace
 
@@ -21,13 +21,13 @@ def in_context(table: Table) -> Table:
     for index, field in enumerate(fields):
         if (sources := _rows_to_copy(field, table)) is not None:
             fields[index] = replace(field, cells=field.cells.take(sources))
-            message = f"'{field.header}' is mostly empty, and each value was taken to hold for the rows under it."
-            notices.append(Notice("assumed-condition", message))
+            cause = f"'{field.header}' is mostly empty, and each value was taken to hold for the rows under it."
+            notices.append(Notice.of("assumed-condition", cause, "If that is wrong, fill in its cells.", field="data"))
     return replace(table, fields=tuple(fields), notices=tuple(notices))
 
 
 def _sigma(left: Field, field: Field) -> Field:
-    """σ is an uncertainty, unless its unit is another quantity's than that on its left."""
+    """σ is an uncertainty, unless it has the unit of a charge or a tension that the column on its left lacks."""
     unit = field.reading.unit or ""
     if not field.header.lower().startswith(("σ", "sigma")) or field.reading.name or not unit:
         return field
@@ -38,7 +38,10 @@ def _sigma(left: Field, field: Field) -> Field:
 
 
 def _rows_to_copy(field: Field, table: Table) -> np.ndarray | None:
-    """Printed tables give a temperature or a salt only on the first row of its block."""
+    """For each row, the row whose value holds for it; or None if the column is to stay as it is.
+
+    Printed tables give a temperature or a salt only on the first row of its block.
+    """
     own = set(field.reading.quantities)
     condition = (
         own == {"temperature"}
@@ -51,7 +54,7 @@ def _rows_to_copy(field: Field, table: Table) -> np.ndarray | None:
     if not condition or not varied or field.reading.uncertainty or field.cells.parsed.gaps.mean() < 0.5:
         return None
     filled = np.flatnonzero(field.cells.texts != "")
-    # Each value heads a block. Pairs side by side, of unequal length, are not so.
+    # Each value must head a block of several rows. A short column beside a longer one does not pass this test.
     if not filled.size or filled[0] or (np.diff(filled, append=len(table)) < 2).any():
         return None
     return np.repeat(filled, np.diff(filled, append=len(table)))

@@ -3,6 +3,7 @@
 Cells are judged when they are asked for, so text in a column that nobody uses does no harm.
 """
 
+import copy
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -20,6 +21,7 @@ from fitkit.data.quantities import QUANTITIES, quantity_named
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
+from fitkit.mentions import first_field, mention
 from fitkit.schema.common import Source
 from fitkit.schema.notice import Notice
 
@@ -116,8 +118,8 @@ class Dataset:
         if not rows.size:
             return self
         places = listing((self.table.places[row] for row in rows), _MOST_NAMED)
-        message = f"{rows.size} row(s) were left out because {reason}: {self.table.place_word} {places}."
-        return self.keep(~unwanted).with_notice(Notice("rows-left-out", message))
+        cause = f"{rows.size} row(s) were left out because {reason}: {self.table.place_word} {places}."
+        return self.keep(~unwanted).with_notice(Notice.of("rows-left-out", cause, field="data"))
 
     def gaps(self, column: Column) -> Any:
         if column.inline:
@@ -130,26 +132,28 @@ class Dataset:
         return self.leaving_out(self.gaps(column), f"'{column.header}' {reason} there")
 
     def is_label(self, column: Column) -> bool:
-        """Then 1.1 and 1.10 are two samples, and NA is a third."""
+        """A label is compared as text, so 1.1 and 1.10 are two samples, and NA is a third."""
         return not any(role in QUANTITIES for role in column.roles)
 
     def labelled(self, column: Column) -> Self:
-        """Without the rows that belong to no group of this column."""
+        """Leave out the rows that belong to no group of this column."""
         if not self.is_label(column):
             return self.without_gaps(column)
         return self.leaving_out(self._cells(column).texts[self.rows] == "", f"'{column.header}' is empty there")
 
     def groups(self, column: Column) -> dict[str, list[int]]:
-        """Its rows, by a text with which `--where` picks just those."""
+        """The rows of each group of this column, under the text with which `where` selects that group."""
         dataset, cells = self.labelled(column), self._cells(column)
         if self.is_label(column):
             labels = dataset.cells(column)
         else:
-            spelt: dict[float, str] = {}
-            pairs = zip(dataset.numbers(column, scaled=False).tolist(), cells.texts[dataset.rows], strict=True)
-            labels = [
-                spelt.setdefault(value, text if parse_number(text) == value else repr(value)) for value, text in pairs
-            ]
+            # Equal numbers share one label, however each is spelt.
+            spellings: dict[float, str] = {}
+            labels = []
+            numbers = dataset.numbers(column, scaled=False).tolist()
+            for value, text in zip(numbers, cells.texts[dataset.rows], strict=True):
+                spelling = text if parse_number(text) == value else repr(value)
+                labels.append(spellings.setdefault(value, spelling))
         found: dict[str, list[int]] = {}
         for label, row in zip(labels, dataset.rows.tolist(), strict=True):
             found.setdefault(label, []).append(row)
@@ -159,7 +163,7 @@ class Dataset:
         return bool(np.isfinite(self._cells(column).parsed.numbers[self.rows]).any())
 
     def named(self, name: str, place: str) -> Column:
-        """By header, number or quantity."""
+        """The column that has this header, number or quantity. `place` says who asks, for a refusal."""
         by_role = name in self and name not in self.table.headers
         return self.column(name) if by_role else self.columns[find_header(self.table, name, place)]
 
@@ -179,7 +183,9 @@ class Dataset:
             if len(found := dict.fromkeys(self.cells(column))) > 1:
                 raise InputError(
                     f"{self.table.name}: column '{column.header}' holds several values ({listing(found, 8)}), and one "
-                    f"fit takes one. Choose it, as in --where '{column.header}={next(iter(found))}'."
+                    "fit takes one.",
+                    f"Choose it, as in {mention('where', column.header, next(iter(found)))}.",
+                    code="several-series",
                 )
 
     def column(self, name: str) -> Column:
@@ -189,14 +195,16 @@ class Dataset:
                 f"{self.table.fields[each.index].number or ''} '{each.header}'".lstrip() for each in found
             )
             raise InputError(
-                f"{self.table.name}: more than one column could hold {name} ({headers}). "
-                f"Choose with --column {name}=HEADER, or by its number."
+                f"{self.table.name}: more than one column could hold {name} ({headers}).",
+                f"Choose with {mention('columns', name, 'HEADER')}, or by its number.",
+                code="ambiguous-column",
             )
         if not found:
             headers = listing(filter(None, self.table.headers))
             raise InputError(
-                f"{self.table.name} has no column for {name}; its headers are {headers}. "
-                f"Name the right one with --column {name}=HEADER."
+                f"{self.table.name} has no column for {name}; its headers are {headers}.",
+                f"Name the right one with {mention('columns', name, 'HEADER')}.",
+                code="missing-column",
             )
         return found[0]
 
@@ -210,36 +218,40 @@ class Dataset:
         parsed = self._cells(column).parsed
         numbers = parsed.numbers.copy() if len(self) == len(self.table) else parsed.numbers[self.rows]
         if (bad := np.isnan(numbers)).any() and (bad := bad & ~parsed.gaps[self.rows]).any():
-            reason = "is not a number. Write one, or empty the cell to leave the row out."
             if is_ambiguous(self._cells(column).texts[self.rows[bad.argmax()]]):
-                reason = "may hold a decimal mark or a thousands separator. Give --read decimal=comma or =point."
-            self.refuse_any(bad, column, reason)
+                cure = f"Give {mention('read', 'decimal', 'comma')} or {mention('read', 'decimal', 'point')}."
+                self.refuse_any(bad, column, "may hold a decimal mark or a thousands separator.", cure)
+            self.refuse_any(bad, column, "is not a number.", "Write one, or empty the cell to leave the row out.")
         if column.inline and parsed.errors is not None:
             numbers = parsed.errors[self.rows]
         if not scaled or column.factor == 1:
             return numbers
         with np.errstate(over="ignore"):
             numbers = numbers * column.factor
-        self.refuse_any(np.isinf(numbers), column, "is too large. Correct it.")
+        self.refuse_any(np.isinf(numbers), column, "is too large.", "Correct it.")
         return numbers
 
-    def refuse_any(self, bad: Any, column: Column, reason: str) -> None:
+    def refuse_any(self, bad: Any, column: Column, reason: str, cure: str = "") -> None:
+        """Refuse the first cell for which `bad` is true. `reason` ends a sentence that starts with the cell's text."""
         if bad.any():
             row = self.rows[bad.argmax()]
-            raise InputError(f"{self.table.place(row, column.index)}: '{self._cells(column).texts[row][:40]}' {reason}")
+            cause = f"{self.table.place(row, column.index)}: '{self._cells(column).texts[row][:40]}' {reason}"
+            raise InputError(cause, cure, code="bad-cell", field=first_field(cause + cure) or "data")
 
     def in_unit(self, name: str, unit: str | None) -> Array:
-        """With unit None, the numbers as they are written."""
+        """The values of a quantity in `unit`. If that is None, they stay in the column's own unit."""
         column = self.column(name)
         if column.lacks:
-            raise InputError(column.lacks)
+            raise copy.copy(column.lacks)
         numbers = self.numbers(column)
         quantity = QUANTITIES.get(name)
         if quantity and column.unit is not None and not unit_suits(quantity, column.unit):
             fault = f"not a unit of {name}" if units.is_unit(column.unit) else "an unknown unit"
             raise InputError(
-                f"{self.table.name}, column '{column.header}': '{column.unit}' is {fault}. Convert the numbers to a "
-                f"known one or, if only its spelling is at fault, correct that with --unit {name}=UNIT."
+                f"{self.table.name}, column '{column.header}': '{column.unit}' is {fault}.",
+                "Convert the numbers to a known one or, if only its spelling is at fault, correct that with "
+                f"{mention('units', name, 'UNIT')}.",
+                code="bad-unit",
             )
         if unit is not None:
             numbers = self._converted(numbers, column, column.unit, unit)
@@ -249,17 +261,19 @@ class Dataset:
             if written and quantity.unit and units.compatible(written, quantity.unit):
                 standard = units.convert(numbers, written, quantity.unit)
             limit = "above absolute zero" if name == "temperature" else quantity.sign
-            reason = f"is impossible: {name} must be {limit}. Correct it, or give its unit with --unit {name}=UNIT."
-            self.refuse_any(quantity.impossible(standard), column, reason)
+            cure = f"Correct it, or give its unit with {mention('units', name, 'UNIT')}."
+            self.refuse_any(quantity.impossible(standard), column, f"is impossible: {name} must be {limit}.", cure)
         return numbers
 
     def _converted(self, numbers: Array, column: Column, unit: str | None, target: str) -> Array:
         place = f"{self.table.name}, column '{column.header}'"
-        cure = f"as in --unit {column.roles[0]}={target or 1}"
+        example = mention("units", column.roles[0], target or 1)
         if unit is None and target:
-            raise InputError(f"{place} states no unit. Put it in the header, or give it {cure}.")
+            cure = f"Put it in the header, or give it as in {example}."
+            raise InputError(f"{place} states no unit.", cure, code="missing-unit")
         if not units.compatible(unit or "", target):
-            raise InputError(f"{place}: '{unit}' cannot be converted to '{target}'. Give the right unit, {cure}.")
+            cause = f"{place}: '{unit}' cannot be converted to '{target}'."
+            raise InputError(cause, f"Give the right unit, as in {example}.", code="bad-unit")
         return units.convert(numbers, unit or "", target, difference=column.uncertainty)
 
     def uncertainty_in(self, name: str, unit: str | None, *, may_vanish: bool = False) -> Array | None:
@@ -279,9 +293,9 @@ class Dataset:
         elif target is not None:
             numbers = self._converted(numbers, column, value_unit if column.unit is None else column.unit, target)
         elif column.unit:
-            raise InputError(
-                f"{self.table.name}: '{column.header}' has a unit but {name} has none. Give it with --unit {name}=UNIT."
-            )
-        reason = "gives an uncertainty that is not positive. State a real one, or remove the whole column."
-        self.refuse_any(numbers < 0 if may_vanish else numbers <= 0, column, reason)
+            cause = f"{self.table.name}: '{column.header}' has a unit but {name} has none."
+            raise InputError(cause, f"Give it with {mention('units', name, 'UNIT')}.", code="missing-unit")
+        impossible = numbers < 0 if may_vanish else numbers <= 0
+        cure = "State a real one, or remove the whole column."
+        self.refuse_any(impossible, column, "gives an uncertainty that is not positive.", cure)
         return numbers / column.coverage

@@ -12,13 +12,14 @@ from fitkit.data import limits
 from fitkit.data.added_columns import with_added_columns
 from fitkit.data.context import in_context
 from fitkit.data.read import aif, biologic, delimited, gamry, isodb, thermoml, workbook
+from fitkit.data.read.refusal import unreadable
 from fitkit.data.read.text import as_utf8
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
 from fitkit.errors import InputError
 
 STANDARD_INPUT = "-"
-# How a format's text starts. Names of files are too often wrong to go by.
+# A format is known by how its text starts, because the names of files are too often wrong.
 _TEXT_FORMATS = (
     (rb"\s*<[?!A-Za-z](?=[^>\n]*(?:\n|[=>](?!/)))", thermoml.read),
     (rb'\s*(?:\[\s*)?\{\s*["}]', isodb.read),
@@ -27,9 +28,9 @@ _TEXT_FORMATS = (
     (rb"(?si)(?=(?:.*[\r\n])?[ \t]*data_).*[\r\n][ \t]*loop_\s", aif.read),
 )
 _OTHER_FORMATS = {
-    b"BIO-LOGIC MODULAR FILE": "a binary .mpr file. Export it from EC-Lab as text (.mpt)",
-    b"%PDF": "a PDF. Copy its table into a text file or a workbook",
-    b"\x1f\x8b": "compressed. Unpack it",
+    b"BIO-LOGIC MODULAR FILE": ("a binary .mpr file", "Export it from EC-Lab as text (.mpt)"),
+    b"%PDF": ("a PDF", "Copy its table into a text file or a workbook"),
+    b"\x1f\x8b": ("compressed", "Unpack it"),
 }
 
 
@@ -37,13 +38,13 @@ _OTHER_FORMATS = {
 class Document:
     name: str
     content: bytes
-    """Kept so that a saved result can hold its exact input."""
+    """The bytes are kept so that a saved result can hold its exact input."""
     bundled: bool = False
     notes: str | None = None
     ready: tuple[Table, ...] = ()
     """The tables of data that did not come from a user's file."""
     file_name: str = ""
-    """For a copy of `content`, if `name` will not do."""
+    """The name under which to save a copy of `content`, if `name` will not do."""
     from_arrays: bool = False
     """It was given as arrays, whose numbers may be in the standard units without saying so."""
     known_sha256: str = ""
@@ -55,7 +56,7 @@ class Document:
         return self.known_sha256 or hashlib.sha256(self.content).hexdigest()
 
     def without_content(self) -> "Document":
-        """What names and identifies the file, for a worker that is sent only some of its rows."""
+        """A copy that only names and identifies the file, for a worker that is sent some of its rows."""
         return replace(self, content=b"", ready=(), known_sha256=self.sha256, _read={})
 
     def __getstate__(self) -> dict[str, object]:
@@ -63,7 +64,7 @@ class Document:
         return vars(self) | {"_read": {}}
 
     def tables(self, options: ReadOptions) -> tuple[Table, ...]:
-        """At least one."""
+        """The file's tables, of which there is at least one."""
         if options not in self._read:
             tables = self.ready or read_tables(self.content, self.name, options)
             self._read[options] = tuple(with_added_columns(in_context(table), options) for table in tables)
@@ -71,9 +72,9 @@ class Document:
 
 
 def read_tables(content: bytes, name: str, options: ReadOptions) -> list[Table]:
-    for start, what in _OTHER_FORMATS.items():
+    for start, (what, cure) in _OTHER_FORMATS.items():
         if content.startswith(start):
-            raise InputError(f"{name} is {what}, and give that.")
+            raise unreadable(f"{name} is {what}.", f"{cure}, and give that.")
     if content.startswith(workbook.SIGNATURES):
         tables = workbook.read(content, name, options)
     else:
@@ -90,12 +91,13 @@ def read_file(path: Path) -> Document:
         with path.open("rb") as file:
             return Document(path.name, file.read() if path.is_file() else _bounded(file, path.name))
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Give a readable data file.") from None
+        raise unreadable(f"{path} cannot be read: {error.strerror}.", "Give a readable data file.") from None
 
 
 def read_standard_input() -> Document:
     if sys.stdin is None or sys.stdin.isatty():
-        raise InputError("The data are '-', but nothing is piped in. Pipe a table to the command, or name a file.")
+        cure = "Pipe a table to the command, or name a file."
+        raise InputError("The data are '-', but nothing is piped in.", cure, code="missing-file", field="data")
     return Document("standard input", _bounded(sys.stdin.buffer, "Standard input"), file_name="standard-input.txt")
 
 

@@ -9,49 +9,55 @@ from fitkit.data.columns import Column
 from fitkit.data.dataset import Dataset
 from fitkit.data.read_options import ReadOptions
 from fitkit.errors import InputError, listing
+from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
 
 # Instruments repeat a frequency only to about this share.
 _SAME = 0.02
+# The nearest frequency that was measured may differ from the one asked for by this factor.
 _FARTHEST = 1.5
 
 
 def at_electrode(dataset: Dataset, options: ReadOptions) -> Dataset:
     by_frequency = "capacity" in dataset and "frequency" in dataset
-    whole = [column for column in dataset.columns if _is_whole_capacity(column)]
-    for name, used in (("frequency", by_frequency), ("area", whole), ("circuit", by_frequency)):
+    in_farads = [column for column in dataset.columns if _is_in_farads(column)]
+    for name, used in (("frequency", by_frequency), ("area", in_farads), ("circuit", by_frequency)):
         if getattr(options, name) and not used:
-            dataset = dataset.with_notice(Notice("unused-setting", f"--read {name} has no effect on this table."))
-    lacks = []
+            cause = f"{mention('read', name)} has no effect on this table."
+            dataset = dataset.with_notice(Notice.of("unused-setting", cause, "Leave it out."))
+
+    # Each entry says what the capacity still needs, and the argument that gives it.
+    missing: dict[str, str] = {}
     if by_frequency:
         dataset, found = _at_frequency(dataset, options.frequency)
         if len(found) > 1:
             span = listing(f"{each:.4g}" for each in found) if len(found) < 6 else f"{found[0]:.4g} to {found[-1]:.4g}"
-            lacks.append(f"the frequency: there are {len(found)}, {span} Hz. Give --read frequency=HZ")
-    area = options.area or dataset.table.area
-    if whole and not area:
-        lacks.append(
-            "the electrode's area, which the file does not state or leaves at the default. Give --read area=CM2"
-        )
-    elif whole and not options.area:
-        message = f"The electrode's area was taken from the file, as {area:g} cm². If it is not, give --read area=CM2."
-        dataset = dataset.with_notice(Notice("assumed-condition", message))
+            missing[f"the frequency: there are {len(found)}, {span} Hz"] = mention("read", "frequency", "HZ")
+    area, give_area = options.area or dataset.table.area, mention("read", "area", "CM2")
+    if in_farads and not area:
+        missing["the electrode's area, which the file does not state or leaves at the default"] = give_area
+    elif in_farads and not options.area:
+        cause = f"The electrode's area was taken from the file, as {area:g} cm²."
+        dataset = dataset.with_notice(Notice.of("assumed-condition", cause, f"If it is not, give {give_area}."))
 
-    def finished(column: Column) -> Column:
-        if column in whole and area:
+    columns = []
+    for column in dataset.columns:
+        if column in in_farads and area:
             column = replace(column, unit=f"{column.unit}/cm²", factor=column.factor / area)
-        message = f"{dataset.table.name}: the capacity needs {'. It also needs '.join(lacks)}."
-        return replace(column, lacks=message) if lacks and "capacity" in column.roles else column
+        if missing and "capacity" in column.roles:
+            cause = f"{dataset.table.name}: the capacity needs {'. It also needs '.join(missing)}."
+            cure = f"Give {' and '.join(missing.values())}."
+            column = replace(column, lacks=InputError(cause, cure, code="missing-value"))
+        columns.append(column)
+    return replace(dataset, columns=tuple(columns))
 
-    return replace(dataset, columns=tuple(map(finished, dataset.columns)))
 
-
-def _is_whole_capacity(column: Column) -> bool:
+def _is_in_farads(column: Column) -> bool:
     return bool({"capacity", "u_capacity"} & set(column.roles)) and units.compatible(column.unit or "", "F")
 
 
 def _at_frequency(dataset: Dataset, wanted: float | None) -> tuple[Dataset, list[float]]:
-    """The rows at the nearest one, and the frequencies that are left."""
+    """Keep the rows at the frequency nearest to `wanted`, if that is given, and list the frequencies that remain."""
     hertz = dataset.in_unit("frequency", "Hz")
     if (steady := ~(hertz > 0)).any():
         dataset, hertz = dataset.leaving_out(steady, "they have no frequency"), hertz[~steady]
@@ -59,14 +65,16 @@ def _at_frequency(dataset: Dataset, wanted: float | None) -> tuple[Dataset, list
         nearest = float(hertz[np.abs(np.log(hertz) - np.log(wanted)).argmin()])
         if not 1 / _FARTHEST <= nearest / wanted <= _FARTHEST:
             raise InputError(
-                f"--read frequency={wanted:g}: the nearest in {dataset.table.name} is {nearest:.4g} Hz. Give one from "
-                f"{hertz.min():.4g} to {hertz.max():.4g} Hz that was measured."
+                f"{mention('read', 'frequency', f'{wanted:g}')}: the nearest in {dataset.table.name} is "
+                f"{nearest:.4g} Hz.",
+                f"Give one from {hertz.min():.4g} to {hertz.max():.4g} Hz that was measured.",
+                code="bad-value",
             )
         dataset = dataset.keep(np.abs(hertz / nearest - 1) <= _SAME)
         if abs(nearest / wanted - 1) > _SAME:
-            dataset = dataset.with_notice(
-                Notice("assumed-condition", f"The nearest frequency, {nearest:.4g} Hz, was used.")
-            )
+            cause = f"The nearest frequency, {nearest:.4g} Hz, was used."
+            cure = f"To confirm it, give {mention('read', 'frequency', f'{nearest:.4g}')}."
+            dataset = dataset.with_notice(Notice.of("assumed-condition", cause, cure))
         return dataset, [nearest]
     found: list[float] = []
     for each in np.unique(hertz).tolist():

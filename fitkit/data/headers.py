@@ -30,7 +30,7 @@ _DECADIC = re.compile(r"(?i)(?:log(?:_?10|₁₀)?|lg)[ _]?")
 _MEASURED = re.compile(
     r"(?i)(?<=[^\s(\[/])(?:[ _,]?(?:exp|expt|exptl|obs|meas)\.?| ?\((?:exp|obs)\.?\))(?=$|[ _]*[(\[/]|_)"
 )
-# Symbols too common to name these quantities, unless the unit does too.
+# These symbols are too common to name a quantity unless the unit agrees.
 _WITH_UNIT_ONLY = {
     "c": (("molality", "mol/kg"), ("third_virial", "cm⁶/mol²")),
     "d": (("density", "g/L"),),
@@ -58,7 +58,7 @@ _UNCERTAINTY_FORMS = tuple(
 _EXPANDED = re.compile(r"^U(?:_?c)?\s*\(|(?i:expand|^u_?95)")
 _BRACKETED = re.compile(r"(?P<name>[^(\[]+?)[\s_]*[(\[](?P<unit>.*)[)\]]")
 _UNITS_BY_DEFINITION = {"molality": "mol/kg", "molarity": "mol/L", "pp0": "", "ppo": "", "relativepressure": ""}
-# Spellings that mean something else to pint, such as megamolar, which the quantity rules out.
+# pint reads these spellings as something else, such as megamolar, which the quantity rules out.
 _RESPELT = {
     "temperature": {"f": "°F", "r": "°R"},
     "concentration": {"mm": "mM", "um": "µM", "μm": "µM", "nm": "nM"},
@@ -66,7 +66,7 @@ _RESPELT = {
     "charge": {"c/m2": "C/m2", "uc/cm2": "µC/cm2", "μc/cm2": "µC/cm2"},
     "surface_tension": {"mn/m": "mN/m", "n/m": "N/m"},
 }
-# What a loading's unit must be like, if nothing marks it as a unit: q_N2 is not in newtons squared.
+# Unless brackets or a slash mark it, a loading's unit must be like one of these: q_N2 is not in newtons squared.
 _LOADINGS = ("", "mol", "g", "cm3", "mol/g", "cm3/g", "mol/m2", "g/m2", "mol/cm3", "g/cm3", "mol/uc", "arbitrary")
 
 
@@ -77,18 +77,18 @@ class Reading:
     name: str
     unit: str | None = None
     quantities: tuple[str, ...] = ()
-    """Those that it may name, the likeliest first."""
+    """The quantities that it may name, with the likeliest first."""
     uncertainty: bool = False
     coverage: float = 1.0
-    """What an expanded uncertainty is to be divided by."""
+    """The coverage factor, by which an expanded uncertainty is to be divided."""
     factor: float = 1.0
-    """What the cells are to be multiplied by: tables print −B or 10³ m to save signs and zeros."""
+    """The cells are to be multiplied by this, because tables print −B or 10³ m to save signs and zeros."""
     relative: bool = False
     """An uncertainty in % is a share of the value, even of one that is itself in %."""
 
     @property
     def understood(self) -> bool:
-        """It names a quantity, in a unit that suits it or in none."""
+        """Whether it names a quantity, with a unit that suits it or with none."""
         if not self.quantities:
             return False
         return self.unit is None or self.uncertainty or unit_suits(QUANTITIES[self.quantities[0]], self.unit)
@@ -121,10 +121,11 @@ def read_header(header: str) -> Reading:
         coverage, plain = float(match[1] or match[2]), plain[: match.start()] + plain[match.end() :]
     elif match := _CONFIDENCE.search(plain):
         coverage, plain = float(match["sigmas"] or COVERAGE_FACTOR), plain[: match.start()] + plain[match.end() :]
-    inner = _read_plain_header(plain[match.end() :].strip("()")) if (match := _DECADIC.match(plain)) else Reading("")
-    if "gamma" in inner.quantities:
-        factor = math.log(10) * (abs(factor) if inner.uncertainty else factor)
-        return replace(inner, name=plain, quantities=("ln_gamma",), factor=factor)
+    if match := _DECADIC.match(plain):
+        inner = _read_plain_header(plain[match.end() :].strip("()"))
+        if "gamma" in inner.quantities:
+            factor = math.log(10) * (abs(factor) if inner.uncertainty else factor)
+            return replace(inner, name=plain, quantities=("ln_gamma",), factor=factor)
     relative = _RELATIVE.match(plain)
     reading = _read_plain_header(relative[1] + plain[relative.end() :] if relative else plain)
     if not reading.uncertainty:
@@ -150,6 +151,7 @@ def add_quantity(quantity: Quantity) -> None:
 
 
 def _precedes_unit(power: re.Match[str]) -> bool:
+    """A power of ten after a slash or within brackets is part of the unit, and does not scale the quantity."""
     return not re.search(r"[/\[]|\((?![^()]*\))", power.string[: power.start()])
 
 
@@ -170,8 +172,9 @@ def _read_value_header(header: str, *, allow_percent: bool = False) -> Reading:
     splits = list(_splits(header))
     for name, unit, marked in splits:
         named = [quantity for quantity in QUANTITIES.values() if _names(quantity, name)]
-        for role, kind in _WITH_UNIT_ONLY.get(squash(name), ()) if unit else ():
-            named += [QUANTITIES[role]] * units.compatible(unit or "", kind)
+        for role, kind in _WITH_UNIT_ONLY.get(squash(name), ()):
+            if unit and units.compatible(unit, kind):
+                named.append(QUANTITIES[role])
         if unit and unit.lower() == "amagat" and QUANTITIES["molar_volume"] in named:
             unit = "1/amagat"  # The amagat of volume is the inverse of that of density.
         if unit:

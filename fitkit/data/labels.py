@@ -30,8 +30,8 @@ _AMOUNT = re.compile(
 _UNIT_FIRST = re.compile(r"(?i)\b(t|temp|temperature) ?[/(\[] ?(K|°?C)[)\]]? ?[=: ] ?([-−]?[\d.]+)(?![\d.])")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:\([A-Za-z0-9]+\)\d)?|\d+")
 _SALT = re.compile(r"(?i:(?:salt|electrolyte)\s*[=:]\s*)?(.+)")
-# Units that can be those of one quantity only.
-_TELLING = ("capacity", "charge", "surface_tension")
+# The unit of each of these quantities is that of no other, so it names the quantity.
+_KNOWN_BY_UNIT = ("capacity", "charge", "surface_tension")
 
 
 class Label(NamedTuple):
@@ -39,37 +39,38 @@ class Label(NamedTuple):
     text: str
     unit: str | None = None
     salt: str | None = None
-    """That of a concentration or temperature, as in 0.1 M NaF."""
+    """The salt that is named beside a concentration or a temperature, as in 0.1 M NaF."""
 
     @property
     def conditions(self) -> dict[str, str]:
-        return {self.role: f"{self.text} {self.unit or ''}".strip(), **self.beside}
+        return {self.role: f"{self.text} {self.unit or ''}".strip(), **self.other_conditions}
 
     @property
-    def beside(self) -> dict[str, str]:
+    def other_conditions(self) -> dict[str, str]:
         return {"salt": self.salt} if self.salt else {}
 
     def field(self) -> Field:
-        """As a column of one cell."""
+        """The label as a column of one cell."""
         header = f"{self.role} ({self.unit})" if self.unit else self.role
         return replace(Field.headed(header, Cells.of_text([self.text])), single=self.role != SERIES)
 
 
 def read_label(text: str) -> Label | None:
-    """For a text that is a label and nothing else."""
+    """The label that a text states, or None if the text holds anything else."""
     if not 0 < len(text) <= LONGEST_HEADER:
         return None
     text, label = _UNIT_FIRST.sub(r"\1 = \3 \2", text), None
     if match := _AMOUNT.search(text):
         text, label = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,;"), _amount(match)
-    name = (_SALT.match(text) or ("", ""))[1]
+    match = _SALT.match(text)
+    name = match[1] if match else ""
     if not is_salt(name):
         return None if text else label
     return label._replace(salt=name) if label else Label("salt", name)
 
 
 def temperature_in(text: str) -> float | None:
-    """The first that a title mentions, in K."""
+    """The first temperature that a title mentions, in K."""
     found = map(_amount, _AMOUNT.finditer(_UNIT_FIRST.sub(r"\1 = \3 \2", text[:LONGEST_HEADER])))
     return next((float(label.text) for label in found if label and label.role == "temperature"), None)
 
@@ -78,13 +79,17 @@ def _amount(match: re.Match[str]) -> Label | None:
     for role in ("temperature", "concentration"):
         unit, standard = re.sub(r"[°º] ?", "°", match["unit"]), str(QUANTITIES[role].unit)
         if units.compatible(unit, standard):
-            number = (parse_cell(match["number"].replace(",", "."), Marks()) or (0.0,))[0]
+            cell = parse_cell(match["number"].replace(",", "."), Marks())
+            number = cell.value if cell else 0.0
             return Label(role, f"{float(units.convert(number, unit, standard)):.12g}", standard)
     return None
 
 
 def split_label(header: str) -> tuple[str, Label | None]:
-    """`γ±(NaCl)` as the header of a quantity, and its label. A label alone stands over `VALUES`."""
+    """Split a header such as `γ±(NaCl)` into the quantity's own header and a label.
+
+    A header that is only a label gets `VALUES` as its quantity.
+    """
     header = re.sub(r"(?<=[^\d\s])\.\d+$", "", header)  # pandas numbers repeated headers.
     if len(header) > LONGEST_HEADER or (read_header(header).understood and not _is_doubtful(read_header(header))):
         return header, None
@@ -99,19 +104,24 @@ def split_label(header: str) -> tuple[str, Label | None]:
 
 
 def _is_doubtful(reading: Reading) -> bool:
-    """A loading takes any unit, and q (N2) names a gas."""
+    """A loading takes any unit, so `q (N2)` reads as one in newtons squared, although it names a gas."""
     return reading.quantities == ("loading",) and bool(re.fullmatch(r"[A-Z][a-z]?\d", reading.unit or ""))
 
 
 def _by_unit(rest: str) -> str | None:
+    """A header for a column that states only a label and, in `rest`, a unit. None means that `rest` is no unit."""
     unit = re.sub(r"^/\s*|^[(\[](.*)[)\]]$", r"\1", rest)
-    if not unit or not units.is_unit(unit):
-        return None if unit else VALUES
-    name = next((name for name in _TELLING if units.compatible(unit, str(QUANTITIES[name].unit))), VALUES)
+    if not unit:
+        return VALUES
+    if not units.is_unit(unit):
+        return None
+    name = next((name for name in _KNOWN_BY_UNIT if units.compatible(unit, str(QUANTITIES[name].unit))), VALUES)
     return f"{name} ({unit})"
 
 
 def _cuts(header: str) -> Iterator[tuple[str, Label]]:
+    """Each way to take a label out of a header, as the rest of the header and the label."""
+
     def without(match: re.Match[str]) -> str:
         rest = re.sub(r"[(\[]\s*[)\]]", " ", f"{header[: match.start()]} {header[match.end() :]}")
         return re.sub(r"[\s_,:]*\s[\s_,:]*", " ", rest).strip(" -").replace("( ", "(").replace(" )", ")")
@@ -120,21 +130,25 @@ def _cuts(header: str) -> Iterator[tuple[str, Label]]:
         if label := _amount(match):
             rest = without(match)
             salts = [word for word in _WORD.findall(rest) if is_salt(word)]
-            yield rest.replace(salts[0], "").strip() if salts else rest, label._replace(salt=next(iter(salts), None))
+            if salts:
+                yield rest.replace(salts[0], "").strip(), label._replace(salt=salts[0])
+            else:
+                yield rest, label
     if is_salt(header):
         yield "", Label("salt", header)
     words = list(_WORD.finditer(header))
     for match in (*(word for word in words if is_salt(word[0])), *reversed(words)):
         # What stands in brackets beside a quantity that needs a unit is its unit, however odd.
-        if is_salt(match[0]) or not _is_in_unit(match):
-            yield without(match), Label("salt" if is_salt(match[0]) else SERIES, match[0])
-    if match_ := re.fullmatch(r"([^\W\d]+±?)(\d\d?)(\W.*|)", header):
-        yield match_[1] + match_[3], Label(SERIES, match_[2])
+        if is_salt(match[0]):
+            yield without(match), Label("salt", match[0])
+        elif not _is_in_unit(match):
+            yield without(match), Label(SERIES, match[0])
+    if numbered := re.fullmatch(r"([^\W\d]+±?)(\d\d?)(\W.*|)", header):
+        yield numbered[1] + numbered[3], Label(SERIES, numbered[2])
 
 
 def _is_in_unit(word: re.Match[str]) -> bool:
     before = word.string[: word.start()]
-    return "/" in before or (
-        before.count("(") + before.count("[") > before.count(")") + before.count("]")
-        and not re.fullmatch(r"[A-Z][A-Za-z]*\d", word[0])
-    )
+    in_brackets = before.count("(") + before.count("[") > before.count(")") + before.count("]")
+    is_formula = re.fullmatch(r"[A-Z][A-Za-z]*\d", word[0])
+    return "/" in before or (in_brackets and not is_formula)

@@ -12,9 +12,14 @@ MOST_MARKUP_ITEMS = 5_000_000
 DEEPEST_NESTING = 50
 LONGEST_LINE = 100_000
 LONGEST_HEADER = 200
-"""A longer one is kept, but not interpreted."""
+"""A longer header is kept, but not interpreted."""
 
 
 def require_at_most(count: int, most: int, what: str, name: str) -> None:
     if count > most:
-        raise InputError(f"{name} has more than {most:,} {what}, the most that fitkit reads. Give the part you need.")
+        raise too_large(most, what, name)
+
+
+def too_large(most: int, what: str, name: str) -> InputError:
+    cause = f"{name} has more than {most:,} {what}, the most that fitkit reads."
+    return InputError(cause, "Give the part you need.", code="too-large", field="data")

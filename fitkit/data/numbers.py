@@ -21,7 +21,7 @@ _LONGEST, _SHORT = 400, 40
 _PLAIN = re.compile(_DIGITS + r"(?:[eE][-+]?[0-9]{1,2})?")
 _PLAIN_SIGNS = str.maketrans("−–‐‑\xa0\u202f\u2009", "----   ") | FULL_WIDTH
 _TIMES_TEN = re.compile(rf" ?[×xX·⋅*] ?10(?:(?:\^|\*\*)\(?([-+]?[0-9]+)\)?|({SUPERSCRIPT}|-[0-9]+))")
-# Spaces, or Swiss apostrophes, between groups of three digits.
+# Spaces, or Swiss apostrophes, may stand between groups of three digits.
 _SPACED = re.compile(
     r"(?<![0-9.,])(?:[0-9]{1,3}(?:[ '’][0-9]{3})+(?![0-9])|[0-9]+(?=[.,]))(?:[.,](?:[0-9]{3} )*[0-9]+)?"
 )
@@ -40,13 +40,15 @@ class Marks(NamedTuple):
     """The other mark is known to part thousands."""
 
 
-class Amount(NamedTuple):
+class CellValue(NamedTuple):
+    """The number in a cell, and the uncertainty that is written with it."""
+
     value: float
     error: float | None = None
 
 
 def parse_number(text: str) -> float | None:
-    """The finite number in a plain text, or None. Stricter than `float`, which takes `nan` and `1_0`."""
+    """The finite number in a plain text, or None. This is stricter than `float`, which takes `nan` and `1_0`."""
     text = text.strip()
     if not text.isascii():
         text = text.translate(_PLAIN_SIGNS)
@@ -56,32 +58,33 @@ def parse_number(text: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def parse_cell(text: str, marks: Marks) -> Amount | None:
+def parse_cell(text: str, marks: Marks) -> CellValue | None:
     """A number in any of the usual spellings, with the uncertainty of `1.234(5)` or `1.23 ± 0.05`."""
     if len(text) > _LONGEST:
         return None
     if marks.decimal == "." and (number := parse_number(text)) is not None:
-        return Amount(number)
+        return CellValue(number)
     text = re.sub(rf"^(?=10(?:\^|{SUPERSCRIPT}))", "1×", text.strip())
     text = _TIMES_TEN.sub(_as_exponent, text.translate(_PLAIN_SIGNS))
     text = _SPACED.sub(lambda match: re.sub(r"[ '’]", "", match[0]), re.sub(r"^([-+]) ", r"\1", text))
     text = _MARKED.sub(lambda match: _with_point(match[0], marks), text)
     if (number := parse_number(text)) is not None:
-        return Amount(number)
+        return CellValue(number)
     if (match := _CONCISE.fullmatch(text)) and not (match[2] and match[4]):
         digits, error, exponent = match[1], match[3], match[2] or match[4]
         last_places = 1 if "." in error else 10.0 ** -len(digits.partition(".")[2])
-        return _amount(parse_number(digits + exponent), parse_number(error + exponent), last_places)
+        return _with_error(parse_number(digits + exponent), parse_number(error + exponent), last_places)
     if match := _PLUS_MINUS.fullmatch(text):
         value, error = (parse_number(part + (match[4] or "")) for part in match.group(2, 3))
-        return _amount(value, error, abs(value or 0) / 100 if match[5] else 1)
+        factor = abs(value or 0) / 100 if match[5] else 1  # The fifth group is a percent sign.
+        return _with_error(value, error, factor)
     return None
 
 
-def _amount(value: float | None, error: float | None, factor: float) -> Amount | None:
+def _with_error(value: float | None, error: float | None, factor: float) -> CellValue | None:
     if value is None or error is None or not math.isfinite(error * factor):
         return None
-    return Amount(value, float(f"{error * factor:.15g}"))
+    return CellValue(value, float(f"{error * factor:.15g}"))
 
 
 def _as_exponent(match: re.Match[str]) -> str:
@@ -89,7 +92,7 @@ def _as_exponent(match: re.Match[str]) -> str:
 
 
 def _with_point(digits: str, marks: Marks) -> str:
-    """Digits that stay ambiguous get a question mark, and so are no number."""
+    """Respell digits with a decimal point. Those that stay ambiguous become a question mark, which is no number."""
     if _EITHER.fullmatch(digits) and marks.decimal not in digits:
         return digits[:-4] + digits[-3:] if marks.grouped else "?"
     if not _EITHER.fullmatch(digits) and (match := _GROUPED.fullmatch(digits)):
@@ -109,7 +112,7 @@ def is_ambiguous(text: str) -> bool:
 
 
 def marks_shown(cells: Iterable[str]) -> Marks | None:
-    """What the cells show of their marks; None if nothing, or if they disagree."""
+    """The marks that the cells show, or None if they show none or disagree."""
     found: set[Marks] = set()
     for cell in cells:
         for digits in _MARKED.findall(cell[:_LONGEST]):
@@ -124,7 +127,7 @@ def marks_shown(cells: Iterable[str]) -> Marks | None:
 
 
 def may_be_grouped(cells: Sequence[str]) -> bool:
-    """As in 500, 1.000, 2.000: whole hundreds, and points only where they could part thousands."""
+    """Whether the points may part thousands, as in 500, 1.000, 2.000."""
     pointed = [cell for cell in cells if "." in cell]
     hundreds = any(re.fullmatch("[1-9][0-9]{2}", cell) for cell in cells)
     return hundreds and bool(pointed) and all(re.fullmatch(r"[1-9][0-9]?\.[0-9]{3}", cell) for cell in pointed)
@@ -133,4 +136,6 @@ def may_be_grouped(cells: Sequence[str]) -> bool:
 def unambiguous(number: float) -> str:
     """Text that reads as this number under either decimal mark."""
     text = repr(number).removesuffix(".0")
-    return text + "0" * bool(_EITHER.fullmatch(text.lstrip("-")))
+    if _EITHER.fullmatch(text.lstrip("-")):
+        return text + "0"
+    return text

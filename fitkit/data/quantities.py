@@ -15,14 +15,14 @@ class Quantity:
     label: str
     """What an axis of a plot calls it."""
     unit: str | None
-    """The unit of a bare number and of a model's arguments. None: any unit, kept as it is."""
+    """The unit of a bare number and of a model's arguments. If it is None, any unit is taken and kept as it is."""
     aliases: tuple[str, ...] = ()
-    """Other headers for it, in lower case without separators. The unit settles a shared one."""
+    """Other headers for it, in lower case without separators. If two quantities share one, the unit decides."""
     sign: Literal["any", "positive", "non-negative"] = "any"
     other_units: tuple[str, ...] = ()
     """Units of other dimensions that it is also stated in."""
     usual: float = np.inf
-    """The largest magnitude, in `unit`, that is not more likely a slip in the unit."""
+    """The largest plausible magnitude, in `unit`. A larger one is more likely a slip in the unit."""
 
     def impossible(self, values: ArrayLike) -> NDArray[np.bool_]:
         """Which values, in this quantity's own unit, cannot occur."""
@@ -92,7 +92,7 @@ QUANTITIES = {
 }  # fmt: skip
 BUILT_IN = frozenset(QUANTITIES)
 """Users' models may add further quantities to QUANTITIES."""
-# What an experimenter sets, as against what is then measured.
+# An experimenter sets these quantities, and measures the others.
 CONTROLLED = frozenset(("temperature", "pressure", "molality", "concentration", "potential", "packing_fraction"))
 
 

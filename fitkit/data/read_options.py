@@ -1,4 +1,4 @@
-"""The choices of `--read`, which settle what a file leaves open."""
+"""The choices of the argument `read`, which settle what a file leaves open."""
 
 import codecs
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import Any
 
 from fitkit.data import units
 from fitkit.errors import InputError, listing, suggest
+from fitkit.mentions import mention, setting
 
 SPACES = " "
 _CHOICES = {
@@ -26,7 +27,7 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     header: int | None = None
-    """Its line, or 0 if there is none."""
+    """The number of the header's line, or 0 if the table has no header."""
     frequency: float | None = None
     area: float | None = None
     circuit: str | None = None
@@ -37,29 +38,33 @@ class ReadOptions:
     def parse(cls, given: Mapping[str, str]) -> "ReadOptions":
         for name in given:
             if name not in _NAMES:
-                raise InputError(f"--read {name}: there is no such choice. {suggest(name, _NAMES)}")
+                cause = f"{mention('read', name)}: there is no such choice."
+                raise InputError(cause, suggest(name, _NAMES), code="unknown-name")
         values: dict[str, Any] = {name: _value(name, text.strip()) for name, text in given.items()}
         return cls(**values, stated=dict(given))
 
 
 def _value(name: str, text: str) -> str | float:
-    place = f"--read {name}={text}"
+    place = mention("read", name, text)
     if name in _CHOICES:
         if text not in _CHOICES[name].values() and text.lower() not in _CHOICES[name]:
-            raise InputError(f"{place} is not a choice. Choose from: {listing(_CHOICES[name])}.")
+            raise InputError(f"{place} is not a choice.", f"Choose from: {listing(_CHOICES[name])}.", code="bad-value")
         return _CHOICES[name].get(text.lower(), text)
     if name in _AMOUNTS:
         if "±" in text or "+-" in text:
-            raise InputError(f"{place} takes one value. For an area known to 2 %, add --set capacity_scale=1±0.02.")
+            cure = f"For an area known to 2 %, add {setting('capacity_scale', '1±0.02')}."
+            raise InputError(f"{place} takes one value.", cure, code="bad-value")
         if (amount := units.parse_amount(text, _AMOUNTS[name], place)) <= 0:
-            raise InputError(f"{place} is impossible: it must be above 0. Correct it.")
+            raise InputError(f"{place} is impossible: it must be above 0.", "Correct it.", code="bad-value")
         return amount
     if name == "header":
         if text.lower() != "none" and not (text.isascii() and text.isdigit() and len(text) < 10):
-            raise InputError(f"{place} is not understood. Give the number of the header's line, or none.")
+            cure = "Give the number of the header's line, or none."
+            raise InputError(f"{place} is not understood.", cure, code="bad-value")
         return int(text) if text.isdigit() else 0
     try:
         "text".encode(text)
     except (LookupError, ValueError):
-        raise InputError(f"{place}: that encoding is unknown. Give one such as utf-8, cp1252 or shift_jis.") from None
+        cure = "Give one such as utf-8, cp1252 or shift_jis."
+        raise InputError(f"{place}: that encoding is unknown.", cure, code="bad-value") from None
     return codecs.lookup(text).name

@@ -7,9 +7,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.physics.electrolytes.salt import Salt
 
-# Ions of one usual valence. Those of several (Fe, Cu, ...) take theirs from the formula.
+# The ions are listed by valence. Those under 0 (Fe, Cu, ...) have several, and take theirs from the formula.
 _CATIONS = {
     1: "H Li Na K Rb Cs NH4 Ag Tl",
     2: "Be Mg Ca Sr Ba Zn Cd Ni UO2",
@@ -32,8 +33,14 @@ class NamedSalt:
     anion: str | None = None
 
 
-def _group(ion: str, count: int) -> list[str]:
-    return [ion] if count == 1 else [f"({ion}){count}"] + [f"{ion}{count}"] * bool(re.fullmatch("[A-Z][a-z]?", ion))
+def _spellings(ion: str, count: int) -> list[str]:
+    """The ways in which a formula writes `count` of this ion. Only a single atom may go without brackets."""
+    if count == 1:
+        return [ion]
+    spellings = [f"({ion}){count}"]
+    if re.fullmatch("[A-Z][a-z]?", ion):
+        spellings.append(f"{ion}{count}")
+    return spellings
 
 
 @functools.cache
@@ -45,8 +52,8 @@ def _formulas() -> dict[str, NamedSalt]:
                 salt = Salt(z_cation, z_anion)
                 for cation in cations.split():
                     for anion in anions.split():
-                        for first in _group(cation, salt.counts[0]):
-                            for second in _group(anion, salt.counts[1]):
+                        for first in _spellings(cation, salt.counts[0]):
+                            for second in _spellings(anion, salt.counts[1]):
                                 found[first + second] = NamedSalt(salt, cation, anion)
     return found
 
@@ -87,6 +94,8 @@ def parse_salt(text: str) -> NamedSalt:
     if len(caseless) == 1:
         return caseless.pop()
     raise InputError(
-        f"The salt '{text}' is not a neutral formula of ions that fitkit knows. Give one such as NaCl or Na2SO4, "
-        f"or the valences of cation and anion (up to {_HIGHEST_VALENCE}), as in --set salt=2:1."
+        f"The salt '{text}' is not a neutral formula of ions that fitkit knows.",
+        f"Give one such as NaCl or Na2SO4, or the valences of cation and anion (up to {_HIGHEST_VALENCE}), as in "
+        f"{setting('salt', '2:1')}.",
+        code="bad-value",
     )

@@ -17,11 +17,13 @@ from fitkit.errors import listing
 from fitkit.schema.notice import Notice
 
 _SOLUTIONS = {"molality", "gamma", "ln_gamma", "osmotic"}
-# What the bare numbers over a wide table's columns are, by the quantity at its side.
+# Bare numbers may head a wide table's columns. The quantity at the table's side tells which quantity they are.
 _ACROSS = {"potential": "concentration", "charge": "concentration", "pressure": "temperature"}
 
 
-class _Member(NamedTuple):
+class _SeriesColumn(NamedTuple):
+    """A column of a wide table, and the label of the series that its header assigns it to."""
+
     field: Field
     label: Label | None
 
@@ -31,33 +33,40 @@ class _Member(NamedTuple):
 
 
 def kind_of(field: Field) -> tuple[str, bool]:
+    """The quantity or the name that a column holds, and whether it is the uncertainty of that."""
     reading = field.reading
     if "potential" in reading.quantities:
-        return "potential", reading.uncertainty
-    return reading.quantities[0] if reading.quantities else squash(reading.name), reading.uncertainty
+        name = "potential"
+    elif reading.quantities:
+        name = reading.quantities[0]
+    else:
+        name = squash(reading.name)
+    return name, reading.uncertainty
 
 
 def split(table: Table) -> list[Table]:
-    """One table for each salt, concentration or x, y pair; or just this one, if it is not wide."""
+    """Split a wide table into one for each salt, concentration or x, y pair. Any other table stays whole."""
     headed = [each for each in table.fields if each.header]
-    members = [_member(each) for each in headed]
+    members = [_series_column(each) for each in headed]
     # An error with no subject belongs to the column on its left.
     for index, ((left, label), (error, _)) in enumerate(itertools.pairwise(members), 1):
         if error.reading.uncertainty and not error.reading.name:
             reading = replace(error.reading, name=left.reading.name, quantities=left.reading.quantities)
-            members[index] = _Member(replace(error, reading=reading), label)
+            members[index] = _SeriesColumn(replace(error, reading=reading), label)
     groups = [] if table.fault else _groups(members)
     grouped = {id(member.field) for group in groups for member in group}
     shared = [field for field, member in zip(headed, members, strict=True) if id(member.field) not in grouped]
     if not groups or not _is_wide(groups, shared):
         return [table]
     labels = _labels(groups, {name for member in members for name in member.field.reading.quantities})
-    strays = _strays(shared) if labels[0].role != SERIES and len(groups) > 1 else []
+    notices = table.notices
+    if labels[0].role != SERIES and len(groups) > 1:
+        notices += _columns_passed_over(shared)
     parts = []
     for group, label in zip(groups, labels, strict=True):
         fields = tuple(sorted((*shared, *(member.field for member in group)), key=lambda each: each.number or 1e9))
         part = replace(table, fields=fields, title=" ".join(filter(None, (table.title, label.text, label.unit))))
-        part = replace(part, conditions={**table.conditions, **label.beside}, notices=(*table.notices, *strays))
+        part = replace(part, conditions={**table.conditions, **label.other_conditions}, notices=notices)
         if table.label:
             part = with_label_column(part)
         # Pairs side by side need not be of one length.
@@ -67,23 +76,27 @@ def split(table: Table) -> list[Table]:
     return [part for part in parts if len(part)] or [table]
 
 
-def _strays(shared: list[Field]) -> list[Notice]:
-    """Beside a column for each salt or concentration, one that is not understood may be for a further one."""
+def _columns_passed_over(shared: list[Field]) -> tuple[Notice, ...]:
+    """Where each salt or concentration has a column, one that is not understood may hold a further series."""
     unknown = [each for each in shared if not each.reading.quantities and np.isfinite(each.cells.parsed.numbers).any()]
-    message = (
-        f"No series was made of {listing(repr(each.header) for each in unknown)}. If that holds one, head it as the "
-        "others are, with its salt, concentration or temperature."
-    )
-    return [Notice("columns-passed-over", message)] * bool(unknown)
+    if not unknown:
+        return ()
+    cause = f"No series was made of {listing(repr(each.header) for each in unknown)}."
+    cure = "If that holds one, head it as the others are, with its salt, concentration or temperature."
+    return (Notice.of("columns-passed-over", cause, cure, field="data"),)
 
 
-def _member(field: Field) -> _Member:
-    rest, label = split_label(field.header) if field.reading == read_header(field.header) else (field.header, None)
-    return _Member(field if rest == field.header else replace(field, reading=read_header(rest)), label)
+def _series_column(field: Field) -> _SeriesColumn:
+    if field.reading != read_header(field.header):
+        return _SeriesColumn(field, None)  # The file's format has fixed its meaning.
+    rest, label = split_label(field.header)
+    if rest != field.header:
+        field = replace(field, reading=read_header(rest))
+    return _SeriesColumn(field, label)
 
 
-def _groups(members: list[_Member]) -> list[list[_Member]]:
-    """By label if the headers have labels, else by the pattern that they repeat."""
+def _groups(members: list[_SeriesColumn]) -> list[list[_SeriesColumn]]:
+    """Sort the columns into series, by the pattern that their headers repeat or else by their labels."""
     plain = {member.kind for member in members if not member.label}
     counts = Counter(member.kind for member in members)
     labelled = [
@@ -102,11 +115,14 @@ def _groups(members: list[_Member]) -> list[list[_Member]]:
             return runs
     groups = [[member for member in labelled if member.label == label] for label in labels]
     distinct = all(len({member.kind for member in group}) == len(group) for group in groups)
-    return groups if distinct and (len(groups) > 1 or (labels and labels[0] and labels[0].role != SERIES)) else []
+    only_one_named = labels and labels[0] and labels[0].role != SERIES
+    if distinct and (len(groups) > 1 or only_one_named):
+        return groups
+    return []
 
 
-def _is_wide(groups: list[list[_Member]], shared: list[Field]) -> bool:
-    """Each series holds a measurement of its own, and no measurement is common to all."""
+def _is_wide(groups: list[list[_SeriesColumn]], shared: list[Field]) -> bool:
+    """A table is wide if each series holds a measurement of its own, and no measurement is common to all."""
 
     def measures(fields: Sequence[Field]) -> bool:
         kinds = [kind_of(each)[0] for each in fields if not each.reading.uncertainty and each.reading.quantities]
@@ -122,7 +138,7 @@ def _is_wide(groups: list[list[_Member]], shared: list[Field]) -> bool:
     return measures(first) and not measures(shared)
 
 
-def _labels(groups: list[list[_Member]], quantities: set[str]) -> list[Label]:
+def _labels(groups: list[list[_SeriesColumn]], quantities: set[str]) -> list[Label]:
     labels = []
     for number, group in enumerate(groups, 1):
         banner = group[0].field.banner
@@ -132,15 +148,12 @@ def _labels(groups: list[list[_Member]], quantities: set[str]) -> list[Label]:
     if roles == {"salt", SERIES} and quantities & _SOLUTIONS:
         return [label._replace(role="salt") for label in labels]
     across = next((role for side, role in _ACROSS.items() if side in quantities and role not in quantities), None)
-    if (
-        roles == {SERIES}
-        and across
-        and all(group[0].field.header == label.text for group, label in zip(groups, labels, strict=True))
-    ):
+    headed_by_labels = all(group[0].field.header == label.text for group, label in zip(groups, labels, strict=True))
+    if roles == {SERIES} and across and headed_by_labels:
         return [label._replace(role=across) for label in labels]
-    return (
-        labels if len(roles) == 1 else [Label(SERIES, f"{label.text} {label.unit or ''}".strip()) for label in labels]
-    )
+    if len(roles) == 1:
+        return labels
+    return [Label(SERIES, f"{label.text} {label.unit or ''}".strip()) for label in labels]
 
 
 def with_label_column(table: Table) -> Table:
@@ -151,13 +164,13 @@ def with_label_column(table: Table) -> Table:
 
 
 def pattern(table: Table) -> list[tuple[object, ...]]:
-    """Tables with one pattern can be stacked."""
+    """The kind, unit and scale of each column. Tables that agree in these can be stacked."""
     readings = [(kind_of(each), each.reading) for each in with_label_column(table).fields if each.header]
     return [(kind, reading.unit, reading.factor, reading.coverage) for kind, reading in readings]
 
 
 def stack(tables: Sequence[Table]) -> Table:
-    """Of tables with one `pattern`."""
+    """Join tables that have the same `pattern` into one long table."""
     columns = ([each for each in with_label_column(table).fields if each.header] for table in tables)
     fields = []
     for alike in zip(*columns, strict=True):

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from fitkit.data.cells import Cells, Rows
 from fitkit.data.headers import Reading, read_header
+from fitkit.errors import InputError
 from fitkit.schema.notice import Notice
 
 
@@ -17,7 +18,7 @@ class Field:
     reading: Reading
     cells: Cells
     number: int | None = None
-    """Its place in the file, from 1; None for one that a reader adds."""
+    """Its place in the file, counted from 1. A column that fitkit adds has none."""
     banner: str = ""
     """A second header, over or under the first."""
     single: bool = False
@@ -31,26 +32,26 @@ class Field:
 @dataclass(frozen=True)
 class Table:
     name: str
-    """The file's."""
+    """The name of the file."""
     fields: tuple[Field, ...]
     places: Sequence[int]
     """Each row's line in the file, or its number there."""
     place_word: str = "line"
     title: str = ""
     label: Field | None = None
-    """What sets it apart from the tables beside it, such as its salt, as a column of one cell."""
+    """A column of one cell, such as a salt, that sets this table apart from those beside it."""
     conditions: Mapping[str, Any] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()
     kind: str | None = None
     citation: str | None = None
     area: float | None = None
-    """Of the electrode, in cm², if the file states one."""
+    """The electrode's area in cm², if the file states one."""
     unread_temperature: str | None = None
-    """A title that mentions one, other than 25 °C, which was not taken as a condition."""
+    """The place and text of a title that mentions a temperature other than 25 °C, which was not used."""
     aside: bool = False
     """It is fitted only if it is asked for by number."""
-    fault: str | None = None
-    """Why its rows cannot be read. It is raised if the table is chosen."""
+    fault: InputError | None = field(default=None, compare=False)
+    """Why its rows cannot be read. A copy is raised if the table is chosen, so that this one holds no traceback."""
     excerpt_of: tuple[Rows, int] | None = None
     """If it holds only some rows of the file's table: which those are, and how many there are in all."""
 
@@ -67,7 +68,7 @@ class Table:
 
     @property
     def quantities(self) -> list[str]:
-        """Those that the headers name."""
+        """The quantities that the headers name."""
         readings = (each.reading for each in self.fields)
         return [reading.quantities[0] for reading in readings if reading.quantities and not reading.uncertainty]
 

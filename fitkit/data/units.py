@@ -21,7 +21,7 @@ _DEFINITIONS = (
     "arbitrary = [arbitrary]",
     "lbm = pound",
 )
-# Whole spellings that pint would refuse or, worse, read as something else (C is its coulomb).
+# pint would refuse these spellings or, worse, read them as something else: C is its coulomb.
 _SPELLINGS = {
     **dict.fromkeys(("", "-", "1", "none", "dimensionless", "p/p0", "p/po", "relative"), ""),
     **dict.fromkeys(("c", "°c", "oc", "degc", "deg c", "celsius"), "degC"),
@@ -37,31 +37,13 @@ _SPELLINGS = {
     **dict.fromkeys(("a.u.", "au"), "arbitrary"),
     **dict.fromkeys(("wt%", "wt %", "%"), "percent"),
 }
-# Words whose case cannot matter, unlike that of mM and mm. mPa, Mbar and Mg/m3, spelt so, are the exceptions.
+# The case of these words cannot matter, unlike that of mM and mm. mPa, Mbar and Mg/m3, spelt so, are the exceptions.
 _CASELESS = {
     word.lower(): word
     for word in (
         *("mol", "mmol", "kg", "g", "cm", "dm", "L", "mL", "Pa", "kPa", "MPa", "hPa", "bar", "atm", "torr"),
-        *(
-            "mmHg",
-            "psi",
-            "barye",
-            "V",
-            "mV",
-            "uF",
-            "molal",
-            "amagat",
-            "angstrom",
-            "kelvin",
-            "STP",
-            "mbar",
-            "Hz",
-            "kHz",
-            "umol",
-            "μmol",
-            "μF",
-        ),
-        *("dyn", "cc", "mg"),
+        *("mmHg", "psi", "barye", "V", "mV", "uF", "molal", "amagat", "angstrom", "kelvin", "STP", "mbar"),
+        *("Hz", "kHz", "umol", "μmol", "μF", "dyn", "cc", "mg"),
     )
 }
 _FACTOR = re.compile(r"([^\W\d_]+(?:_[^\W\d_]+)*|%|1(?=/))(?:(?:\^|\*\*)?([-+]?[1-9]))?")
@@ -89,7 +71,8 @@ def _factors(text: str) -> list[tuple[str, int]] | None:
         if index == 0 and part.strip() in ("", "1"):
             continue
         for word in re.split(r"[\s*·⋅.]+", part.strip()):
-            word = "m3" if word == "M3" else "m2" if word == "M2" else word  # Nobody cubes a molarity.
+            if word in ("M2", "M3"):
+                word = word.lower()  # Nobody squares or cubes a molarity.
             match = _FACTOR.fullmatch(word)
             if not match:
                 return None
@@ -101,7 +84,7 @@ def _factors(text: str) -> list[tuple[str, int]] | None:
 
 
 def _without_power(text: str) -> tuple[float, str]:
-    """`10^-6 m3/mol` as a factor and a unit."""
+    """Split a text such as `10^-6 m3/mol` into a factor and a unit."""
     if match := _POWER_OF_TEN.match(text):
         exponent = unicodedata.normalize("NFKC", "".join(match.groups(""))).replace("−", "-")
         return 10.0 ** int(exponent), text[match.end() :]
@@ -121,13 +104,10 @@ def _parse(text: str) -> Any:
 
     registry = _registry()
     try:
-        return registry.Unit(
-            functools.reduce(
-                lambda product, factor: product.add(registry.get_name(factor[0]), factor[1]),
-                factors,
-                registry.UnitsContainer(),
-            )
-        )
+        product = registry.UnitsContainer()
+        for name, power in factors:
+            product = product.add(registry.get_name(name), power)
+        return registry.Unit(product)
     except (pint.PintError, KeyError):
         return None
 
@@ -153,15 +133,16 @@ def convert(values: ArrayLike, unit: str, target: str, *, difference: bool = Fal
     if unit == target:
         return numbers
     if not is_unit(unit):
-        raise InputError(f"The unit '{unit}' is unknown. Use one such as '{target}'.")
+        raise InputError(f"The unit '{unit}' is unknown.", f"Use one such as '{target}'.", code="bad-unit")
     if not compatible(unit, target):
         wanted = f"'{target}'" if target else "a plain number"
-        raise InputError(f"The unit '{unit}' cannot be converted to {wanted}. Check the unit.")
+        raise InputError(f"The unit '{unit}' cannot be converted to {wanted}.", "Check the unit.", code="bad-unit")
     quantity = _registry().Quantity
     try:
         converted = quantity(numbers * _without_power(unit)[0], _parse(unit)).to(_parse(target)).magnitude
-    except TypeError:  # pint's refusal of °C within a product.
-        raise InputError(f"The unit '{unit}' cannot be converted to '{target}'. Write it with K.") from None
+    except TypeError:  # pint refuses °C within a product.
+        cause = f"The unit '{unit}' cannot be converted to '{target}'."
+        raise InputError(cause, "Write it with K.", code="bad-unit") from None
     offset = quantity(0.0, _parse(unit)).to(_parse(target)).magnitude if difference else 0.0
     return np.asarray((converted - offset) / _without_power(target)[0], dtype=float)
 
@@ -177,7 +158,7 @@ class Amount(NamedTuple):
 
 
 def read_amount(given: object, place: str) -> Amount:
-    """From a number, or from text such as `25 °C`. `place` says where it stands, for a refusal."""
+    """Read a number, or a text such as `25 °C`. `place` says where it stands, for a refusal."""
     if isinstance(given, Amount):
         return given
     text = str(given).replace("−", "-").strip()
@@ -207,8 +188,9 @@ def parse_amount(given: object, unit: str | None, place: str, *, difference: boo
 def reciprocal(unit: str | None) -> str | None:
     if not unit:
         return unit
-    if _without_power(unit)[0] != 1:
-        return f"10^{-round(np.log10(_without_power(unit)[0]))} {reciprocal(_without_power(unit)[1])}"
+    factor, bare = _without_power(unit)
+    if factor != 1:
+        return f"10^{-round(np.log10(factor))} {reciprocal(bare)}"
     unit = _SPELLINGS.get(unit.lower(), unit)
     numerator, _, denominator = unit.partition("/")
     factors = _factors(unicodedata.normalize("NFKC", unit).replace("−", "-")) or []

@@ -1,1 +1,1 @@
-"""One reader a format. Each turns a file's bytes into tables."""
+"""Each format has one reader, which turns a file's bytes into tables."""

@@ -10,9 +10,9 @@ from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading
 from fitkit.data.read.isotherm import quantity_field
+from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Field, Table
-from fitkit.errors import InputError
 
 _BRANCHES = {"_adsorp_": "adsorption", "_desorp_": "desorption"}
 _COLUMN = re.compile(r"(pressure|amount(?:_excess|_absolute|_net)?)(_uncertainty)?")
@@ -28,12 +28,11 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
         blocks = cif.read_string(re.sub(r"\r\n?", "\n", text.decode()))
     except (ValueError, RuntimeError) as error:
         fault = re.sub(r"^\w+:(\d+)\S*", r"line \1:", str(error))[:200]
-        raise InputError(f"{name} is not a valid AIF file: {fault}. Correct it there.") from None
+        raise unreadable(f"{name} is not a valid AIF file: {fault}.", "Correct it there.") from None
     tables = [table for block in blocks for table in _branches(block, name)]
     if not tables:
-        raise InputError(
-            f"{name} is a CIF or STAR file with no _adsorp_ or _desorp_ loop, so no isotherm. Give an AIF."
-        )
+        cause = f"{name} is a CIF or STAR file with no _adsorp_ or _desorp_ loop, so no isotherm."
+        raise unreadable(cause, "Give an AIF.")
     return tables
 
 
@@ -43,9 +42,8 @@ def _branches(block: Any, name: str) -> list[Table]:
     facts = {item.pair[0].lower(): cif.as_string(item.pair[1]).strip() for item in block if item.pair}
     unit = {kind: _unit(facts.get(f"_units_{kind}")) for kind in ("pressure", "loading", "temperature")}
     material = facts.get("_adsnt_material_id") or facts.get("_sample_material_id")
-    subject = " on ".join(
-        filter(None, (facts.get("_exptl_adsorptive_name") or facts.get("_exptl_adsorptive"), material))
-    )
+    adsorptive = facts.get("_exptl_adsorptive_name") or facts.get("_exptl_adsorptive")
+    subject = " on ".join(filter(None, (adsorptive, material)))
     tables = []
     for loop in (item.loop for item in block if item.loop and item.loop.length()):
         if not (branch := _BRANCHES.get(loop.tags[0][:8].lower())):

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 
 from fitkit.data.labels import read_label
 from fitkit.data.read.records import other_cuts, spaced_cells
-from fitkit.data.read.rows import Record, is_data, recognised
+from fitkit.data.read.rows import TextRow, is_data, recognised
 
 Anchor = tuple[str, int]
 _ROWS_MEASURED = 500
 
 
-def realigned(records: list[Record], lines: Mapping[int, str], delimiter: str) -> list[Record]:
+def realigned(records: list[TextRow], lines: Mapping[int, str], delimiter: str) -> list[TextRow]:
     rows = [record for record in records[:_ROWS_MEASURED] if is_data(record.cells)]
     widths = Counter(len(record.cells) for record in rows)
     if not widths:
@@ -27,26 +27,29 @@ def realigned(records: list[Record], lines: Mapping[int, str], delimiter: str) -
     columns = zip(*(map(_anchors, spaced_cells(line, delimiter)) for line in full), strict=True)
     anchors = [set.intersection(*column) for column in columns] if len(full) > 1 else []
 
-    def repaired(record: Record) -> Record:
+    def repaired(record: TextRow) -> TextRow:
         line = lines[record.line]
         if len(record.cells) == width or read_label(record.text):
             return record
         if re.match(r"\s*[-+−.]?\d\S*(?:\s|$)", line) or is_data(record.cells):
-            return Record(record.line, _placed(line, delimiter, anchors, min(map(len, full))) or record.cells)
+            return TextRow(record.line, _placed(line, delimiter, anchors, min(map(len, full))) or record.cells)
         cuts = [cut for cut in other_cuts(line) if len(cut) == width]
-        return Record(record.line, max(cuts, key=recognised, default=record.cells))
+        return TextRow(record.line, max(cuts, key=recognised, default=record.cells))
 
     return [repaired(record) for record in records]
 
 
 def _anchors(cell: re.Match[str]) -> set[Anchor]:
-    """Where it starts, where it ends, and where its decimal mark stands or would."""
+    """The places by which a cell may be aligned: its start, its end, and where its decimal mark is or would be."""
     whole = re.match(r"[-+−]?\d*", cell[0])
     return {("left", cell.start()), ("right", cell.end()), ("mark", cell.start() + (whole.end() if whole else 0))}
 
 
 def _placed(line: str, delimiter: str, columns: list[set[Anchor]], shortest: int) -> list[str] | None:
-    """Only if each cell lines up with one column, and the line has room for all. A cell may else have been lost."""
+    """Put each cell of a line with gaps into the column that it lines up with.
+
+    The result is None if a cell lines up with no one column, or the line is too short, as a cell may then be lost.
+    """
     cells = [""] * len(columns)
     for cell in spaced_cells(line, delimiter):
         found = [index for index, anchors in enumerate(columns) if anchors & _anchors(cell)]

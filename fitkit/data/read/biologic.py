@@ -7,9 +7,9 @@ from fitkit.data import units
 from fitkit.data.headers import Reading
 from fitkit.data.read.delimited import lines_of
 from fitkit.data.read.instrument import instrument_table, stated_area
+from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
-from fitkit.errors import InputError
 
 _DEFAULT_AREA = 0.001
 _POTENTIALS = ("<Ewe>/V", "Ewe/V", "<Ewe/V>")
@@ -20,24 +20,23 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     stated = re.search(r"Nb header lines\s*:\s*([0-9]{1,6})", "".join(line for _, line in lines[1:2]))
     count = int(stated[1]) if stated else 0
     if not 2 < count <= len(lines) or "/" not in lines[count - 1][1] or "\t" not in lines[count - 1][1]:
-        raise InputError(
-            f"{name}: its second line does not lead to the column headers, as an EC-Lab file's does. Export it again."
-        )
+        cause = f"{name}: its second line does not lead to the column headers, as an EC-Lab file's does."
+        raise unreadable(cause, "Export it again.")
     above = [line.strip() for _, line in lines[2 : count - 1] if line.strip()]
     headers = [header.strip() for header in lines[count - 1][1].rstrip().split("\t")]
     body = [(number, line) for number, line in lines[count:] if line.strip()]
     if not body:
-        raise InputError(f"{name} is an EC-Lab file with no rows of data. Export it again once the run has ended.")
+        raise unreadable(f"{name} is an EC-Lab file with no rows of data.", "Export it again once the run has ended.")
     known = {"freq/Hz": Reading("freq", "Hz", ("frequency",))}
-    known |= {header: Reading("Ewe", "V", ("potential",)) for header in [h for h in _POTENTIALS if h in headers][:1]}
+    if potential := next((header for header in _POTENTIALS if header in headers), None):
+        known[potential] = Reading("Ewe", "V", ("potential",))
     return [replace(instrument_table(name, "".join(above[:1]), headers, body, known), area=_area(above))]
 
 
 def _area(lines: list[str]) -> float | None:
     for line in lines:
-        if (match := re.fullmatch(r"Electrode surface area\s*:\s*(\S+) (\S+)", line)) and units.compatible(
-            match[2], "cm²"
-        ):
+        match = re.fullmatch(r"Electrode surface area\s*:\s*(\S+) (\S+)", line)
+        if match and units.compatible(match[2], "cm²"):
             area = stated_area(match[1], _DEFAULT_AREA)
             return area and float(units.convert(area, match[2], "cm²"))
     return None

@@ -4,30 +4,30 @@ from dataclasses import dataclass
 
 from fitkit.data.labels import read_label
 from fitkit.data.limits import MOST_TABLES, require_at_most
-from fitkit.data.read.rows import Record, is_data, is_numbered_header, is_remark, is_row_like, recognised
+from fitkit.data.read.rows import TextRow, is_data, is_numbered_header, is_remark, is_row_like, recognised
 
 _LOOKED_AT = 8
 
 
 @dataclass
 class Block:
-    above: list[Record]
-    body: list[Record]
+    above: list[TextRow]
+    body: list[TextRow]
     typical: list[str]
     """The cells of its first sound row."""
     continues: bool = False
     """It stands under a subheading, and has the headers of the block before it."""
 
 
-def blocks_in(records: list[Record], name: str) -> list[Block]:
+def blocks_in(records: list[TextRow], name: str) -> list[Block]:
     blocks: list[Block] = []
-    words: list[Record] = []
+    words: list[TextRow] = []
     for record in records:
         if not is_data(record.cells) or ((words or not blocks) and is_numbered_header(record.cells)):
             words.append(record)
             continue
         if words or not blocks:
-            _place(words, record, blocks)
+            _assign_words(words, record, blocks)
             require_at_most(len(blocks), MOST_TABLES, "tables", name)
             words = []
         blocks[-1].body.append(record)
@@ -39,14 +39,15 @@ def blocks_in(records: list[Record], name: str) -> list[Block]:
     return blocks
 
 
-def _place(words: list[Record], following: Record, blocks: list[Block]) -> None:
+def _assign_words(words: list[TextRow], following: TextRow, blocks: list[Block]) -> None:
     """The words between two rows of numbers are damaged rows, a repeated header, or the start of a block."""
     start, end = 0, len(words)
     while blocks and start < end and _is_damaged(words[start], blocks[-1].typical):
         start += 1
     while end > start and _is_damaged(words[end - 1], following.cells):
         end -= 1
-    between, last = words[start:end], blocks[-1] if blocks else None
+    between = words[start:end]
+    last = blocks[-1] if blocks else None
     if last:
         last.body += words[:start]
     labelled = any(is_remark(record.cells) or read_label(record.text) for record in between)
@@ -61,7 +62,7 @@ def _place(words: list[Record], following: Record, blocks: list[Block]) -> None:
         blocks.append(Block(between, words[end:], following.cells, continues))
 
 
-def _is_damaged(record: Record, typical: list[str]) -> bool:
+def _is_damaged(record: TextRow, typical: list[str]) -> bool:
     cells = record.cells
     return (
         is_row_like(record, typical) and not read_label(record.text) and not recognised(cells) and not _is_units(cells)
@@ -69,15 +70,17 @@ def _is_damaged(record: Record, typical: list[str]) -> bool:
 
 
 def _is_units(cells: list[str]) -> bool:
-    """A row of units may hold 1, a dash or a power of ten, and no other digit first."""
+    """Whether this may be a row of units, in which the only numbers are 1 and powers of ten."""
+    if cells[0].startswith("#"):
+        return False
     return all(
         cell in ("", "1", "-") or cell.startswith(("1/", "10^")) or not cell.lstrip("-+−.")[:1].isdigit()
         for cell in cells
-    ) and not cells[0].startswith("#")
+    )
 
 
 def _is_scrap(block: Block) -> bool:
-    """A title that happens to hold two numbers."""
+    """Whether the block is only a title that happens to hold two numbers."""
     return (
         len(block.body) < 3
         and not block.continues
@@ -85,6 +88,6 @@ def _is_scrap(block: Block) -> bool:
     )
 
 
-def _starts_table(words: list[Record], before: Block) -> bool:
+def _starts_table(words: list[TextRow], before: Block) -> bool:
     after_blank = words[-1].line - before.body[-1].line > len(words)
     return after_blank or _is_scrap(before) or any(recognised(record.cells) > 1 for record in words[-_LOOKED_AT:])

@@ -25,7 +25,7 @@ _END_BYTES = 1 << 19
 
 
 def count_of(mark: str, text: bytes, start: int = 0, stop: int | None = None) -> int:
-    """Several times as fast as `bytes.count`."""
+    """Count a character in `text[start:stop]`. This is several times as fast as `bytes.count`."""
     codes = np.frombuffer(text, dtype=np.uint8)[start:stop]
     return sum(
         int(np.count_nonzero(codes[at : at + _END_BYTES] == ord(mark))) for at in range(0, codes.size, _END_BYTES)
@@ -43,7 +43,7 @@ def both_ends(text: bytes, count: int) -> list[Line] | None:
 
 
 def completed(table: Table, text: bytes, ends: list[Line], delimiter: str, options: ReadOptions) -> Table | None:
-    """`table` was made of the `ends` alone."""
+    """Fill in all the rows of a table that was made from the `ends` of the text alone."""
     first, last, written = table.places[0], table.places[-1], dict(ends)
     if table.fault or delimiter == WIDE_SPACES or list(table.places) != [n for n in written if first <= n <= last]:
         return None
@@ -76,11 +76,13 @@ def completed(table: Table, text: bytes, ends: list[Line], delimiter: str, optio
             # A comment may start a row, and a quoted cell may hold a separator or a line end.
             if any(cell.startswith(("#", "%", "//", "!", '"')) or "\n" in cell for cell in set(texts)):
                 return None
-            separators -= sum(cell.count(delimiter) for cell in texts) if b'"' in text else 0
+            if b'"' in text:
+                separators -= sum(cell.count(delimiter) for cell in texts)
         incomplete |= bool(gaps.any())
         fields.append(replace(field, cells=cells))
     # pandas fills a short row with gaps, and refuses a long one.
-    if incomplete if delimiter == SPACES else separators != count * (width - 1):
+    may_have_short_rows = incomplete if delimiter == SPACES else separators != count * (width - 1)
+    if may_have_short_rows:
         return None
     return replace(table, fields=tuple(fields), places=range(first, last + 1))
 

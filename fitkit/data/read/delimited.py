@@ -9,9 +9,9 @@ from fitkit.data.read import bulk
 from fitkit.data.read.aligned import realigned
 from fitkit.data.read.layout import Grid, no_table, tables_in
 from fitkit.data.read.records import Line, comment_in, cut_line, find_delimiter, other_cuts, records_in
+from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
-from fitkit.errors import InputError
 
 _WEBBOOK_HEADERS = ("Internal Energy", "Sound Spd.", "Joule-Thomson")
 _WEBBOOK = "NIST Chemistry WebBook, SRD 69, Thermophysical Properties of Fluid Systems"
@@ -27,7 +27,7 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
             return [_credited(table)]
     grid, _ = _grid(lines_of(text, name), name, options)
     if not (tables := tables_in(grid, options)):
-        raise InputError(no_table(grid))
+        raise no_table(grid)
     return [_credited(table) for table in tables]
 
 
@@ -47,17 +47,20 @@ def _grid(lines: list[Line], name: str, options: ReadOptions, *, quietly: bool =
         records = list(records_in(lines, delimiter))
     except csv.Error as error:
         if not quietly:
-            raise InputError(f"{name}, {error}. Check the quotation marks there.") from None
+            raise unreadable(f"{name}, {error}.", "Check the quotation marks there.") from None
         records = []
-    comments = {
-        number: [cut_line(comment, delimiter), *(other_cuts(comment) if spaced else ())]
-        for number, line in lines
-        if (comment := comment_in(line))
-    }
-    records = realigned(records, dict(lines), delimiter) if spaced else records
+    comments = {}
+    for number, line in lines:
+        if comment := comment_in(line):
+            comments[number] = [cut_line(comment, delimiter)]
+            if spaced:
+                comments[number] += other_cuts(comment)
+    if spaced:
+        records = realigned(records, dict(lines), delimiter)
     return Grid(name, records, comments=comments, spaced=spaced), delimiter
 
 
 def _credited(table: Table) -> Table:
+    """Give a table from the NIST WebBook, which its headers identify, its kind and its citation."""
     names = {re.sub(r" \(.*", "", header) for header in table.headers}
     return replace(table, kind="computed", citation=_WEBBOOK) if names >= set(_WEBBOOK_HEADERS) else table

@@ -7,9 +7,9 @@ from fitkit.data import limits
 from fitkit.data.headers import Reading
 from fitkit.data.read.delimited import lines_of
 from fitkit.data.read.instrument import instrument_table, stated_area
+from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
-from fitkit.errors import InputError
 
 _DEFAULT_AREA = 1.0
 _KNOWN = {"Freq (Hz)": Reading("Freq", "Hz", ("frequency",))} | {
@@ -33,5 +33,5 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
             tables.append(replace(instrument_table(name, entries[start][0], headers, body, _KNOWN), area=area))
             limits.require_at_most(len(tables), limits.MOST_TABLES, "tables", name)
     if not tables:
-        raise InputError(f"{name} is a Gamry file with no rows of data. Save it again once the run has ended.")
+        raise unreadable(f"{name} is a Gamry file with no rows of data.", "Save it again once the run has ended.")
     return tables

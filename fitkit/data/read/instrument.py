@@ -7,6 +7,7 @@ from fitkit.data.headers import Reading
 from fitkit.data.numbers import Marks, parse_cell
 from fitkit.data.read.layout import text_cells
 from fitkit.data.read.records import Line
+from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Field, Table
 
@@ -18,28 +19,24 @@ def instrument_table(
     rows = [line.rstrip().split("\t") for _, line in lines]
     limits.require_at_most(len(headers), limits.MOST_COLUMNS, "columns", name)
     limits.require_at_most(len(headers) * len(rows), limits.MOST_CELLS, "cells", name)
-    fault = next(
-        (
-            f"{name}, line {number}: {len(row)} cells under {len(headers)} headers, as when a run is cut short. "
-            "Remove that line."
-            for (number, _), row in zip(lines, rows, strict=True)
-            if len(row) != len(headers)
-        ),
-        None,
-    )
+    fault = None
+    for (number, _), row in zip(lines, rows, strict=True):
+        if len(row) != len(headers):
+            cause = f"{name}, line {number}: {len(row)} cells under {len(headers)} headers, as when a run is cut short."
+            fault = unreadable(cause, "Remove that line.")
+            break
     columns = [[row[index].strip() if not fault else "" for row in rows] for index in range(len(headers))]
     # No instrument parts thousands.
     mark = "," if any("," in line for _, line in lines[:100]) else "."
-    fields = (
-        Field(header, known.get(header, Reading(header)), cells, number)
-        for number, (header, cells) in enumerate(
-            zip(headers, text_cells(columns, ReadOptions(decimal=mark)), strict=True), 1
-        )
-    )
+    cells = text_cells(columns, ReadOptions(decimal=mark))
+    fields = [
+        Field(header, known.get(header, Reading(header)), cells[index], index + 1)
+        for index, header in enumerate(headers)
+    ]
     return Table(name, tuple(fields), [number for number, _ in lines], title=title, fault=fault)
 
 
 def stated_area(number: str, default: float) -> float | None:
-    """In cm². The program's default is no statement."""
+    """The area that the file states, or None if it is the program's default, which nobody may have checked."""
     amount = parse_cell(number.replace(",", "."), Marks())
     return amount.value if amount and amount.value > 0 and amount.value != default else None

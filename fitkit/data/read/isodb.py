@@ -12,9 +12,10 @@ from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading
 from fitkit.data.read.isotherm import quantity_field
+from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Field, Table
-from fitkit.errors import InputError, listing
+from fitkit.errors import listing
 from fitkit.schema.notice import Notice
 
 Number = float | str | None
@@ -59,14 +60,14 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     entries = content if isinstance(content, list) else [content]
     if not isinstance(entries[0], dict) or "adsorbates" not in entries[0]:
         keys = listing((key[:40] for key in entries[0]), 8) or "none"
-        raise InputError(f"{name} is JSON, but no ISODB isotherm: its keys are {keys}. Save its table as CSV.")
+        raise unreadable(f"{name} is JSON, but no ISODB isotherm: its keys are {keys}.", "Save its table as CSV.")
     try:
         isotherms = msgspec.convert(entries, list[_Isotherm])
     except msgspec.ValidationError as error:
-        raise InputError(f"{name} is not laid out as ISODB's files are: {error}. Fetch it again.") from None
+        raise unreadable(f"{name} is not laid out as ISODB's files are: {error}.", "Fetch it again.") from None
     tables = [table for each in isotherms for table in _tables(each, name)]
     if not tables:
-        raise InputError(f"{name} is an ISODB entry with no points. Give another.")
+        raise unreadable(f"{name} is an ISODB entry with no points.", "Give another.")
     return tables
 
 
@@ -78,7 +79,7 @@ def _parsed(text: bytes, name: str) -> Any:
     try:
         return json.loads(re.sub(rb"(?i)\\ud[89a-f][0-9a-f]{2}", b"?", text))
     except ValueError as error:
-        raise InputError(f"{name} is not valid JSON: {error}. Fetch it again.") from None
+        raise unreadable(f"{name} is not valid JSON: {error}.", "Fetch it again.") from None
 
 
 def _text(number: Number) -> str:
@@ -86,11 +87,16 @@ def _text(number: Number) -> str:
 
 
 def _tables(entry: _Isotherm, name: str) -> list[Table]:
-    """One for each adsorbate and branch."""
+    """Make a table for each adsorbate and branch."""
     adsorbates = entry.adsorbates or [_Named()]
     limits.require_at_most(len(adsorbates) * len(entry.isotherm_data), limits.MOST_CELLS, "cells", name)
     limits.require_at_most(len(adsorbates), limits.MOST_TABLES, "tables", name)
-    mixed = f"The data are for a mixture of {listing(each.name for each in adsorbates)}, and the models for one gas."
+    notices = []
+    if len(adsorbates) > 1:
+        cause = (
+            f"The data are for a mixture of {listing(each.name for each in adsorbates)}, and the models for one gas."
+        )
+        notices.append(Notice.of("mixture", cause, "Use data for the pure gas if you can.", field="data"))
     kind = "digitised" if entry.tabular_data == 0 else _KINDS.get(entry.category or "")
     tables = []
     for adsorbate in adsorbates:
@@ -112,7 +118,7 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
                     "point",
                     f"desorption of {subject}" if desorbing else subject,
                     conditions={"temperature": entry.temperature} if entry.temperature else {},
-                    notices=(Notice("mixture", mixed),) * (len(adsorbates) > 1),
+                    notices=tuple(notices),
                     kind=kind,
                     citation=", ".join(filter(None, (entry.DOI and f"doi:{entry.DOI}", entry.articleSource))) or None,
                     aside=desorbing,
@@ -123,8 +129,12 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
 
 def _fields(entry: _Isotherm, points: list[_Point], among_several: _Named | None) -> list[Field]:
     def own(point: _Point) -> _Species:
-        found = [each for each in point.species_data if not among_several or each.InChIKey == among_several.InChIKey]
-        return found[0] if found else _Species(adsorption=None if among_several else point.total_adsorption)
+        for each in point.species_data:
+            if not among_several or each.InChIKey == among_several.InChIKey:
+                return each
+        if among_several:
+            return _Species()
+        return _Species(adsorption=point.total_adsorption)
 
     species = [own(point) for point in points]
     shares = [_text(each.composition) for each in species]

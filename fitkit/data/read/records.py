@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from fitkit.data.labels import read_label
 from fitkit.data.numbers import looks_numeric
-from fitkit.data.read.rows import Record, is_data, is_remark
+from fitkit.data.read.rows import TextRow, is_data, is_remark
 from fitkit.data.read_options import SPACES
 
 Line = tuple[int, str]
@@ -18,7 +18,7 @@ _LINES_SNIFFED = 100
 # A spreadsheet's error, such as #DIV/0!, is a bad cell and no comment.
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|NAME\?|[A-Z/0]+!|#*[,;\t]\s*[-+−.]?\d)#*|(?:%|//|!) )")
 _RULE = re.compile(r"[-=_+|:*,;\s]*")
-# A word or quoted text, with any ± error or bracketed unit that follows it.
+# A cell is a word or a quoted text, with any ± error or bracketed unit that follows it.
 _SPACED_CELL = re.compile(
     r'"(?P<quoted>[^"]*)"|(?:\S*\d\s?(?:±|\+/-)\s?(?=[\d.]))?\S+(?:\s+(?:\([^)]{0,60}\)|\[[^\]]{0,60}\]))?'
 )
@@ -35,7 +35,7 @@ def spaced_cells(line: str, delimiter: str) -> list[re.Match[str]]:
 
 
 def other_cuts(line: str) -> Iterator[list[str]]:
-    """Ways to cut a line of headers that hold spaces themselves."""
+    """Yield other ways to cut a line, for headers that hold spaces themselves."""
     for cell in (_WIDELY_SPACED_CELL, _SLASHED_CELL):
         yield [match["quoted"] or match[0] for match in cell.finditer(line)]
     # NIST writes "Data: y x".
@@ -48,18 +48,21 @@ def cut_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip().strip('"') for cell in line.split(delimiter)]
 
 
-def records_in(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
-    """Without rules, blank rows, and comments other than those that label the rows below them."""
+def records_in(lines: Iterable[Line], delimiter: str) -> Iterator[TextRow]:
+    """Cut the lines into cells. Rules and blank rows are dropped, and so are comments that are not labels."""
     kept = []
     for number, line in lines:
         if (comment := comment_in(line)) is None:
-            kept.append((number, "" if _RULE.fullmatch(line) and re.search(r"[-=_*]{3}", line) else line))
+            is_rule = _RULE.fullmatch(line) and re.search(r"[-=_*]{3}", line)
+            kept.append((number, "" if is_rule else line))
         elif read_label(comment := comment.rstrip(",;")):
             kept.append((number, f'"{comment}"'))
     if delimiter in (SPACES, WIDE_SPACES):
-        yield from (Record(number, cells) for number, line in kept if any(cells := cut_line(line, delimiter)))
+        yield from (TextRow(number, cells) for number, line in kept if any(cells := cut_line(line, delimiter)))
         return
-    padded = re.compile(f'"[{" " if delimiter == chr(9) else " " + chr(9)}]+(?={re.escape(delimiter)}|$)')
+    # The csv module refuses blanks between a closing quote and the delimiter.
+    blanks = " " if delimiter == "\t" else " \t"
+    padded = re.compile(f'"[{blanks}]+(?={re.escape(delimiter)}|$)')
     text = ((padded.sub('"', line) if '"' in line else line) + "\n" for _, line in kept)
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
     start = 0
@@ -72,7 +75,7 @@ def records_in(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
             ):
                 raise csv.Error("a quoted cell runs on over rows of numbers")
             if any(cells):
-                yield Record(kept[start][0], cells)
+                yield TextRow(kept[start][0], cells)
             start = reader.line_num
     except csv.Error as error:
         raise csv.Error(f"line {kept[start][0]}: {error}") from None
@@ -89,7 +92,10 @@ def find_delimiter(lines: list[Line]) -> str:
 
 
 def _score(lines: list[Line], delimiter: str) -> float:
-    """Rows of numbers of one width count, the more so if they are all numbers and some line of words is as wide."""
+    """Score a delimiter by the rows of numbers of one width that it gives.
+
+    They count for more if every cell is a number, and if some line of words is as wide.
+    """
     widths: Counter[int] = Counter()
     header_widths = set()
     try:

@@ -14,7 +14,9 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:NAME\?|[A-Z/0]+!|#+)")
 _WIDEST_INTERPRETED = 300
 
 
-class Record(NamedTuple):
+class TextRow(NamedTuple):
+    """The cells of one line of a text, or of one row of a worksheet."""
+
     line: int
     cells: list[str]
 
@@ -24,12 +26,13 @@ class Record(NamedTuple):
 
 
 def is_data(cells: list[str]) -> bool:
+    """Whether at least two of the cells are numbers."""
     numbers = (cell for cell in cells if looks_numeric(cell))
     return next(numbers, None) is not None and next(numbers, None) is not None
 
 
 def is_remark(cells: list[str]) -> bool:
-    """Words in one cell alone."""
+    """Whether the row holds words in one cell, and nothing else."""
     filled = [cell for cell in cells if cell]
     return len(filled) == 1 and not _is_value(filled[0])
 
@@ -39,18 +42,18 @@ def _is_value(cell: str) -> bool:
 
 
 def recognised(headers: list[str]) -> int:
-    """How many of them name a quantity. One whose unit is wrong counts half."""
+    """How many of the headers name a quantity. One whose unit is wrong counts as a half."""
     readings = (read_header(split_label(header)[0]) for header in headers[:_WIDEST_INTERPRETED] if header)
     return sum(bool(reading.quantities) + reading.understood for reading in readings) // 2
 
 
 def is_numbered_header(cells: list[str]) -> bool:
-    """A quantity, and then the concentrations or temperatures of a wide table's columns."""
+    """Whether the row names a quantity, so that its numbers head the columns of a wide table."""
     return not looks_numeric(cells[0]) and bool(read_header(cells[0]).unit) and read_header(cells[0]).understood
 
 
-def is_row_like(record: Record, typical: list[str]) -> bool:
-    """Whether it belongs with a typical row, however damaged, and so must never be passed over."""
+def is_row_like(record: TextRow, typical: list[str]) -> bool:
+    """Whether a row belongs with the typical one, however damaged it is, and so must never be passed over."""
     cells = record.cells
     first = next(cell for cell in cells if cell)
     if _SUMMARY.fullmatch(first) or _COUNT.match(record.text):

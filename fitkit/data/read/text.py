@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from fitkit.errors import InputError
+from fitkit.data.read.refusal import unreadable
+from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
 
 _MARKS = (
@@ -29,18 +30,17 @@ def as_utf8(content: bytes, name: str, encoding: str | None) -> tuple[bytes, lis
         page = max(sample, key=lambda each: len(_SCIENCE.findall(sample[each])) - sample[each].count("Â"))
         text = content.decode(page, "replace")
         if odd := re.search(r"\w{0,20}[^\x00-\x7f\xa0°²³–]\w{0,20}", _SCIENCE.sub("", text[:_SAMPLE])):
-            message = f"The text was read as {page}, with doubt. If '{odd[0]}' is garbled, give --read encoding=NAME."
-            notices.append(Notice("assumed-encoding", message))
+            cure = f"If '{odd[0]}' is garbled, give {mention('read', 'encoding', 'NAME')}."
+            notices.append(Notice.of("assumed-encoding", f"The text was read as {page}, with doubt.", cure))
         content = text.encode()
     elif encoding:
         try:
             content = content.decode(encoding).removeprefix("\ufeff").encode()
         except UnicodeError:
-            raise InputError(
-                f"{name} is not all {encoding} text. Save it again as UTF-8, or give --read encoding=NAME."
-            ) from None
+            cure = f"Save it again as UTF-8, or give {mention('read', 'encoding', 'NAME')}."
+            raise unreadable(f"{name} is not all {encoding} text.", cure) from None
     if b"\x00" in content:
-        raise InputError(f"{name} is not a text file or a workbook. Save the table as CSV and give that.")
+        raise unreadable(f"{name} is not a text file or a workbook.", "Save the table as CSV and give that.")
     return content.rstrip(b"\x1a"), notices
 
 
@@ -55,10 +55,12 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _is_utf8(content: bytes) -> bool:
-    """Piece by piece, since the whole as a string may take four times the memory."""
+    """The bytes are decoded piece by piece, because the whole as a string may take four times the memory."""
+    if content.isascii():
+        return True
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
-        for start in () if content.isascii() else range(0, len(content), _PIECE):
+        for start in range(0, len(content), _PIECE):
             decoder.decode(content[start : start + _PIECE], final=start + _PIECE >= len(content))
     except UnicodeDecodeError:
         return False

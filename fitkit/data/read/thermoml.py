@@ -10,10 +10,11 @@ from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.headers import COVERAGE_FACTOR, Reading
 from fitkit.data.numbers import parse_number
+from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.salts import salt_with_atoms
 from fitkit.data.table import Field, Table
-from fitkit.errors import InputError, listing
+from fitkit.errors import listing
 from fitkit.schema.notice import Notice
 
 _QUANTITIES = {
@@ -33,7 +34,8 @@ _QUANTITIES = {
     "Surface tension liquid-gas": "surface_tension",
 }
 _OF_SOLUTIONS = {"molality", "concentration"}
-# In order of preference: the element of a value, the tag of its number, and whether that is expanded.
+# Each entry is the element that holds an uncertainty, the tag of its number, and whether it is expanded.
+# The first that a file has is used.
 _UNCERTAINTIES = (
     ("CombinedUncertainty", "nCombStdUncertValue", False),
     ("CombinedUncertainty", "nCombExpandUncertValue", True),
@@ -50,10 +52,8 @@ class _Compound(NamedTuple):
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     root = _parsed(text, name)
     if root.tag != "DataReport":
-        raise InputError(
-            f"{name} is XML or HTML that starts with <{root.tag[:40]}>, not ThermoML's <DataReport>. Save its table "
-            "as CSV."
-        )
+        cause = f"{name} is XML or HTML that starts with <{root.tag[:40]}>, not ThermoML's <DataReport>."
+        raise unreadable(cause, "Save its table as CSV.")
     compounds = {
         _key(each): _Compound(_text(each, "sCommonName") or _text(each, "sFormulaMolec"), _text(each, "sFormulaMolec"))
         for each in root.findall("Compound")
@@ -61,14 +61,15 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     blocks = [block for block in root.findall("PureOrMixtureData") if block.find("NumValues") is not None]
     if not blocks:
         held = listing(dict.fromkeys((each.text or "")[:80] for each in root.iter("ePropName"))) or "no property"
-        raise InputError(f"{name} is ThermoML with no data on a substance or mixture; it holds {held}. Give another.")
+        cause = f"{name} is ThermoML with no data on a substance or mixture; it holds {held}."
+        raise unreadable(cause, "Give another.")
     limits.require_at_most(len(blocks), limits.MOST_TABLES, "tables", name)
     citation = _citation(root.find("Citation"))
     return [replace(_table(block, compounds, name), citation=citation) for block in blocks]
 
 
 def _parsed(text: bytes, name: str) -> Element:
-    """With the namespaces dropped."""
+    """Parse the XML, and drop the namespaces from its tags."""
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import DefusedXMLParser, iterparse
 
@@ -82,9 +83,12 @@ def _parsed(text: bytes, name: str) -> Element:
             depth += 1 if event == "start" else -1
             limits.require_at_most(depth, limits.DEEPEST_NESTING, "levels of nesting", name)
     except DefusedXmlException:
-        raise InputError(f"{name} declares XML entities, which fitkit does not expand. Remove its DOCTYPE.") from None
+        raise unreadable(
+            f"{name} declares XML entities, which fitkit does not expand.", "Remove its DOCTYPE."
+        ) from None
     except ParseError as error:
-        raise InputError(f"{name} is not well-formed XML: {error}. Fetch it again, or save its table as CSV.") from None
+        cure = "Fetch it again, or save its table as CSV."
+        raise unreadable(f"{name} is not well-formed XML: {error}.", cure) from None
     for each in element.iter():
         each.tag = each.tag.rpartition("}")[2]
     return element
@@ -106,7 +110,11 @@ def _citation(element: Element | None) -> str | None:
     journal, volume, pages, year, doi = (
         _text(element, tag) for tag in ("sPubName", "sVol", "sPage", "yrPubYr", "sDOI")
     )
-    place = f"{journal} {volume}".strip() + (f", {pages}" if pages else "") + (f" ({year})" if year else "")
+    place = f"{journal} {volume}".strip()
+    if pages:
+        place += f", {pages}"
+    if year:
+        place += f" ({year})"
     return ", ".join(filter(None, (authors, place, doi and f"doi:{doi}"))) or None
 
 
@@ -128,7 +136,7 @@ def _table(block: Element, compounds: dict[str, _Compound], name: str) -> Table:
         f"{properties} of {' + '.join(each.name for each in components)}",
         kind="computed" if block.find("Property//Prediction") is not None else "measured",
     )
-    solutes = [_key(each) for each in declared if _meaning(each).quantities[:1] in [(role,) for role in _OF_SOLUTIONS]]
+    solutes = [_key(each) for each in declared if _OF_SOLUTIONS.intersection(_meaning(each).quantities)]
     return _with_substance(table, components, [compounds[key] for key in solutes if key in compounds])
 
 
@@ -137,14 +145,17 @@ def _with_substance(table: Table, components: list[_Compound], solutes: list[_Co
         return replace(table, conditions={"fluid": components[0].formula or components[0].name})
     others = [each for each in components if each not in solutes[:1]]
     if len(components) != 2 or len(others) != 1:
-        message = f"The data are for a mixture of {listing(each.name for each in components)}, and the models for one "
-        return replace(table, notices=(Notice("mixture", message + "substance or solute."),))
-    message = f"The solvent is {others[0].name}. Unless they are set, water's permittivity and density are used."
-    return replace(
-        table,
-        conditions={"salt": salt_with_atoms(solutes[0].formula[:40]) or solutes[0].name},
-        notices=(Notice("assumed-condition", message),) * (others[0].formula != "H2O"),
-    )
+        names = listing(each.name for each in components)
+        cause = f"The data are for a mixture of {names}, and the models for one substance or solute."
+        notice = Notice.of("mixture", cause, "Use data for a single one if you can.", field="data")
+        return replace(table, notices=(notice,))
+    table = replace(table, conditions={"salt": salt_with_atoms(solutes[0].formula[:40]) or solutes[0].name})
+    solvent = others[0]
+    if solvent.formula == "H2O":
+        return table
+    cure = "Unless they are set, water's permittivity and density are used."
+    notice = Notice.of("assumed-condition", f"The solvent is {solvent.name}.", cure, field="settings")
+    return replace(table, notices=(notice,))
 
 
 def _full_name(declared: Element) -> str:
@@ -161,7 +172,7 @@ def _meaning(declared: Element) -> Reading:
 
 
 def _fields(declared: Element, points: list[Element], compounds: dict[str, _Compound]) -> list[Field]:
-    """The values, and any uncertainties."""
+    """The column of a variable, constraint or property, followed by that of its uncertainties if it has any."""
     header, reading = _full_name(declared), _meaning(declared)
     composition = (
         declared.find(".//eComponentComposition") is not None or declared.find(".//eSolventComposition") is not None
@@ -196,4 +207,6 @@ def _coverage(declared: Element, holder: str) -> float:
     )
     if factor > 0:
         return factor
-    return NormalDist().inv_cdf(0.5 + level / 200) if 1 < level < 99.999 and level != 95 else COVERAGE_FACTOR
+    if 1 < level < 99.999 and level != 95:
+        return NormalDist().inv_cdf(0.5 + level / 200)
+    return COVERAGE_FACTOR

@@ -16,18 +16,21 @@ from fitkit.data.labels import SERIES, Label, read_label
 from fitkit.data.numbers import unambiguous
 from fitkit.data.read.layout import Grid, tables_in
 from fitkit.data.read.records import comment_in
-from fitkit.data.read.rows import Record
+from fitkit.data.read.refusal import unreadable
+from fitkit.data.read.rows import TextRow
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
-from fitkit.errors import InputError, listing
+from fitkit.errors import listing
 from fitkit.schema.notice import Notice
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LONGEST_WAIT = 120
 _STYLE_BYTES = 200_000
-_PERCENTAGES = Notice(
+_PERCENTAGES = Notice.of(
     "scaled-column",
-    "Some cells are formatted as percentages, and 2 % is read as 0.02. If the uncertainties are, head them u_r(NAME).",
+    "Some cells are formatted as percentages, and 2 % is read as 0.02.",
+    "If the uncertainties are, head them u_r(NAME).",
+    field="data",
 )
 
 
@@ -36,24 +39,24 @@ def read(content: bytes, name: str, options: ReadOptions) -> list[Table]:
     found = [(sheet["name"], tables_in(_grid(sheet, name), options)) for sheet in sheets]
     found = [(title, tables) for title, tables in found if tables]
     if not found:
-        raise InputError(
-            f"{name} holds no table of numbers in its sheets ({listing(sheet['name'] for sheet in sheets)}). If the "
-            "cells are formulas, open the workbook and save it, so that it holds their values."
+        raise unreadable(
+            f"{name} holds no table of numbers in its sheets ({listing(sheet['name'] for sheet in sheets)}).",
+            "If the cells are formulas, open the workbook and save it, so that it holds their values.",
         )
     labelled = [
         _labelled(table, title, alone=len(found) == 1) if len(tables) == 1 else table
         for title, tables in found
         for table in tables
     ]
-    doubtful = [
-        any(each.reading.uncertainty and each.reading.factor == 1 for each in table.fields) for table in labelled
-    ]
-    if any(doubtful) and _has_percentages(content):
-        return [
-            replace(table, notices=table.notices + (_PERCENTAGES,) * own)
-            for table, own in zip(labelled, doubtful, strict=True)
-        ]
+    if any(map(_has_unscaled_errors, labelled)) and _has_percentages(content):
+        for index, table in enumerate(labelled):
+            if _has_unscaled_errors(table):
+                labelled[index] = replace(table, notices=(*table.notices, _PERCENTAGES))
     return labelled
+
+
+def _has_unscaled_errors(table: Table) -> bool:
+    return any(each.reading.uncertainty and each.reading.factor == 1 for each in table.fields)
 
 
 def _labelled(table: Table, title: str, *, alone: bool) -> Table:
@@ -62,11 +65,12 @@ def _labelled(table: Table, title: str, *, alone: bool) -> Table:
     if label and table.conditions.get(label.role, label.conditions[label.role]) != label.conditions[label.role]:
         label = None
     if alone:
-        return replace(table, conditions={**(label.conditions if label else {}), **table.conditions})
+        from_title = label.conditions if label else {}
+        return replace(table, conditions={**from_title, **table.conditions})
     stated = (read_label(str(value)) for value in table.conditions.values())
     label = label or next(filter(None, stated), None) or Label(SERIES, title)
     others = {name: value for name, value in table.conditions.items() if name != label.role}
-    return replace(table, label=label.field(), conditions=label.beside | others)
+    return replace(table, label=label.field(), conditions=label.other_conditions | others)
 
 
 def _has_percentages(content: bytes) -> bool:
@@ -79,9 +83,9 @@ def _has_percentages(content: bytes) -> bool:
 
 
 def _sheets(content: bytes, name: str) -> Any:
-    damaged = InputError(
-        f"{name} is not a workbook that can be read: it is damaged, protected by a password, or spans too many cells. "
-        "Save the table as CSV, or in a new workbook."
+    damaged = unreadable(
+        f"{name} is not a workbook that can be read: it is damaged, protected by a password, or spans too many cells.",
+        "Save the table as CSV, or in a new workbook.",
     )
     if content.startswith(SIGNATURES[0]):
         try:
@@ -92,7 +96,8 @@ def _sheets(content: bytes, name: str) -> Any:
         limits.require_at_most(size, limits.MOST_UNPACKED_BYTES, "bytes when unpacked", name)
         if not any(member.filename.startswith(("xl/", "content.xml")) for member in members):
             held = listing((member.filename[:60] for member in members), 5)
-            raise InputError(f"{name} is an archive of {held}, and no workbook. Unpack it, and give the data file.")
+            cause = f"{name} is an archive of {held}, and no workbook."
+            raise unreadable(cause, "Unpack it, and give the data file.")
     # -P keeps the script's folder, whose modules have everyday names, off the path.
     command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), str(limits.MOST_CELLS)]
     try:
@@ -100,7 +105,8 @@ def _sheets(content: bytes, name: str) -> Any:
     except subprocess.SubprocessError:
         raise damaged from None
     sheets = json.loads(done.stdout)
-    limits.require_at_most(limits.MOST_CELLS + (sheets == "too large"), limits.MOST_CELLS, "cells", name)
+    if sheets == "too large":
+        raise limits.too_large(limits.MOST_CELLS, "cells", name)
     return sheets
 
 
@@ -112,5 +118,5 @@ def _grid(sheet: Any, name: str) -> Grid:
         if cells and (comment := comment_in(cells[0])):
             comments[number] = [[comment, *cells[1:]]]
         elif any(cells):
-            records.append(Record(number, cells))
+            records.append(TextRow(number, cells))
     return Grid(name, records, "row", sheet["name"], comments)

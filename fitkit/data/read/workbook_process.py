@@ -1,4 +1,4 @@
-"""Run as a script: turns the workbook on standard input into JSON on standard output.
+"""This script turns the workbook on standard input into JSON on standard output.
 
 A damaged workbook can make calamine ask for terabytes, or abort. So it works in a process of its own.
 """
