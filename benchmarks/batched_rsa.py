@@ -9,7 +9,7 @@ def tree_of(points, side):
 
 
 def adsorb(count, side, rng, batch_share):
-    """`count` disks of diameter 1 in a periodic square. Each batch has `batch_share` × `count` darts."""
+    """Adsorb `count` disks of diameter 1 in a periodic square. Each batch has `batch_share` × `count` darts."""
     placed = np.empty((0, 2))
     while len(placed) < count:
         darts = rng.random((int(batch_share * count), 2)) * side

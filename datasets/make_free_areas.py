@@ -1,24 +1,25 @@
-"""Makes the four free_area_* tables: python datasets/make_free_areas.py, about half an hour on two cores."""
+"""Makes the four free_area_* tables. `python datasets/make_free_areas.py` takes about half an hour on two cores."""
 
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-COMMANDS = {
-    "rsa_2d": "rsa --dim 2 --particles 1e6 --runs 48",
-    "rsa_3d": "rsa --dim 3 --particles 3e5 --runs 48",
-    "equilibrium_2d": "equilibrium --dim 2 --sweeps 40000 --at packing_fraction="
-    + ",".join(f"{step / 25:g}" for step in range(1, 18)),
-    "equilibrium_3d": "equilibrium --dim 3 --sweeps 24000 --at packing_fraction="
-    + ",".join(f"{step * 0.03:.2g}" for step in range(1, 17)),
+import fitkit
+
+DISK_PACKINGS = [round(step * 0.04, 2) for step in range(1, 18)]
+SPHERE_PACKINGS = [round(step * 0.03, 2) for step in range(1, 17)]
+PLANS = {
+    "rsa_2d": {"process": "rsa", "dim": 2, "particles": 1_000_000, "runs": 48},
+    "rsa_3d": {"process": "rsa", "dim": 3, "particles": 300_000, "runs": 48},
+    "equilibrium_2d": {"process": "equilibrium", "dim": 2, "sweeps": 40_000, "at": DISK_PACKINGS},
+    "equilibrium_3d": {"process": "equilibrium", "dim": 3, "sweeps": 24_000, "at": SPHERE_PACKINGS},
 }
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or COMMANDS:
+    for name in sys.argv[1:] or PLANS:
+        simulation = fitkit.simulate(**PLANS[name], progress=True)
+        print(simulation)
         with tempfile.TemporaryDirectory() as folder:
-            subprocess.run(
-                [sys.executable, "-m", "fitkit", "simulate", *COMMANDS[name].split(), "--out", folder], check=True
-            )
+            simulation.save(folder)
             for made, kind in (("result.json", "json"), ("table.csv", "csv")):
                 Path(__file__).with_name(f"free_area_{name}.{kind}").write_bytes(Path(folder, made).read_bytes())

@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 import psutil
 
 from fitkit.errors import InputError
+from fitkit.mentions import mention
 
 Outcome = TypeVar("Outcome")
 Tick = Callable[[float], None]
 """A job calls this often with the share of it that is done. It raises if the job is to stop."""
 Runner = Callable[[Sequence[Callable[[Tick], Any]], Sequence[float]], list[Any]]
-"""From jobs and their relative costs to their outcomes, in order."""
+"""A runner takes jobs and their relative costs, and returns their outcomes in order."""
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -33,11 +34,13 @@ def available_memory() -> float:
 
 def worker_count(wanted: int | None, bytes_per_run: float) -> int:
     if wanted is not None and wanted < 1:
-        raise InputError(f"--jobs {wanted} leaves nothing to do the work. Give 1 or more.")
+        cause = f"{mention('jobs', value=wanted)} leaves nothing to do the work."
+        raise InputError(cause, "Give 1 or more.", code="bad-value")
     if bytes_per_run > (memory := available_memory()):
         raise InputError(
-            f"One run would need about {bytes_per_run / 1e9:.3g} GB of memory, and {memory / 1e9:.3g} GB is free. "
-            "Use fewer --particles, with more --runs."
+            f"One run would need about {bytes_per_run / 1e9:.3g} GB of memory, and {memory / 1e9:.3g} GB is free.",
+            f"Lower {mention('particles')} and raise {mention('runs')} instead.",
+            code="out-of-memory",
         )
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(wanted or cores, int(memory // bytes_per_run))
@@ -46,7 +49,7 @@ def worker_count(wanted: int | None, bytes_per_run: float) -> int:
 def run_all(
     jobs: Sequence[Callable[[Tick], Outcome]], sizes: Sequence[float], workers: int, progress: Tick
 ) -> list[Outcome]:
-    """The outcomes in the jobs' order. `sizes` are their relative costs."""
+    """Run the jobs, and return their outcomes in the same order. `sizes` are their relative costs."""
     stopping, lock = threading.Event(), threading.Lock()
     shares, done, total = [0.0] * len(jobs), 0.0, sum(sizes)
 
@@ -56,7 +59,8 @@ def run_all(
             if stopping.is_set():
                 raise _Stopped
             with lock:
-                done, shares[index] = done + sizes[index] * (share - shares[index]), share
+                done += sizes[index] * (share - shares[index])
+                shares[index] = share
                 progress(done / total)
 
         outcome = jobs[index](tick)

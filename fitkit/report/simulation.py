@@ -9,11 +9,12 @@ from rich.console import Console
 from fitkit.arrays import Array
 from fitkit.report import terminal
 from fitkit.report.rounding import with_error
-from fitkit.schema.simulation import SimulationRecord
-from fitkit.simulation.plan import Equilibrium, OpenRsa
+from fitkit.schema.simulation import Equilibrium, OpenRsa, SimulationRecord
+from fitkit.simulation.plan import box_sides
+from fitkit.simulation.saved import smooth_function
 
 Curves = Mapping[str, Callable[[Array], Array]]
-"""Free-area functions by name, the simulation's own first."""
+"""Free-area functions by name. The simulation's own comes first."""
 _HEADERS = {"free_area": "free area f", "chemical_potential": "μ_ex/kT", "z": "Z"}
 _MOST_PRINTED = 20
 
@@ -28,7 +29,7 @@ def title(record: SimulationRecord) -> str:
 def facts(record: SimulationRecord) -> list[tuple[str, str]]:
     plan, function = record.plan, record.function
     if isinstance(plan, OpenRsa):
-        sides = " × ".join(f"{side:g}" for side in plan.sides)
+        sides = " × ".join(f"{side:g}" for side in box_sides(plan))
         runs = f"in an open box of {sides} diameters, with a margin of {plan.margin:g}"
     elif isinstance(plan, Equilibrium):
         runs = f"of {plan.sweeps:,} sweeps of {plan.particles:,} particles for each row, corrected to an infinite fluid"
@@ -39,22 +40,22 @@ def facts(record: SimulationRecord) -> list[tuple[str, str]]:
         for label, measured in (("Saturation", record.saturation), ("Grid covered", record.grid_saturation))
         if measured
     ]
-    quality = "" if function.reduced_chi2 is None else f"; reduced χ² {function.reduced_chi2:.2f}"
-    fitted = len(function.energy) + 1 - record.smooth_function.known_order
-    basis = f"the exact terms and {fitted:g} fitted, up to {function.supported:.3g}; no surer than the table"
-    basis = basis if function.supported else "the exact terms alone, as no row was good enough to fit"
-    return [
-        *found,
-        ("Runs", f"{plan.runs:,} {runs}; seed {record.seed}"),
-        ("Smooth function", f"{basis}{quality}"),
-    ]
+    if function.supported:
+        fitted = len(function.energy) + 1 - smooth_function(record).known_order
+        basis = f"the exact terms and {fitted:g} fitted, up to {function.supported:.3g}; no surer than the table"
+    else:
+        basis = "the exact terms alone, as no row was good enough to fit"
+    if function.reduced_chi2 is not None:
+        basis += f"; reduced χ² {function.reduced_chi2:.2f}"
+    return [*found, ("Runs", f"{plan.runs:,} {runs}; seed {record.seed}"), ("Smooth function", basis)]
 
 
 def rounded_table(record: SimulationRecord) -> tuple[list[str], list[list[str]]]:
     columns = record.columns()
     cells = [list(map(with_error, each.value, each.stderr)) for each in columns.values()]
     rows = zip(record.free_area.packing_fraction, *cells, strict=True)
-    return ["packing fraction", *map(_HEADERS.__getitem__, columns)], [[f"{at:.5g}", *rest] for at, *rest in rows]
+    headers = ["packing fraction", *(_HEADERS[name] for name in columns)]
+    return headers, [[f"{at:.5g}", *rest] for at, *rest in rows]
 
 
 def table_columns(record: SimulationRecord) -> dict[str, list[Any]]:
@@ -66,7 +67,8 @@ def table_columns(record: SimulationRecord) -> dict[str, list[Any]]:
 
 def table_csv(record: SimulationRecord) -> bytes:
     columns = table_columns(record) | {"dim": [record.dim] * len(record.free_area.value)}
-    columns |= {"box": ["open"] * len(record.free_area.value)} if isinstance(record.plan, OpenRsa) else {}
+    if isinstance(record.plan, OpenRsa):
+        columns["box"] = ["open"] * len(record.free_area.value)
     rows = [["" if cell is None else str(cell) for cell in row] for row in zip(*columns.values(), strict=True)]
     return "".join(",".join(row) + "\n" for row in (list(columns), *rows)).encode()
 
@@ -74,11 +76,13 @@ def table_csv(record: SimulationRecord) -> bytes:
 def print_simulation(console: Console, record: SimulationRecord) -> None:
     console.print(terminal.plain(title(record) + "\n", "bold"))
     headers, rows = rounded_table(record)
-    thinned = len(rows) > _MOST_PRINTED and not record.plan.at
-    console.print(terminal.table(headers, [*rows[4:-1:5], rows[-1]] if thinned else rows))
+    shown = ""
+    if len(rows) > _MOST_PRINTED and not record.plan.at:
+        shown = f"every fifth of {len(rows)} rows; the JSON and the saved table have all"
+        rows = [*rows[4:-1:5], rows[-1]]
+    console.print(terminal.table(headers, rows))
     terminal.print_warnings(console, record.warnings)
     console.print()
-    shown = f"every fifth of {len(rows)} rows; --json and --out give all" if thinned else ""
     console.print(terminal.facts([*facts(record), ("Table", shown)]))
 
 

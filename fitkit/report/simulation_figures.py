@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from fitkit.arrays import Array
 from fitkit.report.palette import COLOURS
 from fitkit.report.simulation import Curves
-from fitkit.schema.simulation import SimulationRecord
-from fitkit.simulation.plan import OpenRsa
+from fitkit.schema.simulation import OpenRsa, SimulationRecord
+from fitkit.simulation.saved import packing_fraction
 
 _ZONE = "#b9d9ec"
 _WIDEST_VIEW = 16.0
@@ -56,15 +56,16 @@ def _configuration_figure(record: SimulationRecord, positions: Array) -> Figure:
     figure = Figure(figsize=(0.6 + 4 * len(views), 4.5), layout="constrained")
     for axes, (label, shown) in zip(figure.subplots(1, len(views), squeeze=False)[0], views.items(), strict=True):
         _draw_plane(axes, record, shown)
-        axes.set_title(label or f"packing fraction {record.configuration.packing_fraction:.3g}", fontsize=10)
-    names = ("particle, cut through the middle plane" if record.dim == 3 else "particle", "exclusion zone", "free")
+        axes.set_title(label or f"packing fraction {packing_fraction(record.configuration):.3g}", fontsize=10)
+    particle = "particle, cut through the middle plane" if record.dim == 3 else "particle"
+    names = (particle, "exclusion zone", "free")
     patches = [Patch(color=colour) for colour in (COLOURS[0], _ZONE, COLOURS[1])]
     figure.legend(patches, names, loc="outside lower center", ncols=3, frameon=False, fontsize=7)
     return figure
 
 
 def _draw_plane(axes: Any, record: SimulationRecord, positions: Array) -> None:
-    """A corner of the box; for spheres, the cut through its middle."""
+    """Draw a corner of the box. For spheres it is the cut through the box's middle."""
     sides = np.array(record.configuration.sides)
     view = min(sides[0], _WIDEST_VIEW)
     heights = np.abs(positions[:, 2] - sides[2] / 2) if record.dim == 3 else np.zeros(len(positions))

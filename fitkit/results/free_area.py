@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
+from fitkit.mentions import mention
 from fitkit.physics import free_area as physics
 from fitkit.physics.fluids.hard_bodies import from_free_area
 from fitkit.physics.isotherms import Layer
@@ -40,26 +41,27 @@ class FreeArea:
         return min(self._function.supported, self.end)
 
     def __call__(self, packing_fraction: ArrayLike) -> Array:
-        return self._function(_amounts(packing_fraction, "A packing fraction"))
+        return self._function(_packing_fractions(packing_fraction))
 
     def z(self, packing_fraction: ArrayLike, interaction: float = 0.0) -> Array:
-        """The compressibility factor; NaN from `end` on."""
-        packing = _amounts(packing_fraction, "A packing fraction")
+        """The compressibility factor, which is NaN from `end` on."""
+        packing = _packing_fractions(packing_fraction)
         attraction = _finite(interaction) * packing / (2 * physics.CLOSE_PACKING[self.dim])
         return np.asarray(from_free_area(self._function).z(packing) - attraction)
 
     def coverage(self, activity: ArrayLike, interaction: float = 0.0) -> Array:
         """The isotherm: θ at the reduced activity βa, on the stable branch."""
-        return Layer(self._function, _finite(interaction)).coverage(_amounts(activity, "An activity"))
+        return Layer(self._function, _finite(interaction)).coverage(_activities(activity))
 
     def surface_pressure(self, activity: ArrayLike, interaction: float = 0.0) -> Array:
         """θZ at the reduced activity βa. Times RT and the close-packed amount per area, it is the pressure."""
-        return Layer(self._function, _finite(interaction)).pressure(_amounts(activity, "An activity"))
+        return Layer(self._function, _finite(interaction)).pressure(_activities(activity))
 
     def virial_coefficients(self, highest: int) -> dict[int, float]:
-        """B_n by n, the coefficients of ϕ^(n−1) in Z."""
+        """The virial coefficients B_n up to the order `highest`, by n. B_n is the coefficient of ϕ^(n−1) in Z."""
         if not isinstance(highest, numbers.Integral) or not 2 <= highest <= _HIGHEST_ORDER:
-            raise InputError(f"The highest order cannot be {highest}. Give a whole number from 2 to {_HIGHEST_ORDER}.")
+            cure = f"Give a whole number from 2 to {_HIGHEST_ORDER}."
+            raise InputError(f"The highest order cannot be {highest}.", cure, code="bad-value", field="highest")
         check_order(self._function, highest)
         return dict(enumerate(map(float, from_free_area(self._function).virial_coefficients(int(highest))), 2))
 
@@ -68,27 +70,37 @@ class FreeArea:
 
 
 def free_area(name: str | os.PathLike[str], dim: int | None = None) -> FreeArea:
-    """`langmuir`, `quadratic`, `cubic`, `power`, `virial`, `rsa`, `equilibrium`, or a simulation's folder.
+    """Get a free-area function by its name, or from the folder of a saved simulation.
 
-    A name means disks unless `dim` is 3.
+    The names are `langmuir`, `quadratic`, `cubic`, `power`, `virial`, `rsa` and `equilibrium`. A name means disks
+    unless `dim` is 3.
     """
     if dim not in (None, 2, 3):
-        raise InputError(f"dim={dim!r} is not a choice. Give 2 for disks or 3 for spheres.")
+        cause = f"{mention('dim', value=repr(dim))} is not a choice."
+        raise InputError(cause, "Give 2 for disks or 3 for spheres.", code="bad-value")
     text = str(os.path.abspath(name) if isinstance(name, os.PathLike) else name)
     return FreeArea(find_free_area(text, dim and int(dim))[0])
 
 
-def _amounts(values: ArrayLike, what: str) -> Array:
+def _packing_fractions(values: ArrayLike) -> Array:
+    return _non_negative(values, "A packing fraction", "packing_fraction")
+
+
+def _activities(values: ArrayLike) -> Array:
+    return _non_negative(values, "An activity", "activity")
+
+
+def _non_negative(values: ArrayLike, what: str, field: str) -> Array:
     try:
         amounts = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         amounts = np.array(np.nan)
     if not (np.isfinite(amounts) & (amounts >= 0)).all():
-        raise InputError(f"{what} must be a finite number, 0 or more. Correct it.")
+        raise InputError(f"{what} must be a finite number, 0 or more.", "Correct it.", code="bad-value", field=field)
     return amounts
 
 
 def _finite(interaction: float) -> float:
     if not isinstance(interaction, numbers.Real) or not np.isfinite(float(interaction)):
-        raise InputError(f"interaction={interaction!r} is not a number. Give one.")
+        raise InputError(f"{mention('interaction', value=interaction)} is not a number.", "Give one.", code="bad-value")
     return float(interaction)

@@ -16,9 +16,9 @@ from fitkit.report import simulation as report
 from fitkit.results import storage
 from fitkit.results.free_area import FreeArea
 from fitkit.results.outcome import Outcome
-from fitkit.schema.simulation import Measurement, SimulationRecord
+from fitkit.schema.simulation import Measurement, OpenRsa, SimulationRecord
 from fitkit.simulation.library import read_simulation
-from fitkit.simulation.plan import OpenRsa
+from fitkit.simulation.saved import smooth_function
 
 
 class Simulation(Outcome):
@@ -29,7 +29,9 @@ class Simulation(Outcome):
         if "at" in settings:
             settings["at"] = ",".join(map(repr, settings["at"]))
         if isinstance(record.plan, OpenRsa):
-            settings = {"box": "open"} | {k: v for k, v in settings.items() if k != "depth" or record.dim == 3}
+            settings = {"box": "open"} | settings
+            if record.dim == 2:
+                del settings["depth"]
         super().__init__(record, Repeat(Recipe(simulate=record.simulation, seed=record.seed, set=settings)))
         self._record, self._positions = record, positions
 
@@ -47,7 +49,7 @@ class Simulation(Outcome):
 
     @property
     def free_area(self) -> FreeArea:
-        return FreeArea(self._record.smooth_function)
+        return FreeArea(smooth_function(self._record))
 
     @property
     def positions(self) -> Array:

@@ -1,18 +1,51 @@
-"""What a simulation found. The classes are its saved format."""
+"""What a simulation was to do, and what it found. The classes are its saved format."""
 
-from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
-import msgspec
 import numpy as np
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, structs
 
-from fitkit.physics.free_area import PARTICLE_VOLUME, FreeArea, exact_series
-from fitkit.schema.notice import Notice
-from fitkit.simulation.plan import Plan, Process
+from fitkit.schema.common import FORMAT
+from fitkit.schema.notice import Notice, Verdict, verdict_on
 
-FORMAT = 1
 _Positive = Annotated[float, Meta(gt=0)]
+
+
+class Rsa(Struct, frozen=True, tag="rsa", tag_field="process"):
+    """Random sequential adsorption in a periodic box that holds about `particles` at saturation."""
+
+    dim: int = 2
+    particles: int = 20_000
+    runs: int = 32
+    at: tuple[float, ...] = ()
+
+
+class OpenRsa(Struct, frozen=True, tag="rsa-open", tag_field="process"):
+    """Random sequential adsorption in a box with open walls, whose middle is scanned on a grid.
+
+    Lengths are in diameters. For spheres the box is a slab, and its middle plane is scanned.
+    """
+
+    dim: int = 2
+    runs: int = 100
+    at: tuple[float, ...] = ()
+    side: float = 10.0
+    margin: float = 1.0
+    depth: float = 4.0
+
+
+class Equilibrium(Struct, frozen=True, tag="equilibrium", tag_field="process"):
+    """Monte Carlo at constant volume, at each packing fraction."""
+
+    dim: int = 2
+    particles: int = 1000
+    runs: int = 4
+    at: tuple[float, ...] = ()
+    sweeps: int = 2000
+
+
+Plan = Rsa | OpenRsa | Equilibrium
+Process = Literal["rsa", "equilibrium"]
 
 
 class Measurement(Struct, frozen=True):
@@ -20,7 +53,7 @@ class Measurement(Struct, frozen=True):
     stderr: float
 
 
-class Column(Struct, frozen=True):
+class TabulatedQuantity(Struct, frozen=True):
     """A quantity against the packing fraction. A value is None where it could not be measured."""
 
     packing_fraction: Annotated[list[float], Meta(min_length=1)]
@@ -32,15 +65,8 @@ class Column(Struct, frozen=True):
             raise ValueError("a table's lists differ in length")
 
     def arrays(self) -> np.ndarray:
-        """Packing fractions, values and errors, with NaN for None."""
+        """The packing fractions, the values and the errors as three rows, with NaN for None."""
         return np.array([self.packing_fraction, self.value, self.stderr], dtype=float)
-
-
-def column(packings: np.ndarray, values: np.ndarray, errors: np.ndarray) -> Column:
-    def listed(numbers: np.ndarray) -> list[float | None]:
-        return [float(number) if np.isfinite(number) else None for number in numbers]
-
-    return Column([round(float(packing), 12) for packing in packings], listed(values), listed(errors))
 
 
 class Smooth(Struct, frozen=True):
@@ -54,19 +80,12 @@ class Smooth(Struct, frozen=True):
     """Beyond this packing fraction it is an extrapolation."""
     reduced_chi2: float | None
 
-    def free_area(self, dimension: int) -> FreeArea:
-        return FreeArea(dimension, ((1 / self.end, self.exponent),), self.energy, self.stretch, self.supported)
-
 
 class Configuration(Struct, frozen=True):
     """The box of the saved positions, in diameters."""
 
     sides: Annotated[list[_Positive], Meta(min_length=2, max_length=3)]
     particles: Annotated[int, Meta(ge=1)]
-
-    @property
-    def packing_fraction(self) -> float:
-        return float(self.particles * PARTICLE_VOLUME[len(self.sides)] / np.prod(self.sides))
 
 
 class SimulationRecord(Struct, frozen=True, kw_only=True):
@@ -75,36 +94,21 @@ class SimulationRecord(Struct, frozen=True, kw_only=True):
     dim: Annotated[int, Meta(ge=2, le=3)]
     plan: Plan
     seed: int
-    free_area: Column
+    free_area: TabulatedQuantity
     saturation: Measurement | None = None
     grid_saturation: Measurement | None = None
     """In an open box, the packing fraction at which the last point of the scanned grid is covered."""
-    chemical_potential: Column | None = None
-    z: Column | None = None
+    chemical_potential: TabulatedQuantity | None = None
+    z: TabulatedQuantity | None = None
     function: Smooth
     configuration: Configuration
     warnings: list[Notice] = []
     versions: dict[str, str] = {}
+    verdict: Verdict = "sound"
 
-    @property
-    def smooth_function(self) -> FreeArea:
-        exact = exact_series(self.dim, equilibrium=self.simulation == "equilibrium")
-        return replace(self.function.free_area(self.dim), known_order=len(exact) + 1)
+    def __post_init__(self) -> None:
+        structs.force_setattr(self, "verdict", verdict_on(self.warnings))
 
-    def columns(self) -> dict[str, Column]:
+    def columns(self) -> dict[str, TabulatedQuantity]:
         named = {"free_area": self.free_area, "chemical_potential": self.chemical_potential, "z": self.z}
         return {name: each for name, each in named.items() if each}
-
-
-def decode(content: bytes) -> SimulationRecord:
-    """Raises ValueError or msgspec.DecodeError if the content is damaged."""
-    record = msgspec.json.decode(content, type=SimulationRecord)
-    if any(each.packing_fraction != record.free_area.packing_fraction for each in record.columns().values()):
-        raise ValueError("its tables have different packing fractions")
-    if not record.plan.dim == record.dim == len(record.configuration.sides):
-        raise ValueError("it states different dimensions")
-    function = record.smooth_function
-    with np.errstate(all="ignore"):
-        if not (function.exclusion(np.linspace(0, function.end, 200, endpoint=False))[1] > 0).all():
-            raise ValueError("its function does not fall all the way")
-    return record

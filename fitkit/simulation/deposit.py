@@ -23,7 +23,9 @@ class Deposit:
     """Particles adsorbed in a box with these sides, in diameters."""
 
     def __init__(self, sides: Array, rng: np.random.Generator, *, periodic: bool = True) -> None:
-        self.dimension, self.count, self._rng = sides.size, 0, rng
+        self.dimension = sides.size
+        self.count = 0
+        self._rng = rng
         # An open box is a periodic one with an empty rim that no exclusion zone can cross.
         box = sides if periodic else sides + 1
         self._most = int(np.prod(box) * CLOSE_PACKING[sides.size] / PARTICLE_VOLUME[sides.size]) + 1
@@ -37,7 +39,7 @@ class Deposit:
 
     @property
     def positions(self) -> Array:
-        """In order of arrival."""
+        """The particles' centres, in order of arrival."""
         return self._cells.positions[: self.count, : self.dimension]
 
     @property

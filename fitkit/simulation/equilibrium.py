@@ -9,12 +9,14 @@ from scipy import special
 
 from fitkit.arrays import Array
 from fitkit.errors import listing
+from fitkit.mentions import mention
 from fitkit.parallel.threads import Runner
 from fitkit.physics.free_area import FREEZING, exact_series, lattice
 from fitkit.schema.notice import Notice
-from fitkit.schema.simulation import Configuration, SimulationRecord, column
+from fitkit.schema.simulation import Configuration, Equilibrium, SimulationRecord
 from fitkit.simulation.fluid import run_fluid, stiffness
-from fitkit.simulation.plan import FEWEST_UNBIASED, Equilibrium
+from fitkit.simulation.plan import FEWEST_UNBIASED, fluid_packings, fluid_sides
+from fitkit.simulation.saved import tabulated
 from fitkit.simulation.smoothing import smooth
 
 # Beyond this relative error of f, its logarithm is biased and far from Gaussian.
@@ -23,28 +25,31 @@ _FEWEST_SWEEPS = 200
 _FEWEST_PAIRS = 1000
 _FALSE_ALARM = 1e-5
 _MOST_BLOCK_CORRELATION = 0.7
+_LONGER_RUNS = f"Raise {mention('sweeps')} for longer runs"
 
 
 def simulate_equilibrium(plan: Equilibrium, seed: int, run_all: Runner) -> tuple[SimulationRecord, Array]:
-    rows = np.array(plan.packings)
+    rows = np.array(fluid_packings(plan))
+    # The configuration that is saved is from the first run at the median packing fraction.
     shown = int(np.argsort(rows)[rows.size // 2])
     jobs = [
         partial(run_fluid, plan, packing, seed, index, (row, index) == (shown, 0))
-        for row, packing in enumerate(plan.packings)
+        for row, packing in enumerate(fluid_packings(plan))
         for index in range(plan.runs)
     ]
     runs = run_all(jobs, [1.0] * len(jobs))
-    free, z_blocks = np.reshape(
-        [[run.free_area for run in runs], [run.z for run in runs]], (2, rows.size, plan.runs, -1)
-    )
-    (f, f_errors), (z, z_errors) = (np.array([mean_and_error(row) for row in each]).T for each in (free, z_blocks))
+    f_blocks = np.reshape([run.free_area for run in runs], (rows.size, plan.runs, -1))
+    z_blocks = np.reshape([run.z for run in runs], (rows.size, plan.runs, -1))
+    f, f_errors = np.array([mean_and_error(row) for row in f_blocks]).T
+    z, z_errors = np.array([mean_and_error(row) for row in z_blocks]).T
     # Holding N fixed adds −½ ln K to the free energy over kT.
     bulk, steepening = stiffness(plan.dim, rows)
     z = z + steepening / (2 * plan.particles)
     f, f_errors = np.array([f, f_errors]) * np.exp((bulk - 1 - steepening) / (2 * plan.particles))
     with np.errstate(divide="ignore", invalid="ignore"):
         potential, potential_errors = -np.log(f), f_errors / f
-    frozen, scarce = rows > FREEZING[plan.dim], ~(potential_errors < _LOOSEST_INSERTION)
+    frozen = rows > FREEZING[plan.dim]
+    scarce = ~(potential_errors < _LOOSEST_INSERTION)
     mixed = np.reshape([run.mixed for run in runs], (rows.size, -1)).all(axis=1)
     unsettled = ~frozen & ~(mixed & np.array([is_steady(row) for row in z_blocks]))
     sound = ~frozen & ~unsettled
@@ -59,30 +64,35 @@ def simulate_equilibrium(plan: Equilibrium, seed: int, run_all: Runner) -> tuple
         dim=plan.dim,
         plan=plan,
         seed=seed,
-        # With no success, the error is that of one.
-        free_area=column(rows, f, np.where(f_errors > 0, f_errors, 1 / (plan.particles * plan.sweeps * plan.runs))),
-        chemical_potential=column(rows, potential, np.where(f_errors > 0, potential_errors, np.nan)),
-        z=column(rows, z, np.where(z_errors > 0, z_errors, np.nan)),
+        # If no insertion succeeded, the error is that of a single success.
+        free_area=tabulated(rows, f, np.where(f_errors > 0, f_errors, 1 / (plan.particles * plan.sweeps * plan.runs))),
+        chemical_potential=tabulated(rows, potential, np.where(f_errors > 0, potential_errors, np.nan)),
+        z=tabulated(rows, z, np.where(z_errors > 0, z_errors, np.nan)),
         function=function,
-        configuration=Configuration(plan.sides_at(rows[shown]).tolist(), plan.particles),
+        configuration=Configuration(fluid_sides(plan, rows[shown]).tolist(), plan.particles),
         warnings=list(_warnings(plan, rows[frozen], rows[scarce], rows[unsettled])),
     )
     return record, np.asarray(runs[shown * plan.runs].positions)
 
 
 def _correlation(blocks: Array) -> float:
-    """Of neighbouring blocks, about the mean of all runs, so that runs which disagree count as correlated."""
+    """The correlation of neighbouring blocks.
+
+    It is taken about the mean of all runs, so that runs which disagree count as correlated.
+    """
     centred = blocks - blocks.mean()
     variance = np.mean(centred**2)
     return float(np.clip(np.mean(centred[:, 1:] * centred[:, :-1]) / variance, 0, 0.95)) if variance else 0.0
 
 
 def mean_and_error(blocks: Array) -> tuple[float, float]:
-    """From block means with a row for each run. What correlation is left between blocks is taken to decay evenly."""
+    """The mean and its standard error, from block means with a row for each run.
+
+    Any correlation that is left between blocks is taken to decay exponentially.
+    """
     correlation = _correlation(blocks)
-    return float(blocks.mean()), float(
-        np.sqrt(blocks.var(ddof=1) / blocks.size * (1 + correlation) / (1 - correlation))
-    )
+    variance = blocks.var(ddof=1) / blocks.size * (1 + correlation) / (1 - correlation)
+    return float(blocks.mean()), float(np.sqrt(variance))
 
 
 def is_steady(blocks: Array) -> bool:
@@ -104,31 +114,31 @@ def _warnings(plan: Equilibrium, frozen: Array, scarce: Array, unsettled: Array)
         return f"At packing fraction {listing(f'{row:g}' for row in rows)}"
 
     if frozen.size:
-        yield Notice(
+        yield Notice.of(
             "freezing",
             f"{at(frozen)} the fluid is not the stable phase: it freezes at {FREEZING[plan.dim]}. The result depends "
-            "on the run's history, and was left out of the smooth function. Do not quote it.",
+            "on the run's history, and was left out of the smooth function.",
+            "Do not quote it.",
+            field="at",
         )
     if scarce.size:
-        yield Notice(
+        yield Notice.of(
             "few-insertions",
-            f"{at(scarce)} too few insertions succeeded, so f and the chemical potential are unreliable there. "
-            "Use more --sweeps, or the smooth function, which also rests on Z.",
+            f"{at(scarce)} too few insertions succeeded, so f and the chemical potential are unreliable there.",
+            f"{_LONGER_RUNS}, or use the smooth function, which also rests on Z.",
         )
     if unsettled.size:
-        yield Notice(
-            "not-converged",
-            f"{at(unsettled)} the runs did not reach equilibrium, or were too short to show it. Use more --sweeps.",
-        )
+        cause = f"{at(unsettled)} the runs did not reach equilibrium, or were too short to show it."
+        yield Notice.of("not-converged", cause, f"{_LONGER_RUNS}.")
     # About this many pairs are seen near contact, in the most dilute row.
-    pairs = min(plan.packings) * 2**plan.dim * plan.particles * plan.sweeps * plan.runs / 3
+    pairs = min(fluid_packings(plan)) * 2**plan.dim * plan.particles * plan.sweeps * plan.runs / 3
     if plan.sweeps < _FEWEST_SWEEPS or pairs < _FEWEST_PAIRS:
-        yield Notice(
-            "short-run", "The runs are too short, or too dilute, for their errors to be trusted. Use more --sweeps."
-        )
+        cause = "The runs are too short, or too dilute, for their errors to be trusted."
+        yield Notice.of("short-run", cause, f"{_LONGER_RUNS}.")
     if plan.particles < FEWEST_UNBIASED:
-        yield Notice(
+        yield Notice.of(
             "small-box",
-            f"With {plan.particles} particles, the correction to an infinite fluid may be off by more than the "
-            f"errors. Use at least {FEWEST_UNBIASED}.",
+            f"With {plan.particles} particles, the correction to an infinite fluid may be off by more than the errors.",
+            f"Use at least {FEWEST_UNBIASED}.",
+            field="particles",
         )

@@ -10,7 +10,8 @@ from fitkit.errors import InputError, suggest
 from fitkit.mentions import mention
 from fitkit.physics.free_area import FreeArea, approximations, lattice
 from fitkit.schema.common import FORMAT, Heading
-from fitkit.schema.simulation import SimulationRecord, decode
+from fitkit.schema.simulation import SimulationRecord
+from fitkit.simulation.saved import decode, smooth_function
 
 SHIPPED = ("rsa", "equilibrium")
 NAMES = ("langmuir", *approximations(2), *SHIPPED)
@@ -46,11 +47,11 @@ def find_free_area(
         cause = f"{name} is a simulation of {_PARTICLES[record.dim]}."
         cure = f"Give one made with {mention('dim', value=dimension)}."
         raise InputError(cause, cure, code="wrong-result", field="settings")
-    return record.smooth_function, record
+    return smooth_function(record), record
 
 
 def own_simulation(name: str) -> bytes | None:
-    """The result.json of the user's simulation, given it or its folder. None if the name leads to no file."""
+    """The bytes of the user's saved simulation, given its result.json or its folder, or None if there is no file."""
     path = Path(name) / "result.json" if os.path.isfile(Path(name) / "result.json") else Path(name)
     if name.lower() in NAMES or not os.path.isfile(path):
         return None

@@ -1,15 +1,19 @@
-"""What a simulation is to do. A plan that cannot work is refused here, before anything is compiled."""
-
-from typing import Literal
+"""Checks a simulation's plan before anything is compiled, and works out its box and its memory."""
 
 import numpy as np
-from msgspec import Struct
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
+from fitkit.mentions import mention
 from fitkit.physics.free_area import CLOSE_PACKING, PARTICLE_VOLUME
 
-# Only for sizing boxes and refusing what is out of reach. No result depends on these.
+# Pickles from release 0.1.0 look for the plans in this module.
+from fitkit.schema.simulation import Equilibrium as Equilibrium
+from fitkit.schema.simulation import OpenRsa as OpenRsa
+from fitkit.schema.simulation import Plan as Plan
+from fitkit.schema.simulation import Rsa as Rsa
+
+# These two only size boxes and refuse what is out of reach. No result depends on them.
 NOMINAL_SATURATION = {2: 0.547, 3: 0.384}
 _DENSEST_DISORDERED = {2: 0.8, 3: 0.6}
 _LOWEST_PACKING = 1e-6
@@ -25,130 +29,117 @@ BLOCKS = 20
 """Each Monte Carlo run is averaged in this many parts."""
 
 
-class Rsa(Struct, frozen=True, tag="rsa", tag_field="process"):
-    """Random sequential adsorption in a periodic box that holds about `particles` at saturation."""
-
-    dim: int = 2
-    particles: int = 20_000
-    runs: int = 32
-    at: tuple[float, ...] = ()
-
-    def check(self) -> None:
-        _check_counts(self.dim, self.runs, self.particles)
-        _check_packings(self.at, NOMINAL_SATURATION[self.dim], "random sequential adsorption saturates")
-        _check_width(self.dim, self.particles, NOMINAL_SATURATION[self.dim])
-
-    @property
-    def sides(self) -> Array:
-        per_row = self.particles * ROW_STEP / NOMINAL_SATURATION[self.dim]
+def box_sides(plan: Rsa | OpenRsa) -> Array:
+    """The sides of the box in which particles adsorb, in diameters."""
+    if isinstance(plan, OpenRsa):
+        return np.array([plan.side, plan.side, plan.depth][: plan.dim])
+    per_row = plan.particles * ROW_STEP / NOMINAL_SATURATION[plan.dim]
+    if per_row > 10:
         # A whole number of particles a row makes the table's packing fractions round.
-        volume = (round(per_row) if per_row > 10 else per_row) * PARTICLE_VOLUME[self.dim] / ROW_STEP
-        return np.full(self.dim, volume ** (1 / self.dim))
-
-    @property
-    def window(self) -> Array:
-        return self.sides
-
-    @property
-    def bytes_per_run(self) -> float:
-        return {2: 250.0, 3: 800.0}[self.dim] * self.particles
+        per_row = round(per_row)
+    volume = per_row * PARTICLE_VOLUME[plan.dim] / ROW_STEP
+    return np.full(plan.dim, volume ** (1 / plan.dim))
 
 
-class OpenRsa(Struct, frozen=True, tag="rsa-open", tag_field="process"):
-    """González Calvet's open box. Lengths are in diameters; for spheres it is a slab, scanned in its middle plane."""
-
-    dim: int = 2
-    runs: int = 100
-    at: tuple[float, ...] = ()
-    side: float = 10.0
-    margin: float = 1.0
-    depth: float = 4.0
-
-    def check(self) -> None:
-        _check_counts(self.dim, self.runs, _FEWEST_PARTICLES)
-        _check_packings(self.at, NOMINAL_SATURATION[self.dim], "random sequential adsorption saturates")
-        if self.margin < 0 or self.side - 2 * self.margin < 2:
-            raise InputError(
-                f"A box of side {self.side:g} with a margin of {self.margin:g} is too small for its particles. "
-                "Give a margin of 0 or more that leaves at least 2 diameters."
-            )
-        if self.depth < 2:
-            raise InputError(
-                f"A depth of {self.depth:g} cannot hold the spheres that reach its middle. Give 2 or more."
-            )
-        if max(self.side, self.depth) > _WIDEST_OPEN:
-            raise InputError(f"An open box is at most {_WIDEST_OPEN:g} diameters across. For more, use a periodic one.")
-
-    @property
-    def sides(self) -> Array:
-        return np.array([self.side, self.side, self.depth][: self.dim])
-
-    @property
-    def window(self) -> Array:
-        """The sides of the central part, in which centres are counted."""
-        return np.array([self.side - 2 * self.margin] * 2 + [2.0])[: self.dim]
-
-    @property
-    def bytes_per_run(self) -> float:
-        return float(800 * np.prod(self.sides) + 20_000 * self.side**2)
+def window_sides(plan: Rsa | OpenRsa) -> Array:
+    """The sides of the part of the box in which centres are counted. In a periodic box that is all of it."""
+    if isinstance(plan, Rsa):
+        return box_sides(plan)
+    width = plan.side - 2 * plan.margin
+    return np.array([width, width, 2.0][: plan.dim])
 
 
-class Equilibrium(Struct, frozen=True, tag="equilibrium", tag_field="process"):
-    """Monte Carlo at constant volume, at each packing fraction."""
-
-    dim: int = 2
-    particles: int = 1000
-    runs: int = 4
-    at: tuple[float, ...] = ()
-    sweeps: int = 2000
-
-    def check(self) -> None:
-        _check_counts(self.dim, self.runs, self.particles)
-        _check_packings(self.at, CLOSE_PACKING[self.dim], "even a crystal is full")
-        _check_packings(self.at, _DENSEST_DISORDERED[self.dim], "a disordered start is too close to jamming")
-        _check_width(self.dim, self.particles, max(self.packings))
-        if self.sweeps < BLOCKS or self.sweeps % BLOCKS:
-            raise InputError(f"--sweeps {self.sweeps} cannot be cut into {BLOCKS} blocks. Give a multiple of {BLOCKS}.")
-
-    @property
-    def packings(self) -> list[float]:
-        return list(self.at) or [step / 20 for step in range(1, {2: 13, 3: 9}[self.dim])]
-
-    def sides_at(self, packing: float) -> Array:
-        return np.full(self.dim, (self.particles * PARTICLE_VOLUME[self.dim] / packing) ** (1 / self.dim))
-
-    @property
-    def bytes_per_run(self) -> float:
-        return 1000.0 * self.particles
+def fluid_packings(plan: Equilibrium) -> list[float]:
+    """The packing fractions that were asked for, or else steps of 0.05 through the fluid's range."""
+    if plan.at:
+        return list(plan.at)
+    return [step / 20 for step in range(1, {2: 13, 3: 9}[plan.dim])]
 
 
-Plan = Rsa | OpenRsa | Equilibrium
-Process = Literal["rsa", "equilibrium"]
+def fluid_sides(plan: Equilibrium, packing: float) -> Array:
+    return np.full(plan.dim, (plan.particles * PARTICLE_VOLUME[plan.dim] / packing) ** (1 / plan.dim))
 
 
-def _check_counts(dim: int, runs: int, particles: int) -> None:
-    if dim not in (2, 3):
-        raise InputError(f"--dim {dim} is not a choice. Give 2 for disks or 3 for spheres.")
-    if not 1 <= runs <= _MOST_RUNS:
-        raise InputError(f"--runs {runs} is out of range. Give from 1 to {_MOST_RUNS:,}.")
-    if particles > _MOST_PARTICLES:
-        raise InputError(f"{particles:.3g} particles would not fit in memory. Use fewer, with more --runs.")
+def bytes_per_run(plan: Plan) -> float:
+    """An estimate of the memory that one run needs."""
+    if isinstance(plan, Rsa):
+        return {2: 250.0, 3: 800.0}[plan.dim] * plan.particles
+    if isinstance(plan, OpenRsa):
+        return float(800 * np.prod(box_sides(plan)) + 20_000 * plan.side**2)
+    return 1000.0 * plan.particles
+
+
+def check_plan(plan: Plan) -> None:
+    """Refuse a plan that cannot work."""
+    _check_counts(plan)
+    if isinstance(plan, Equilibrium):
+        _check_packings(plan.at, CLOSE_PACKING[plan.dim], "even a crystal is full")
+        _check_packings(plan.at, _DENSEST_DISORDERED[plan.dim], "a disordered start is too close to jamming")
+        _check_width(plan, max(fluid_packings(plan)))
+        _check_sweeps(plan.sweeps)
+        return
+    _check_packings(plan.at, NOMINAL_SATURATION[plan.dim], "random sequential adsorption saturates")
+    if isinstance(plan, OpenRsa):
+        _check_open_box(plan)
+    else:
+        _check_width(plan, NOMINAL_SATURATION[plan.dim])
+
+
+def _check_counts(plan: Plan) -> None:
+    if plan.dim not in (2, 3):
+        cause = f"{mention('dim', value=plan.dim)} is not a choice."
+        raise InputError(cause, "Give 2 for disks or 3 for spheres.", code="bad-value")
+    if not 1 <= plan.runs <= _MOST_RUNS:
+        cause = f"{mention('runs', value=plan.runs)} is out of range."
+        raise InputError(cause, f"Give from 1 to {_MOST_RUNS:,}.", code="bad-value")
+    if not isinstance(plan, OpenRsa) and plan.particles > _MOST_PARTICLES:
+        raise InputError(
+            f"{plan.particles:.3g} particles would not fit in memory.",
+            f"Use fewer, and raise {mention('runs')} instead.",
+            code="out-of-memory",
+            field="particles",
+        )
 
 
 def _check_packings(packings: tuple[float, ...], limit: float, reason: str) -> None:
     for packing in packings:
         if packing >= limit:
-            raise InputError(
-                f"A packing fraction of {packing:g} cannot be reached: {reason} at {limit:.3g}. Give a lower one."
-            )
+            cause = f"A packing fraction of {packing:g} cannot be reached: {reason} at {limit:.3g}."
+            raise InputError(cause, "Give a lower one.", code="bad-value", field="at")
         if packing < _LOWEST_PACKING:
-            raise InputError(f"A packing fraction of {packing:g} leaves nothing to simulate. Give 1e-6 or more.")
+            cause = f"A packing fraction of {packing:g} leaves nothing to simulate."
+            raise InputError(cause, "Give 1e-6 or more.", code="bad-value", field="at")
 
 
-def _check_width(dim: int, particles: int, packing: float) -> None:
-    fewest = max(int(np.ceil(_NARROWEST**dim * packing / PARTICLE_VOLUME[dim])), _FEWEST_PARTICLES)
-    if particles < fewest:
+def _check_width(plan: Rsa | Equilibrium, packing: float) -> None:
+    fewest = max(int(np.ceil(_NARROWEST**plan.dim * packing / PARTICLE_VOLUME[plan.dim])), _FEWEST_PARTICLES)
+    if plan.particles < fewest:
         raise InputError(
-            f"With --particles {particles} the box is too small: particles would feel their own images. "
-            f"Give at least {fewest}."
+            f"With {mention('particles', value=plan.particles)} the box is too small: particles would feel their own "
+            "images.",
+            f"Give at least {fewest}.",
+            code="bad-value",
         )
+
+
+def _check_sweeps(sweeps: int) -> None:
+    if sweeps < BLOCKS or sweeps % BLOCKS:
+        cause = f"{mention('sweeps', value=sweeps)} cannot be cut into {BLOCKS} blocks."
+        raise InputError(cause, f"Give a multiple of {BLOCKS}.", code="bad-value")
+
+
+def _check_open_box(plan: OpenRsa) -> None:
+    if plan.margin < 0 or plan.side - 2 * plan.margin < 2:
+        raise InputError(
+            f"A box of side {plan.side:g} with a margin of {plan.margin:g} is too small for its particles.",
+            "Give a margin of 0 or more that leaves at least 2 diameters.",
+            code="bad-value",
+            field="margin",
+        )
+    if plan.depth < 2:
+        cause = f"A depth of {plan.depth:g} cannot hold the spheres that reach its middle."
+        raise InputError(cause, "Give 2 or more.", code="bad-value", field="depth")
+    for name, length in (("side", plan.side), ("depth", plan.depth)):
+        if length > _WIDEST_OPEN:
+            cause = f"An open box is at most {_WIDEST_OPEN:g} diameters across."
+            raise InputError(cause, "For more, use a periodic one.", code="too-large", field=name)

@@ -39,7 +39,9 @@ def smooth(base: FreeArea, exact: list[float], exclusion: Array, z: Array | None
     target = (values - predicted(start)) / errors
     # −ln f only ever steepens, so half of its first slope is a safe floor.
     floor = -exact[0] / 2 - start.exclusion(grid)[1]
-    candidates = [(float(target @ target), np.empty(0))] if (floor < 0).all() else []
+    candidates = []
+    if (floor < 0).all():
+        candidates.append((float(target @ target), np.empty(0)))
     for count in range(1, len(terms) + 1):
         norms = np.linalg.norm(design[:, :count], axis=0)
         if norms.min() < _IMPERCEPTIBLE or np.linalg.cond(design[:, :count] / norms) > 1e12:
@@ -55,7 +57,7 @@ def smooth(base: FreeArea, exact: list[float], exclusion: Array, z: Array | None
 
 
 def _constrained_fit(design: Array, target: Array, limits: Array, floor: Array) -> Array:
-    """Least squares with limits @ x ≥ floor, through its non-negative dual (Lawson and Hanson's LSI)."""
+    """Solve least squares subject to limits @ x ≥ floor, through its non-negative dual (Lawson and Hanson's LSI)."""
     orthogonal, triangle = np.linalg.qr(design)
     free = linalg.solve_triangular(triangle, orthogonal.T @ target)
     if (limits @ free >= floor).all():

@@ -9,7 +9,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
-    """Releases the interpreter's lock, so that threads can use every core."""
+    """Compile a kernel so that it releases the interpreter's lock, and threads can use every core."""
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
@@ -18,5 +18,5 @@ def compiled(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """For the small helpers of the kernels."""
+    """Compile a small helper into each kernel that calls it."""
     return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))

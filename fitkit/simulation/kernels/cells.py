@@ -11,23 +11,23 @@ from fitkit.simulation.kernels import compiled, inlined
 Indices = NDArray[np.int32]
 
 
-class Cells(NamedTuple):
+class CellList(NamedTuple):
     box: tuple[float, float, float]
     """The third side is 0 for disks."""
     per_length: tuple[float, float, float]
     first: Indices
-    """A particle of each cell, or −1."""
+    """For each cell, one of its particles, or −1 if it is empty."""
     following: Indices
-    """The next particle in the same cell, or −1."""
+    """For each particle, the next one in the same cell, or −1 if it is the last."""
     positions: Array
 
 
-def empty_cells(box: Array, capacity: int) -> Cells:
+def empty_cells(box: Array, capacity: int) -> CellList:
     """Cells are at least a diameter wide, and in a dilute system not many more than the particles."""
     width = max(1.0, (np.prod(box) / (4 * capacity)) ** (1 / box.size))
     counts = np.maximum(box // width, 1).astype(int)
     sides, per_length = ((*map(float, values), 0.0) for values in (box, counts / box))
-    return Cells(
+    return CellList(
         (sides[0], sides[1], sides[2]),
         (per_length[0], per_length[1], per_length[2]),
         np.full((*counts, 1)[:3], -1, dtype=np.int32),
@@ -37,15 +37,15 @@ def empty_cells(box: Array, capacity: int) -> Cells:
 
 
 @inlined
-def span(cells: Cells, axis: int, at: float, reach: float) -> tuple[int, int]:
+def span(cells: CellList, axis: int, at: float, reach: float) -> tuple[int, int]:
     """The range of cells within `reach` along one axis, before wrapping."""
     scale = cells.per_length[axis]
     return int(np.floor((at - reach) * scale)), int(np.floor((at + reach) * scale)) + 1
 
 
 @inlined
-def wrapped(cells: Cells, axis: int, index: int, at: float) -> tuple[int, float]:
-    """A cell of `span` inside the box, and the coordinate as seen from there."""
+def wrapped(cells: CellList, axis: int, index: int, at: float) -> tuple[int, float]:
+    """Wrap a cell's index from `span` into the box, and shift the coordinate to that cell's periodic image."""
     count = cells.first.shape[axis]
     if index < 0:
         return index + count, at + cells.box[axis]
@@ -55,7 +55,7 @@ def wrapped(cells: Cells, axis: int, index: int, at: float) -> tuple[int, float]
 
 
 @inlined
-def covered(cells: Cells, x: float, y: float, z: float, half: tuple[float, float, float]) -> bool:
+def covered(cells: CellList, x: float, y: float, z: float, half: tuple[float, float, float]) -> bool:
     """Whether one particle's exclusion zone holds all of the block with this centre and these half sides."""
     low_i, high_i = span(cells, 0, x, 1 - half[0])
     low_j, high_j = span(cells, 1, y, 1 - half[1])
@@ -78,12 +78,12 @@ def covered(cells: Cells, x: float, y: float, z: float, half: tuple[float, float
 
 
 @inlined
-def blocked(cells: Cells, x: float, y: float, z: float) -> bool:
+def blocked(cells: CellList, x: float, y: float, z: float) -> bool:
     return covered(cells, x, y, z, (0.0, 0.0, 0.0))
 
 
 @inlined
-def _cell_of(cells: Cells, particle: int) -> tuple[int, int, int]:
+def _cell_of(cells: CellList, particle: int) -> tuple[int, int, int]:
     shape, scale = cells.first.shape, cells.per_length
     return (
         min(int(cells.positions[particle, 0] * scale[0]), shape[0] - 1),
@@ -93,14 +93,14 @@ def _cell_of(cells: Cells, particle: int) -> tuple[int, int, int]:
 
 
 @inlined
-def link(cells: Cells, particle: int) -> None:
+def link(cells: CellList, particle: int) -> None:
     cell = _cell_of(cells, particle)
     cells.following[particle] = cells.first[cell]
     cells.first[cell] = particle
 
 
 @inlined
-def unlink(cells: Cells, particle: int) -> None:
+def unlink(cells: CellList, particle: int) -> None:
     cell = _cell_of(cells, particle)
     before = cells.first[cell]
     if before == particle:
@@ -112,11 +112,11 @@ def unlink(cells: Cells, particle: int) -> None:
 
 
 @inlined
-def put(cells: Cells, particle: int, x: float, y: float, z: float) -> None:
+def put(cells: CellList, particle: int, x: float, y: float, z: float) -> None:
     cells.positions[particle, 0], cells.positions[particle, 1], cells.positions[particle, 2] = x, y, z
 
 
 @compiled
-def link_all(cells: Cells, count: int) -> None:
+def link_all(cells: CellList, count: int) -> None:
     for particle in range(count):
         link(cells, particle)

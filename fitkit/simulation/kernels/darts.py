@@ -5,13 +5,13 @@ from numpy.random import Generator
 
 from fitkit.arrays import Array
 from fitkit.simulation.kernels import compiled
-from fitkit.simulation.kernels.cells import Cells, blocked, covered, link, put
+from fitkit.simulation.kernels.cells import CellList, blocked, covered, link, put
 
 Sides = tuple[float, float, float]
 
 
 @compiled
-def throw(cells: Cells, corners: Array, sides: Sides, darts: int, hits: Array, rng: Generator) -> int:
+def throw(cells: CellList, corners: Array, sides: Sides, darts: int, hits: Array, rng: Generator) -> int:
     """Throw independent, uniform darts at the voxels. Those in free space go to `hits`, and their number is returned.
 
     They are drawn in the voxels' order, as order statistics, so that memory is read in sequence.
@@ -30,8 +30,8 @@ def throw(cells: Cells, corners: Array, sides: Sides, darts: int, hits: Array, r
 
 
 @compiled
-def settle(cells: Cells, count: int, most: int, hits: Array, rng: Generator) -> int:
-    """Try the hits in random order, until there are `most` particles. Returns how many there are."""
+def settle(cells: CellList, count: int, most: int, hits: Array, rng: Generator) -> int:
+    """Try the hits in random order until there are `most` particles, and return how many there are."""
     for remaining in range(len(hits), 0, -1):
         if count == most:
             break
@@ -47,8 +47,8 @@ def settle(cells: Cells, count: int, most: int, hits: Array, rng: Generator) -> 
 
 
 @compiled
-def split(cells: Cells, corners: Array, sides: Sides, parts: Array) -> int:
-    """Halve the voxels along each axis. Those that no one exclusion zone covers go to `parts`; returns their number."""
+def split(cells: CellList, corners: Array, sides: Sides, parts: Array) -> int:
+    """Halve the voxels along each axis, put those that no one exclusion zone covers in `parts`, and count them."""
     half = (sides[0] / 2, sides[1] / 2, sides[2] / 2)
     quarter = (sides[0] / 4, sides[1] / 4, sides[2] / 4)
     kept = 0

@@ -4,17 +4,21 @@ from numpy.random import Generator
 
 from fitkit.arrays import Array
 from fitkit.simulation.kernels import compiled, inlined
-from fitkit.simulation.kernels.cells import Cells, blocked, link, put, span, unlink, wrapped
+from fitkit.simulation.kernels.cells import CellList, blocked, link, put, span, unlink, wrapped
 
 
 @inlined
 def _folded(at: float, side: float) -> float:
-    return at + side if at < 0 else at - side if at >= side else at
+    if at < 0:
+        return at + side
+    if at >= side:
+        return at - side
+    return at
 
 
 @compiled
-def sweep(cells: Cells, step: float, travelled: Array, rng: Generator) -> int:
-    """Try to move each particle once, by up to `step` along each axis. Returns how many moved."""
+def sweep(cells: CellList, step: float, travelled: Array, rng: Generator) -> int:
+    """Try to move each particle once, by up to `step` along each axis, and return how many moved."""
     moved = 0
     for particle in range(len(cells.positions)):
         dx, dy = step * (2 * rng.random() - 1), step * (2 * rng.random() - 1)
@@ -34,8 +38,8 @@ def sweep(cells: Cells, step: float, travelled: Array, rng: Generator) -> int:
 
 
 @compiled
-def _insertions(cells: Cells, attempts: int, rng: Generator) -> int:
-    """Widom's test: how many of these random points could take one more particle."""
+def _insertions(cells: CellList, attempts: int, rng: Generator) -> int:
+    """Count how many random points could take one more particle, which is Widom's test."""
     free = 0
     for _ in range(attempts):
         free += not blocked(
@@ -45,7 +49,7 @@ def _insertions(cells: Cells, attempts: int, rng: Generator) -> int:
 
 
 @compiled
-def _contacts(cells: Cells, shell: float) -> float:
+def _contacts(cells: CellList, shell: float) -> float:
     """The number of pairs per unit of distance at contact, from a cubic fitted to those within `shell` of it."""
     total, reach = 0.0, 1 + shell
     for particle in range(len(cells.positions)):
@@ -73,7 +77,7 @@ def _contacts(cells: Cells, shell: float) -> float:
 
 @compiled
 def measured_sweeps(
-    cells: Cells, sweeps: int, step: float, shell: float, travelled: Array, rng: Generator
+    cells: CellList, sweeps: int, step: float, shell: float, travelled: Array, rng: Generator
 ) -> tuple[float, float]:
     """The sums, over the sweeps, of the share of insertions that succeed and of the contacts per particle."""
     count, free, touching = len(cells.positions), 0, 0.0
