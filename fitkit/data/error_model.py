@@ -33,7 +33,7 @@ def parse_error(name: str, given: Any) -> StatedError:
 
 
 def parse_covariance(given: Any) -> Array:
-    """From an array, or from the bytes of a file of delimited text."""
+    """Read the matrix from an array, or from the bytes of a file of delimited text."""
     if isinstance(given, bytes):
         encoding = "utf-16" if given.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
         cells = (re.findall(r'[^\s,;"]+', line) for line in given.decode(encoding, "replace").splitlines())
@@ -61,7 +61,7 @@ def _as_numbers(given: Any) -> Array | None:
 @dataclass(frozen=True, eq=False)
 class ErrorModel:
     errors: Mapping[str, StatedError] = field(default_factory=dict)
-    """By quantity. An array has a value for each row of the whole table."""
+    """The keys are quantities. An array has a value for each row of the whole table."""
     coverage_factor: float | None = None
     covariance: Array | None = None
     laboratories: tuple[str, ...] = ()

@@ -205,7 +205,7 @@ def _names(quantity: Quantity, name: str) -> bool:
 
 
 def _splits(header: str) -> Iterator[tuple[str, str | None, bool]]:
-    """Each way to cut a header into name and unit, longest name first, and whether the cut is explicit."""
+    """Yield each way to cut a header into name and unit, longest name first, and whether the cut is explicit."""
     yield header, None, False
     match = _BRACKETED.fullmatch(header)
     if match and ("/" not in match["name"] or squash(match["name"]) in ("pp0", "ppo")):

@@ -120,7 +120,7 @@ def _by_unit(rest: str) -> str | None:
 
 
 def _cuts(header: str) -> Iterator[tuple[str, Label]]:
-    """Each way to take a label out of a header, as the rest of the header and the label."""
+    """Yield each way to take a label out of a header, as the rest of the header and the label."""
 
     def without(match: re.Match[str]) -> str:
         rest = re.sub(r"[(\[]\s*[)\]]", " ", f"{header[: match.start()]} {header[match.end() :]}")

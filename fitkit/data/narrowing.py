@@ -41,7 +41,7 @@ def narrowed(document: Document, table: Table, selection: Selection) -> Dataset:
 
 
 def excerpt(document: Document, table: Table, selection: Selection) -> Dataset:
-    """Only the rows that `where` keeps, and nothing else of the file. Narrowed, it gives what the file would give."""
+    """Copy out only the rows that `where` keeps. Narrowing the copy gives what narrowing the file would give."""
     dataset = _matching_rows(document, table, selection)
     own = replace(table.take(dataset.rows), notices=dataset.notices, excerpt_of=(dataset.rows, len(table)))
     return replace(dataset, document=document.without_content(), table=own, rows=np.arange(len(own)))

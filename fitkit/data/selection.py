@@ -25,7 +25,7 @@ class Range:
 
     @classmethod
     def parse(cls, name: str, given: Any) -> "Range":
-        """From `"low:high"` or `(low, high)`."""
+        """Read a range from `"low:high"` or `(low, high)`."""
         if isinstance(given, tuple | list | np.ndarray):
             given = ":".join("" if end in (None, math.inf, -math.inf) else str(end) for end in given)
         text = str(given)
@@ -81,7 +81,7 @@ class Selection:
         return Selection(**tables, read=read, table=self.table if later.table is None else later.table)
 
     def narrowed_by(self, later: "Selection") -> "Selection":
-        """For a Dataset that is narrowed further. The choices that made it cannot be taken back."""
+        """Add further choices to those that made a Dataset, which cannot be taken back."""
         cure = "Load the data again."
         if None not in (self.table, later.table) and self.table != later.table:
             raise InputError(f"This Dataset is already table {self.table}.", cure, code="conflict", field="table")

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
-from fitkit.mentions import mention
 from fitkit.physics import free_area as physics
 from fitkit.physics.fluids.hard_bodies import from_free_area
 from fitkit.physics.isotherms import Layer
@@ -76,8 +75,8 @@ def free_area(name: str | os.PathLike[str], dim: int | None = None) -> FreeArea:
     unless `dim` is 3.
     """
     if dim not in (None, 2, 3):
-        cause = f"{mention('dim', value=repr(dim))} is not a choice."
-        raise InputError(cause, "Give 2 for disks or 3 for spheres.", code="bad-value")
+        cure = "Give 2 for disks or 3 for spheres."
+        raise InputError(f"dim={dim!r} is not a choice.", cure, code="bad-value", field="dim")
     text = str(os.path.abspath(name) if isinstance(name, os.PathLike) else name)
     return FreeArea(find_free_area(text, dim and int(dim))[0])
 
@@ -102,5 +101,6 @@ def _non_negative(values: ArrayLike, what: str, field: str) -> Array:
 
 def _finite(interaction: float) -> float:
     if not isinstance(interaction, numbers.Real) or not np.isfinite(float(interaction)):
-        raise InputError(f"{mention('interaction', value=interaction)} is not a number.", "Give one.", code="bad-value")
+        cause = f"interaction={interaction!r} is not a number."
+        raise InputError(cause, "Give one.", code="bad-value", field="interaction")
     return float(interaction)
