@@ -153,7 +153,9 @@ def test_a_damaged_simulation_is_refused(cli, change, cause):
     change(saved)
     Path("result.json").write_text(json.dumps(saved))
     for command in ("report .", "eval hard-disk --at packing_fraction=0.1 --set free_area=."):
-        assert cause in cli(command).err
+        outcome = cli(command)
+        assert outcome.status == 2
+        assert cause in outcome.err
 
 
 @pytest.mark.thorough

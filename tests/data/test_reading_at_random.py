@@ -8,6 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 import writers
+from data.refusals import refused
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -50,7 +51,7 @@ def test_a_random_table_is_read_back_or_its_ambiguity_is_named(rows, marks, spel
         data = fitkit.load(document)
         found = data.values("pressure", "bar"), data.values("loading", "mmol/g")
     except fitkit.InputError as error:
-        assert "--read decimal" in str(error)
+        assert (error.code, error.field) == ("bad-cell", "read")
         data = fitkit.load(document, read={"decimal": decimal})
         found = data.values("pressure", "bar"), data.values("loading", "mmol/g")
     assert list(zip(*found, strict=True)) == [row[:2] for row in rows]
@@ -59,7 +60,7 @@ def test_a_random_table_is_read_back_or_its_ambiguity_is_named(rows, marks, spel
 def outcome(content):
     try:
         data = fitkit.load(Document("long", content))
-        return data.to_frame().to_csv(), data["loading"].tobytes(), data.warnings, data._sheet.table.places[-1]
+        return data.to_frame().to_csv(), data["loading"].tobytes(), data.warnings, data.table.places[-1]
     except fitkit.InputError as error:
         return str(error)
 
@@ -92,6 +93,7 @@ def test_the_quick_reader_of_long_files_agrees_with_the_careful_one(monkeypatch,
     monkeypatch.setattr(bulk, "FEWEST_LINES", 500)
     monkeypatch.setattr(bulk, "completed", lambda *given: quick.append(completed(*given)) or quick[0])
     assert outcome(content) == careful
+    assert len(quick) == 1
     assert quick[0] is not None or odd != "a|1|2"
 
 
@@ -135,7 +137,7 @@ def read_or_refused(content):
         data = fitkit.load(document)
         return len(tables) + sum(data[quantity].size for quantity in data.quantities) > 0
     except fitkit.InputError as error:
-        return "damaged" in str(error) and str(error).endswith(".")
+        return "damaged" in str(error) and str(error).endswith(".") and error.code != "bad-input"
 
 
 @pytest.mark.parametrize("seed", range(len(SEEDS)))
@@ -162,30 +164,30 @@ def with_sheet(change):
 
 
 @pytest.mark.parametrize(
-    ("content", "words"),
+    ("content", "code", "words"),
     [
-        (lambda: b"p,q\n" + b"1,2\n" * 2_001_000, "2,000,000 rows"),
-        (lambda: b"1," * 3000 + b"\n", "2,000 columns"),
-        (lambda: b"x" * 200_000, "characters in one line"),
-        (lambda: b"<DataReport>" + b"<a>" * 100_000, "nesting"),
-        (lambda: b'{"a":' + b"[" * 100_000, "nesting"),
-        (lambda: b'<!DOCTYPE a [<!ENTITY b "c">]><DataReport>&b;</DataReport>', "entities"),
-        (lambda: with_sheet(lambda sheet: sheet.replace(b'r="B4"', b'r="XFD1048576"')), "cells"),
-        (lambda: b"BIO-LOGIC MODULAR FILE\x00", "Export it"),
-        (lambda: b'{"name": 1}', "its keys are name"),
-        (lambda: b"<html><p>1,2</p></html>", "<html>"),
+        (lambda: b"p,q\n" + b"1,2\n" * 2_001_000, "too-large", "2,000,000 rows"),
+        (lambda: b"1," * 3000 + b"\n", "too-large", "2,000 columns"),
+        (lambda: b"x" * 200_000, "too-large", "characters in one line"),
+        (lambda: b"<DataReport>" + b"<a>" * 100_000, "too-large", "nesting"),
+        (lambda: b'{"a":' + b"[" * 100_000, "too-large", "nesting"),
+        (lambda: b'<!DOCTYPE a [<!ENTITY b "c">]><DataReport>&b;</DataReport>', "unreadable-file", "entities"),
+        (lambda: with_sheet(lambda sheet: sheet.replace(b'r="B4"', b'r="XFD1048576"')), "unreadable-file", "cells"),
+        (lambda: b"BIO-LOGIC MODULAR FILE\x00", "unreadable-file", "Export it"),
+        (lambda: b'{"name": 1}', "unreadable-file", "its keys are name"),
+        (lambda: b"<html><p>1,2</p></html>", "unreadable-file", "<html>"),
     ],
 )
-def test_limits_and_foreign_files(content, words):
-    with pytest.raises(fitkit.InputError, match=words):
+def test_limits_and_foreign_files(content, code, words):
+    with refused(code, "data", words):
         fitkit.load(Document("file", content()))
 
 
 def test_limits_of_size(monkeypatch, write):
     with (path := write(b"")).open("wb") as sparse:
         sparse.truncate(limits.MOST_BYTES + 1)
-    with pytest.raises(fitkit.InputError, match="200,000,000 bytes"):
+    with refused("too-large", "data", "200,000,000 bytes"):
         fitkit.load(path)
     monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 10**6)
-    with pytest.raises(fitkit.InputError, match="when unpacked"):
+    with refused("too-large", "data", "when unpacked"):
         fitkit.load(write(with_sheet(lambda sheet: sheet + b" " * 10**6)))

@@ -5,6 +5,7 @@ import numpy as np
 import openpyxl
 import pytest
 import writers
+from data.refusals import refused
 from helpers import codes, message
 
 import fitkit
@@ -39,7 +40,7 @@ def test_each_layout_of_salts_gives_each_salt_its_own_rows(write, content):
     assert points(fitkit.load(path, where={"salt": "KCl"})) == [(0.1, 0.77), (0.2, 0.72)]
     first = fitkit.load(path, where={"salt": "NaCl"})
     assert points(first) == [(0.1, 0.78), (0.2, 0.74), (0.5, 0.68)]
-    with pytest.raises(fitkit.InputError, match=r"several values.*--where"):
+    with refused("several-series", "where", r'several values.*where=\{"salt"'):
         fitkit.fit("davies", path, mcmc=False)
     result = fitkit.fit("debye-huckel", first, mcmc=False, budget=False)
     assert result.to_dict()["settings"]["salt"]["value"] == "NaCl"
@@ -112,10 +113,10 @@ def test_a_temperature_over_the_table_is_its_condition(write, title):
 @pytest.mark.parametrize(
     ("content", "code", "words"),
     [
-        ("# Dried at 120 °C\n" + DILUTE, "assumed-condition", "line 1 .*--set temperature"),
-        (DILUTE.replace("\n", ",50\n").replace("a,50", "a,T_bath (°C)"), "assumed-condition", "temperature=T_bath"),
+        ("# Dried at 120 °C\n" + DILUTE, "assumed-condition", "line 1 .*give temperature="),
+        (DILUTE.replace("\n", ",50\n").replace("a,50", "a,T_bath (°C)"), "assumed-condition", '"temperature": "T_bath'),
         (DILUTE + "# second batch\n0.01,0.91\n0.02,0.88\n", "several-series", "line 5"),
-        ("molality,gamma,sample\n0.01,0.9,a\n0.02,0.87,a\n0.01,0.91,b\n0.02,0.88,b", "several-series", "sample=a"),
+        ("molality,gamma,sample\n0.01,0.9,a\n0.02,0.87,a\n0.01,0.91,b\n0.02,0.88,b", "several-series", '"sample": "a"'),
     ],
 )
 def test_what_a_fit_may_be_wrong_to_ignore_is_named(write, content, code, words):
@@ -127,7 +128,7 @@ def test_what_a_fit_may_be_wrong_to_ignore_is_named(write, content, code, words)
 def test_a_wide_table_names_the_columns_that_it_cannot_place(write):
     rows = "\n0.1,30,25,20\n0.2,31,26,21"
     assert "columns-passed-over" in codes(fitkit.load(write("E (V),0.1 M,0.01 M,saturated" + rows)))
-    with pytest.raises(fitkit.InputError, match="differ in"):
+    with refused("conflict", "table", "differ in"):
         fitkit.load(write("E (V),0.1 M NaF,0.01 M NaF,0.001 M KCl" + rows))
     assert fitkit.load(write("E (V),C (µF/cm2),σ (µC/cm2),σ" + rows))["charge"] == pytest.approx([0.25, 0.26])
 
@@ -148,7 +149,7 @@ def test_workbooks(write, kind):
     assert data["temperature"] == pytest.approx([274.384, 373.15])
     assert data["second_virial"].tolist() == [-21.5, -4.5]
     assert "not table 1 (notes" in message(data, "tables-passed-over")
-    with pytest.raises(fitkit.InputError, match=r"1 \(first; 2 rows\), 2 \(second.*--table"):
+    with refused("ambiguous-table", "table", r"1 \(first; 2 rows\), 2 \(second.*table="):
         fitkit.load(write(writers.workbook(kind, {"first": rows, "second": rows})))
 
 

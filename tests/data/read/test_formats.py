@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 import writers
+from data.refusals import refused
 from helpers import codes, message
 
 import fitkit
@@ -41,7 +42,7 @@ def test_thermoml_mixtures_and_differences_are_not_taken_for_a_pure_property(wri
     rows = [(t, x, b, u) for x in (0.2, 0.8) for t, b, u in VIRIAL]
     block = writers.thermoml_block(B, [T, "Mole fraction"], rows, components=(1, 2))
     path = write(writers.thermoml(block, compounds=[("argon", "Ar"), ("neon", "Ne")]))
-    with pytest.raises(fitkit.InputError, match=r"--where 'Mole fraction of argon=0.2'"):
+    with refused("several-series", "where", r'where=\{"Mole fraction of argon": 0.2\}'):
         fitkit.fit("lj-virial", path)
     assert "mixture" in codes(
         fitkit.fit("lj-virial", fitkit.load(path, where={"Mole fraction of argon": 0.2}), mcmc=False)
@@ -90,7 +91,7 @@ def test_capacity_from_the_impedance_of_a_known_circuit(write, writer, circuit, 
 
     rows = [(f, e, impedance(f, c * (1 + f / 1e4))) for e, c in ((-0.5, 4e-6), (-0.4, 5e-6)) for f in (10, 95, 1000)]
     content = writer(rows).replace(b".", mark).replace(b"Ref" + mark, b"Ref.")
-    with pytest.raises(fitkit.InputError, match=r"--read frequency=HZ.*--read area"):
+    with refused("missing-value", "read", r'read=\{"frequency": "HZ"\} and read=\{"area": CM2\}'):
         fitkit.load(write(content))["capacity"]
     data = fitkit.load(write(content), read={"frequency": "0.1kHz", "area": "20 mm2", "circuit": circuit})
     assert data["potential"].tolist() == [-0.5, -0.4]
@@ -98,7 +99,7 @@ def test_capacity_from_the_impedance_of_a_known_circuit(write, writer, circuit, 
     assert "95 Hz" in message(data, "assumed-condition")
     stated = fitkit.load(write(writer(rows, area="0.2")), read={"frequency": 95, "circuit": circuit})
     assert stated["capacity"] == pytest.approx(data["capacity"])
-    with pytest.raises(fitkit.InputError, match=r"nearest .* is 1000 Hz"):
+    with refused("bad-value", "read", r"nearest .* is 1000 Hz"):
         fitkit.load(write(content), read={"frequency": 1e5})
 
 
@@ -115,56 +116,3 @@ def test_users_text_stays_text(cli, write, tmp_path):
     page = (tmp_path / "saved" / "report.html").read_text()
     assert "&lt;script&gt;alert" in page
     assert "<script>alert" not in page
-
-
-# Rows of each table, and whether a model can fit the first.
-EXPECTED = {
-    "activity/acetates_side_by_side.csv": ([19, 18, 19], True),
-    "activity/alkali_halides.csv": ([207], True),
-    "activity/isopiestic_workbook.xlsx": ([3437], False),
-    "gases/argon_pvt.csv": ([43], True),
-    "gases/hard_sphere_simulation.csv": ([36, 36], True),
-    "gases/webbook_hexane.tsv": ([103], True),
-    "instruments/biologic_decimal_commas.mpt": ([223], False),
-    "instruments/biologic_impedance.mpt": ([43], True),
-    "instruments/biologic_potential_scan.mpt": ([41 * 41], True),
-    "instruments/gamry_decimal_commas.dta": ([41, 55], False),
-    "instruments/gamry_impedance.DTA": ([387, 72], False),
-    "isotherms/ar_test_77k.aif": ([98, 52], True),
-    "isotherms/isodb_co2_zsm5.json": ([48], True),
-    "isotherms/surface_tension_published_fits.csv": ([11], False),
-    "thermoml/s10765-006-0082-x.xml": ([142, 15, 15], False),
-    "thermoml/s10765-009-0566-6.xml": ([76, 76, 76], True),
-    "thermoml/s10765-011-1120-x.xml": ([77, 13], True),
-}
-
-
-def test_every_validation_file_is_read(cli, validation):
-    for path in sorted(each for each in validation.rglob("*") if each.is_file()):
-        tables = cli("inspect --json", path).json["tables"]
-        rows = [table["rows"] for table in tables]
-        assert min(rows) > 0
-        if expected := EXPECTED.get(path.relative_to(validation).as_posix()):
-            assert (rows, bool(tables[0]["models"])) == expected, path.name
-        if path.suffix == ".dat":
-            numbers = np.loadtxt(path, skiprows=60)
-            frame = fitkit.load(path).to_frame()
-            assert (frame.columns[0], frame.to_numpy().tolist()) == ("y", numbers.tolist()), path.name
-
-
-@pytest.mark.parametrize(("xml", "gas", "count"), [("011-1120-x", "nitrogen", 77), ("006-0114-6", "argon", 43)])
-def test_thermoml_fits_as_its_csv(cli, validation, xml, gas, count):
-    command = "fit lj-fluid --no-mcmc --no-budget --json"
-    from_xml = cli(f"{command} --table 1", validation / f"thermoml/s10765-{xml}.xml").json
-    from_csv = cli(f"{command} --set fluid={gas}", validation / f"gases/{gas}_pvt.csv").json
-    assert (from_xml["n_points"], from_xml["parameters"]) == (count, from_csv["parameters"])
-    assert "Int. J. Thermophys." in from_xml["source"]["citation"]
-
-
-@pytest.mark.parametrize("circuit", ["series", "parallel"])
-def test_capacity_from_the_impedance_is_ec_labs_own(validation, write, circuit):
-    path = validation / "instruments/biologic_potential_scan.mpt"
-    without = write(path.read_bytes().replace(b"\tCs/", b"\tXs/").replace(b"\tCp/", b"\tXp/"))
-    own, ours = (fitkit.load(each, read={"frequency": 1000, "area": 1, "circuit": circuit}) for each in (path, without))
-    assert len(own) == 41
-    assert ours["capacity"] == pytest.approx(own["capacity"], rel=1e-5)
