@@ -43,7 +43,7 @@ def _checked(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Va
             if name in _RANGES and value is not None:
                 low, high, words = _RANGES[name]
                 if not np.all(np.greater_equal(value, low) & np.less_equal(value, high)):
-                    raise InputError(f"{name} must be {words}. Correct it.")
+                    raise InputError(f"{name} must be {words}.", "Correct it.", code="bad-value", field=name)
         return function(*args, **kwargs)
 
     return checking

@@ -51,7 +51,7 @@ _WATER = solvent.bjerrum_length(298.15, solvent.water_permittivity(298.15))
 def activity_coefficients(
     salt: str, d_cation: ArrayLike, d_anion: ArrayLike, *, bjerrum_length: float = _WATER, many_body: bool = True
 ) -> Array:
-    """ν₁ to ν₅ of Eq. 73, which multiply c^½, c, c ln c, c^(3/2) and c^(3/2) ln c in γ± − 1."""
+    """Return ν₁ to ν₅ of the series γ± = 1 + ν₁ c^½ + ν₂ c + ν₃ c ln c + ν₄ c^(3/2) + ν₅ c^(3/2) ln c."""
     valences = _checked(salt, d_cation=d_cation, d_anion=d_anion, bjerrum_length=bjerrum_length)
     per_ion = series.per_ion_coefficients(valences, bjerrum_length, d_cation, d_anion, many_body=many_body)
     return series.gamma_coefficients(per_ion)
@@ -67,10 +67,12 @@ def osmotic_coefficient(
     bjerrum_length: float = _WATER,
     many_body: bool = True,
 ) -> Array:
-    """φ on the molar scale, from the free energy cut at order 1 or 1.5."""
+    """Return φ on the molar scale, from the free energy truncated at order 1 or 1.5."""
     valences = _checked(salt, d_cation=d_cation, d_anion=d_anion, bjerrum_length=bjerrum_length)
-    if order not in (1, 1.5) or (np.asarray(concentration) < 0).any():
-        raise InputError("The order must be 1 or 1.5, and no concentration negative. Correct them.")
+    if order not in (1, 1.5):
+        raise InputError("The order must be 1 or 1.5.", "Correct it.", code="bad-value", field="order")
+    if (np.asarray(concentration) < 0).any():
+        raise InputError("No concentration may be negative.", "Correct them.", code="bad-value", field="concentration")
     per_ion = series.per_ion_coefficients(valences, bjerrum_length, d_cation, d_anion, many_body=many_body)
     return series.activity_from_free_energy(concentration, per_ion, order).osmotic
 
@@ -78,7 +80,7 @@ def osmotic_coefficient(
 def critical_concentrations(
     salt: str, d_cation: float, d_anion: float, *, bjerrum_length: float = _WATER, many_body: bool = True
 ) -> tuple[float, float]:
-    """`critical_densities` in mol/L. The series needs concentrations far below both."""
+    """Return the two `critical_densities` in mol/L. The series needs concentrations far below both."""
     valences = _checked(salt, d_cation=d_cation, d_anion=d_anion, bjerrum_length=bjerrum_length)
     coupling = valences.z_cation**2 * bjerrum_length / d_cation
     whole, fractional = critical_densities(
@@ -91,21 +93,29 @@ def critical_concentrations(
 def diameters_from_line(
     intercept: float, slope: float, salt: str, *, bjerrum_length: float = _WATER, many_body: bool = True
 ) -> two_diameters.TwoDiameters:
-    """Solves Eq. 75 for the diameters whose ν₂ and ν₄ are these. Its `solutions` may be empty."""
+    """Find the diameters for which ν₂ is this intercept and ν₄ this slope. The result's `solutions` may be empty."""
     valences = _checked(salt, bjerrum_length=bjerrum_length)
-    if not np.isfinite([intercept, slope]).all():
-        raise InputError("The intercept and the slope must be finite numbers. Correct them.")
+    for name, value in {"intercept": intercept, "slope": slope}.items():
+        if not np.isfinite(value).all():
+            raise InputError(f"The {name} must be a finite number.", "Correct it.", code="bad-value", field=name)
     return two_diameters.invert(intercept, slope, valences, bjerrum_length, many_body=many_body)
 
 
 def asymptotic_diameters(
     concentration: ArrayLike, gamma: ArrayLike, salt: str, *, bjerrum_length: float = _WATER, many_body: bool = True
 ) -> two_diameters.TwoDiameters:
-    """The whole procedure of Eqs. 75–77, from very dilute data. It is ill-conditioned and gives no errors."""
+    """Find two diameters from very dilute γ±, by Moreira and Netz's asymptotic method.
+
+    It fits the line (γ± − 1 − ν₁ c^½ − ν₃ c ln c − ν₅ c^(3/2) ln c)/c = ν₂ + ν₄ √c, and then solves for the diameters
+    that give this ν₂ and ν₄. It is ill-conditioned and gives no errors.
+    """
     valences = _checked(salt, concentration=concentration, gamma=gamma, bjerrum_length=bjerrum_length)
     c, values = np.asarray(concentration, dtype=float), np.asarray(gamma, dtype=float)
-    if c.ndim != 1 or c.shape != values.shape or np.unique(c).size < 2:
-        raise InputError("A line needs γ± at two or more concentrations. Give two lists of one length.")
+    cause, cure = "A line needs γ± at two or more concentrations.", "Give two lists of one length."
+    if c.ndim != 1 or c.shape != values.shape:
+        raise InputError(cause, cure, code="bad-value", field="gamma")
+    if np.unique(c).size < 2:
+        raise InputError(cause, cure, code="too-few-points", field="concentration")
     line = two_diameters.asymptotic_line(c, values, valences, bjerrum_length)
     return two_diameters.invert(*line, valences, bjerrum_length, many_body=many_body)
 
@@ -114,5 +124,5 @@ def _checked(salt: str, **positive: ArrayLike) -> Salt:
     for name, value in positive.items():
         numbers = np.asarray(value, dtype=float)
         if not (np.isfinite(numbers) & (numbers > 0)).all():
-            raise InputError(f"{name} must be positive and finite. Correct it.")
+            raise InputError(f"{name} must be positive and finite.", "Correct it.", code="bad-value", field=name)
     return parse_salt(salt).valences

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fitkit.arrays import Array
+from fitkit.mentions import setting
 from fitkit.models.declaration import Situation
 from fitkit.models.options import FileSetting, Option
 from fitkit.schema.common import Setting
@@ -15,7 +16,7 @@ FREE_AREA = Option("free_area", f"{', '.join(NAMES)}, or a simulation's folder",
 
 
 class ChosenFreeArea:
-    """What the option names, and what a model should say about it."""
+    """The free-area function that the option names, with the notes and warnings that go with it."""
 
     def __init__(self, chosen: Setting, dimension: int) -> None:
         self.name = str(chosen.value)
@@ -29,16 +30,20 @@ class ChosenFreeArea:
 
     def review(self, situation: Situation, packing: Array) -> Iterator[Notice]:
         if (beyond := packing > self.function.supported * (1 + 1e-9)).any():
-            yield Notice(
+            yield Notice.of(
                 "outside-validity",
                 f"{situation.points(beyond)} above a packing fraction of {self.function.supported:.3g}, beyond which "
-                "this free-area function is an extrapolation. Use one that reaches further.",
+                "this free-area function is an extrapolation.",
+                "Use one that reaches further.",
+                field="settings",
             )
         if self.name.lower() in NAMES and os.path.isfile(Path(self.name) / "result.json"):
-            yield Notice(
+            yield Notice.of(
                 "ambiguous-name",
-                f"free_area={self.name} is fitkit's own function. For your folder of that name, write ./{self.name}.",
+                f"{setting('free_area', self.name)} is fitkit's own function.",
+                f"For your folder of that name, write ./{self.name}.",
             )
-        for notice in self._record.warnings if self._record else ():
-            if notice.code == "small-box":
-                yield notice.at(f"The simulation {self.name} warns")
+        if not self._record:
+            return
+        for notice in self._record.warnings:
+            yield notice.at(f"The simulation {self.name} warns")

@@ -10,7 +10,7 @@ _MOST_STARTS = 3
 
 
 def thinned(data: Observations, most: int = 400) -> Observations:
-    """Evenly spaced points, enough for a guess."""
+    """Return at most this many evenly spaced points, which are enough for a guess."""
     if data.y.size <= most:
         return data
     order = np.argsort(next(iter(data.x.values())), kind="stable")
@@ -19,19 +19,19 @@ def thinned(data: Observations, most: int = 400) -> Observations:
 
 
 def weights(data: Observations) -> Array:
-    """Relative weights of the residuals, the largest being 1."""
+    """Return the relative weights of the residuals. The largest is 1."""
     return np.ones_like(data.y) if data.u is None else data.u.min() / data.u
 
 
 def valleys(cost: Array) -> NDArray[np.intp]:
-    """Indices of the lowest few local minima along a scan, the lowest first."""
+    """Return the indices of the lowest few local minima along a scan, the lowest first."""
     padded = np.pad(np.where(np.isfinite(cost), cost, np.inf), 1, constant_values=np.inf)
     found = np.flatnonzero((padded[1:-1] < padded[:-2]) & (padded[1:-1] <= padded[2:]))
     return found[np.argsort(cost[found])][:_MOST_STARTS]
 
 
 def scan_amplitudes(shapes: Array, data: Observations) -> list[tuple[int, float]]:
-    """The rows of `shapes` that best match the data when scaled by a positive factor, with that factor."""
+    """Return the rows of `shapes` that best match the data when scaled by a positive factor, each with its factor."""
     size = np.abs(data.y).max() or 1.0
     target, shapes = weights(data) * data.y / size, weights(data) * shapes
     with np.errstate(all="ignore"):

@@ -12,13 +12,13 @@ _NODES = 8
 
 
 def extrema(count: int) -> Array:
-    """Nodes on [−1, 1] that include both ends, in rising order."""
+    """Return Chebyshev's nodes on [−1, 1], with both ends, in rising order."""
     return chebyshev.chebpts2(count)
 
 
 @functools.cache
 def to_coefficients(count: int) -> Array:
-    """The matrix that turns values at `extrema(count)` into Chebyshev coefficients."""
+    """Return the matrix that turns values at `extrema(count)` into Chebyshev coefficients."""
     return np.asarray(np.linalg.inv(chebyshev.chebvander(extrema(count), count - 1)))
 
 
@@ -63,7 +63,7 @@ class TiledTable:
         return self._corners[key]
 
     def _tile(self, cell: Array, widths: Array) -> Array | None:
-        """Its coefficients, or None if it must be halved."""
+        """Return a cell's Chebyshev coefficients, or None if the cell must be halved."""
         shape = (_NODES,) * cell.size
         # Failures are slow, so the corners are tried first.
         works = [self._works_at((cell + corner) * widths) for corner in np.ndindex((2,) * cell.size)]

@@ -3,6 +3,6 @@
 from scipy import constants
 
 GAS_CONSTANT = constants.R / 1000
-"""In MPa L/(mol K)."""
+"""The gas constant in MPa L/(mol K), which is also kJ/(mol K)."""
 PER_CUBIC_ANGSTROM = constants.Avogadro * 1e-27
-"""The number density of 1 mol/L."""
+"""The number of molecules in a cubic ångström at 1 mol/L."""

@@ -31,16 +31,16 @@ def toth_pressure(activity: Array, exponent: Array) -> Array:
 
 
 def bet_coverage(relative_pressure: Array, constant: Array) -> Array:
-    """In monolayers; NaN from saturation on."""
+    """Return the loading in monolayers, or NaN from the saturation pressure on."""
     rest = np.where(relative_pressure < 1, 1 - relative_pressure, np.nan)
     return np.asarray(constant * relative_pressure / (rest * (rest + constant * relative_pressure)))
 
 
 def virial_loading(ideal: Array, second: Array, third: Array) -> Array:
-    """The q of q exp(2B₂q + 3B₃q²/2) = `ideal`, on the branch that starts at 0; NaN past that branch's end."""
+    """Solve q exp(2B₂q + 3B₃q²/2) = `ideal` for q on the branch that starts at 0. Past that branch's end it is NaN."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         wanted = np.log(np.maximum(ideal, 1e-300))
-        # The first zero of the slope, 1 + 2B₂q + 3B₃q².
+        # The branch ends at the first zero of the slope, 1 + 2B₂q + 3B₃q².
         turning = np.sqrt(second**2 - 3 * third) - second
         top = np.where(turning > 0, -np.log(turning), 300.0)
 

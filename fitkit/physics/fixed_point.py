@@ -10,7 +10,7 @@ from fitkit.arrays import Array
 _HISTORY = 8
 _MIXING = 0.7
 _DIVERGED = 1e4
-# Steps in which the error must halve.
+# The error must halve within this many steps.
 _PATIENCE = 15
 _KRYLOV = 10
 _NUDGE = 1e-6
@@ -20,7 +20,7 @@ Update = Callable[[Array, NDArray[np.intp]], Array]
 
 
 def stable_fixed_points(update: Update, start: Array, weights: Array, tolerance: float, most_steps: int) -> Array:
-    """One problem a row; `update` is told which rows it is given. A row with no stable solution found is NaN.
+    """Solve one problem for each row, or give NaN for it. `update` is told which rows it is given.
 
     Acceleration also converges to fixed points that repel the plain iteration. Those lie on the far
     branch of a fold, and are rejected.
@@ -33,7 +33,7 @@ def stable_fixed_points(update: Update, start: Array, weights: Array, tolerance:
 
 
 def _growth(update: Update, x: Array, rows: NDArray[np.intp]) -> Array:
-    """The largest real eigenvalue of each row's Jacobian, by Arnoldi's method."""
+    """Return the largest real eigenvalue of each row's Jacobian, by Arnoldi's method."""
     basis = np.zeros((len(x), _KRYLOV + 1, x.shape[1]))
     basis[:, 0] = np.where(x < 0, -1, 1) / np.sqrt(x.shape[1])
     projected = np.zeros((len(x), _KRYLOV, _KRYLOV + 1))

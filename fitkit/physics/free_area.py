@@ -19,11 +19,12 @@ from fitkit.physics.taylor import Taylor, log_ratio
 CLOSE_PACKING = {2: np.pi / np.sqrt(12), 3: np.pi / np.sqrt(18)}
 FREEZING = {2: 0.7, 3: 0.494}
 PARTICLE_VOLUME = {2: np.pi / 4, 3: np.pi / 6}
-"""In diameters."""
+"""The area of a disk, and the volume of a sphere, of unit diameter."""
 SECOND_ORDER = {2: 6 * np.sqrt(3) / np.pi, 3: 17.0}
 """The exact coefficient of ϕ² in f, in equilibrium and in random sequential adsorption alike."""
 EXPONENTS = {2: 4 * np.pi / (4 * np.pi - 3 * np.sqrt(3)), 3: 8 / 3}
-"""Of the power law."""
+"""With these exponents the power law has the exact coefficient of ϕ² for disks, and is González Calvet's for spheres.
+"""
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,12 @@ class FreeArea:
         return np.where(inside, np.exp(-self.exclusion(np.where(inside, packing, 0.0))[0]), 0.0)
 
     def exclusion(self, packing: Array, skip: int = 0) -> tuple[Array, Array]:
-        """−ln f and its slope, without the first `skip` factors."""
-        value = slope = np.zeros(())
+        """Return −ln f and its slope, without the first `skip` factors."""
+        value = np.zeros(())
+        slope = np.zeros(())
         for rate, exponent in self.factors[skip:]:
-            value, slope = value - exponent * np.log1p(-rate * packing), slope + exponent * rate / (1 - rate * packing)
+            value = value - exponent * np.log1p(-rate * packing)
+            slope = slope + exponent * rate / (1 - rate * packing)
         if self.energy:
             orders, widening = np.arange(1, len(self.energy) + 1), 1 / (1 - self.stretch * packing)
             terms = np.r_[0, (orders + 1) * self.energy, 0] + np.r_[0, 0, self.stretch * orders * self.energy]
@@ -63,7 +66,7 @@ class FreeArea:
         return value, slope
 
     def helmholtz(self, packing: Taylor) -> Taylor:
-        """The excess free energy per particle over kT: the mean of −ln f from 0 to ϕ."""
+        """Return the excess free energy per particle over kT, which is the mean of −ln f from 0 to ϕ."""
         parts = [(1 - (1 - packing * rate) * log_ratio(packing * rate)) * exponent for rate, exponent in self.factors]
         if self.energy:
             parts.append(taylor.polynomial(packing / (1 - packing * self.stretch), [0, *self.energy]))
@@ -75,19 +78,19 @@ def power_law(dimension: int, exponent: Any) -> FreeArea:
 
 
 def lattice(dimension: int) -> FreeArea:
-    """Langmuir's 1 − θ, the sites being those of close packing."""
+    """Return Langmuir's f = 1 − θ, whose sites are those of close packing."""
     return FreeArea(dimension, ((1 / CLOSE_PACKING[dimension], 1.0),))
 
 
 def from_virials(dimension: int) -> FreeArea:
     ratios = VIRIAL_RATIOS[dimension]
     energy = tuple(ratio * 2 ** ((dimension - 1) * (n - 1)) / (n - 1) for n, ratio in ratios.items())
-    # Up to there the ten terms give Z within 1 %.
+    # Up to the supported packing fraction, the ten terms give Z within 1 %.
     return FreeArea(dimension, energy=energy, supported={2: 0.5, 3: 0.45}[dimension])
 
 
 def with_series(base: FreeArea, series: list[float]) -> tuple[float, ...]:
-    """The `energy` with which the factors of `base` give f = 1 + Σ series[k − 1] ϕ^k, to that order."""
+    """Return the `energy` with which the factors of `base` give f = 1 + Σ series[k − 1] ϕ^k, to that order."""
     order = len(series)
     wanted = -taylor.log1p(Taylor([0.0, *series]))
     x = Taylor([0.0, 1, *[0] * (order - 1)])
@@ -99,16 +102,18 @@ def with_series(base: FreeArea, series: list[float]) -> tuple[float, ...]:
 
 
 def exact_series(dimension: int, *, equilibrium: bool) -> list[float]:
-    """The coefficients of ϕ, ϕ² and, where it is known, ϕ³."""
+    """Return the exact coefficients of ϕ, ϕ² and, where it is known, ϕ³ in f."""
     shared = [-(2.0**dimension), SECOND_ORDER[dimension]]
     if equilibrium:
         first, second = shared
         return [*shared, first * second - first**3 / 3 - 4 * from_virials(dimension).energy[2]]
-    return [*shared, 40 / (np.sqrt(3) * np.pi) - 176 / (3 * np.pi**2)] if dimension == 2 else shared
+    if dimension == 2:
+        return [*shared, 40 / (np.sqrt(3) * np.pi) - 176 / (3 * np.pi**2)]
+    return shared
 
 
 QUADRATIC = power_law(2, 2.0)
-# The cubic with the exact terms through ϕ² and a double root.
+# The cubic has the exact terms through ϕ², and a double root.
 _DOUBLE_ROOT = (4 + np.sqrt(16 - 3 * SECOND_ORDER[2])) / 3
 CUBIC = FreeArea(2, ((_DOUBLE_ROOT, 2.0), (4 - 2 * _DOUBLE_ROOT, 1.0)))
 

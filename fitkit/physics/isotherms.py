@@ -20,7 +20,7 @@ EXTREME_ODDS = 700.0
 _LATTICE = lattice(2)
 
 
-class State(NamedTuple):
+class LayerState(NamedTuple):
     coverage: Array
     spread: Array
     """The derivative of the coverage by the odds."""
@@ -42,22 +42,24 @@ class Layer:
 
     @property
     def _vanishing(self) -> float:
-        """The power with which f goes to zero."""
+        """f goes to zero with this power of the distance from its end."""
         return self.free_area.factors[0][1] if self.free_area.factors else 0.0
 
     @property
     def _is_langmuir(self) -> bool:
-        """The one case with a closed form that is worth having."""
+        """Langmuir's isotherm is the one case whose closed form is worth having."""
         return self.free_area == _LATTICE and np.ndim(self.interaction) == 0 and self.interaction == 0
 
-    def state(self, odds: Array) -> State:
+    def state(self, odds: Array) -> LayerState:
         small = np.exp(-np.abs(odds))
         major = 1 / (1 + small)
-        share, variance, shared = np.where(odds < 0, small * major, major), small * major * major, np.log(major)
+        share = np.where(odds < 0, small * major, major)
+        variance = small * major * major
+        log_major = np.log(major)
         rest, rest_slope = self.free_area.exclusion(share * self.free_area.end, skip=1)
         attraction, power = np.multiply(self.interaction, self.saturation), self._vanishing
-        logarithms = np.log(self.saturation) + np.where(odds < 0, odds, power * odds) + (1 - power) * shared
-        return State(
+        logarithms = np.log(self.saturation) + np.where(odds < 0, odds, power * odds) + (1 - power) * log_major
+        return LayerState(
             share * self.saturation,
             variance * self.saturation,
             logarithms + rest - attraction * share,
@@ -65,7 +67,7 @@ class Layer:
         )
 
     def odds(self, log_activity: ArrayLike) -> Array:
-        """On the stable branch, which past a phase transition is the one with the higher pressure."""
+        """Solve for the odds on the stable branch. Past a phase transition that is the one with the higher pressure."""
         wanted = np.maximum(log_activity, -EXTREME_ODDS) + np.zeros(np.shape(self.interaction))
         if not np.any(np.greater(self.interaction, critical_interaction(self.free_area))):
             return self._root(wanted, -EXTREME_ODDS, EXTREME_ODDS)
@@ -82,26 +84,24 @@ class Layer:
         return odds
 
     def coverage(self, activity: ArrayLike) -> Array:
-        """θ at the reduced activity βa."""
+        """Return θ at the reduced activity βa."""
         if self._is_langmuir:
             return np.asarray(np.divide(activity, np.add(1, activity)))
         odds = self.odds(logarithm(activity))
         return np.asarray(np.not_equal(activity, 0) * self.saturation / (1 + np.exp(-odds)))
 
     def pressure(self, activity: ArrayLike) -> Array:
-        """θZ at the reduced activity βa: the surface pressure over RTΓ, with Γ that of close packing."""
+        """Return θZ at the reduced activity βa. It is the surface pressure over RTΓ, with Γ that of close packing."""
         if self._is_langmuir:
             return np.asarray(np.log1p(activity))
         wanted = np.maximum(logarithm(activity), -EXTREME_ODDS)
         return np.asarray(np.not_equal(activity, 0) * self._pressure(self.odds(wanted), wanted))
 
     def _pressure(self, odds: Array, log_activity: Array) -> Array:
-        """As a Legendre transform, which is stationary in θ and needs no f near its zero."""
+        """Compute the pressure as a Legendre transform, which is stationary in θ and needs no f near its zero."""
         share = np.minimum(1 / (1 + np.exp(-odds)), 1 - 1e-15)
-        coverage, energy = (
-            share * self.saturation,
-            derivatives(self.free_area.helmholtz, share * self.free_area.end, 0)[0],
-        )
+        coverage = share * self.saturation
+        energy = derivatives(self.free_area.helmholtz, share * self.free_area.end, 0)[0]
         return np.asarray(
             coverage * (1 + (log_activity - np.log(coverage)) - energy + np.multiply(self.interaction, coverage / 2))
         )
@@ -111,7 +111,7 @@ class Layer:
             state = self.state(odds)
             return state.log_activity - wanted, state.stiffness
 
-        # The isotherm's two straight ends.
+        # The search starts on one of the isotherm's two straight ends.
         dilute = wanted - np.log(self.saturation)
         dense = (dilute + np.multiply(self.interaction, self.saturation)) / max(self._vanishing, 1)
         start = np.where((dense > 0) & np.equal(high, EXTREME_ODDS), dense, np.minimum(dilute, 0))
@@ -119,6 +119,7 @@ class Layer:
         return rising_root(miss, start, (low, high), 3, 1e-7)
 
     def _spinodals(self) -> tuple[Array, Array]:
+        """Return the odds at which the dilute branch ends and the dense one starts."""
         odds, limits = _stability_limits(self.free_area)
         least = int(np.argmin(limits))
         return (
@@ -129,7 +130,7 @@ class Layer:
 
 @functools.lru_cache(maxsize=32)
 def _stability_limits(free_area: FreeArea) -> tuple[Array, Array]:
-    """The interaction at which each coverage turns unstable."""
+    """Return a grid of odds, and the interaction at which the layer turns unstable at each."""
     odds = np.sinh(np.linspace(-3.5, 3.5, 20001))
     state = Layer(free_area).state(odds)
     return odds, state.stiffness / state.spread

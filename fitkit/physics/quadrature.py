@@ -6,6 +6,6 @@ from fitkit.arrays import Array
 
 
 def unit_quadrature(order: int) -> tuple[Array, Array]:
-    """Nodes and weights on the interval from 0 to 1."""
+    """Return the nodes and weights on the interval from 0 to 1."""
     nodes, weights = np.polynomial.legendre.leggauss(order)
     return (nodes + 1) / 2, weights / 2

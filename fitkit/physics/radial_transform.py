@@ -38,7 +38,7 @@ class Panels:
         return np.ravel(self._halves * _WEIGHTS)
 
     def transform(self, targets: Array) -> Array:
-        """The matrix T for which f(nodes) @ T is 4π ∫ x² f(x) sin(xy)/(xy) dx at each y of `targets`."""
+        """Return the matrix T for which f(nodes) @ T is 4π ∫ x² f(x) sin(xy)/(xy) dx at each y of `targets`."""
         # ∫ P_n(t) sin(y(m + ht)) dt over (−1, 1) is 2 j_n(yh) sin(ym + nπ/2).
         halves, which = np.unique(self._halves.round(12), return_inverse=True)
         bessels = special.spherical_jn(_ORDERS[:, None], halves[:, None, None] * targets)[which.ravel()]

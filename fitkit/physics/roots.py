@@ -18,7 +18,7 @@ def rising_root(
     first_step: float,
     last_step: float,
 ) -> Array:
-    """Where `function`, which gives a value and its slope, rises through zero; or else the nearer end of `bracket`.
+    """Find where `function`, which gives a value and its slope, rises through zero, or else the bracket's nearer end.
 
     It is Newton's method, so the error is about the square of `last_step`. No step leaves the bracket, or is longer
     than `first_step`, which doubles as it goes.

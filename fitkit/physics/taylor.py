@@ -24,7 +24,11 @@ def _sum(terms: Iterable[Any]) -> Any:
 def _times(first: Any, second: Any) -> Any:
     if _is(first, 0) or _is(second, 0):
         return 0
-    return second if _is(first, 1) else first if _is(second, 1) else first * second
+    if _is(first, 1):
+        return second
+    if _is(second, 1):
+        return first
+    return first * second
 
 
 class Taylor:
@@ -81,7 +85,7 @@ def log1p(x: Taylor) -> Taylor:
 
 
 def polynomial(x: Taylor, coefficients: Sequence[Any]) -> Taylor:
-    """Σ coefficients[k] x^k."""
+    """Return Σ coefficients[k] x^k."""
     total = x * 0 + coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
@@ -89,7 +93,7 @@ def polynomial(x: Taylor, coefficients: Sequence[Any]) -> Taylor:
 
 
 def log_ratio(x: Taylor) -> Taylor:
-    """−ln(1 − x)/x, whose closed form and its derivatives cancel near 0."""
+    """Return −ln(1 − x)/x. Near 0 a series is used, because the closed form and its derivatives cancel there."""
     small = np.abs(x.terms[0]) < _LOG_SERIES_BELOW
     safe = Taylor([np.where(small, 0.5, x.terms[0]), *x.terms[1:]])
     closed = -log1p(-safe) / safe
@@ -100,6 +104,6 @@ def log_ratio(x: Taylor) -> Taylor:
 
 
 def derivatives(function: Callable[[Taylor], Taylor], at: Any, order: int) -> list[Array]:
-    """The function and its first `order` derivatives."""
+    """Return the function's value and its first `order` derivatives."""
     terms = function(Taylor([np.asarray(at, dtype=float), 1, *[0] * order][: order + 1])).terms
     return [np.asarray(_times(math.factorial(k), term), dtype=float) for k, term in enumerate(terms)]

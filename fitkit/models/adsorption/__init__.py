@@ -1,1 +1,1 @@
-"""What the isotherms share."""
+"""The adsorption isotherms, with what they share: temperatures, surface tension, starts and warnings."""

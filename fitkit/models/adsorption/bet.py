@@ -1,3 +1,5 @@
+"""The BET isotherm, of adsorption in several layers."""
+
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
@@ -7,6 +9,7 @@ from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
+from fitkit.mentions import mention, setting
 from fitkit.models.adsorption import molecular
 from fitkit.models.adsorption.base import TEMPERATURE, Isotherm
 from fitkit.models.declaration import Arrays, Derived, Example, Form, Parameter, Situation
@@ -48,13 +51,18 @@ class Bet(Isotherm):
         if unit is not None and units.compatible(unit, ""):
             return units.convert(x["pressure"], unit, "")
         if unit and not saturated:
-            raise InputError(f"bet needs p/p₀, and the pressure is in {unit}. Give --set saturation_pressure=P0.")
-        return x["pressure"] / (units.convert(saturated, "MPa", unit or "MPa") if saturated else 1)
+            cure = f"Give {setting('saturation_pressure', 'PRESSURE')}."
+            raise InputError(f"bet needs p/p₀, and the pressure is in {unit}.", cure, code="missing-value")
+        if not saturated:
+            return np.asarray(x["pressure"], dtype=float)
+        return x["pressure"] / units.convert(saturated, "MPa", unit or "MPa")
 
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         if self.inputs[0].unit is None and "saturation_pressure" in self.settings:
             raise InputError(
-                "The pressure column states no unit to compare p₀ with. Give it with --unit pressure=UNIT."
+                "The pressure column states no unit to compare p₀ with.",
+                f"Give it with {mention('units', 'pressure', 'UNIT')}.",
+                code="missing-unit",
             )
         return {}
 
@@ -71,8 +79,10 @@ class Bet(Isotherm):
     def scales(self, data: Observations) -> tuple[Array, float]:
         if (highest := self._relative(data.x).max()) >= 1:
             raise InputError(
-                f"bet ends at p/p₀ = 1, and these data reach {highest:.3g}. Check the pressure's unit and "
-                "saturation_pressure, and keep p/p₀ below about 0.35 with --range."
+                f"bet ends at p/p₀ = 1, and these data reach {highest:.3g}.",
+                f"Check the pressure's unit and saturation_pressure, and use {mention('ranges')} to keep p/p₀ below "
+                "about 0.35.",
+                code="unsuitable-data",
             )
         return super().scales(data)
 
@@ -83,7 +93,10 @@ class Bet(Isotherm):
         return self.layer_size()
 
     def idle_options(self) -> set[str]:
-        return super().idle_options() | ({"saturation_pressure"} if self.inputs[0].unit in ("", "p/p0") else set())
+        idle = super().idle_options()
+        if self.inputs[0].unit in ("", "p/p0"):
+            idle.add("saturation_pressure")
+        return idle
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         yield from super().review(situation)
@@ -92,14 +105,20 @@ class Bet(Isotherm):
         x, errors = self._relative(situation.x), situation.fit.errors
         reduced = situation.fit.y * (1 - x)
         peak = reduced.argmax()
-        if (past := (x > _HIGHEST_USUAL) | ((x > x[peak]) & (reduced < reduced[peak] - 4 * errors))).any():
-            yield Notice(
+        falling = (x > x[peak]) & (reduced < reduced[peak] - 4 * errors)
+        past = (x > _HIGHEST_USUAL) | falling
+        if past.any():
+            yield Notice.of(
                 "outside-validity",
                 f"{situation.points(past)} above p/p₀ = {_HIGHEST_USUAL}, or where loading · (1 − p/p₀) falls. The "
-                "equation does not hold there. Leave them out with --range.",
+                "equation does not hold there.",
+                f"Use {mention('ranges')} to leave them out.",
             )
-        if not x.min() <= (monolayer := 1 / (1 + np.sqrt(situation.values["c"]))) <= x.max():
-            yield Notice(
+        monolayer = 1 / (1 + np.sqrt(situation.values["c"]))
+        if not x.min() <= monolayer <= x.max():
+            yield Notice.of(
                 "extrapolated",
-                f"The monolayer is complete at p/p₀ = {monolayer:.2g}, outside the data. Fit a range that holds it.",
+                f"The monolayer is complete at p/p₀ = {monolayer:.2g}, outside the data.",
+                "Fit a range that holds it.",
+                field="ranges",
             )

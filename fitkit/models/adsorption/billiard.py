@@ -1,3 +1,5 @@
+"""The billiard isotherm, of hard disks with any free-area function."""
+
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
@@ -47,5 +49,5 @@ class Billiard(LayerIsotherm):
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         yield from super().review(situation)
-        x, p = self.reached(situation)
+        x, p = self.effective_inputs(situation)
         yield from self._chosen.review(situation, self.loading(x, p) / p["q_max"] * CLOSE_PACKING[2])

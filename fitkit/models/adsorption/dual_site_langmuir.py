@@ -1,3 +1,5 @@
+"""Langmuir's isotherm on two kinds of site."""
+
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -36,9 +38,12 @@ class DualSiteLangmuir(Isotherm):
         return {each.name: each for each in self.parameters() if each.name.startswith("affinity")}
 
     def swapped_along(self) -> tuple[tuple[str, str], ...]:
-        return (("q_max_1", "q_max_2"), *[("enthalpy_1", "enthalpy_2")] * (len(self.inputs) > 1))
+        if self.several_temperatures:
+            return ("q_max_1", "q_max_2"), ("enthalpy_1", "enthalpy_2")
+        return (("q_max_1", "q_max_2"),)
 
     def _sites(self, x: Arrays, p: Arrays) -> list[tuple[Array, Array]]:
+        """Return each site's q_max and its activity, affinity · x."""
         return [(p[f"q_max{site}"], p[f"affinity{site}"] * self.drive(x, p, site)) for site in self.sites]
 
     def loading(self, x: Arrays, p: Arrays) -> Array:
@@ -54,9 +59,11 @@ class DualSiteLangmuir(Isotherm):
         def swapped(values: Values) -> Values:
             return {name.translate(str.maketrans("12", "21")): value for name, value in values.items()}
 
-        keep = any(name.endswith(self.sites) for name in fixed)
         found = super().guess(data, fixed)
-        return [each if keep or each["affinity_1"] < each["affinity_2"] else swapped(each) for each in found]
+        # A fixed parameter says which site is which. Otherwise site 1 is the weaker.
+        if any(name.endswith(self.sites) for name in fixed):
+            return found
+        return [each if each["affinity_1"] < each["affinity_2"] else swapped(each) for each in found]
 
     def own_derived(self) -> Iterable[Derived]:
         total = Derived("q_saturation", "both sites", self.loading_unit or "", lambda p: p["q_max_1"] + p["q_max_2"])

@@ -1,3 +1,5 @@
+"""Frumkin's isotherm, of a localised layer whose molecules interact."""
+
 from dataclasses import replace
 
 import numpy as np

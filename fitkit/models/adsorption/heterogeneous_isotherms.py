@@ -1,3 +1,5 @@
+"""Sips's and Tóth's isotherms, of sites with a spread of energies."""
+
 from collections.abc import Callable, Iterable
 from typing import ClassVar
 
@@ -13,7 +15,7 @@ from fitkit.physics import empirical_isotherms as empirical
 class _WithExponent(Isotherm):
     example = Example({"pressure": np.geomspace(0.02, 200, 20)}, noise=0.004)
     curves: ClassVar[tuple[Callable[[Array, Array], Array], ...]]
-    """The coverage and the spreading pressure, from the activity and the exponent."""
+    """These two functions give the coverage and the spreading pressure, from the activity and the exponent."""
 
     def shape_parameters(self) -> tuple[Parameter, ...]:
         exponent = Parameter("exponent", "1 for equal sites", "", 0.8, (0.05, 20), log_prior=True)

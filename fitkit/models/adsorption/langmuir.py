@@ -1,3 +1,5 @@
+"""Langmuir's isotherm, of a localised layer whose molecules do not interact."""
+
 import numpy as np
 
 from fitkit.models.adsorption.layer import LayerIsotherm

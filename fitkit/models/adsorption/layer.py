@@ -1,4 +1,4 @@
-"""The isotherm over a free-area function and an interaction, of which Langmuir's and Frumkin's are cases."""
+"""The isotherm of any free-area function with an interaction. Langmuir's, Frumkin's and the billiard one are cases."""
 
 from collections.abc import Iterable, Iterator
 from typing import ClassVar
@@ -20,7 +20,10 @@ class LayerIsotherm(Isotherm):
     interaction: ClassVar[Parameter | None] = None
 
     def shape_parameters(self) -> tuple[Parameter, ...]:
-        return (self.q_max("loading of a close-packed layer"), self.affinity(), *filter(None, [self.interaction]))
+        found = [self.q_max("loading of a close-packed layer"), self.affinity()]
+        if self.interaction:
+            found.append(self.interaction)
+        return tuple(found)
 
     def layer(self, p: Arrays) -> Layer:
         return Layer(self.free_area, p.get("interaction", 0.0))
@@ -45,10 +48,11 @@ class LayerIsotherm(Isotherm):
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         yield from super().review(situation)
-        if situation.values.get("interaction", 0) > (critical := critical_interaction(self.free_area)):
-            yield Notice(
-                "phase-transition",
+        critical = critical_interaction(self.free_area)
+        if situation.values.get("interaction", 0) > critical:
+            cause = (
                 f"The interaction is above its critical value, {critical:.5g}, so the layer condenses and the "
                 "isotherm has a step. The stable branch was used, without hysteresis."
-                + (" A step between two points is placed only roughly: quote the posterior." if situation.fit else ""),
             )
+            cure = "A step between two points is placed only roughly: quote the posterior." if situation.fit else ""
+            yield Notice.of("phase-transition", cause, cure)

@@ -1,4 +1,4 @@
-"""What an isotherm's constants say of a molecule, where the data's units allow it."""
+"""A molecule's size and free energy of adsorption, derived from an isotherm's constants where the units allow."""
 
 from collections.abc import Mapping
 
@@ -22,11 +22,11 @@ OPTIONS = (
 NAMES = {option.name for option in OPTIONS}
 SIZES = ("area_per_molecule", "surface_area")
 _STANDARD_STATES = {"pressure": "bar", "concentration": "mol/L"}
-_SQUARE_ANGSTROMS_A_MOLE = constants.Avogadro * 1e-20  # In m².
+_SQUARE_ANGSTROMS_A_MOLE = constants.Avogadro * 1e-20  # This many m² hold a mole of molecules of 1 Å² each.
 
 
 def _moles(unit: str | None, per: str, molar_mass: float | None) -> float | None:
-    """One of `unit` in moles for each `per`, or None if it is not that kind of thing."""
+    """Return the factor from `unit` to mol/`per`, or None if the unit cannot be converted."""
     if unit and units.compatible(unit, f"mol/{per}"):
         return float(units.convert(1, unit, f"mol/{per}"))
     if unit and molar_mass and units.compatible(unit, f"g/{per}"):
@@ -35,14 +35,17 @@ def _moles(unit: str | None, per: str, molar_mass: float | None) -> float | None
 
 
 def sizes(unit: str | None, settings: Mapping[str, Setting]) -> list[Derived]:
+    """Derive the adsorbent's area, or a molecule's area and diameter, from a q_max in this unit."""
     area, section, mass = (float(settings[each.name].value) if each.name in settings else None for each in OPTIONS)
     if area and section:
-        raise InputError("specific_area and cross_section each follow from the other. Give one of them.")
+        cause = "specific_area and cross_section each follow from the other."
+        raise InputError(cause, "Give one of them.", code="conflict", field="settings")
     per_gram = _moles(unit, "g", mass)
     if per_gram and section:
         factor = per_gram * section * _SQUARE_ANGSTROMS_A_MOLE
         return [Derived("surface_area", "of the adsorbent", "m²/g", lambda p: factor * p["q_max"])]
-    if not (per_area := per_gram / area if per_gram and area else _moles(unit, "m2", mass)):
+    per_area = per_gram / area if per_gram and area else _moles(unit, "m2", mass)
+    if not per_area:
         return []
 
     def cell(p: Arrays) -> Array:
@@ -57,6 +60,7 @@ def sizes(unit: str | None, settings: Mapping[str, Setting]) -> list[Derived]:
 def energies(
     driver: Axis, temperature: float, molar_mass: float | None, site: str, has_enthalpy: bool
 ) -> list[Derived]:
+    """Derive one site's standard free energy of adsorption and, if it has an enthalpy, its entropy."""
     standard = _STANDARD_STATES[driver.name]
     if driver.unit and molar_mass and units.compatible(driver.unit, "g/L"):
         amount = float(units.convert(molar_mass, "g/L", driver.unit))
@@ -71,7 +75,9 @@ def energies(
     def entropy(p: Arrays) -> Array:
         return np.asarray(1000 * (p[f"enthalpy{site}"] - free_energy(p)) / temperature)
 
-    return [
-        Derived(f"free_energy{site}", f"of adsorption, −RT ln(affinity{site} · 1 {standard})", "kJ/mol", free_energy),
-        *[Derived(f"entropy{site}", "of adsorption, for the same standard state", "J/(mol K)", entropy)] * has_enthalpy,
+    found = [
+        Derived(f"free_energy{site}", f"of adsorption, −RT ln(affinity{site} · 1 {standard})", "kJ/mol", free_energy)
     ]
+    if has_enthalpy:
+        found.append(Derived(f"entropy{site}", "of adsorption, for the same standard state", "J/(mol K)", entropy))
+    return found

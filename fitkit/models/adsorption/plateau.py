@@ -3,18 +3,21 @@
 import numpy as np
 
 from fitkit.data.observations import Observations
-from fitkit.models.adsorption.search import linear_fits
+from fitkit.models.adsorption.starts import linear_fits
 from fitkit.models.guessing import thinned, weights
 from fitkit.physics.empirical_isotherms import sips_pressure
 
 _FEWEST_LEVELS = 5
-# Twice the gain in log-likelihood that a plateau must bring.
+# A plateau must raise twice the log-likelihood by this much.
 _EVIDENCE = 10.0
 _LEAST_SHORTFALL = 0.02
 
 
 def start_of_plateau(data: Observations) -> float | None:
-    """The concentration at which it starts, or None. Sips's isotherm stands in for any below it."""
+    """Return the concentration at which the surface tension levels off, or None if it does not.
+
+    Below the plateau Sips's isotherm is fitted, whatever the model, because it is flexible enough to mimic any.
+    """
     data = thinned(data, 80)
     x, weight = next(iter(data.x.values())), weights(data)
     levels = np.unique(x[x > 0])
@@ -30,8 +33,10 @@ def start_of_plateau(data: Observations) -> float | None:
     ends = np.interp(np.linspace(2, levels.size - 1, 60), np.arange(levels.size), levels)
     costs = np.array([cost(end) for end in ends])
     best = int(costs.argmin())
-    # The grid's own coarseness leaves about this much, which is no evidence.
+    # The coarseness of the grid leaves a cost of about this much, which is no evidence for a plateau.
     floor = np.sum(weight**2) * (0.1 * _LEAST_SHORTFALL * np.ptp(data.y)) ** 2
     with np.errstate(invalid="ignore"):
         evident = x.size * np.log((costs[-1] + floor) / (costs[best] + floor)) > _EVIDENCE
-    return float(ends[best]) if evident and ends[best] < (1 - 5 * _LEAST_SHORTFALL) * levels[-1] else None
+    if evident and ends[best] < (1 - 5 * _LEAST_SHORTFALL) * levels[-1]:
+        return float(ends[best])
+    return None

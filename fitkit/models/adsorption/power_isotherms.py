@@ -1,3 +1,5 @@
+"""Henry's law and Freundlich's isotherm, in which the loading is a power of the pressure."""
+
 import numpy as np
 
 from fitkit.arrays import Array
@@ -12,7 +14,7 @@ class Henry(Isotherm):
 
         loading = henry_constant · x,    x being pressure or concentration
 
-    It holds while the loading is a few percent of saturation, at most. Choose that part with --range.
+    It holds while the loading is a few percent of saturation, at most. Fit only that range of the data.
     """
 
     name = "henry"

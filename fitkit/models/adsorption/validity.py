@@ -7,6 +7,7 @@ import numpy as np
 
 from fitkit.data import units
 from fitkit.data.observations import Observations
+from fitkit.mentions import mention, setting
 from fitkit.models.adsorption import plateau
 from fitkit.models.declaration import Situation
 from fitkit.schema.notice import Notice
@@ -20,81 +21,92 @@ _COLDEST_SOLUTION = 150.0
 
 
 def review(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
-    x, p = model.reached(situation)
-    full = model.saturation(p) if set(model.amplitudes) & situation.fitted else None
-    if full is not None and (share := float(model.loading(x, p).max() / full)) < _LEAST_COVERAGE:
-        yield Notice(
+    yield from _far_from_saturation(model, situation)
+    if model.on_liquid:
+        yield from _liquid_notices(model, situation)
+    elif model.several_temperatures:
+        yield from _temperature_notices(model, situation)
+    yield from _coverage_too_high(model, situation)
+    wants_size = "specific_area" in model.settings or "cross_section" in model.settings
+    if wants_size and model.loading_unit and units.compatible(model.loading_unit, "cm3/g"):
+        cure = "If it is gas at STP, write its unit as cm3(STP)/g."
+        yield Notice.of("unused-setting", "A loading by volume gives no size.", cure, field="units")
+
+
+def _far_from_saturation(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
+    x, p = model.effective_inputs(situation)
+    full = model.saturation(p)
+    if full is None or situation.fitted.isdisjoint(model.amplitudes):
+        return
+    share = float(model.loading(x, p).max() / full)
+    if share < _LEAST_COVERAGE:
+        yield Notice.of(
             "extrapolated",
             f"The data reach only {100 * share:.2g} % of saturation, so q_max rests on the isotherm's form "
-            f"more than on them. Measure at higher {model.driver}, or quote only the initial slope.",
+            "more than on them.",
+            f"Measure at higher {model.driver}, or quote only the initial slope.",
         )
-    if model.on_liquid:
-        yield from _of_liquid(model, situation)
-    elif len(model.inputs) > 1:
-        yield from _of_temperatures(model, situation)
-    most = model.saturation(p)
-    if (
-        situation.fit
-        and model.output.name == "coverage"
-        and most is not None
-        and (over := situation.fit.y > 1.1 * most).any()
-    ):
-        yield Notice(
+
+
+def _coverage_too_high(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
+    _, p = model.effective_inputs(situation)
+    full = model.saturation(p)
+    if not situation.fit or model.output.name != "coverage" or full is None:
+        return
+    over = situation.fit.y > 1.1 * full
+    if over.any():
+        yield Notice.of(
             "outside-validity",
-            f"{situation.points(over)} above this isotherm's highest coverage, {most:.4g}, where 1 is close "
-            "packing. If yours is a share of saturation, or a percentage, fit it as a loading: "
-            "--column loading=HEADER.",
-        )
-    sized = any(name in model.settings for name in ("specific_area", "cross_section"))
-    if sized and units.compatible(model.loading_unit or "", "cm3/g") and model.loading_unit:
-        yield Notice(
-            "unused-setting",
-            "A loading by volume gives no size. If it is gas at STP, write its unit as cm3(STP)/g.",
+            f"{situation.points(over)} above this isotherm's highest coverage, {full:.4g}, where 1 is close packing.",
+            "If yours is a share of saturation, or a percentage, fit it as a loading: "
+            f"{mention('columns', 'loading', 'HEADER')}.",
         )
 
 
-def _of_temperatures(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
+def _temperature_notices(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
     unit = model.inputs[0].unit
     if situation.fit and (unit is None or units.compatible(unit, "")):
-        yield Notice(
+        yield Notice.of(
             "assumed-condition",
             f"The {model.driver} has no unit. If it is relative, as p/p₀ is, the enthalpy is only the excess over "
-            "that of condensation. For the whole, give absolute values.",
+            "that of condensation.",
+            "For the whole, give absolute values.",
+            field="data",
         )
     if not model.setting("temperature"):
-        yield Notice(
-            "assumed-condition", "The constants were taken to apply at 25 °C. If not, give --set temperature=T."
-        )
-    if (
-        any(name.startswith("enthalpy") for name in situation.fitted)
-        and (span := np.ptp(situation.x["temperature"])) < _LEAST_SPAN
-    ):
-        yield Notice(
+        cure = f"If not, give {setting('temperature', 'KELVIN')}."
+        yield Notice.of("assumed-condition", "The constants were taken to apply at 25 °C.", cure)
+    span = np.ptp(situation.x["temperature"])
+    if span < _LEAST_SPAN and any(name.startswith("enthalpy") for name in situation.fitted):
+        yield Notice.of(
             "extrapolated",
-            f"The enthalpy rests on temperatures only {span:.2g} K apart. If they are one isotherm that drifted, "
-            "add --set enthalpy=0.",
+            f"The enthalpy rests on temperatures only {span:.2g} K apart.",
+            f"If they are one isotherm that drifted, add {setting('enthalpy', 0)}.",
         )
 
 
-def _of_liquid(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
+def _liquid_notices(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
     if (model.temperature or 0) < _COLDEST_SOLUTION:
-        yield Notice(
+        yield Notice.of(
             "outside-validity",
-            f"Hardly any solution is liquid at {model.temperature:g} K. For Celsius, write 25degC.",
+            f"Hardly any solution is liquid at {model.temperature:g} K.",
+            f"For Celsius, write {setting('temperature', '25degC')}.",
         )
     if not model.setting("temperature"):
-        yield Notice("assumed-condition", "No temperature was given, so 25 °C was assumed. Give --set temperature=T.")
+        cure = f"Give {setting('temperature', 'KELVIN')}."
+        yield Notice.of("assumed-condition", "No temperature was given, so 25 °C was assumed.", cure)
     if situation.fit and model.settings["gibbs_factor"].origin == "default":
-        yield Notice(
+        yield Notice.of(
             "assumed-condition",
             "The solute was taken as non-ionic, or in excess salt. For a 1:1 ionic surfactant alone, q_max is "
-            "half of that shown: give --set gibbs_factor=2, or 1 to confirm.",
+            "half of that shown.",
+            f"Give {setting('gibbs_factor', 2)} for such a surfactant, or 1 to confirm.",
         )
     if situation.fit and model.setting("plateau") == "off" and model.settings["plateau"].origin == "given":
         data = Observations(situation.x, situation.fit.y, situation.fit.errors)
         if (start := plateau.start_of_plateau(data)) is not None:
-            yield Notice(
+            yield Notice.of(
                 "outside-validity",
-                f"{situation.points(situation.x[model.driver] > start)} on a plateau, as above a CMC. "
-                "Use plateau=fit or plateau=cut.",
+                f"{situation.points(situation.x[model.driver] > start)} on a plateau, as above a CMC.",
+                f"Use {setting('plateau', 'fit')} or {setting('plateau', 'cut')}.",
             )

@@ -1,3 +1,5 @@
+"""The virial isotherm, of a mobile layer far from saturation."""
+
 import numpy as np
 
 from fitkit.arrays import Array
@@ -32,12 +34,14 @@ class VirialIsotherm(Isotherm):
 
     def shape_parameters(self) -> tuple[Parameter, ...]:
         unit = units.reciprocal(self.loading_unit)
-        return (
+        found = [
             Parameter("henry_constant", "initial slope", self.slope_unit, 1, log_prior=True),
             Parameter("b2", "second virial coefficient", unit, 1, positive=False),
-            *[Parameter("b3", "third virial coefficient", unit and f"({unit})²", 0.1, positive=False)]
-            * (self.setting("order") == "3"),
-        )
+        ]
+        if self.setting("order") == "3":
+            squared = f"({unit})²" if unit else unit
+            found.append(Parameter("b3", "third virial coefficient", squared, 0.1, positive=False))
+        return tuple(found)
 
     def loading(self, x: Arrays, p: Arrays) -> Array:
         return virial_loading(p["henry_constant"] * self.drive(x, p), p["b2"], p.get("b3", np.zeros(())))
@@ -51,20 +55,21 @@ class VirialIsotherm(Isotherm):
         found = {"b2": (-100 / size, 100 / size), "b3": (-1000 / size**2, 1000 / size**2)}
         return super().spans(data) | {each.name: found[each.name] for each in self.parameters() if each.name in found}
 
-    # The loading is linear in a scale that multiplies henry_constant and divides b2, and b3 twice.
+    # The search needs a linear parameter. The loading is linear in a scale that multiplies henry_constant, divides b2,
+    # and divides b3 twice.
     def trials(self, driver: Array) -> dict[str, Array]:
         third = [-0.01, 0, 0.01, 0.1, 0.5, 2] if self.setting("order") == "3" else [0]
         return {"slope": affinities(driver, 80), "second": np.array([1, 0, -1]), "third": np.array(third)}
 
-    def to_trial(self, trial: Arrays) -> Arrays:
-        scale = np.maximum(trial["scale"], 1e-100)
+    def parameters_from_trials(self, trials: Arrays) -> Arrays:
+        scale = np.maximum(trials["scale"], 1e-100)
         scaled = {
-            "henry_constant": trial["slope"] * scale,
-            "b2": trial["second"] / scale,
-            "b3": trial["third"] / scale**2,
+            "henry_constant": trials["slope"] * scale,
+            "b2": trials["second"] / scale,
+            "b3": trials["third"] / scale**2,
         }
-        return {**trial, **scaled}
+        return {**trials, **scaled}
 
-    def from_trial(self, trial: Values) -> Values:
-        values = self.to_trial({name: np.asarray(value) for name, value in trial.items()})
+    def start_from_trial(self, trial: Values) -> Values:
+        values = self.parameters_from_trials({name: np.asarray(value) for name, value in trial.items()})
         return {each.name: float(values[each.name]) for each in self.parameters() if each.name in values}

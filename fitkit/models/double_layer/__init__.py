@@ -1,1 +1,1 @@
-"""What the models of the double layer share."""
+"""The models of the electrical double layer, with what they share: the electrode, its solution and its plots."""

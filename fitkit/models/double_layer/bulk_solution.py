@@ -8,6 +8,7 @@ from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.electrolytes.salt_solution import SOLUTION_OPTIONS, SaltSolution
 from fitkit.models.options import Option
 from fitkit.physics.double_layer.diffuse import DiffuseLayer
@@ -20,15 +21,18 @@ _DAVIES_REACH = 0.1
 
 
 def _coefficients(text: str) -> Array:
-    """Concentrations and γ±, as two rows. One number holds at every concentration."""
+    """Read the option `gamma` as a row of concentrations and a row of γ±. One number holds at every concentration."""
+    place = setting("gamma", text)
     pairs = [part.split(":") for part in text.split(",")] if ":" in text else [["1", text]]
     if any(len(pair) != 2 for pair in pairs):
-        raise InputError(f"gamma={text} is not understood. Give a number, or pairs such as 0.01:0.90,0.1:0.77.")
+        cure = "Give a number, or pairs such as 0.01:0.90,0.1:0.77."
+        raise InputError(f"{place} is not understood.", cure, code="bad-value")
     table = np.array(
-        sorted((units.parse_amount(c, "mol/L", "gamma"), units.parse_amount(g, "", "gamma")) for c, g in pairs)
+        sorted((units.parse_amount(c, "mol/L", place), units.parse_amount(g, "", place)) for c, g in pairs)
     )
     if table.min() <= 0:
-        raise InputError(f"gamma={text}: concentrations and coefficients must be positive. Correct them.")
+        cause = f"{place}: concentrations and coefficients must be positive."
+        raise InputError(cause, "Correct them.", code="bad-value")
     return np.asarray(table.T)
 
 
@@ -68,29 +72,29 @@ class BulkSolution:
         return DiffuseLayer(self.salt, 1000 * concentration * gamma, self.temperature, self._permittivity)
 
     def measured_gamma(self, dataset: Dataset, concentration: Array) -> dict[str, Setting]:
+        """Return the setting `gamma` that a column of γ± gives, or nothing if there is none or it is not needed."""
         if not self._by_activity or self._table is not None or "gamma" not in dataset:
             return {}
         gamma = dataset.in_unit("gamma", "")
         concentration = np.broadcast_to(concentration, gamma.shape)
         known = np.isfinite(gamma + concentration)
+        if not known.any():
+            return {}
         pairs = (f"{c:.8g}:{gamma[known & (concentration == c)].mean():.6g}" for c in np.unique(concentration[known]))
-        return (
-            {"gamma": Setting(",".join(pairs), "", f"column '{dataset.column('gamma').header}'")} if known.any() else {}
-        )
+        return {"gamma": Setting(",".join(pairs), "", f"column '{dataset.column('gamma').header}'")}
 
     def review(self, concentration: Array) -> Iterator[Notice]:
         yield from self._solution.assumptions(uses_density=False)
         if not self._by_activity:
             return
         if self._table is None and self.salt.ionic_strength(concentration).max() > _DAVIES_REACH * (1 + 1e-9):
-            yield Notice(
+            yield Notice.of(
                 "assumed-condition",
-                f"γ± came from Davies's equation, which is rough above an ionic strength of {_DAVIES_REACH} mol/L. "
-                "Add a gamma column, or give --set gamma=VALUE.",
+                f"γ± came from Davies's equation, which is rough above an ionic strength of {_DAVIES_REACH} mol/L.",
+                f"Add a gamma column, or give {setting('gamma')}.",
             )
         if self._table is not None and self._table.shape[1] > 1:
             low, high = self._table[0, [0, -1]] * (0.999, 1.001)
             if concentration.min() < low or concentration.max() > high:
-                yield Notice(
-                    "assumed-condition", "Beyond the concentrations of gamma, its nearest value was used. Add them."
-                )
+                cause = "Beyond the concentrations of gamma, its nearest value was used."
+                yield Notice.of("assumed-condition", cause, "Add them.", field="settings")

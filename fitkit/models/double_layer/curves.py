@@ -1,4 +1,4 @@
-"""What measured curves show with no model: rough charges, and a potential of zero charge."""
+"""Rough charges and a potential of zero charge, read from measured curves without any model."""
 
 from collections.abc import Iterator
 
@@ -10,14 +10,14 @@ from fitkit.arrays import Array
 
 
 def each_curve(concentration: Array, along: Array) -> Iterator[NDArray[np.intp]]:
-    """The indices of each concentration's points, in rising order of `along`; the most dilute first."""
+    """Yield the indices of each concentration's points in rising order of `along`. The most dilute comes first."""
     for level in np.unique(concentration):
         indices = np.flatnonzero(concentration == level)
         yield indices[np.argsort(along[indices], kind="stable")]
 
 
 def integrated(concentration: Array, potential: Array, capacity: Array, zero: float) -> Array:
-    """The charge at each point, counted from the potential `zero`."""
+    """Integrate the capacity from the potential `zero`, which gives the charge at each point."""
     charges = np.empty_like(potential)
     for curve in each_curve(concentration, potential):
         running = cumulative_trapezoid(capacity[curve], potential[curve], initial=0)
@@ -28,7 +28,11 @@ def integrated(concentration: Array, potential: Array, capacity: Array, zero: fl
 
 
 def deepest_dip(concentration: Array, potential: Array, capacity: Array) -> float:
-    """Where the diffuse layer shows most: the dilute curve against the strongest one, or else against its sides."""
+    """Return the potential at which the diffuse layer lowers the capacity most, which is near that of zero charge.
+
+    The most dilute curve is compared with the most concentrated. A lone curve is compared with itself 0.1 V to either
+    side.
+    """
     curves = list(each_curve(concentration, potential))
     dilute, strong = curves[0], curves[-1]
     at, elastance = potential[dilute], 1 / capacity[dilute]

@@ -8,7 +8,7 @@ from fitkit.arrays import Array
 from fitkit.models.declaration import Arrays, Diagram, Trace
 from fitkit.models.double_layer.curves import each_curve
 from fitkit.models.double_layer.inner_layer import InnerLayer
-from fitkit.physics.double_layer.interface import Interface, State
+from fitkit.physics.double_layer.interface import Interface, InterfaceState
 from fitkit.physics.free_area import CLOSE_PACKING
 
 _PARSONS_ZOBEL_CHARGES = (-0.03, 0.0, 0.03)
@@ -18,16 +18,20 @@ _TELLING_COVERAGE = (0.02, 0.9)
 
 
 def inner_layer(
-    inner: InnerLayer, p: Arrays, state: State, concentration: Array, measured: Array | None, fitted: Array
+    inner: InnerLayer, p: Arrays, state: InterfaceState, concentration: Array, measured: Array | None, fitted: Array
 ) -> Diagram:
-    charges, traces = p["roughness"] * state.charge, []
+    charges = p["roughness"] * state.charge
+    traces = []
     if measured is not None:
         elastance = inner.layer(p)(state.charge)[1] + p["roughness"] * (1 / measured - 1 / fitted)
         # Where the diffuse layer takes nearly all, what is left is noise.
         left = np.where(elastance > 0.1 * inner.layer(p)(state.charge)[1], 1 / elastance, np.nan)
-        groups = sorted(each_curve(concentration, charges), key=min)  # As in the file, and so in the plot of the fit.
-        traces = [Trace(f"{concentration[group[0]]:.5g} mol/L", charges[group], left[group]) for group in groups]
-        traces = traces if len(groups) <= _MOST_CURVES else [Trace("data", charges, left)]
+        # The curves keep the file's order, so that their colours match those in the plot of the fit.
+        groups = sorted(each_curve(concentration, charges), key=min)
+        if len(groups) <= _MOST_CURVES:
+            traces = [Trace(f"{concentration[group[0]]:.5g} mol/L", charges[group], left[group]) for group in groups]
+        else:
+            traces = [Trace("data", charges, left)]
     grid = np.linspace(charges.min(), charges.max(), 120)
 
     def capacity(values: Arrays) -> Array:
@@ -44,7 +48,7 @@ def inner_layer(
 
 
 def _at_charge(wanted: float, charges: Array, concentration: Array, values: Array) -> tuple[Array, Array]:
-    """The concentrations whose curves reach this charge, and their values there."""
+    """Return the concentrations whose curves reach this charge, and their values there."""
     found = [
         (concentration[curve[0]], np.interp(wanted, charges[curve], values[curve], np.nan, np.nan))
         for curve in each_curve(concentration, charges)
@@ -55,13 +59,16 @@ def _at_charge(wanted: float, charges: Array, concentration: Array, values: Arra
 
 def parsons_zobel(
     interface: Callable[[Array, Arrays], Interface],
-    observable: Callable[[State, Arrays], Array],
+    observable: Callable[[InterfaceState, Arrays], Array],
     p: Arrays,
     charges: Array,
     concentration: Array,
     measured: Array,
 ) -> Iterator[Diagram]:
-    """`interface` takes concentrations and parameters."""
+    """Plot 1/C against the diffuse layer's 1/C, at constant charge.
+
+    `interface` gives the interface from concentrations and parameters.
+    """
 
     def traces(charge: float) -> list[Trace]:
         def across(levels: Array) -> Array:
@@ -91,7 +98,10 @@ def parsons_zobel(
 def unit_slope(
     interface: Callable[[Array], Interface], p: Arrays, charges: Array, concentration: Array, coverage: Array
 ) -> Iterator[Diagram]:
-    """González Calvet's Eq. 129, from coverages that the data give. `charges` are per true area."""
+    """Test the isotherm with coverages that the data give. `charges` are per true area.
+
+    At constant charge, −ln f(θ) − Bθ + zFφ₂/RT = ln(a/θ) + ln β₀ + ασ, which is a line of unit slope in ln(a/θ).
+    """
     traces = []
     ions = interface(concentration).adsorption
     assert ions
@@ -102,7 +112,10 @@ def unit_slope(
     for charge in np.unique(chosen):
         levels, theta = _at_charge(charge, charges, concentration, coverage)
         levels, theta = levels[(theta > low) & (theta < high)], theta[(theta > low) & (theta < high)]
-        if levels.size < 2 or not (there := interface(levels)).adsorption:
+        if levels.size < 2:
+            continue
+        there = interface(levels)
+        if not there.adsorption:
             continue
         across = there.adsorption.log_activity - p["ln_beta0"] - np.log(theta)
         outer = there.diffuse.reduced_potential(charge + ions.full_charge * theta)[0]
@@ -111,10 +124,8 @@ def unit_slope(
             - p["interaction"] * theta
             + ions.valence * outer
         )
-        label, ends = (
-            f"{charge:.3g} C/m², slope {np.polyfit(across, up, 1)[0]:.2f}",
-            np.array([across.min(), across.max()]),
-        )
+        label = f"{charge:.3g} C/m², slope {np.polyfit(across, up, 1)[0]:.2f}"
+        ends = np.array([across.min(), across.max()])
 
         def line(values: Arrays, ends: Array = ends, charge: float = charge) -> Array:
             return ends + values["ln_beta0"] + values["alpha"] * charge

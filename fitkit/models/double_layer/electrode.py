@@ -1,4 +1,4 @@
-"""What `grahame` and `ionic-adsorption` share: an electrode, against its potential or its charge."""
+"""The base class of `grahame` and `ionic-adsorption`: an electrode whose potential or charge is controlled."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -9,17 +9,20 @@ from fitkit.arrays import Array, as_arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations, observe
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.binding import parameter_value
 from fitkit.models.declaration import Arrays, Declaration, Diagram, Form, Parameter, Situation
 from fitkit.models.double_layer import curves, diagrams
 from fitkit.models.double_layer.bulk_solution import BulkSolution
 from fitkit.models.double_layer.inner_layer import InnerLayer
-from fitkit.physics.double_layer.interface import Interface, State
+from fitkit.physics.double_layer.interface import Interface, InterfaceState
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 
 CAPACITIES = ("capacity", "high_frequency_capacity")
-E_PZC = Parameter("e_pzc", "potential of zero charge, without adsorption", "V", 0, (-5, 5), False, customary=True)
+E_PZC = Parameter(
+    "e_pzc", "potential of zero charge, without adsorption", "V", 0, (-5, 5), positive=False, customary=True
+)
 ROUGHNESS = Parameter("roughness", "true area over stated area", "", 1, (0.05, 200), log_prior=True, customary=True)
 # No smooth electrode comes near these, in F/m² and C/m².
 _PLAUSIBLE_CAPACITY = (2e-3, 2e3)
@@ -40,8 +43,10 @@ class Electrode(Declaration):
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
-        self.electrolyte, self.inner = BulkSolution(self.settings), InnerLayer(self.settings)
-        self.control, self.relative_noise = inputs[0].name, output.name in CAPACITIES
+        self.electrolyte = BulkSolution(self.settings)
+        self.inner = InnerLayer(self.settings)
+        self.control = inputs[0].name
+        self.relative_noise = output.name in CAPACITIES
         self.sees_potential = "potential" in (self.control, output.name)
         self.sees_inner_layer = self.sees_potential or output.name in CAPACITIES
 
@@ -50,16 +55,18 @@ class Electrode(Declaration):
         return ("concentration" in form.inputs) == ("concentration" in dataset)
 
     def concentration(self, x: Arrays) -> Array:
-        """Of the salt, at each point."""
+        """Return the salt's concentration at each point."""
         if "concentration" not in x and not self.setting("concentration"):
-            raise InputError(f"{self.name} needs the concentration. Add such a column, or give --set concentration=C.")
+            cure = f"Add such a column, or give {setting('concentration', 'MOL_PER_L')}."
+            raise InputError(f"{self.name} needs the concentration.", cure, code="missing-value")
         values = np.broadcast_to(x.get("concentration", self.setting("concentration")), x[self.control].shape)
         if (values <= 0).any():
-            raise InputError("A concentration of zero has no diffuse layer. Leave out those rows.")
+            cause = "A concentration of zero has no diffuse layer."
+            raise InputError(cause, "Leave out those rows.", code="unsuitable-data", field="data")
         return values
 
     def screening(self, x: Arrays) -> Array:
-        """The concentration that makes the diffuse layer."""
+        """Return the concentration that makes the diffuse layer."""
         return self.concentration(x)
 
     def interface(self, x: Arrays, p: Arrays) -> Interface:
@@ -69,17 +76,22 @@ class Electrode(Declaration):
         )
 
     def _at_levels(self, concentration: Array, p: Arrays) -> Interface:
+        """Return the interface at these concentrations, whatever its charge or potential."""
         return self.interface({self.control: concentration, "concentration": concentration}, p)
 
-    def state(self, x: Arrays, p: Arrays) -> State:
+    def state(self, x: Arrays, p: Arrays) -> InterfaceState:
         if self.control == "charge":
             return self.interface(x, p).at_charge(x["charge"] / p["roughness"])
         return self.interface(x, p).at_potential(x["potential"] - p["e_pzc"])
 
-    def observable(self, state: State, p: Arrays) -> Array:
-        if self.output.name in CAPACITIES:
-            return p["roughness"] / (state.elastance if self.output.name == "capacity" else state.frozen_elastance)
-        return p["roughness"] * state.charge if self.output.name == "charge" else state.potential + p["e_pzc"]
+    def observable(self, state: InterfaceState, p: Arrays) -> Array:
+        if self.output.name == "capacity":
+            return p["roughness"] / state.elastance
+        if self.output.name == "high_frequency_capacity":
+            return p["roughness"] / state.frozen_elastance
+        if self.output.name == "charge":
+            return p["roughness"] * state.charge
+        return state.potential + p["e_pzc"]
 
     def function(self, x: Arrays, p: Arrays) -> Array:
         return self.observable(self.state(x, p), p)
@@ -91,37 +103,57 @@ class Electrode(Declaration):
         return self.inner.restraints(p)
 
     def idle_options(self) -> set[str]:
-        found = self.inner.idle_options() | ({"concentration"} if len(self.inputs) > 1 else set())
-        return found | (set() if self.setting("diffuse") == "activity" else {"gamma"})
+        idle = self.inner.idle_options()
+        if len(self.inputs) > 1:
+            idle.add("concentration")
+        if self.setting("diffuse") != "activity":
+            idle.add("gamma")
+        return idle
 
     def rough_charges(self, data: Observations, zero: float | None) -> tuple[Array, float]:
-        """The measured charge at each point and the potential of zero charge, from the data alone."""
+        """Estimate the measured charge at each point, and the potential of zero charge, from the data alone.
+
+        `zero` is the potential of zero charge if that is known.
+        """
         along, concentration = data.x[self.control], self.screening(data.x)
         if self.output.name in CAPACITIES:
             middle = float(np.median(data.y))
             if data.y.min() <= 0 or not _PLAUSIBLE_CAPACITY[0] < middle < _PLAUSIBLE_CAPACITY[1]:
                 raise InputError(
                     f"Capacities from {data.y.min():.3g} to {data.y.max():.3g} F/m² are not a double layer's, which "
-                    "has about 0.2 F/m², or 20 µF/cm². Check the column's unit and sign."
+                    "has about 0.2 F/m², or 20 µF/cm².",
+                    "Check the column's unit and sign.",
+                    code="unsuitable-data",
+                    field="data",
                 )
             if self.control == "charge":
                 return along, 0.0
-            zero = curves.deepest_dip(concentration, along, data.y) if zero is None else zero
+            if zero is None:
+                zero = curves.deepest_dip(concentration, along, data.y)
             return curves.integrated(self.concentration(data.x), along, data.y, zero), zero
         if {self.control, self.output.name} == {"potential", "charge"}:
             charges, potentials = (along, data.y) if self.control == "charge" else (data.y, along)
-            return charges, float(potentials[np.abs(charges).argmin()]) if zero is None else zero
-        zero = float(np.median(along)) if zero is None else zero
-        return (along, 0.0) if self.control == "charge" else (0.3 * (along - zero), zero)
+            if zero is None:
+                zero = float(potentials[np.abs(charges).argmin()])
+            return charges, zero
+        if self.control == "charge":
+            return along, 0.0
+        # A coverage says nothing of the charge, so a usual capacity of 0.3 F/m² is assumed.
+        if zero is None:
+            zero = float(np.median(along))
+        return 0.3 * (along - zero), zero
 
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         held = given.get("e_pzc", "free")
-        zero = None if str(held).strip().lower() == "free" else parameter_value(E_PZC, held, f"--set e_pzc={held}")
+        zero = None
+        if str(held).strip().lower() != "free":
+            zero = parameter_value(E_PZC, held, setting("e_pzc", held))
         charges = self.rough_charges(observe(dataset, self.inputs, self.output), zero)[0]
         found = self.electrolyte.measured_gamma(
             dataset, self.screening({axis.name: dataset.in_unit(axis.name, axis.unit) for axis in self.inputs})
         )
         if self.inner.kind == "spline":
+            # The spline spans the data's charges, rounded outwards to 0.005 C/m².
             ends = {"charge_low": np.floor(200 * charges.min() - 0.01), "charge_high": np.ceil(200 * charges.max())}
             found |= {
                 name: Setting(float(end / 200), "C/m²", "the data") for name, end in ends.items() if name not in given
@@ -135,17 +167,19 @@ class Electrode(Declaration):
         if np.isfinite(charges).any():
             yield from self.inner.review(p["roughness"] * charges)
         if (huge := np.abs(charges) > _PLAUSIBLE_CHARGE).any():
-            yield Notice(
+            yield Notice.of(
                 "outside-validity",
                 f"{situation.points(huge)} at a charge of over {_PLAUSIBLE_CHARGE} C/m², more than a layer of ions "
-                "can balance. Check the units and the electrode's area.",
+                "can balance.",
+                "Check the units and the electrode's area.",
             )
 
     def diagrams(self, situation: Situation) -> Iterator[Diagram]:
         if not situation.fit or not self.sees_inner_layer:
             return
         x, p, concentration = situation.x, as_arrays(situation.values), self.concentration(situation.x)
-        state, measured = self.state(x, p), situation.fit.y if self.output.name in CAPACITIES else None
+        state = self.state(x, p)
+        measured = situation.fit.y if self.output.name in CAPACITIES else None
         yield diagrams.inner_layer(self.inner, p, state, concentration, measured, self.observable(state, p))
         if measured is not None and np.unique(self.screening(x)).size > 1:
             yield from diagrams.parsons_zobel(

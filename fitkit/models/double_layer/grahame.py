@@ -1,3 +1,5 @@
+"""Grahame's double layer, in which no ion adsorbs."""
+
 import numpy as np
 
 from fitkit.data.observations import Observations

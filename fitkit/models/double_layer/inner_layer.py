@@ -6,6 +6,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.declaration import Arrays, Parameter, Values
 from fitkit.models.options import Option
 from fitkit.physics.double_layer import inner
@@ -25,15 +26,14 @@ def _atoms_per_volume(symbol: str) -> float:
 
     element = next((each for each in periodictable.elements if each.symbol.lower() == symbol.lower()), None)
     if element is None or not element.density:
-        raise InputError(f"metal={symbol} is not an element of known density. Give a symbol such as Hg or Ag.")
+        cause = f"{setting('metal', symbol)} is not an element of known density."
+        raise InputError(cause, "Give a symbol such as Hg or Ag.", code="bad-value")
     return float(1e6 * element.number_density)
 
 
 def inner_options(default: str) -> tuple[Option, ...]:
-    choices, implied = (
-        ("constant", "rice", "rice-linear", "spline"),
-        (("c_inner", "constant"), ("c_dielectric", "rice")),
-    )
+    choices = ("constant", "rice", "rice-linear", "spline")
+    implied = (("c_inner", "constant"), ("c_dielectric", "rice"))
     return (
         Option("inner", "the inner layer's capacity", default, choices=choices, implied=implied),
         Option("metal", "for Rice's model", "Hg", check=_atoms_per_volume),
@@ -47,24 +47,28 @@ def inner_options(default: str) -> tuple[Option, ...]:
 
 class InnerLayer:
     def __init__(self, settings: Mapping[str, Setting]) -> None:
-        self._settings, self.kind = settings, str(settings["inner"].value)
+        self._settings = settings
+        self.kind = str(settings["inner"].value)
         self.low, self.high, count = (
             float(settings[name].value) for name in ("charge_low", "charge_high", "coefficients")
         )
         if count not in _COEFFICIENTS:
-            raise InputError(f"coefficients={count:g} is out of range. Give a whole number from 4 to 40.")
+            cause = f"{setting('coefficients', f'{count:g}')} is out of range."
+            raise InputError(cause, "Give a whole number from 4 to 40.", code="bad-value")
         if self.low >= self.high:
-            raise InputError(f"charge_low, {self.low:g} C/m², is not below charge_high, {self.high:g}. Correct them.")
+            cause = f"charge_low, {self.low:g} C/m², is not below charge_high, {self.high:g}."
+            raise InputError(cause, "Correct them.", code="conflict", field="settings")
         self._spline = inner.Spline(int(count), self.low, self.high) if self.kind == "spline" else None
         self._electron_density = _atoms_per_volume(str(settings["metal"].value)) * float(settings["electrons"].value)
-        described = {"c_inner": "capacity of the inner layer"}
         if self._spline:
             centres = enumerate(self._spline.centres, 1)
             described = {f"c_inner_{k}": f"spline coefficient near {charge:.3f} C/m²" for k, charge in centres}
-        elif self.kind != "constant":
+        elif self.kind == "constant":
+            described = {"c_inner": "capacity of the inner layer"}
+        else:
             described = {"c_dielectric": "capacity in series with the metal's"}
         self.parameters = tuple(
-            # The curve is what counts. One coefficient of it may well be loose.
+            # A spline's curve can be well known although one of its coefficients is loose.
             Parameter(name, text, "F/m²", 0.3, _SPAN, log_prior=True, loosest=1.0 if self._spline else 0.3)
             for name, text in described.items()
         )
@@ -87,7 +91,10 @@ class InnerLayer:
         return layer
 
     def restraints(self, p: Arrays) -> list[Array]:
-        """Changes in the slope of ln C, as for an integrated random walk, so that more knots change little."""
+        """Return the spline's restraints, which are mainly the changes in the slope of ln C.
+
+        They are scaled as for an integrated random walk, so that adding knots changes the result little.
+        """
         if not self._spline:
             return []
         gaps = np.diff(self._spline.centres) / _BENDING_SCALE
@@ -101,7 +108,7 @@ class InnerLayer:
         return [*np.moveaxis(bends, -1, 0), *np.moveaxis(offsets, -1, 0)]
 
     def matching(self, charges: Array, capacities: Array) -> Values:
-        """Parameters that roughly give these inner capacities at these measured charges."""
+        """Return parameters that roughly give these inner capacities at these measured charges."""
         if self._spline:
             nearness = np.abs(charges - self._spline.centres[:, None]).argsort(axis=1)
             values = np.median(capacities[nearness[:, : max(charges.size // len(nearness), 1)]], axis=1)
@@ -113,20 +120,25 @@ class InnerLayer:
         return dict(zip((each.name for each in self.parameters), map(float, np.clip(values, 0.01, 10)), strict=True))
 
     def idle_options(self) -> set[str]:
-        return (set() if self._spline else _SPLINE_OPTIONS) | (set() if "rice" in self.kind else _RICE_OPTIONS)
+        idle: set[str] = set()
+        if not self._spline:
+            idle |= _SPLINE_OPTIONS
+        if "rice" not in self.kind:
+            idle |= _RICE_OPTIONS
+        return idle
 
     def review(self, charges: Array) -> Iterator[Notice]:
-        if "rice" in self.kind and (
-            assumed := [n for n in sorted(_RICE_OPTIONS) if self._settings[n].origin == "default"]
-        ):
+        assumed = [name for name in sorted(_RICE_OPTIONS) if self._settings[name].origin == "default"]
+        if "rice" in self.kind and assumed:
             values = " and ".join(f"{name}={self._settings[name].value}".removesuffix(".0") for name in assumed)
-            yield Notice(
-                "assumed-condition", f"Rice's model took {values}, as for mercury. Set them to change or confirm it."
-            )
+            cause = f"Rice's model took {values}, as for mercury."
+            yield Notice.of("assumed-condition", cause, "Set them to change or confirm it.", field="settings")
         slack = 0.1 * (self.high - self.low)
         if self._spline and (np.nanmin(charges) < self.low - slack or np.nanmax(charges) > self.high + slack):
-            yield Notice(
+            yield Notice.of(
                 "extrapolated",
                 f"The charges run from {np.nanmin(charges):.3g} to {np.nanmax(charges):.3g} C/m², well past the "
-                "spline, which is level there. Set charge_low and charge_high to those.",
+                "spline, which is level there.",
+                "Set charge_low and charge_high to those.",
+                field="settings",
             )

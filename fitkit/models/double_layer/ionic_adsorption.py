@@ -1,3 +1,5 @@
+"""The double layer with one kind of ion adsorbed on the metal."""
+
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
@@ -7,16 +9,17 @@ from scipy import constants
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.adsorption.layer import INTERACTION
 from fitkit.models.citations import GONZALEZ_CALVET
 from fitkit.models.declaration import Arrays, Derived, Diagram, Example, Parameter, Situation, Values
-from fitkit.models.double_layer import adsorbed, diagrams, stability, starts
+from fitkit.models.double_layer import diagrams, implied_coverage, ionic_starts, stability
 from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
 from fitkit.models.double_layer.electrode import CAPACITIES, Electrode, forms_for
 from fitkit.models.double_layer.inner_layer import inner_options
 from fitkit.models.free_areas import FREE_AREA, ChosenFreeArea
 from fitkit.models.options import Option
-from fitkit.physics.double_layer.interface import Adsorption, Interface, State, close_packed_charge
+from fitkit.physics.double_layer.interface import Adsorption, Interface, InterfaceState, close_packed_charge
 from fitkit.physics.free_area import CLOSE_PACKING
 from fitkit.physics.isotherms import Layer
 from fitkit.schema.common import Axis, Setting
@@ -58,18 +61,23 @@ class IonicAdsorption(Electrode):
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
-        self._chosen, self.valence = ChosenFreeArea(self.settings["free_area"], 2), int(self.setting("valence"))
-        side = int(self.valence < 0)
-        self._count = self.electrolyte.salt.counts[side]
-        if self.valence != self.electrolyte.salt.charges[side]:
-            if not self.setting("ionic_strength"):
-                raise InputError(
-                    f"The salt {self.setting('salt')} has no ion of valence {self.valence}. Set the salt, or the "
-                    "ionic_strength if another salt is in excess."
-                )
+        self._chosen = ChosenFreeArea(self.settings["free_area"], 2)
+        self.valence = int(self.setting("valence"))
+        salt = self.electrolyte.salt
+        if self.valence in salt.charges:
+            self._count = salt.counts[salt.charges.index(self.valence)]
+        elif self.setting("ionic_strength"):
             self._count = 1
+        else:
+            raise InputError(
+                f"The salt {self.setting('salt')} has no ion of valence {self.valence}.",
+                "Set the salt, or the ionic_strength if another salt is in excess.",
+                code="conflict",
+                field="settings",
+            )
         if self.setting("activity") and len(inputs) > 1:
-            raise InputError("activity is one number, and the concentration is a variable here. Give one of them.")
+            cause = "activity is one number, and the concentration is a variable here."
+            raise InputError(cause, "Give one of them.", code="conflict", field="settings")
 
     def concentration(self, x: Arrays) -> Array:
         if activity := self.setting("activity"):
@@ -87,23 +95,25 @@ class IonicAdsorption(Electrode):
         return (
             e_pzc,
             replace(roughness, held=self.output.name in _AMOUNTS),
-            Parameter("ln_beta0", "ln of the adsorption constant at zero charge, in L/mol", "", -1, (-40, 40), False),
+            Parameter(
+                "ln_beta0", "ln of the adsorption constant at zero charge, in L/mol", "", -1, (-40, 40), positive=False
+            ),
             Parameter(
                 "alpha",
                 "how ln β rises with the charge",
                 "m²/C",
                 30 * sign,
                 (min(0, 600 * sign), max(0, 600 * sign)),
-                False,
+                positive=False,
             ),
             *(replace(each, held=not self.sees_inner_layer) for each in inner),
             replace(INTERACTION, customary=True),
         )
 
     def interface(self, x: Arrays, p: Arrays) -> Interface:
-        activity = self.setting("activity") or self._count * self.concentration(x) * self.electrolyte.gamma(
-            self.screening(x)
-        )
+        activity = self.setting("activity")
+        if not activity:
+            activity = self._count * self.concentration(x) * self.electrolyte.gamma(self.screening(x))
         layer = Layer(self._chosen.function, p["interaction"])
         ions = Adsorption(layer, self.valence, self._full_charge, p["ln_beta0"] + np.log(activity), p["alpha"])
         return replace(super().interface(x, p), adsorption=ions)
@@ -112,7 +122,7 @@ class IonicAdsorption(Electrode):
     def _full_charge(self) -> float:
         return close_packed_charge(self.valence, 1e-10 * self.setting("radius"))
 
-    def observable(self, state: State, p: Arrays) -> Array:
+    def observable(self, state: InterfaceState, p: Arrays) -> Array:
         if self.output.name == "coverage":
             return state.coverage
         if self.output.name == "adsorbed_charge":
@@ -120,7 +130,11 @@ class IonicAdsorption(Electrode):
         return super().observable(state, p)
 
     def _stability_interface(self, concentration: Array, p: Arrays) -> Interface:
-        """Where the data cannot see the inner layer, only a layer that jumps at constant charge is unstable."""
+        """Return the interface whose stability is judged.
+
+        If the data cannot see the inner layer, it is given a tiny capacity. The interface is then unstable only if the
+        coverage jumps at constant charge.
+        """
         interface = self._at_levels(concentration, p)
         if self.sees_inner_layer:
             return interface
@@ -135,10 +149,9 @@ class IonicAdsorption(Electrode):
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
         if self.output.name == "adsorbed_charge" and np.sum(data.y) * self.valence < 0:
-            raise InputError(
-                f"The adsorbed charges have the other sign than the valence, {self.valence}. Give --set valence=Z."
-            )
-        return starts.with_adsorption(self, data, fixed, -int(np.sign(self.valence)))
+            cause = f"The adsorbed charges have the other sign than the valence, {self.valence}."
+            raise InputError(cause, f"Give {setting('valence')}.", code="unsuitable-data")
+        return ionic_starts.with_adsorption(self, data, fixed, -int(np.sign(self.valence)))
 
     def derived(self) -> tuple[Derived, ...]:
         gap = 1e-10 * (self.setting("gap") or self.setting("radius"))
@@ -157,14 +170,12 @@ class IonicAdsorption(Electrode):
         yield from stability.review(self._stability_interface, p, concentration, fitted=bool(situation.fit))
         yield from self._chosen.review(situation, state.coverage * CLOSE_PACKING[2])
         if situation.fit and self.settings["radius"].origin == "default":
-            yield Notice("assumed-condition", "The ion was given chloride's radius, 1.81 Å. Give --set radius=R.")
-        if (
-            above := concentration > self.screening(x) * (1 + 1e-6)
-        ).any() and self.valence in self.electrolyte.salt.charges:
-            yield Notice(
-                "outside-validity",
-                f"{situation.points(above)} more concentrated than ionic_strength allows. Check both.",
-            )
+            cure = f"Give {setting('radius', 'ANGSTROMS')}."
+            yield Notice.of("assumed-condition", "The ion was given chloride's radius, 1.81 Å.", cure)
+        above = concentration > self.screening(x) * (1 + 1e-6)
+        if above.any() and self.valence in self.electrolyte.salt.charges:
+            cause = f"{situation.points(above)} more concentrated than ionic_strength allows."
+            yield Notice.of("outside-validity", cause, "Check both.", field="settings")
 
     def diagrams(self, situation: Situation) -> Iterator[Diagram]:
         yield from super().diagrams(situation)
@@ -175,5 +186,5 @@ class IonicAdsorption(Electrode):
         if self.output.name in _AMOUNTS:
             charges, coverage = state.charge, data.y * state.coverage / self.observable(state, p)
         else:
-            charges, coverage = adsorbed.implied_by(self, data, p, state)
+            charges, coverage = implied_coverage.from_data(self, data, p, state)
         yield from diagrams.unit_slope(lambda levels: self._at_levels(levels, p), p, charges, concentration, coverage)

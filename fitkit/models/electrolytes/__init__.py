@@ -1,1 +1,1 @@
-"""What the models of one salt in a solvent share."""
+"""The models of one salt's activity in a solvent, with what they share: conditions, scales and checks."""

@@ -1,4 +1,4 @@
-"""The part of a declaration that every electrolyte theory shares: scales, outputs, guesses and notes."""
+"""The base class of the electrolyte theories, which handles their scales, outputs, guesses and notes."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -10,6 +10,7 @@ from scipy import constants
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
+from fitkit.mentions import mention, setting
 from fitkit.models.declaration import Arrays, Declaration, Form, Parameter, Situation, Values
 from fitkit.models.electrolytes import molar_volumes
 from fitkit.models.electrolytes.salt_solution import SOLUTION_OPTIONS, SaltSolution
@@ -27,7 +28,7 @@ COMMON_OPTIONS = (
     Option("cell", "how the voltage goes with more salt; a fit sees it in the data", choices=("falling", "rising")),
 )
 _STANDARD_VOLTAGE = Parameter("e0", "standard cell voltage E°", "V", 0.25, span=(-10, 10), positive=False)
-# In L/mol, the middle of the published values, to show what neglecting the molar volume may cost.
+# This molar volume, in L/mol, is in the middle of the published ones. It shows what neglecting one may cost.
 _USUAL_VOLUME = 0.03
 
 
@@ -40,7 +41,7 @@ class Electrolyte(Declaration):
         for against in ("molality", "concentration")
     )
     scale: ClassVar[str | None] = None
-    """The scale that the theory is stated on; None if it is used as it stands on either."""
+    """The theory is stated on this scale. None means that it is used as it stands on either."""
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
@@ -57,31 +58,34 @@ class Electrolyte(Declaration):
         raise NotImplementedError
 
     def theory_parameters(self) -> tuple[Parameter, ...]:
-        """ln γ± and φ must be linear in those that are not positive."""
+        """Return the theory's parameters. ln γ± and φ must be linear in those that need not be positive."""
         raise NotImplementedError
 
     def candidates(self) -> list[Arrays]:
-        """Scans of the positive parameters, each of shape (values, 1). The best of each scan is a start."""
+        """Return scans of the positive parameters, each of shape (values, 1). The best of each scan is a start."""
         return [{}]
 
     def validity(self, situation: Situation) -> Iterator[Notice]:
         yield from ()
 
     def parameters(self) -> tuple[Parameter, ...]:
-        return (*self.theory_parameters(), *[_STANDARD_VOLTAGE] * (self.output.name == "emf"))
+        if self.output.name == "emf":
+            return (*self.theory_parameters(), _STANDARD_VOLTAGE)
+        return self.theory_parameters()
 
     def idle_options(self) -> set[str]:
-        volumes = (
-            set() if self.converts and self.setting("conversion") == "on" else {"molar_volume", "molar_volume_slope"}
-        )
-        return volumes | (set() if self.output.name == "emf" else {"cell"})
+        idle = set()
+        if not (self.converts and self.setting("conversion") == "on"):
+            idle |= {"molar_volume", "molar_volume_slope"}
+        if self.output.name != "emf":
+            idle.add("cell")
+        return idle
 
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         found = {}
         if self.converts:
-            stated = {
-                name: setting for name, setting in self.settings.items() if not setting.origin.startswith("published")
-            }
+            # A column of densities is preferred to a published molar volume.
+            stated = {name: each for name, each in self.settings.items() if not each.origin.startswith("published")}
             found = SaltSolution(stated).measured_volume(dataset, self.against)
         if self.output.name == "emf":
             amount, voltage = dataset.in_unit(self.against, self.inputs[0].unit), dataset.in_unit("emf", "V")
@@ -96,7 +100,7 @@ class Electrolyte(Declaration):
         return self.predicted(self.theory, x[self.against], p)
 
     def predicted(self, theory: Theory, amount: Array, p: Arrays, volumes: Volumes | None = None) -> Array:
-        """The output that any theory on this model's scale gives."""
+        """Return the output that a theory on this model's scale gives, converted to the data's scale."""
         volumes = volumes or self.volumes
         if volumes is None:
             activity = theory(amount, p)
@@ -113,28 +117,31 @@ class Electrolyte(Declaration):
 
     @property
     def _nernst_slope(self) -> float:
-        """The voltage for a unit of ln(m± γ±), in a cell that transfers one formula's charge."""
+        """The voltage changes by this much per unit of ln(m± γ±), in a cell that transfers one formula's charge."""
         thermal = constants.k * self.solution.temperature / constants.e
         sign = 1 if self.setting("cell") == "rising" else -1
         return float(sign * thermal * self.salt.ions / (self.salt.counts[0] * self.salt.z_cation))
 
     @property
     def _mean_count(self) -> float:
+        """The mean ionic molality m± is this factor times the salt's molality."""
         return float(np.prod(np.power(self.salt.counts, self.salt.counts)) ** (1 / self.salt.ions))
 
     def relative(self, change: Array, predicted: Array) -> Array:
-        """A change in the output as one in ln γ± or φ."""
+        """Express a change in the output as a change in ln γ± or φ."""
         if self.output.name == "gamma":
             return change / predicted
         return change / self._nernst_slope if self.output.name == "emf" else change
 
     def rough_theory(self, amount: Array, p: Arrays) -> Activity:
-        """A cheaper stand-in for guessing, if the theory needs one."""
+        """A slow theory overrides this with a cheaper one, which is used for guessing."""
         return self.theory(amount, p)
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
+        """Scan the positive parameters, and solve for the others, which are linear, at each step of a scan."""
         data = thinned(data)
-        amount, logarithmic = data.x[self.against], self.output.name == "gamma"
+        amount = data.x[self.against]
+        logarithmic = self.output.name == "gamma"
         weight = weights(data) * (data.y if logarithmic else 1)
         zeros = {parameter.name: np.zeros((1, 1)) for parameter in self.parameters() if not parameter.positive}
 
@@ -165,27 +172,34 @@ class Electrolyte(Declaration):
             yield self._neglected_volume(situation, self.volumes)
 
     def beyond(self, situation: Situation, most: float, limit: str) -> Iterator[Notice]:
-        """A warning if the ionic strength exceeds `most`."""
+        """Warn if the ionic strength exceeds `most`. The words in `limit` say whose limit that is."""
         strength, unit = self.salt.ionic_strength(situation.x[self.against]).max(), self.inputs[0].unit
         if strength > most * (1 + 1e-9):
-            yield Notice(
+            highest = most / self.salt.ionic_strength(1)
+            yield Notice.of(
                 "outside-validity",
-                f"The ionic strength reaches {strength:.3g} {unit}, and {limit} up to {most:g} {unit}. "
-                f"Keep to --range {self.against}=:{most / self.salt.ionic_strength(1):.4g}.",
+                f"The ionic strength reaches {strength:.3g} {unit}, and {limit} up to {most:g} {unit}.",
+                f"Keep to {mention('ranges', self.against, f':{highest:.4g}')}.",
             )
 
     def difference(self, situation: Situation, other: Callable[[Array, Arrays], Array]) -> tuple[Array, Array]:
-        """Another prediction minus this model's at each point, in the output's unit and as a change in ln γ± or φ."""
+        """Return another prediction minus this model's: in the output's unit, and as a change in ln γ± or φ.
+
+        The other may be slow, so it is computed at no more than 60 concentrations and interpolated.
+        """
         amount, p = situation.x[self.against], as_arrays(situation.values)
         levels = np.unique(amount)
         levels = levels[np.unique(np.linspace(0, levels.size - 1, 60).round().astype(int))]
         own = self.predicted(self.theory, levels, p)
         change = other(levels, p) - own
-        both = (np.interp(np.sqrt(amount), np.sqrt(levels), part) for part in (change, self.relative(change, own)))
-        return next(both), next(both)
+
+        def at_each_point(values: Array) -> Array:
+            return np.interp(np.sqrt(amount), np.sqrt(levels), values)
+
+        return at_each_point(change), at_each_point(self.relative(change, own))
 
     def moves(self, situation: Situation, change: Array) -> str:
-        """What a change in the model would do to the fitted parameters, as a phrase."""
+        """Return a clause that says how a change in the model would move the fitted parameters. It may be empty."""
         if not (fit := situation.fit) or not np.isfinite(change).all():
             return ""
         shifts = fit.shift(change)
@@ -200,12 +214,12 @@ class Electrolyte(Declaration):
     def _neglected_volume(self, situation: Situation, volumes: Volumes) -> Notice:
         usual = replace(volumes, limiting=_USUAL_VOLUME)
         change, relative = self.difference(situation, lambda amount, p: self.predicted(self.theory, amount, p, usual))
-        return Notice(
+        return Notice.of(
             "approximate-scale",
             "The salt's molar volume is unknown, so concentration was taken as molality times the solvent's density, "
             f"with no further conversion. A usual {1000 * _USUAL_VOLUME:g} cm³/mol would change the model by up to "
-            f"{100 * np.nanmax(np.abs(relative), initial=0):.2g}%{self.moves(situation, change)}. Add a density "
-            "column, or give --set molar_volume=CM3_PER_MOL.",
+            f"{100 * np.nanmax(np.abs(relative), initial=0):.2g}%{self.moves(situation, change)}.",
+            f"Add a density column, or give {setting('molar_volume', 'CM3_PER_MOL')}.",
         )
 
     def notes(self) -> Iterator[str]:
@@ -213,11 +227,10 @@ class Electrolyte(Declaration):
         if self.volumes and self.setting("conversion") == "off":
             yield f"The scales were not converted, beyond c = {self.volumes.solvent_density:.5f} m."
         elif self.volumes and self.setting("molar_volume") is not None:
-            yield (
-                "The molar (McMillan–Mayer) theory was converted to the molal (Lewis–Randall) scale."
-                if self.against == "molality"
-                else "The molal equations were converted to the molar scale, at constant pressure."
-            )
+            if self.against == "molality":
+                yield "The molar (McMillan–Mayer) theory was converted to the molal (Lewis–Randall) scale."
+            else:
+                yield "The molal equations were converted to the molar scale, at constant pressure."
         elif self.against == "concentration":
             yield "Beside concentration, the values are the theory's own molar ones, unconverted."
         if self.output.name == "emf":

@@ -1,4 +1,4 @@
-"""What the theories of charged hard spheres share: one or two diameters, and HNC as their judge."""
+"""The base class of the theories of charged hard spheres. Each has one or two diameters, and is checked by HNC."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.arrays import Array, as_arrays
+from fitkit.mentions import setting
 from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
 from fitkit.models.electrolytes.salt_solution import CONVERSION_OPTIONS
@@ -28,7 +29,7 @@ SPHERE_OPTIONS = (
     *COMMON_OPTIONS,
     *CONVERSION_OPTIONS,
 )
-# Two diameters trade off so closely that a tenth already means that only their sum is known.
+# Two diameters trade off so closely that a relative error of a tenth already means that only their sum is known.
 _CATION = replace(DIAMETER, name="d_cation", description="the cation's diameter", typical=4, loosest=0.1)
 _ANION = replace(_CATION, name="d_anion", description="the anion's diameter", typical=5)
 # Beyond this contact energy in kT, ions pair and HNC is itself in doubt.
@@ -46,20 +47,22 @@ class ChargedSpheres(Electrolyte):
         raise NotImplementedError
 
     @property
-    def _two(self) -> bool:
+    def _has_two_diameters(self) -> bool:
         return bool(self.setting("diameters") == "2")
 
     def diameters(self, p: Arrays) -> tuple[Array, Array]:
-        return (p["d_cation"], p["d_anion"]) if self._two else (p["diameter"], p["diameter"])
+        if self._has_two_diameters:
+            return p["d_cation"], p["d_anion"]
+        return p["diameter"], p["diameter"]
 
     def theory(self, amount: Array, p: Arrays) -> Activity:
         return self.spheres(amount, *self.diameters(p))
 
     def theory_parameters(self) -> tuple[Parameter, ...]:
-        return (_CATION, _ANION) if self._two else (DIAMETER,)
+        return (_CATION, _ANION) if self._has_two_diameters else (DIAMETER,)
 
     def interchangeable(self) -> dict[str, Parameter]:
-        if not (self._two and self.salt.symmetric):
+        if not (self._has_two_diameters and self.salt.symmetric):
             return {}
         return {
             "d_cation": replace(_CATION, name="d_smaller", description="the smaller diameter, of either ion"),
@@ -67,12 +70,12 @@ class ChargedSpheres(Electrolyte):
         }
 
     def contacts(self) -> Array:
-        """The cation–anion distances to scan for a guess."""
+        """Return the cation–anion distances to scan for a guess."""
         return np.geomspace(*DIAMETER.span, 60)
 
     def candidates(self) -> list[Arrays]:
         contact = self.contacts()[:, None]
-        if not self._two:
+        if not self._has_two_diameters:
             return [{"diameter": contact}]
         asymmetries = (0.1, 0.4) if self.salt.symmetric else (-0.4, -0.1, 0.1, 0.4)
         return [{"d_cation": contact * (1 - part), "d_anion": contact * (1 + part)} for part in asymmetries]
@@ -81,7 +84,7 @@ class ChargedSpheres(Electrolyte):
         contact = Derived(
             "mean_diameter", "cation–anion contact distance", "Å", lambda p: np.add(*self.diameters(p)) / 2
         )
-        return (contact,) if self._two else ()
+        return (contact,) if self._has_two_diameters else ()
 
     def solved_hnc(self, concentration: Array, p: Arrays) -> Activity:
         return hnc.activity(concentration, self.salt, self.bjerrum_length, *self.diameters(p))
@@ -95,14 +98,15 @@ class ChargedSpheres(Electrolyte):
         contact = np.mean(self.diameters(as_arrays(situation.values)))
         coupling = self.salt.z_cation * self.salt.z_anion * self.bjerrum_length / contact
         if coupling > _STRONGEST_COUPLING:
-            yield Notice(
+            yield Notice.of(
                 "strong-coupling",
                 f"A cation and an anion in contact attract with {coupling:.1f} kT, so many are paired. Even HNC is "
                 "only approximate then, and the diameter has an error of theory that fitkit cannot estimate.",
             )
         if self.interchangeable() and situation.cannot_tell(self.interchangeable()):
-            yield Notice(
+            yield Notice.of(
                 "not-assignable",
                 "For a z:z salt, swapping the diameters changes nothing, so the data give only the smaller and the "
-                "larger diameter: these cannot be assigned to the ions. To assign them, fix one with --set.",
+                "larger diameter: these cannot be assigned to the ions.",
+                f"To assign them, fix one, as with {setting('d_anion')}.",
             )

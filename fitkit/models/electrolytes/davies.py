@@ -1,3 +1,5 @@
+"""Davies's equation for the activity coefficient."""
+
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,9 +1,12 @@
+"""Debye and Hückel's law, in its limiting, extended and linear forms."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.mentions import setting
 from fitkit.models.declaration import Arrays, Example, Parameter, Situation
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
 from fitkit.models.electrolytes.charged_spheres import DIAMETER
@@ -53,7 +56,9 @@ class DebyeHuckel(Electrolyte):
         )
 
     def candidates(self) -> list[Arrays]:
-        return [{} if self.setting("form") == "limiting" else {"diameter": np.geomspace(*DIAMETER.span, 60)[:, None]}]
+        if self.setting("form") == "limiting":
+            return [{}]
+        return [{"diameter": np.geomspace(*DIAMETER.span, 60)[:, None]}]
 
     def validity(self, situation: Situation) -> Iterator[Notice]:
         if (form := self.setting("form")) != "limiting":
@@ -63,4 +68,4 @@ class DebyeHuckel(Electrolyte):
             return self.theory(amount, {"diameter": np.asarray(DIAMETER.typical)})
 
         name = f"the extended form with {DIAMETER.typical:g} Å"
-        return truncation_notices(self, situation, extended, name, "Use --set form=extended")
+        return truncation_notices(self, situation, extended, name, f"Use {setting('form', 'extended')}")

@@ -7,11 +7,12 @@ import numpy as np
 from fitkit.data.dataset import Dataset
 from fitkit.data.salts import NamedSalt, parse_salt
 from fitkit.errors import InputError
+from fitkit.mentions import mention, setting
 from fitkit.physics.electrolytes.scales import Volumes, volumes_from_densities
 
 CITATION = "May, Rowland, Hefter & Königsberger, J. Chem. Eng. Data 56, 5066 (2011)"
 
-# cm³/mol in water at 25 °C and infinite dilution, from the paper above by way of pyEQL's table.
+# These are in cm³/mol, in water at 25 °C and infinite dilution, from the paper above by way of pyEQL's table.
 # Each salt brings in one new ion, and ionic volumes add up to those of all the other salts.
 _PUBLISHED = {
     "HCl": 17.8, "HBr": 24.7, "HI": 36.2, "HNO3": 29.0, "HClO4": 44.1,
@@ -22,16 +23,15 @@ _PUBLISHED = {
     "Cu(NO3)2": 30.2, "Zn(NO3)2": 36.4, "Pb(NO3)2": 42.5,
     "YCl3": 12.6, "LaCl3": 14.3, "PrCl3": 10.9, "NdCl3": 10.1, "SmCl3": 11.1, "EuCl3": 9.7, "GdCl3": 13.5,
 }  # fmt: skip
-# How far the densities may stray from a smooth molar volume, relatively.
+# The densities may stray by this share from those of a smooth molar volume.
 _ROUGHEST = 0.005
 _LARGEST_VOLUME = 1.0
 
 
 def _ions(salt: NamedSalt) -> list[tuple[tuple[str | None, int], int]]:
-    """Each ion with its charge, and its count in the formula."""
-    return list(
-        zip(zip((salt.cation, salt.anion), salt.valences.charges, strict=True), salt.valences.counts, strict=True)
-    )
+    """Return ((formula, charge), count) for the cation and for the anion."""
+    charges, counts = salt.valences.charges, salt.valences.counts
+    return [((salt.cation, charges[0]), counts[0]), ((salt.anion, charges[1]), counts[1])]
 
 
 @functools.cache
@@ -44,33 +44,33 @@ def _ionic_volumes() -> dict[tuple[str | None, int], float]:
 
 
 def published_volume(salt: NamedSalt) -> float | None:
-    """In cm³/mol, if both ions are known."""
+    """Return the salt's molar volume in cm³/mol, or None unless both of its ions are known."""
     volumes, ions = _ionic_volumes(), _ions(salt)
-    return (
-        round(sum(count * volumes[ion] for ion, count in ions), 1) if all(ion in volumes for ion, _ in ions) else None
-    )
+    if not all(ion in volumes for ion, _ in ions):
+        return None
+    return round(sum(count * volumes[ion] for ion, count in ions), 1)
 
 
 def measured_volumes(
     dataset: Dataset, against: str, salt: NamedSalt, molar_mass: float | None, solvent: float
 ) -> Volumes:
-    """From the `density` column. The molar mass is in g/mol and the solvent's density in kg/L."""
+    """Fit the molar volume to the `density` column. The molar mass is in g/mol and the solvent's density in kg/L."""
     place = f"{dataset.table.name}, column '{dataset.column('density').header}'"
-    cure = "or give --set molar_volume=CM3_PER_MOL to do without the column."
+    otherwise = f"or give {setting('molar_volume', 'CM3_PER_MOL')} to do without the column."
     if molar_mass is None:
         if salt.cation is None:
-            raise InputError(f"{place}: densities need the salt's molar mass. Give --set molar_mass=G_PER_MOL, {cure}")
+            cure = f"Give {setting('molar_mass', 'G_PER_MOL')}, {otherwise}"
+            raise InputError(f"{place}: densities need the salt's molar mass.", cure, code="missing-value")
         import periodictable
 
         molar_mass = sum(count * periodictable.formula(name).mass for (name, _), count in _ions(salt))
-    amount, density = (
-        dataset.in_unit(against, "mol/kg" if against == "molality" else "mol/L"),
-        dataset.in_unit("density", "kg/L"),
-    )
+    amount = dataset.in_unit(against, "mol/kg" if against == "molality" else "mol/L")
+    density = dataset.in_unit("density", "kg/L")
     usable = np.isfinite(amount + density)
     amount, density, mass = amount[usable], density[usable], molar_mass / 1000
     if not (amount > 0).any() or (np.ptp(density) == 0 and np.ptp(amount) > 0):
-        raise InputError(f"{place} does not change with the {against}. Give the solution's densities, {cure}")
+        cure = f"Give the solution's densities, {otherwise}"
+        raise InputError(f"{place} does not change with the {against}.", cure, code="unsuitable-data", field="data")
     with np.errstate(all="ignore"):
         molality = amount if against == "molality" else amount / (density - amount * mass)
         if ((molality >= 0) & (density > 0)).all():
@@ -79,6 +79,8 @@ def measured_volumes(
             if abs(volumes.limiting) < _LARGEST_VOLUME and (np.abs(misses[molality > 0]) < _ROUGHEST).all():
                 return volumes
     raise InputError(
-        f"{place} does not fit a solution of this salt in a solvent of {solvent:.5g} kg/L. Check its unit, the "
-        f"temperature and --set solvent_density, {cure}"
+        f"{place} does not fit a solution of this salt in a solvent of {solvent:.5g} kg/L.",
+        f"Check its unit, the temperature and {mention('settings', 'solvent_density')}, {otherwise}",
+        code="unsuitable-data",
+        field="data",
     )

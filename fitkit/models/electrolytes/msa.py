@@ -1,3 +1,5 @@
+"""The mean spherical approximation for charged hard spheres."""
+
 import numpy as np
 
 from fitkit.arrays import Array

@@ -1,3 +1,5 @@
+"""Pitzer's ion-interaction equations."""
+
 from collections.abc import Iterator
 
 import numpy as np

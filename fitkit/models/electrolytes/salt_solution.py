@@ -7,6 +7,7 @@ from typing import Any
 from fitkit.data.dataset import Dataset
 from fitkit.data.salts import parse_salt
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.electrolytes import molar_volumes
 from fitkit.models.options import Option
 from fitkit.physics.electrolytes import solvent
@@ -43,11 +44,14 @@ class SaltSolution:
         self.salt = self.named.valences
         self.temperature: float = self._value("temperature")
         if "permittivity" in settings and "bjerrum_length" in settings:
-            raise InputError("permittivity and bjerrum_length each fix the other. Keep one.")
+            cause = "permittivity and bjerrum_length each fix the other."
+            raise InputError(cause, "Keep one.", code="conflict", field="settings")
         if (self._value("permittivity") or 1) < 1:
-            raise InputError("permittivity is below 1. Give the relative one, which is 78.4 for water.")
+            cure = "Give the relative one, which is 78.4 for water."
+            raise InputError("permittivity is below 1.", cure, code="bad-value", field="settings")
         if (self._value("solvent_density") or 0) > _DENSEST_SOLVENT:
-            raise InputError("solvent_density is too high for kg/L. Add its unit, as in solvent_density=786kg/m3.")
+            cure = f"Add its unit, as in {setting('solvent_density', '786kg/m3')}."
+            raise InputError("solvent_density is too high for kg/L.", cure, code="bad-value")
 
     def _value(self, name: str) -> Any:
         return self._settings[name].value if name in self._settings else None
@@ -57,10 +61,13 @@ class SaltSolution:
         return solvent.WATER_RANGE[0] <= self.temperature <= solvent.WATER_RANGE[1]
 
     def _water_temperature(self, instead: str) -> float:
+        """Return the temperature if water's properties are known there. `instead` is the option that replaces them."""
         if not self._water_is_liquid:
             raise InputError(
                 f"fitkit knows water from {solvent.WATER_RANGE[0]} to {solvent.WATER_RANGE[1]} K, not at "
-                f"{self.temperature:g} K. Add the unit if that is not kelvin, or give --set {instead}=VALUE."
+                f"{self.temperature:g} K.",
+                f"Add the unit if that is not kelvin, or give {setting(instead)}.",
+                code="bad-value",
             )
         return self.temperature
 
@@ -68,9 +75,9 @@ class SaltSolution:
     def bjerrum_length(self) -> float:
         if length := self._value("bjerrum_length"):
             return float(length)
-        permittivity = self._value("permittivity") or solvent.water_permittivity(
-            self._water_temperature("permittivity")
-        )
+        permittivity = self._value("permittivity")
+        if not permittivity:
+            permittivity = solvent.water_permittivity(self._water_temperature("permittivity"))
         return solvent.bjerrum_length(self.temperature, permittivity)
 
     @cached_property
@@ -86,14 +93,17 @@ class SaltSolution:
         return all(abs(ratio - 1) < _LIKE_WATER for ratio in ratios)
 
     def unit_kappa(self, scale: str) -> float:
-        """κ at an ionic strength of 1 mol/kg, if `scale` is molality, or else of 1 mol/L."""
+        """Return κ at an ionic strength of 1 mol/kg if `scale` is molality, and otherwise at 1 mol/L."""
         per_litre = self.solvent_density if scale == "molality" else 1.0
         return float(self.salt.kappa(per_litre / self.salt.ionic_strength(1), self.bjerrum_length))
 
     def published_volume(self) -> dict[str, Setting]:
-        if self._wants_volume and self.is_water and (volume := molar_volumes.published_volume(self.named)) is not None:
-            return {"molar_volume": Setting(volume, "cm³/mol", "published, for 25 °C")}
-        return {}
+        if not (self._wants_volume and self.is_water):
+            return {}
+        volume = molar_volumes.published_volume(self.named)
+        if volume is None:
+            return {}
+        return {"molar_volume": Setting(volume, "cm³/mol", "published, for 25 °C")}
 
     def measured_volume(self, dataset: Dataset, against: str) -> dict[str, Setting]:
         if not self._wants_volume or "density" not in dataset:
@@ -120,10 +130,12 @@ class SaltSolution:
 
     def assumptions(self, *, uses_density: bool) -> Iterator[Notice]:
         if self._settings["salt"].origin == "default":
-            yield Notice("assumed-condition", "No salt was named, so a 1:1 salt was assumed. Give --set salt=FORMULA.")
+            cause = "No salt was named, so a 1:1 salt was assumed."
+            yield Notice.of("assumed-condition", cause, f"Give {setting('salt', 'FORMULA')}.")
         if uses_density and "solvent_density" not in self._settings and not self.is_water:
-            yield Notice(
+            yield Notice.of(
                 "assumed-condition",
                 "The solvent's permittivity is not water's, but water's density was used to turn molality into "
-                "concentration. Give --set solvent_density=KG_PER_L.",
+                "concentration.",
+                f"Give {setting('solvent_density', 'KG_PER_L')}.",
             )

@@ -1,3 +1,5 @@
+"""Moreira and Netz's low-density series for the two-component plasma with hard cores (TCPHC)."""
+
 import numpy as np
 
 from fitkit.arrays import Array
@@ -13,7 +15,7 @@ class TruncatedSeries(ChargedSpheres):
 
         γ± = 1 + ν₁ c^½ + ν₂ c + ν₃ c ln c  [ + ν₄ c^(3/2) + ν₅ c^(3/2) ln c  at order 1.5 ]
 
-    This is their Eq. 73, for any valences and two diameters. The series is exact as c → 0 but
+    It serves any valences and two diameters. The series is exact as c → 0 but
     converges badly: the diameter that it gives moves with the order and the range, even below
     0.05 mol/L. Every result is checked against HNC. For the paper's own method, set conversion=off
     and, for unequal valences at order 1.5, many_body=off.
@@ -42,15 +44,19 @@ class TruncatedSeries(ChargedSpheres):
 
     def function(self, x: Arrays, p: Arrays) -> Array:
         volumes, amount = self.volumes, x[self.against]
-        if (self.output.name, self.setting("expansion")) != ("gamma", "gamma") or (volumes and not volumes.ideal):
+        predicts_the_series = self.output.name == "gamma" and self.setting("expansion") == "gamma"
+        if not predicts_the_series or (volumes and not volumes.ideal):
             return super().function(x, p)
-        # Unconverted, Eq. 73 needs no logarithm, so it is given as it stands even where it turns negative.
+        # With no conversion the series needs no logarithm, so it is given as it stands even where it turns negative.
         coefficients = series.gamma_coefficients(self._per_ion(*self.diameters(p)))
         concentration = volumes.concentration(amount) if volumes else amount
         return 1 + series.summed(coefficients, concentration, float(self.setting("order")))
 
     def idle_options(self) -> set[str]:
-        return super().idle_options() | ({"many_body"} if self.setting("order") == "1" else set())
+        idle = super().idle_options()
+        if self.setting("order") == "1":
+            idle.add("many_body")
+        return idle
 
     def _per_ion(self, d_cation: Array, d_anion: Array) -> Array:
         many_body = self.setting("many_body") == "on"

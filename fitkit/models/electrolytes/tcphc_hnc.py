@@ -1,8 +1,11 @@
+"""Charged hard spheres in the hypernetted-chain (HNC) approximation."""
+
 from collections.abc import Iterator
 
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.mentions import mention
 from fitkit.models.declaration import Arrays, Example, Situation
 from fitkit.models.electrolytes.charged_spheres import MOREIRA_NETZ, ChargedSpheres
 from fitkit.physics.electrolytes import hnc, hnc_table, msa
@@ -58,10 +61,12 @@ class HypernettedChain(ChargedSpheres):
 
         change, relative = self.difference(situation, tabulated)
         if not np.isfinite(change).all():
-            yield Notice("not-converged", "The HNC solver did not converge at the fitted diameters. Narrow --range.")
+            cause = "The HNC solver did not converge at the fitted diameters."
+            yield Notice.of("not-converged", cause, f"Use {mention('ranges')} to fit a narrower range.")
         elif (np.abs(change) > _TABLE_SHARE_OF_ERROR * situation.fit.errors).any():
-            yield Notice(
+            yield Notice.of(
                 "table-error",
                 f"The table that the fit used differs from the HNC solver by up to {np.abs(relative).max():.1g}, which "
-                f"is not small beside the data's errors{self.moves(situation, -change)}. Add that to the uncertainty.",
+                f"is not small beside the data's errors{self.moves(situation, -change)}.",
+                "Add that to the uncertainty.",
             )

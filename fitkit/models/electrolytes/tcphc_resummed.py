@@ -1,3 +1,5 @@
+"""Charged hard spheres by the resummed cluster series."""
+
 import numpy as np
 
 from fitkit.arrays import Array

@@ -1,1 +1,1 @@
-"""What the models of gases, liquids and hard bodies share."""
+"""The models of gases, liquids and hard bodies, with what they share: PVT data, walls and impurities."""

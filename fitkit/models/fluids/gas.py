@@ -1,4 +1,4 @@
-"""A model of a real gas in a real vessel: adsorption on the walls and an impurity, fixed or fitted."""
+"""The base class of the real gases. It corrects for adsorption on the vessel's walls and for an impurity."""
 
 from collections.abc import Mapping
 from typing import Any, Self
@@ -8,6 +8,7 @@ from scipy import constants
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.citations import DUDCHIK_KULESHOV
 from fitkit.models.declaration import Arrays, Declaration, Parameter, Situation, Values
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS, molar_mass
@@ -44,11 +45,13 @@ COLLISION_DIAMETER = Parameter("sigma", "distance σ at which the potential is z
 
 _WALL = {
     "constant": Parameter(
-        "wall_t", "amount on the walls over that in the gas", "", 0.001, (0, 1), False, confined=True
+        "wall_t", "amount on the walls over that in the gas", "", 0.001, (0, 1), positive=False, confined=True
     ),
-    "heat": Parameter("adsorption_heat", "heat of adsorption", "kJ/mol", 15, (0, 150), False, confined=True),
+    "heat": Parameter("adsorption_heat", "heat of adsorption", "kJ/mol", 15, (0, 150), positive=False, confined=True),
 }
-_IMPURITY = Parameter("impurity_fraction", "mole fraction of the impurity", "", 0.01, (0, 0.5), False, confined=True)
+_IMPURITY = Parameter(
+    "impurity_fraction", "mole fraction of the impurity", "", 0.01, (0, 0.5), positive=False, confined=True
+)
 
 
 class Gas(Declaration):
@@ -59,24 +62,31 @@ class Gas(Declaration):
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
-        self._wall, self.impure = _WALL.get(self.setting("wall")), self.setting("impurity") == "on"
+        self._wall = _WALL.get(self.setting("wall"))
+        self.impure = self.setting("impurity") == "on"
         self._used = {"wall", "impurity", "fluid"}
         if self.impure:
             self.require("An impurity", *self.impurity_needs)
         if self.setting("wall") == "heat":
             self.require_molar_masses("wall=heat")
-            self.require("wall=heat", "vessel_volume", *["impurity_heat"] * self.impure)
+            needed = ["vessel_volume"]
+            if self.impure:
+                needed.append("impurity_heat")
+            self.require("wall=heat", *needed)
         if self._wall or self.impure:
             self.citations = (*self.citations, DUDCHIK_KULESHOV)
 
     def require(self, purpose: str, *names: str) -> None:
+        """Mark these options as used, and refuse to go on without them."""
         self._used.update(names)
         if missing := [name for name in names if name not in self.settings]:
-            raise InputError(f"{purpose} needs more: add {' '.join(f'--set {name}=VALUE' for name in missing)}.")
+            cure = f"Add {' and '.join(setting(name) for name in missing)}."
+            raise InputError(f"{purpose} needs more settings.", cure, code="missing-value")
 
     def require_molar_masses(self, purpose: str) -> None:
         self.settings["molar_mass"] = molar_mass(self.settings, purpose)
-        self.require(f"With an impurity, {purpose.lower()}", "molar_mass", *["impurity_molar_mass"] * self.impure)
+        if self.impure:
+            self.require(f"With an impurity, {purpose.lower()}", "impurity_molar_mass")
 
     def idle_options(self) -> set[str]:
         conditional = {option.name for option in GAS_OPTIONS} | set(self.impurity_needs)
@@ -86,26 +96,31 @@ class Gas(Declaration):
         raise NotImplementedError
 
     def parameters(self) -> tuple[Parameter, ...]:
-        return (*self.gas_parameters(), *filter(None, [self._wall, _IMPURITY if self.impure else None]))
+        found = list(self.gas_parameters())
+        if self._wall:
+            found.append(self._wall)
+        if self.impure:
+            found.append(_IMPURITY)
+        return tuple(found)
 
     def notices(self, situation: Situation) -> list[Notice]:
         found = super().notices(situation)
         if fitted := situation.fitted & {parameter.name for parameter in (*_WALL.values(), _IMPURITY)}:
-            message = (
+            cause = (
                 f"A fitted {' or '.join(sorted(fitted))} also takes up the model's own error, so it is no evidence of "
-                "adsorption or of an impurity. Check it against the vessel, or an analysis of the gas."
+                "adsorption or of an impurity."
             )
-            found.append(Notice("theory-error", message))
+            found.append(Notice.of("theory-error", cause, "Check it against the vessel, or an analysis of the gas."))
         return found
 
     def uncorrected(self) -> Self | None:
         if not (self._wall or self.impure):
             return None
-        pure = {name: setting for name, setting in self.settings.items() if name not in ("wall", "impurity")}
+        pure = {name: each for name, each in self.settings.items() if name not in ("wall", "impurity")}
         return type(self)(pure, self.inputs, self.output)
 
     def slight_corrections(self, temperature: Array) -> Values:
-        """Starts that disturb the gas by a thousandth at most."""
+        """Return starts for the corrections, so small that they disturb the gas by a thousandth at most."""
         starts = {"wall_t": 0.001, "impurity_fraction": 0.001}
         if self.setting("wall") == "heat":
             coldest = temperature.min()
@@ -116,7 +131,7 @@ class Gas(Declaration):
         return {parameter.name: starts[parameter.name] for parameter in self.parameters() if parameter.name in starts}
 
     def in_vessel(self, temperature: Array, p: Arrays) -> tuple[Any, Any]:
-        """The impurity's mole fraction in the gas, and t."""
+        """Return the impurity's mole fraction in the gas, and t, the amount on the walls over that in the gas."""
         dosed = p.get("impurity_fraction", 0.0)
         if self.setting("wall") != "heat":
             return dosed, p.get("wall_t", 0.0)
@@ -131,6 +146,9 @@ class Gas(Declaration):
         return fraction, t
 
     def pair_ratios(self) -> list[tuple[float, float]]:
-        """Energy and volume, over the gas's own, of a mixed pair (by Lorentz and Berthelot) and of the impurity."""
+        """Return the energy and volume of a gas–impurity pair, and then of an impurity pair, over the gas's own.
+
+        The mixed pair follows Lorentz and Berthelot's rules.
+        """
         energy, size = self.setting("impurity_energy_ratio"), self.setting("impurity_size_ratio")
         return [(energy**0.5, ((1 + size) / 2) ** 3), (energy, size**3)]

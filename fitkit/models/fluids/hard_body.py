@@ -1,4 +1,4 @@
-"""What hard spheres and hard disks share: an equation of state in the packing fraction alone."""
+"""The base class of hard spheres and hard disks, whose equation of state depends on the packing fraction alone."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import ClassVar
@@ -14,7 +14,7 @@ from fitkit.models.guessing import thinned, valleys, weights
 from fitkit.models.options import Option
 from fitkit.physics import free_area
 from fitkit.physics.fluids import hard_bodies
-from fitkit.physics.fluids.equation import Isotherm
+from fitkit.physics.fluids.equation import FluidIsotherm
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 from fitkit.simulation.library import check_order, own_simulation
@@ -24,55 +24,60 @@ REDUCED_FORMS = (
     *(Form(("packing_fraction",), output) for output in OUTPUTS),
     Form(("virial_order",), "virial_coefficient"),
 )
-FREE_AREA = Option(
+FREE_AREA_EQUATION = Option(
     "free_area", "in place of eos: a free-area function's name, or a simulation's folder", read_file=own_simulation
 )
 _HIGHEST_ORDER = 30
-# Where an approximation counts as off, against the most accurate equation.
+# An equation whose Z is further than this share from the most accurate one's gets a warning.
 _TOLERATED = 0.05
 
 
 class HardBody(Declaration):
     dimension: ClassVar[int]
-    accurate: ClassVar[Isotherm]
+    accurate: ClassVar[FluidIsotherm]
     failure = Notice("outside-validity", "is beyond its densest state")
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
-        name = self.setting("free_area")
-        if name and "eos" in settings:
-            raise InputError("eos and free_area each choose the equation. Give one of them.")
-        self.chosen = ChosenFreeArea(self.settings["free_area"], self.dimension) if name else None
-        if self.chosen:
+        self.chosen: ChosenFreeArea | None = None
+        if self.setting("free_area"):
+            if "eos" in settings:
+                cause = "eos and free_area each choose the equation."
+                raise InputError(cause, "Give one of them.", code="conflict", field="settings")
+            self.chosen = ChosenFreeArea(self.settings["free_area"], self.dimension)
             del self.settings["eos"]
 
     def notes(self) -> Iterable[str]:
-        return [*super().notes(), *(self.chosen.notes() if self.chosen else ())]
+        found = list(super().notes())
+        if self.chosen:
+            found += self.chosen.notes()
+        return found
 
-    def named_equation(self, name: str, p: Arrays) -> Isotherm:
+    def named_equation(self, name: str, p: Arrays) -> FluidIsotherm:
         raise NotImplementedError
 
     def packing_per_density(self, p: Arrays) -> Array:
         raise NotImplementedError
 
     def densities(self, x: Arrays, y: Array, p: Arrays) -> Array:
-        """The number densities of the points, in the unit of `packing_per_density`."""
+        """Return the number densities of the points, in the unit of `packing_per_density`."""
         return x[self.inputs[0].name]
 
     @property
     def reduced(self) -> bool:
+        """The variable is a pure number, so the model needs no diameter."""
         return self.inputs[0].name in ("packing_fraction", "virial_order")
 
     def parameters(self) -> tuple[Parameter, ...]:
-        found = [] if self.reduced else [Parameter("sigma", "diameter", "Å", 3.4, log_prior=True)]
+        found = []
+        if not self.reduced:
+            found.append(Parameter("sigma", "diameter", "Å", 3.4, log_prior=True))
         if self.setting("eos") == "power-law":
             usual = free_area.EXPONENTS[self.dimension]
             found.append(Parameter("exponent", "of the free volume's power law", "", usual, (0.5, 30), customary=True))
-        if self.setting("eos") == "mu-c":
-            found.append(Parameter("weight", "of the chemical-potential route", "", 0.4, (-5, 5), positive=False))
         return tuple(found)
 
-    def equation(self, p: Arrays) -> Isotherm:
+    def equation(self, p: Arrays) -> FluidIsotherm:
         if self.chosen:
             return hard_bodies.from_free_area(self.chosen.function)
         if self.setting("eos") == "power-law":
@@ -85,7 +90,8 @@ class HardBody(Declaration):
             equation = self.equation(p) if self.reduced else self.equation(p).scaled(self.packing_per_density(p))
             return np.asarray(getattr(equation, self.output.name)(given))
         if given.min() < 2 or given.max() > _HIGHEST_ORDER:
-            raise InputError(f"virial_order must be from 2 to {_HIGHEST_ORDER}. Correct it.")
+            cause = f"virial_order must be from 2 to {_HIGHEST_ORDER}."
+            raise InputError(cause, "Correct it.", code="bad-value", field="at")
         if self.chosen:
             check_order(self.chosen.function, given.max())
         coefficients = self.equation(p).virial_coefficients(int(given.max()))
@@ -93,17 +99,22 @@ class HardBody(Declaration):
         return np.where(given == given.round(), whole, np.nan)
 
     def _filling_diameter(self, data: Observations) -> float:
-        """The σ at which the densest point would fill all space."""
+        """Return the σ at which the densest point would fill all space."""
         densest = np.nanmax(self.densities(data.x, data.y, {})) * self.packing_per_density({"sigma": np.asarray(1.0)})
         if not 0 < densest < np.inf:
-            raise InputError("A diameter needs some positive density. Check the columns.")
+            cause = "A diameter needs some positive density."
+            raise InputError(cause, "Check the columns.", code="unsuitable-data", field="data")
         return float(densest ** (-1 / self.dimension))
 
     def spans(self, data: Observations) -> dict[str, tuple[float, float]]:
-        return {} if self.reduced else {"sigma": (self._filling_diameter(data) / 1000, self._filling_diameter(data))}
+        if self.reduced:
+            return {}
+        largest = self._filling_diameter(data)
+        return {"sigma": (largest / 1000, largest)}
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
-        data, usual = thinned(data), {parameter.name: parameter.typical for parameter in self.parameters()}
+        data = thinned(data)
+        usual = {parameter.name: parameter.typical for parameter in self.parameters()}
         if "exponent" in usual:
             usual["exponent"] = 2.0**self.dimension  # This power law reaches any packing.
         if self.reduced:
@@ -126,10 +137,17 @@ class HardBody(Declaration):
         freezing = free_area.FREEZING[self.dimension]
         if self.chosen:
             yield from self.chosen.review(situation, packing)
-        if (frozen := packing > freezing).any() and not self.is_mixture():
+        # The freezing point and the accurate equation are those of bodies of one size.
+        if self.is_mixture():
+            return
+        if (frozen := packing > freezing).any():
             reason = f"above a packing fraction of {freezing}, where the fluid is no longer the stable phase"
-            yield Notice("outside-validity", f"{situation.points(frozen)} {reason}. Leave out what does not belong.")
+            yield Notice.of(
+                "outside-validity", f"{situation.points(frozen)} {reason}.", "Leave out what does not belong."
+            )
         errors = np.abs(self.equation(p).z(packing) / self.accurate.z(packing) - 1)
-        if (off := errors > _TOLERATED).any() and not self.is_mixture():
+        if (off := errors > _TOLERATED).any():
             reason = f"where this equation's Z is off by up to {100 * errors[off].max():.0f}% for true hard bodies"
-            yield Notice("theory-error", f"{situation.points(off)} {reason}. Use one of Kolafa's.")
+            yield Notice.of(
+                "theory-error", f"{situation.points(off)} {reason}.", "Use one of Kolafa's.", field="settings"
+            )

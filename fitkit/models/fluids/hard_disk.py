@@ -1,13 +1,15 @@
+"""The equations of state of hard disks."""
+
 import numpy as np
 from scipy import constants
 
 from fitkit.arrays import Array
 from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET
 from fitkit.models.declaration import Arrays, Example, Form
-from fitkit.models.fluids.hard_body import FREE_AREA, OUTPUTS, REDUCED_FORMS, HardBody
+from fitkit.models.fluids.hard_body import FREE_AREA_EQUATION, OUTPUTS, REDUCED_FORMS, HardBody
 from fitkit.models.options import Option
 from fitkit.physics.fluids import hard_bodies
-from fitkit.physics.fluids.equation import Isotherm
+from fitkit.physics.fluids.equation import FluidIsotherm
 
 _PER_SQUARE_ANGSTROM = constants.Avogadro * 1e-26
 
@@ -38,12 +40,13 @@ class HardDisk(HardBody):
             choices=(*hard_bodies.DISKS, "power-law"),
             implied=(("exponent", "power-law"),),
         ),
-        FREE_AREA,
+        FREE_AREA_EQUATION,
     )
     example = Example({"surface_density": np.linspace(0.5, 9, 12)}, noise=0.003)
-    dimension, accurate = 2, hard_bodies.DISKS["kolafa-rottner"]
+    dimension = 2
+    accurate = hard_bodies.DISKS["kolafa-rottner"]
 
-    def named_equation(self, name: str, p: Arrays) -> Isotherm:
+    def named_equation(self, name: str, p: Arrays) -> FluidIsotherm:
         return hard_bodies.DISKS[name]
 
     def packing_per_density(self, p: Arrays) -> Array:

@@ -1,28 +1,34 @@
+"""The equations of state of hard spheres, pure or mixed."""
+
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET, KOLAFA_LABIK_MALIJEVSKY, SANTOS
-from fitkit.models.declaration import Arrays, Example, Form
-from fitkit.models.fluids.hard_body import FREE_AREA, REDUCED_FORMS, HardBody
+from fitkit.models.declaration import Arrays, Example, Form, Parameter
+from fitkit.models.fluids.hard_body import FREE_AREA_EQUATION, REDUCED_FORMS, HardBody
 from fitkit.models.fluids.pvt import STATE_FORMS, TEMPERATURE, Fluid
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS
 from fitkit.models.options import Option
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.fluids import hard_bodies
-from fitkit.physics.fluids.equation import Isotherm
+from fitkit.physics.fluids.equation import FluidIsotherm
 from fitkit.schema.common import Axis, Setting
 
 _FOR_MIXTURES = (*hard_bodies.ROUTES, "mu-c")
+_WEIGHT = Parameter("weight", "of the chemical-potential route", "", 0.4, (-5, 5), positive=False)
 
 
-def _numbers(text: str) -> list[float]:
-    numbers = [units.parse_amount(part, "", "sizes and fractions") for part in text.split(",")]
+def _positive_numbers(option: str, text: str) -> list[float]:
+    place = setting(option, text)
+    numbers = [units.parse_amount(part, "", place) for part in text.split(",")]
     if min(numbers) <= 0:
-        raise InputError(f"'{text}': sizes and fractions must be positive. Correct them.")
+        raise InputError(f"{place}: {option} must be positive.", "Correct them.", code="bad-value")
     return numbers
 
 
@@ -56,42 +62,58 @@ class HardSphere(HardBody, Fluid):
             choices=(*_FOR_MIXTURES, "power-law", *hard_bodies.SPHERES),
             implied=(("weight", "mu-c"), ("exponent", "power-law")),
         ),
-        FREE_AREA,
-        Option("sizes", "a mixture's diameters over σ, as 1,0.5", check=_numbers),
-        Option("fractions", "their mole fractions, as 0.3,0.7", check=_numbers),
+        FREE_AREA_EQUATION,
+        Option("sizes", "a mixture's diameters over σ, as 1,0.5", check=partial(_positive_numbers, "sizes")),
+        Option("fractions", "their mole fractions, as 0.3,0.7", check=partial(_positive_numbers, "fractions")),
         Option("polydispersity", "the relative standard deviation of a Schulz distribution of sizes", unit=""),
         TEMPERATURE,
         *SUBSTANCE_OPTIONS,
     )
     example = Example({"density": np.linspace(1, 20, 12)}, noise=0.003)
-    dimension, accurate, athermal = 3, hard_bodies.SPHERES["kolafa"], True
+    dimension = 3
+    accurate = hard_bodies.SPHERES["kolafa"]
+    athermal = True
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
-        sizes, fractions, spread = map(self.setting, ("sizes", "fractions", "polydispersity"))
-        self._moments = hard_bodies.schulz_moments(spread or 0)
-        if sizes or fractions:
-            if spread or not (sizes and fractions) or len(_numbers(sizes)) != len(_numbers(fractions)):
-                raise InputError("A mixture takes as many fractions as sizes, or else a polydispersity. Correct them.")
-            self._moments = hard_bodies.moments_of(_numbers(sizes), _numbers(fractions))
+        self._moments = self._size_moments()
         if self.is_mixture() and self.setting("eos") not in _FOR_MIXTURES:
-            chosen = f"free_area={self.chosen.name}" if self.chosen else f"eos={self.setting('eos')}"
-            raise InputError(f"{chosen} is for one size. Choose eos from: {', '.join(_FOR_MIXTURES)}.")
+            chosen = setting("free_area", self.chosen.name) if self.chosen else setting("eos", self.setting("eos"))
+            cure = f"Choose eos from: {', '.join(_FOR_MIXTURES)}."
+            raise InputError(f"{chosen} is for one size.", cure, code="conflict")
+
+    def _size_moments(self) -> hard_bodies.Moments:
+        spread = self.setting("polydispersity")
+        sizes, fractions = self._listed("sizes"), self._listed("fractions")
+        if not sizes and not fractions:
+            return hard_bodies.schulz_moments(spread or 0)
+        if spread or len(sizes) != len(fractions):
+            cause = "A mixture takes as many fractions as sizes, or else a polydispersity."
+            raise InputError(cause, "Correct them.", code="conflict", field="settings")
+        return hard_bodies.moments_of(sizes, fractions)
+
+    def _listed(self, option: str) -> list[float]:
+        text = self.setting(option)
+        return _positive_numbers(option, text) if text else []
+
+    def parameters(self) -> tuple[Parameter, ...]:
+        if self.setting("eos") == "mu-c":
+            return (*super().parameters(), _WEIGHT)
+        return super().parameters()
 
     def is_mixture(self) -> bool:
         return bool(self.setting("sizes") or self.setting("polydispersity"))
 
-    def named_equation(self, name: str, p: Arrays) -> Isotherm:
+    def named_equation(self, name: str, p: Arrays) -> FluidIsotherm:
         if name in hard_bodies.SPHERES:
             return hard_bodies.SPHERES[name]
-        return hard_bodies.percus_yevick(
-            (0, p["weight"]) if name == "mu-c" else hard_bodies.ROUTES[name], self._moments
-        )
+        shares = (0, p["weight"]) if name == "mu-c" else hard_bodies.ROUTES[name]
+        return hard_bodies.percus_yevick(shares, self._moments)
 
     def packing_per_density(self, p: Arrays) -> Array:
         return np.asarray(np.pi / 6 * PER_CUBIC_ANGSTROM * self._moments.third * p["sigma"] ** 3)
 
-    def isotherm(self, temperature: Array, p: Arrays) -> Isotherm:
+    def isotherm(self, temperature: Array, p: Arrays) -> FluidIsotherm:
         return self.equation(p).scaled(self.packing_per_density(p))
 
     def function(self, x: Arrays, p: Arrays) -> Array:

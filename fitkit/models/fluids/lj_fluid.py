@@ -1,16 +1,61 @@
+"""The Lennard-Jones fluid: the base class of its equations of state, and Kolafa and Nezbeda's equation."""
+
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from fitkit.arrays import Array
 from fitkit.models.citations import KOLAFA_NEZBEDA
-from fitkit.models.declaration import Arrays
-from fitkit.models.fluids.lennard_jones_fluid import LennardJonesFluid
+from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
+from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
+from fitkit.models.fluids.pair_potential import quantum_notices
+from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT, SUPERCRITICAL_EXAMPLE, Fluid
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.fluids import kolafa_nezbeda
-from fitkit.physics.fluids.equation import CriticalPoint, Isotherm
+from fitkit.physics.fluids.equation import CriticalPoint, FluidIsotherm
 from fitkit.physics.free_area import FREEZING
+from fitkit.schema.notice import Notice
 
-_COLDEST, _HOTTEST, _FREEZING = 0.68, 10, FREEZING[3]
+# Kolafa and Nezbeda's equation holds between these values of kT/ε.
+_COLDEST, _HOTTEST = 0.68, 10
+
+
+class LennardJonesFluid(Fluid):
+    """An equation of state in ε and σ. A subclass gives `isotherm` and `unit_critical_point`."""
+
+    example = SUPERCRITICAL_EXAMPLE
+
+    def unit_critical_point(self) -> CriticalPoint:
+        """Return the critical point for ε/k = 1 K and σ = 1 Å."""
+        raise NotImplementedError
+
+    def gas_parameters(self) -> tuple[Parameter, ...]:
+        return WELL_DEPTH, COLLISION_DIAMETER
+
+    def scan(self, temperature: Array, density: Array) -> Arrays:
+        depths = np.geomspace(temperature.min() / 60, 2 * temperature.min(), 40)
+        return {"epsilon_k": depths[:, None], "sigma": np.geomspace(1.5, 15, 120)}
+
+    def derived(self) -> tuple[Derived, ...]:
+        unit = self.unit_critical_point()
+        return (
+            Derived("t_critical", "the model's critical temperature", "K", lambda p: unit.temperature * p["epsilon_k"]),
+            Derived(
+                "p_critical", "its critical pressure", "MPa", lambda p: unit.pressure * p["epsilon_k"] / p["sigma"] ** 3
+            ),
+            Derived("critical_density", "its critical density", "mol/L", lambda p: unit.density / p["sigma"] ** 3),
+        )
+
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        yield from super().review(situation)
+        yield from quantum_notices(self.temperature(situation.x))
+
+    def notes(self) -> tuple[str, ...]:
+        return (
+            "ε and σ are effective values for these states, the more so for polar or long molecules.",
+            MODEL_CRITICAL_POINT,
+        )
 
 
 class KolafaNezbeda(LennardJonesFluid):
@@ -27,7 +72,7 @@ class KolafaNezbeda(LennardJonesFluid):
     family = "lennard-jones"
     citations = (KOLAFA_NEZBEDA,)
 
-    def isotherm(self, temperature: Array, p: Arrays) -> Isotherm:
+    def isotherm(self, temperature: Array, p: Arrays) -> FluidIsotherm:
         return kolafa_nezbeda.isotherm(temperature, p["epsilon_k"], p["sigma"])
 
     def unit_critical_point(self) -> CriticalPoint:
@@ -36,4 +81,4 @@ class KolafaNezbeda(LennardJonesFluid):
     def beyond(self, temperature: Array, density: Array, p: Arrays) -> Iterator[tuple[Any, str]]:
         tau, reduced = temperature / p["epsilon_k"], density * PER_CUBIC_ANGSTROM * p["sigma"] ** 3
         yield (tau < _COLDEST) | (tau > _HOTTEST), f"outside the equation's range, kT/ε from {_COLDEST} to {_HOTTEST}"
-        yield kolafa_nezbeda.packing_fraction(tau, reduced) > _FREEZING, "so dense that the model fluid would freeze"
+        yield kolafa_nezbeda.packing_fraction(tau, reduced) > FREEZING[3], "so dense that the model fluid would freeze"

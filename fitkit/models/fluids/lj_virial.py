@@ -1,3 +1,5 @@
+"""The second virial coefficient of a Lennard-Jones gas."""
+
 import numpy as np
 
 from fitkit.arrays import Array
@@ -14,7 +16,8 @@ class LennardJonesVirial(PairPotential):
 
         u(r) = 4ε [(σ/r)¹² − (σ/r)⁶],    B(T) = −2π N_A ∫ (e^(−u/kT) − 1) r² dr
 
-    The integral is exact; González Calvet's Eq. 93 is within 1.5 % of it at kT/ε = 1, and worse below.
+    The integral is exact. b2=approximate takes González Calvet's soft-sphere form, 4/g(τ) + B₂ᵃ(τ) in
+    units of πσ³/6, which is within 1.5 % of it at kT/ε = 1, and worse below.
     The molecules are taken as spherical, non-polar and classical, so the model does not hold for the
     gases that remain below 50 K. No real gas follows this potential to the precision of good data:
     ε and σ are effective values for the temperatures fitted.
@@ -23,7 +26,7 @@ class LennardJonesVirial(PairPotential):
     name = "lj-virial"
     family = "pair-potential"
     citations = (HIRSCHFELDER, GONZALEZ_CALVET)
-    options = (Option("b2", "the integral, or Eq. 93", choices=("exact", "approximate")), *GAS_OPTIONS)
+    options = (Option("b2", "the integral, or the soft-sphere form", choices=("exact", "approximate")), *GAS_OPTIONS)
     example = Example({"temperature": np.geomspace(90, 800, 20)}, noise=0.3)
 
     def gas_parameters(self) -> tuple[Parameter, ...]:

@@ -1,3 +1,5 @@
+"""The second virial coefficient of a Mie gas."""
+
 from collections.abc import Mapping
 
 import numpy as np
@@ -37,7 +39,8 @@ class MieVirial(PairPotential):
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
         if not 3 < self.setting("attraction") < _STEEPEST / 4:
-            raise InputError(f"attraction must be above 3, or B is infinite, and below {_STEEPEST / 4:g}. Correct it.")
+            cause = f"attraction must be above 3, or B is infinite, and below {_STEEPEST / 4:g}."
+            raise InputError(cause, "Correct it.", code="bad-value", field="settings")
 
     def gas_parameters(self) -> tuple[Parameter, ...]:
         attraction = self.setting("attraction")

@@ -1,4 +1,4 @@
-"""What the models of B(T) from a pair potential share."""
+"""The base class of the models that give B(T) from a pair potential."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.observations import Observations
+from fitkit.mentions import mention
 from fitkit.models.declaration import Arrays, Derived, Form, Situation, Values
 from fitkit.models.fluids.gas import WELL_DEPTH, Gas
 from fitkit.models.guessing import scan_amplitudes, thinned
@@ -18,10 +19,12 @@ _QUANTUM_BELOW = 50.0
 
 def quantum_notices(temperature: Array) -> Iterator[Notice]:
     if (coldest := temperature.min()) < _QUANTUM_BELOW:
-        yield Notice(
+        warmer = mention("ranges", "temperature", f"{_QUANTUM_BELOW:g}:")
+        yield Notice.of(
             "outside-validity",
             f"The temperatures reach down to {coldest:g} K, where real gases need quantum corrections that this "
-            f"model lacks. Check that they are not in °C, or keep to --range temperature={_QUANTUM_BELOW:g}:.",
+            "model lacks.",
+            f"Check that they are not in °C, or keep to {warmer}.",
         )
 
 
@@ -31,11 +34,11 @@ class PairPotential(Gas):
     forms = (Form(("temperature",), "second_virial"),)
 
     def reduced_virial(self, tau: Array, p: Arrays) -> Array:
-        """B in units of 2πσ³/3, at τ = kT/ε."""
+        """Return B in units of 2πσ³/3, at τ = kT/ε."""
         raise NotImplementedError
 
     def shapes(self) -> list[Values]:
-        """Values of the other parameters to guess from."""
+        """Return values to guess from, for the parameters other than ε and σ."""
         return [{}]
 
     def function(self, x: Arrays, p: Arrays) -> Array:
@@ -62,7 +65,8 @@ class PairPotential(Gas):
 
     def derived(self) -> tuple[Derived, ...]:
         def boyle(p: Arrays) -> Array:
-            # The secant method in 1/τ, in which B is nearly straight; the result is smooth enough to differentiate.
+            # The secant method works in 1/τ, in which B is nearly straight. Its result is smooth enough to
+            # differentiate.
             low, high = np.asarray(0.1), np.asarray(0.5)
             at_low, at_high = self.reduced_virial(1 / low, p), self.reduced_virial(1 / high, p)
             for _ in range(12):

@@ -1,4 +1,4 @@
-"""What the equations of state share: every way of stating pressure, density and temperature."""
+"""The base class of the equations of state. It takes every way of stating pressure, density and temperature."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
@@ -11,14 +11,15 @@ from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.data.quantities import QUANTITIES
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.declaration import Arrays, Example, Form, Situation, Values, View
 from fitkit.models.fluids.gas import GAS_OPTIONS, Gas
-from fitkit.models.fluids.search import search
+from fitkit.models.fluids.starts import starts_from_scan
 from fitkit.models.guessing import thinned
 from fitkit.models.options import Option
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.fluids import walls
-from fitkit.physics.fluids.equation import Isotherm
+from fitkit.physics.fluids.equation import FluidIsotherm
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.fit import KEYES_CAPTION
 from fitkit.schema.notice import Notice
@@ -54,6 +55,7 @@ class Fluid(Gas):
     precision = 1e-11
     failure = Notice("outside-validity", "is beyond its densest state")
     athermal: ClassVar[bool] = False
+    """Whether Z at a given density is the same at every temperature."""
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
@@ -62,18 +64,19 @@ class Fluid(Gas):
             self.require_molar_masses("A density or volume by mass")
         thermal = "pressure" in self._units or self.setting("wall") == "heat" or not self.athermal
         if thermal and "temperature" not in (*self._units, *self.settings):
-            raise InputError(f"{self.name} needs the temperature. Add such a column, or give --set temperature=KELVIN.")
+            cure = f"Add such a column, or give {setting('temperature', 'KELVIN')}."
+            raise InputError(f"{self.name} needs the temperature.", cure, code="missing-value")
         self.relative_noise = output.name in ("density", "molar_volume", "pressure")
 
-    def isotherm(self, temperature: Array, p: Arrays) -> Isotherm:
+    def isotherm(self, temperature: Array, p: Arrays) -> FluidIsotherm:
         raise NotImplementedError
 
     def scan(self, temperature: Array, density: Array) -> Arrays:
-        """Parameters to guess from, on a grid whose first axis is an energy and whose second is a size."""
+        """Return parameters to guess from, on a grid whose first axis is an energy and whose second is a size."""
         raise NotImplementedError
 
     def beyond(self, temperature: Array, density: Array, p: Arrays) -> Iterator[tuple[Any, str]]:
-        """Which points are outside the equation's range, and why."""
+        """Yield a mask of the points that are outside the equation's range, with the reason, for each of its limits."""
         yield from ()
 
     @classmethod
@@ -93,7 +96,7 @@ class Fluid(Gas):
         return {}
 
     def _molar(self, name: str, values: Array, p: Arrays, *, back: bool = False) -> Array:
-        """A density or volume as mol/L, or back again."""
+        """Convert a density or a volume to mol/L or, with `back`, from mol/L."""
         scale: Any = 1.0
         if self._by_mass(name):
             fraction = p.get("impurity_fraction", 0.0)
@@ -105,17 +108,19 @@ class Fluid(Gas):
     def temperature(self, x: Arrays) -> Array:
         return x["temperature"] if "temperature" in x else np.asarray(self.setting("temperature") or 1.0)
 
-    def mixture(self, temperature: Array, p: Arrays, fraction: Any) -> Isotherm:
-        """The impure gas as one fluid with van der Waals's mixing rules."""
+    def mixture(self, temperature: Array, p: Arrays, fraction: Any) -> FluidIsotherm:
+        """Return the impure gas as one fluid, by van der Waals's mixing rules."""
         (cross_energy, cross_volume), (energy, volume) = self.pair_ratios()
         size = walls.mixture_virial(fraction, 1, cross_volume, volume)
         depth = walls.mixture_virial(fraction, 1, cross_energy * cross_volume, energy * volume) / size
         return self.isotherm(temperature / depth, p).scaled(size)
 
-    def _contents(self, temperature: Array, p: Arrays) -> tuple[Isotherm, Any]:
-        """The gas in the vessel, and the amount dosed over the amount in that gas."""
+    def _contents(self, temperature: Array, p: Arrays) -> tuple[FluidIsotherm, Any]:
+        """Return the gas in the vessel, and the amount dosed over the amount in that gas."""
         fraction, t = self.in_vessel(temperature, p)
-        return self.mixture(temperature, p, fraction) if self.impure else self.isotherm(temperature, p), 1 + t
+        if self.impure:
+            return self.mixture(temperature, p, fraction), 1 + t
+        return self.isotherm(temperature, p), 1 + t
 
     def function(self, x: Arrays, p: Arrays) -> Array:
         temperature, given, output = self.temperature(x), self.inputs[0].name, self.output.name
@@ -124,19 +129,23 @@ class Fluid(Gas):
             virial = fluid.virial_coefficients(order)[-1] * np.ones_like(temperature)
             return np.asarray(virial * (1000 / dosed) ** (order - 1))
         thermal = GAS_CONSTANT * temperature
-        density = fluid.density(x[given] / thermal) if given == "pressure" else self._molar(given, x[given], p) / dosed
+        if given == "pressure":
+            density = fluid.density(x[given] / thermal)
+        else:
+            # A stated density counts all that was dosed, some of which is on the walls.
+            density = self._molar(given, x[given], p) / dosed
         if output in _BY_MASS:
             return self._molar(output, density * dosed, p, back=True)
         if output == "pressure":
             return density * thermal * fluid.z(density)
         if output == "z":
             return np.asarray(fluid.z(density) / dosed)
-        return (
-            fluid.chemical_potential(density) if output == "chemical_potential" else fluid.residual_helmholtz(density)
-        )
+        if output == "chemical_potential":
+            return fluid.chemical_potential(density)
+        return fluid.residual_helmholtz(density)
 
     def states(self, x: Arrays, y: Array, p: Arrays) -> list[Array] | None:
-        """The temperature, molar density and Z that the data state, if they are PVT data."""
+        """Return the temperature, molar density and Z that the data state, or None if they are not PVT data."""
         stated, temperature = {**x, self.output.name: y}, self.temperature(x)
         density = next((self._molar(name, stated[name], p) for name in _BY_MASS if name in stated), None)
         ideal = stated["pressure"] / (GAS_CONSTANT * temperature) if "pressure" in stated else None
@@ -148,7 +157,7 @@ class Fluid(Gas):
         return list(np.broadcast_arrays(temperature, density, z))
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
-        """At the measured density Z is explicit and smooth, however near the data come to a change of phase."""
+        """Match Z at the measured densities, where it is explicit and smooth even near a change of phase."""
         data = thinned(data, 60)
         temperature = self.temperature(data.x)
         states = self.states(data.x, data.y, {})
@@ -165,7 +174,7 @@ class Fluid(Gas):
                 return (pure.function(data.x, p) - data.y) / np.abs(data.y).max()
 
         scan = {name: np.asarray(fixed.get(name, values)) for name, values in self.scan(temperature, density).items()}
-        return [values | self.slight_corrections(temperature) for values in search(misses, scan)]
+        return [values | self.slight_corrections(temperature) for values in starts_from_scan(misses, scan)]
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         x, p = situation.x, as_arrays(situation.values)
@@ -175,16 +184,17 @@ class Fluid(Gas):
             density = states[1] / dosed
         elif given == "pressure":
             density = fluid.density(x[given] / (GAS_CONSTANT * temperature))
+        elif given in _BY_MASS:
+            density = self._molar(given, x[given], p) / dosed
         else:
-            density = self._molar(given, x[given], p) / dosed if given in _BY_MASS else np.zeros_like(temperature)
+            density = np.zeros_like(temperature)
         two_phase = (
             "in the model's two-phase region, where one phase alone is not stable and the fitted density can jump"
         )
         for outside, reason in ((fluid.unstable(density), two_phase), *self.beyond(temperature, density, p)):
             if (chosen := np.broadcast_to(outside, x[given].shape)).any():
-                yield Notice(
-                    "outside-validity", f"{situation.points(chosen)} {reason}. Leave out what does not belong."
-                )
+                cause = f"{situation.points(chosen)} {reason}."
+                yield Notice.of("outside-validity", cause, "Leave out what does not belong.")
 
     def views(self) -> tuple[View, ...]:
         def keyes(x: Arrays, y: Array) -> tuple[Array, Array]:

@@ -1,3 +1,5 @@
+"""González Calvet's soft-sphere equation of state."""
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -6,13 +8,13 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.models.citations import GONZALEZ_CALVET
 from fitkit.models.declaration import Arrays, Situation
-from fitkit.models.fluids.lennard_jones_fluid import LennardJonesFluid
+from fitkit.models.fluids.lj_fluid import LennardJonesFluid
 from fitkit.models.options import Option
 from fitkit.physics.fluids import soft_sphere
-from fitkit.physics.fluids.equation import CriticalPoint, Isotherm
+from fitkit.physics.fluids.equation import CriticalPoint, FluidIsotherm
 from fitkit.schema.notice import Notice
 
-# The share of the density at which its pressure diverges, beyond which the power law is far too stiff.
+# Beyond this share of the density at which the pressure diverges, the power law is far too stiff.
 _STIFF = 0.85
 
 
@@ -22,16 +24,20 @@ class SoftSphere(LennardJonesFluid):
         Z = −5/3 + B₂ᵃ(τ) η₀ − (8g/9η₀) ln(1 − 3η₀/g),    η₀ = πρσ³/6,  τ = kT/ε
 
     Hard spheres whose volume shrinks by g(τ) as they heat up, with attraction in the second virial
-    coefficient alone. B₂ᵃ is a three-term series in Eq. 108 and the integral in Eq. 96. The pressure
-    diverges at η₀ = g/3, well short of a liquid's density. Use lj-fluid for parameters to publish.
+    coefficient alone. B₂ᵃ is the attractive part of the Lennard-Jones B₂, as an integral or as its series
+    −32/3τ − 256/105τ² − 2048/3465τ³. The approximate g is √[(1 + √(1 + τ/2 + ln(1 + τ)/2))/2]; the exact
+    one, with the integral, gives the exact B₂. The pressure diverges at η₀ = g/3, well short of a
+    liquid's density. Use lj-fluid for parameters to publish.
     """
 
     name = "soft-sphere"
     family = "lennard-jones"
     citations = (GONZALEZ_CALVET,)
     options = (
-        Option("attraction", "series is Eq. 108, and integral Eq. 96", "series", choices=("series", "integral")),
-        Option("g", "approximate is Eq. 91, and exact Eq. 90", "approximate", choices=("approximate", "exact")),
+        Option("attraction", "B₂ᵃ as its three-term series or its integral", "series", choices=("series", "integral")),
+        Option(
+            "g", "the softening, in closed form or as its integral", "approximate", choices=("approximate", "exact")
+        ),
         *LennardJonesFluid.options,
     )
 
@@ -39,7 +45,7 @@ class SoftSphere(LennardJonesFluid):
     def _exactness(self) -> dict[str, bool]:
         return {"exact_attraction": self.setting("attraction") == "integral", "exact_g": self.setting("g") == "exact"}
 
-    def isotherm(self, temperature: Array, p: Arrays) -> Isotherm:
+    def isotherm(self, temperature: Array, p: Arrays) -> FluidIsotherm:
         return soft_sphere.isotherm(temperature, p["epsilon_k"], p["sigma"], **self._exactness)
 
     def unit_critical_point(self) -> CriticalPoint:
@@ -55,8 +61,9 @@ class SoftSphere(LennardJonesFluid):
     def review(self, situation: Situation) -> Iterator[Notice]:
         yield from super().review(situation)
         if situation.fitted:
-            yield Notice(
+            yield Notice.of(
                 "theory-error",
                 "This equation is only qualitative, so its ε and σ are not the Lennard-Jones fluid's, whatever their "
-                "stated errors. Fit lj-fluid to see the difference.",
+                "stated errors.",
+                "Fit lj-fluid to see the difference.",
             )

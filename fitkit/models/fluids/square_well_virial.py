@@ -1,3 +1,5 @@
+"""The second virial coefficient of a square-well gas."""
+
 from dataclasses import replace
 
 import numpy as np

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from fitkit.errors import InputError, listing
+from fitkit.mentions import setting
 from fitkit.models.options import Option
 from fitkit.schema.common import Setting
 
@@ -16,7 +17,7 @@ _FORMULAS = {
 
 
 def molar_mass_of(fluid: str) -> float:
-    """In g/mol. A known fluid wins over a formula, so that `co2` and `Co2` are never cobalt."""
+    """Return the molar mass in g/mol. A known fluid wins over a formula, so that `co2` and `Co2` are never cobalt."""
     import periodictable
 
     known = {formula.lower(): formula for formula in _FORMULAS.values()} | _FORMULAS
@@ -27,8 +28,9 @@ def molar_mass_of(fluid: str) -> float:
     except ValueError:
         pass
     raise InputError(
-        f"The fluid '{fluid}' is unknown. Give a formula such as CF4, --set molar_mass=G_PER_MOL, or one of: "
-        f"{listing(_FORMULAS, 30)}."
+        f"The fluid '{fluid}' is unknown.",
+        f"Give a formula such as CF4, {setting('molar_mass', 'G_PER_MOL')}, or one of: {listing(_FORMULAS, 30)}.",
+        code="unknown-name",
     )
 
 
@@ -41,8 +43,10 @@ SUBSTANCE_OPTIONS = (
 def molar_mass(settings: Mapping[str, Setting], purpose: str) -> Setting:
     if "molar_mass" in settings:
         if float(settings["molar_mass"].value) < 1:
-            raise InputError("molar_mass is below 1 g/mol. Add its unit, as in molar_mass=0.040kg/mol.")
+            cure = f"Add its unit, as in {setting('molar_mass', '0.040kg/mol')}."
+            raise InputError("molar_mass is below 1 g/mol.", cure, code="bad-value")
         return settings["molar_mass"]
     if "fluid" not in settings:
-        raise InputError(f"{purpose} needs the molar mass. Give --set fluid=NAME or --set molar_mass=G_PER_MOL.")
+        cure = f"Give {setting('fluid', 'NAME')} or {setting('molar_mass', 'G_PER_MOL')}."
+        raise InputError(f"{purpose} needs the molar mass.", cure, code="missing-value")
     return Setting(molar_mass_of(str(settings["fluid"].value)), "g/mol", "the fluid's")

@@ -1,3 +1,5 @@
+"""The virial series of one isotherm of a gas."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -6,6 +8,7 @@ import numpy as np
 
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.observations import Observations
+from fitkit.mentions import mention
 from fitkit.models.citations import HIRSCHFELDER
 from fitkit.models.declaration import Arrays, Example, Parameter, Situation, Values
 from fitkit.models.fluids.gas import VESSEL_OPTIONS
@@ -13,7 +16,7 @@ from fitkit.models.fluids.pvt import STATE_FORMS, TEMPERATURE, Fluid
 from fitkit.models.options import Option
 from fitkit.physics import taylor
 from fitkit.physics.fluids import walls
-from fitkit.physics.fluids.equation import Isotherm
+from fitkit.physics.fluids.equation import FluidIsotherm
 from fitkit.schema.notice import Notice
 
 _COEFFICIENTS = (
@@ -23,7 +26,7 @@ _COEFFICIENTS = (
 )
 _DENSEST = 200.0
 _ONE_ISOTHERM = 1.0
-# A small molecule's hard-core volume, in cm³/mol: the least that a next term's scale is taken to be.
+# This is a small molecule's hard-core volume, in cm³/mol. The size of the next term is never taken from less.
 _LEAST_VOLUME = 25.0
 
 
@@ -55,18 +58,24 @@ class Virial(Fluid):
     def gas_parameters(self) -> tuple[Parameter, ...]:
         return _COEFFICIENTS[: int(self.setting("terms"))]
 
-    def isotherm(self, temperature: Array, p: Arrays) -> Isotherm:
-        names = [parameter.name for parameter in self.gas_parameters()] + ["next"] * ("next" in p)
+    def isotherm(self, temperature: Array, p: Arrays) -> FluidIsotherm:
+        names = [parameter.name for parameter in self.gas_parameters()]
+        if "next" in p:  # `review` adds this further coefficient, to see what it would change.
+            names.append("next")
         energy = [0, *(p[name] / (power * 1000.0**power) for power, name in enumerate(names, 1))]
-        return Isotherm(lambda density: taylor.polynomial(density, energy), _DENSEST)
+        return FluidIsotherm(lambda density: taylor.polynomial(density, energy), _DENSEST)
 
-    def mixture(self, temperature: Array, p: Arrays, fraction: Any) -> Isotherm:
+    def mixture(self, temperature: Array, p: Arrays, fraction: Any) -> FluidIsotherm:
         second = walls.mixture_virial(fraction, p["b"], *map(self.setting, self.impurity_needs))
         return self.isotherm(temperature, {**p, "b": second})
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
-        states, names = self.states(data.x, data.y, {}), [parameter.name for parameter in self.gas_parameters()]
-        if states is None or not (usable := np.isfinite(states[2]) & (states[1] > 0)).any():
+        states = self.states(data.x, data.y, {})
+        if states is None:
+            return []
+        names = [parameter.name for parameter in self.gas_parameters()]
+        usable = np.isfinite(states[2]) & (states[1] > 0)
+        if not usable.any():
             return []
         temperature, density, z = (values[usable] for values in states)
         powers, top = np.arange(1, len(names) + 1), density.max()
@@ -76,9 +85,8 @@ class Virial(Fluid):
     def review(self, situation: Situation) -> Iterator[Notice]:
         yield from super().review(situation)
         if np.ptp(self.temperature(situation.x)) > _ONE_ISOTHERM:
-            yield Notice(
-                "outside-validity", "The coefficients hold at one temperature, but several were given. Keep one."
-            )
+            cause = "The coefficients hold at one temperature, but several were given."
+            yield Notice.of("outside-validity", cause, "Keep one.")
         if not (fit := situation.fit) or "b" not in fit.stderr:
             return
         p = as_arrays(situation.values)
@@ -87,8 +95,9 @@ class Virial(Fluid):
         nudge = 1e-4 * volume ** (len(self.gas_parameters()) + 1)
         change = (self.function(situation.x, p | {"next": np.asarray(nudge)}) - self.function(situation.x, p)) / 1e-4
         if (shift := abs(fit.shift(change)["b"])) > fit.stderr["b"]:
-            yield Notice(
+            yield Notice.of(
                 "theory-error",
                 f"A further term of the usual size would move b by about {shift:.2g} cm³/mol, which is more than its "
-                "standard error, and the later coefficients by far more. Keep to lower densities with --range.",
+                "standard error, and the later coefficients by far more.",
+                f"Use {mention('ranges')} to keep to lower densities.",
             )

@@ -15,10 +15,10 @@ from fitkit.physics.electrolytes.salt import Salt
 class DiffuseLayer:
     salt: Salt
     amount: Array
-    """The salt's concentration or, in the activity-based theory, that times γ±; in mol/m³."""
+    """This is the salt's concentration in mol/m³ or, in the activity-based theory, that times γ±."""
     temperature: float
     permittivity: float
-    """The solvent's relative one."""
+    """The solvent's relative permittivity."""
 
     @property
     def thermal_voltage(self) -> float:
@@ -30,7 +30,7 @@ class DiffuseLayer:
         return np.asarray(1 / np.sqrt(2 * energy * self.amount))
 
     def reduced_potential(self, charge: Array) -> tuple[Array, Array]:
-        """Fφ₂/RT when the layer screens this charge, and its derivative by the charge."""
+        """Return Fφ₂/RT when the layer screens this charge, and its derivative by the charge."""
         if not self.salt.symmetric:
             value, slope = _inverse(self.salt)(charge * self._per_charge)
             return value, slope * self._per_charge
@@ -40,7 +40,7 @@ class DiffuseLayer:
 
 @functools.cache
 def _inverse(salt: Salt) -> Inverse:
-    """Grahame's equation: σ² = 2εRTc Σ ν_i (exp(−z_i u) − 1)."""
+    """Invert Grahame's equation, σ² = 2εRTc Σ ν_i (exp(−z_i u) − 1), for the reduced potential u."""
 
     def square(potential: Array) -> tuple[Array, Array]:
         ions = [(count, z, np.expm1(-z * potential)) for count, z in zip(salt.counts, salt.charges, strict=True)]

@@ -19,7 +19,11 @@ def constant(capacity: Array) -> Inner:
 
 
 def rice(dielectric: Array, electron_density: float, *, exact: bool) -> Inner:
-    """Rice's electron gas in series with a dielectric: González Calvet's Eqs. 123–128. The density is in m⁻³."""
+    """Return Rice's electron gas in series with a dielectric: 1/C = 1/C_metal + 1/C_dielectric.
+
+    At zero charge C_metal = √(3ε₀en/2V_F), for n electrons in a m³ whose Fermi energy is eV_F. Unless `exact` is set,
+    it keeps that value at every charge.
+    """
     fermi_volts = constants.h**2 / (8 * constants.m_e * constants.e) * (3 * electron_density / np.pi) ** (2 / 3)
     metal = np.sqrt(1.5 * constants.epsilon_0 * constants.e * electron_density / fermi_volts)
     if not exact:
@@ -55,7 +59,8 @@ class Spline:
         integral, nearest = basis.antiderivative(), float(np.clip(0, low, high))
         at_zero = integral(nearest) - nearest * basis(nearest)
         self._edges = edges[:-1]
-        # For each power, cell and coefficient: the drop as a quartic in the distance from the cell's edge.
+        # In each cell the drop is a quartic in the distance from the cell's edge. The axes are power, cell and
+        # coefficient.
         self._quartics = np.array(
             [integral(self._edges) - at_zero, *(basis(self._edges, k) / math.factorial(k + 1) for k in range(4))]
         )

@@ -1,4 +1,4 @@
-"""Grahame's condenser of metal, adsorbed ions and diffuse layer: González Calvet's Eqs. 109–122.
+"""Grahame's condenser of metal, adsorbed ions and diffuse layer, in González Calvet's form.
 
     (θ/f) exp(−Bθ) = β₀ a exp(ασ − zFφ₂/RT),    E = ∫ dσ/C_inner − (αRT/zF) σ₁ + φ₂(σ + σ₁)
 
@@ -18,7 +18,7 @@ from fitkit.physics.isotherms import EXTREME_ODDS, Layer
 from fitkit.physics.roots import rising_root
 
 LARGEST_CHARGE = 50.0
-"""Far beyond any electrode's."""
+"""The search for a charge ends here, in C/m², which is far beyond any electrode's."""
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,9 @@ class Adsorption:
     layer: Layer
     valence: int
     full_charge: float
-    """Of a close-packed layer."""
+    """The charge of a close-packed layer of the ions."""
     log_activity: Array
-    """ln β₀a."""
+    """The logarithm of β₀a, the adsorption constant times the ion's activity."""
     alpha: Array
 
 
@@ -36,17 +36,17 @@ def close_packed_charge(valence: int, radius: float) -> float:
     return float(valence * constants.e / (2 * np.sqrt(3) * radius**2))
 
 
-class State(NamedTuple):
+class InterfaceState(NamedTuple):
     charge: Array
     potential: Array
     elastance: Array
     """dE/dσ, the inverse of the capacity. Where it is negative the interface is unstable."""
     frozen_elastance: Array
-    """The same at constant coverage, as at a high frequency."""
+    """The elastance at constant coverage, as it is measured at a high frequency."""
     coverage: Array = np.zeros(())
     odds: Array = np.zeros(())
     odds_slope: Array = np.zeros(())
-    """By the charge."""
+    """The derivative of the odds by the charge."""
 
 
 @dataclass(frozen=True)
@@ -55,14 +55,14 @@ class Interface:
     diffuse: DiffuseLayer
     adsorption: Adsorption | None = None
 
-    def at_charge(self, charge: Array, near: State | None = None) -> State:
-        """`near` is a state to start from."""
+    def at_charge(self, charge: Array, near: InterfaceState | None = None) -> InterfaceState:
+        """Return the state at this charge. The search starts from the state `near`, if one is given."""
         drop, inner = self.inner(charge)
         volts, ions = self.diffuse.thermal_voltage, self.adsorption
         if not ions:
             outer, outer_slope = self.diffuse.reduced_potential(charge)
             elastance = inner + volts * outer_slope
-            return State(charge, drop + volts * outer, elastance, elastance)
+            return InterfaceState(charge, drop + volts * outer, elastance, elastance)
         z, full = ions.valence, ions.full_charge
         odds = self._odds(ions, charge, near)
         layer = ions.layer.state(odds)
@@ -71,11 +71,11 @@ class Interface:
         odds_slope = pull / (layer.stiffness + z * full * outer_slope * layer.spread)
         potential = drop + volts * (outer - ions.alpha * (full / z) * layer.coverage)
         elastance = frozen - (volts * full / z) * pull * layer.spread * odds_slope
-        return State(charge, potential, elastance, frozen, layer.coverage, odds, odds_slope)
+        return InterfaceState(charge, potential, elastance, frozen, layer.coverage, odds, odds_slope)
 
-    def at_potential(self, potential: Array) -> State:
-        """Where E(σ) turns back, this finds one of its rising branches."""
-        latest: State | None = None
+    def at_potential(self, potential: Array) -> InterfaceState:
+        """Return the state at this potential. Where E(σ) turns back, it lies on one of the rising branches."""
+        latest: InterfaceState | None = None
 
         def miss(charge: Array) -> tuple[Array, Array]:
             nonlocal latest
@@ -88,7 +88,7 @@ class Interface:
         charge = rising_root(miss, start, (-LARGEST_CHARGE, LARGEST_CHARGE), 0.1, 3e-7)
         return self.at_charge(np.where(np.abs(charge) < 0.999 * LARGEST_CHARGE, charge, np.nan), latest)
 
-    def _odds(self, ions: Adsorption, charge: Array, near: State | None) -> Array:
+    def _odds(self, ions: Adsorption, charge: Array, near: InterfaceState | None) -> Array:
         z, full, wanted = ions.valence, ions.full_charge, ions.log_activity + ions.alpha * charge
 
         def miss(odds: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ _NODES = 4000
 
 
 class Inverse:
-    """x(y), to about nine digits, as a spline in asinh y.
+    """The inverse x(y) of such a function, to about nine digits, as a spline in asinh y.
 
     `square` gives y²/2 and its derivative by x, for a y that starts as `first_slope` · x.
     """
@@ -25,6 +25,6 @@ class Inverse:
         self._spline = CubicHermiteSpline(np.arcsinh(y), x, np.hypot(1, y) / slope)
 
     def __call__(self, y: Array) -> tuple[Array, Array]:
-        """x and dx/dy."""
+        """Return x and dx/dy."""
         stretched = np.arcsinh(y)
         return self._spline(stretched), self._spline(stretched, 1) / np.hypot(1, y)

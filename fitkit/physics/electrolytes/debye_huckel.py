@@ -31,7 +31,7 @@ def davies(amount: ArrayLike, salt: Salt, bjerrum_length: float, unit_kappa: flo
 
 
 def _sigma(x: Array) -> Array:
-    """3 (1 + x − 1/(1 + x) − 2 ln(1 + x))/x³, which cancels near 0."""
+    """Return σ(x) = 3 (1 + x − 1/(1 + x) − 2 ln(1 + x))/x³. Near 0, where that cancels, a series is used."""
     small = x < 0.05
     large = np.where(small, 1, x)
     closed = 3 * (large + large / (1 + large) - 2 * np.log1p(large)) / large**3

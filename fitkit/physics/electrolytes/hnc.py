@@ -20,7 +20,7 @@ from fitkit.physics.fixed_point import stable_fixed_points
 from fitkit.physics.radial_transform import Panels
 
 DENSEST = 0.45
-"""The packing fraction beyond which no solution is sought: hard spheres are about to freeze."""
+"""No solution is sought beyond this packing fraction, where hard spheres are about to freeze."""
 _SPLIT = 1.5
 _BEYOND_CONTACT = np.array([0, 0.2, 0.5, 1, 1.5, 2, 3, 4, 6, 8])
 _DEBYE_LENGTHS = 12
@@ -28,7 +28,7 @@ _WAVENUMBER_PANELS = 56
 _TOLERANCE = 1e-9
 _MOST_STEPS = 80
 _BATCH = 64
-# Fractions of the density by which a hard case is approached.
+# A hard case is approached through these fractions of its density.
 _CONTINUATION = (0.004, 0.015, 0.05, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0)
 # Below this κa, the limiting law is exact to double precision.
 _LIMITING_BELOW = 1e-9
@@ -37,7 +37,7 @@ _LIMITING_BELOW = 1e-9
 def activity(
     concentration: ArrayLike, salt: Salt, bjerrum_length: float, d_cation: ArrayLike, d_anion: ArrayLike
 ) -> Activity:
-    """ln γ± and φ on the molar scale; NaN where no solution was found."""
+    """Return ln γ± and φ on the molar scale, or NaN where no solution was found."""
     c, first, second = np.broadcast_arrays(np.asarray(concentration, dtype=float), d_cation, d_anion)
     contact = (first + second) / 2
     asymmetry = np.round((second - first) / (first + second), 13)
@@ -73,7 +73,7 @@ class _Grid:
 @functools.lru_cache(maxsize=16)
 def _grid(asymmetry: float, doublings: int) -> _Grid:
     growth = 2.0 ** np.arange(1, doublings + 1)
-    # Features as small as 1/κ in k, and oscillations of the contact distances' period far out.
+    # The panels in k must resolve features as small as κ near zero, and far out the oscillations that contact causes.
     low = np.pi / 2 / 2.0 ** np.arange(doublings + 2, 0, -1)
     wavenumbers = Panels(np.concatenate([[0], low, np.pi / 2 * np.arange(1, _WAVENUMBER_PANELS + 1)]))
 
@@ -104,7 +104,7 @@ class _Equations:
         return np.where(self.grid.outside[:, None], np.expm1(gamma - self.coupling[rows] * self.short), -1.0)
 
     def ornstein_zernike(self, direct: Array, rows: NDArray[np.intp]) -> tuple[Array, Array, Array]:
-        """From the short-ranged part of C: γ, the transform of h, and a determinant that is positive if stable."""
+        """Turn the short-ranged part of C into γ, the transform of h, and a determinant that is positive if stable."""
         short = direct @ self.grid.forward
         (like, unlike, other), (zz_like, zz_unlike, zz_other) = short, self.products
         coulomb = self.coupling[rows] * self.long_k
@@ -119,7 +119,7 @@ class _Equations:
         return (total - short) @ self.grid.backward, total, determinant
 
     def solve(self, start: Array | None) -> Array:
-        """γ, with one row a state. With no start, from Debye and Hückel's screened potential."""
+        """Solve for γ, with one row for each state. With no start, begin at Debye and Hückel's screened potential."""
         everyone = np.arange(len(self.density))
         if start is None:
             start = _by_state(self.ornstein_zernike(np.zeros((3, everyone.size, self.grid.r.shape[1])), everyone)[0])
@@ -134,7 +134,7 @@ class _Equations:
         return np.where((determinant > 0).all(axis=1, keepdims=True), flat, np.nan)
 
     def thermodynamics(self, flat: Array) -> Array:
-        """ln γ± from the chemical potential's closed form, and φ from the virial."""
+        """Return ln γ± from the chemical potential's closed form, and φ from the virial."""
         r, weights = self.grid.r[:, None], self.grid.weights[:, None]
         gamma = _by_pair(flat)
         everyone = np.arange(len(flat))

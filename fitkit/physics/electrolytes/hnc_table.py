@@ -21,8 +21,9 @@ _TOLERANCE = 1e-5
 def activity(
     concentration: Array, salt: Salt, bjerrum_length: float, d_cation: ArrayLike, d_anion: ArrayLike
 ) -> Activity:
-    """One row for each pair of diameters. A row is NaN if the solver fails at or near any of the concentrations.
+    """Return ln γ± and φ with one row for each pair of diameters.
 
+    A row is NaN if the solver fails at or near any of the concentrations.
     Pass the same object for both diameters to get the cheaper table of equal ions.
     """
     first, second = map(np.ravel, np.broadcast_arrays(d_cation, d_anion))

@@ -17,7 +17,7 @@ _MOST_STEPS = 100
 def activity(
     concentration: ArrayLike, salt: Salt, bjerrum_length: float, d_cation: ArrayLike, d_anion: ArrayLike
 ) -> Activity:
-    """ln γ± and φ on the molar scale; NaN where the ions would fill all space."""
+    """Return ln γ± and φ on the molar scale, or NaN where the ions would fill all space."""
     c, *sizes = np.broadcast_arrays(np.asarray(concentration, dtype=float), d_cation, d_anion)
     d = np.stack(sizes, axis=-1)
     z, fractions = np.array(salt.charges), np.array(salt.counts) / salt.ions

@@ -10,14 +10,14 @@ _B = 1.2
 
 
 def exponents(salt: Salt) -> tuple[float, ...]:
-    """α₁ and, when both ions are multivalent, α₂."""
+    """Return α₁ and, when both ions are multivalent, α₂."""
     if min(salt.z_cation, salt.z_anion) == 1:
         return (2.0,)
     return (1.4, 12.0) if salt.z_cation == salt.z_anion == 2 else (2.0, 50.0)
 
 
 def activity(molality: ArrayLike, salt: Salt, a_phi: float, betas: tuple[ArrayLike, ...], c_phi: ArrayLike) -> Activity:
-    """`betas` are β⁰, then one for each of `exponents(salt)`."""
+    """Return ln γ± and φ. `betas` holds β⁰, and then one β for each of `exponents(salt)`."""
     m = np.asarray(molality, dtype=float)
     root = np.sqrt(salt.ionic_strength(m))
     slope, product = a_phi * salt.z_cation * salt.z_anion, salt.counts[0] * salt.counts[1]

@@ -22,7 +22,7 @@ _REACH = 9.0
 def activity(
     concentration: ArrayLike, salt: Salt, bjerrum_length: float, d_cation: ArrayLike, d_anion: ArrayLike
 ) -> Activity:
-    """ln γ± and φ on the molar scale."""
+    """Return ln γ± and φ on the molar scale."""
     concentration = np.asarray(concentration, dtype=float)
     # Any positive stand-in serves at c = 0, where the result is replaced.
     positive = np.where(concentration == 0, 1e-6, concentration)
@@ -40,7 +40,7 @@ def activity(
 
 
 def _cluster_integral(kappa: Array, attraction: float, contact: Array) -> tuple[Array, Array]:
-    """One pair's integral, and κ times its derivative by κ."""
+    """Return one pair's integral, and κ times its derivative by κ."""
     kappa, contact = kappa[..., None], contact[..., None]
     r = contact * _CORE_NODES
     q = attraction * np.exp(-kappa * r) / r

@@ -38,7 +38,7 @@ class Salt:
 
     @property
     def counts(self) -> tuple[int, int]:
-        """Cations and anions in the formula."""
+        """The numbers of cations and of anions in the formula."""
         common = math.gcd(self.z_cation, self.z_anion)
         return self.z_anion // common, self.z_cation // common
 
@@ -51,18 +51,18 @@ class Salt:
         return self.z_cation == self.z_anion
 
     def moment(self, power: int) -> int:
-        """Σ ν_i z_i^power over the formula."""
+        """Return Σ ν_i z_i^power over the formula."""
         return sum(count * charge**power for count, charge in zip(self.counts, self.charges, strict=True))
 
     def ionic_strength(self, amount: ArrayLike) -> Array:
         return self.moment(2) / 2 * np.asarray(amount, dtype=float)
 
     def kappa(self, concentration: ArrayLike, bjerrum_length: float) -> Array:
-        """The inverse Debye length."""
+        """Return κ, the inverse of the Debye length."""
         return np.sqrt(8 * np.pi * bjerrum_length * PER_CUBIC_ANGSTROM * self.ionic_strength(concentration))
 
     def pairs(self, d_cation: ArrayLike, d_anion: ArrayLike) -> tuple[Pair, Pair, Pair]:
-        """The ++, +− and −− pairs."""
+        """Return the ++, +− and −− pairs."""
         (n_cation, n_anion), (plus, minus) = self.counts, self.charges
         first, second = np.asarray(d_cation, dtype=float), np.asarray(d_anion, dtype=float)
         return (

@@ -21,7 +21,7 @@ class Volumes:
         return not (self.limiting or self.slope)
 
     def _swelling(self, molality: Array) -> Array:
-        """The solution's volume over its solvent's; NaN where a negative molar volume would leave none."""
+        """Return the solution's volume over its solvent's, or NaN where a negative molar volume would leave none."""
         swelling = 1 + molality * self.solvent_density * (self.limiting + self.slope * np.sqrt(molality))
         return np.where(swelling > 0, swelling, np.nan)
 
@@ -36,7 +36,7 @@ class Volumes:
         return molality
 
     def measured(self, molality: Array, theory: Activity) -> Activity:
-        """Molal Lewis–Randall values from molar McMillan–Mayer ones at `concentration(molality)`."""
+        """Convert molar McMillan–Mayer values at `concentration(molality)` to molal Lewis–Randall ones."""
         if self.ideal:
             return theory
         occupied = self.concentration(molality) * (self.limiting + 1.5 * self.slope * np.sqrt(molality))
@@ -44,13 +44,14 @@ class Volumes:
         return Activity(ln_gamma, theory.osmotic * (1 - occupied))
 
     def molar(self, molality: Array, molal: Activity) -> Activity:
-        """γ± on the molar scale, still at constant pressure, beside the same practical φ."""
+        """Convert γ± to the molar scale, still at constant pressure. φ stays the practical, molal one."""
         return Activity(molal.ln_gamma + np.log(self._swelling(molality)), molal.osmotic)
 
 
 def volumes_from_densities(molality: Array, density: Array, solvent_density: float, molar_mass: float) -> Volumes:
-    """By least squares in the solution's volume. Densities are in kg/L and the molar mass in kg/mol.
+    """Fit the molar volume by least squares in the solution's volume.
 
+    Densities are in kg/L and the molar mass is in kg/mol.
     The slope is kept only if it is significant, since the rounding of dilute densities would otherwise set it.
     """
     added = (1 + molality * molar_mass) / density - 1 / solvent_density

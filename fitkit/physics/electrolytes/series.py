@@ -15,7 +15,7 @@ from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.electrolytes.salt import Activity, Salt
 from fitkit.physics.quadrature import unit_quadrature
 
-# ∫ atan²(k/2)/(1 + k²)^n dk for n = 1 and 2, and the tetrahedron diagram.
+# J1 and J2 are ∫ atan²(k/2)/(1 + k²)^n dk for n = 1 and 2. The third is the value of the tetrahedron diagram.
 J1, J2, TETRAHEDRON = 0.8065000951, 0.1019900857, 0.0217375763
 
 _SUM_BELOW = 4.0
@@ -37,7 +37,7 @@ def pair_sum(x: ArrayLike) -> Array:
 
 
 def h_function(y: ArrayLike) -> Array:
-    """H of Eq. 49, which has a pole at 0."""
+    """Return Moreira and Netz's H(y) = 11/6 − 2γ_E + e^(−y)(2 − y + y²)/y³ + Ei(−y) − ln|y|, which has a pole at 0."""
     y = np.asarray(y, dtype=float)
     return -6 * pair_sum(-y) / y**3 - np.euler_gamma
 
@@ -50,8 +50,9 @@ def free_energy_coefficients(
     *,
     many_body: bool,
 ) -> Array:
-    """Of the excess free energy per volume over kT, when ion i has the number density c × densities[i].
+    """Return the five coefficients of the excess free energy per volume over kT.
 
+    Ion i has the number density c × densities[i].
     `many_body` adds the three- and four-ion diagrams of order c^(5/2), which the paper leaves out and
     which vanish for z:z salts.
     """
@@ -79,7 +80,10 @@ def free_energy_coefficients(
 def per_ion_coefficients(
     salt: Salt, bjerrum_length: float, d_cation: ArrayLike, d_anion: ArrayLike, *, many_body: bool = True
 ) -> Array:
-    """Of the excess free energy per ion over kT, in the terms of ln γ±, for c in mol/L."""
+    """Return the coefficients of the excess free energy per ion over kT, for c in mol/L.
+
+    They multiply the same five terms as those of ln γ±.
+    """
     densities = [PER_CUBIC_ANGSTROM * count for count in salt.counts]
     whole = free_energy_coefficients(densities, salt.charges, (d_cation, d_anion), bjerrum_length, many_body=many_body)
     return whole / (PER_CUBIC_ANGSTROM * salt.ions)
@@ -91,7 +95,7 @@ def ln_gamma_coefficients(per_ion: Array) -> Array:
 
 
 def gamma_coefficients(per_ion: Array) -> Array:
-    """ν₁ to ν₅ of Eq. 73."""
+    """Return ν₁ to ν₅ of the series γ± = 1 + ν₁ c^½ + ν₂ c + ν₃ c ln c + ν₄ c^(3/2) + ν₅ c^(3/2) ln c."""
     g1, g2, g3, g4, g5 = ln_gamma_coefficients(per_ion)
     return np.array([g1, g2 + g1**2 / 2, g3, g4 + g1 * g2 + g1**3 / 6, g5 + g1 * g3])
 
@@ -104,15 +108,15 @@ def summed(coefficients: Array, concentration: ArrayLike, order: float) -> Array
 
 
 def activity_from_free_energy(concentration: ArrayLike, per_ion: Array, order: float) -> Activity:
-    """ln γ± and φ as derivatives of the truncated free energy."""
+    """Return ln γ± and φ as derivatives of the truncated free energy."""
     ln_gamma = summed(ln_gamma_coefficients(per_ion), concentration, order)
     return Activity(ln_gamma, 1 + ln_gamma - summed(per_ion, concentration, order))
 
 
 def activity_from_gamma(concentration: ArrayLike, per_ion: Array, order: float) -> Activity:
-    """γ± itself truncated, as in Eq. 73, with the φ that Gibbs and Duhem's relation gives it.
+    """Truncate γ± itself, as Moreira and Netz do, and take φ from it by Gibbs and Duhem's relation.
 
-    NaN where the series makes γ± negative.
+    Both are NaN where the series makes γ± negative.
     """
     coefficients, c = gamma_coefficients(per_ion), np.asarray(concentration, dtype=float)
     with np.errstate(invalid="ignore", divide="ignore"):

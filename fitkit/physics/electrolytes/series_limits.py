@@ -15,7 +15,7 @@ from fitkit.physics.electrolytes import series
 
 
 class Coefficients(NamedTuple):
-    """Of density^(3/2), density², density² ln density, density^(5/2) and density^(5/2) ln density."""
+    """The free energy's coefficients, of n^(3/2), n², n² ln n, n^(5/2) and n^(5/2) ln n, where n is the density."""
 
     b_dh: Array
     b_2: Array
@@ -25,7 +25,7 @@ class Coefficients(NamedTuple):
 
 
 class PlasmaCoefficients(NamedTuple):
-    """Of density^(3/2), density² and density² ln density."""
+    """The free energy's coefficients, of n^(3/2), n² and n² ln n, where n is the density."""
 
     b_dh: Array
     b_2: Array
@@ -39,7 +39,10 @@ def _arrays(*values: ArrayLike) -> list[Array]:
 def coefficients(
     coupling: ArrayLike, valence_ratio: ArrayLike = 1, diameter_ratio: ArrayLike = 1, *, many_body: bool = True
 ) -> Coefficients:
-    """Eqs. 48–53. With `many_body=False` they are the paper's for unequal valences too."""
+    """Return the coefficients of the free energy's series in the density.
+
+    For unequal valences, the paper's own coefficients are those with `many_body=False`.
+    """
     (eta,) = _arrays(valence_ratio)
     return Coefficients(
         *series.free_energy_coefficients((1, 1 / eta), (1, -eta), (1, diameter_ratio), coupling, many_body=many_body)
@@ -47,7 +50,7 @@ def coefficients(
 
 
 def ideal_free_energy(density: ArrayLike, valence_ratio: ArrayLike = 1) -> Array:
-    """Eq. 47."""
+    """Return the ideal gas's free energy, Σ (n ln n − n) over the two kinds of ion."""
     cations, eta = _arrays(density, valence_ratio)
     return np.asarray(sum(special.xlogy(ions, ions) - ions for ions in (cations, cations / eta)))
 
@@ -60,13 +63,13 @@ def free_energy(
     *,
     many_body: bool = True,
 ) -> Array:
-    """Eq. 43, with its ideal part."""
+    """Return the free energy: its ideal part, and the series of `coefficients` through density^(5/2) ln density."""
     terms = np.array(coefficients(coupling, valence_ratio, diameter_ratio, many_body=many_body))
     return ideal_free_energy(density, valence_ratio) + np.multiply(density, series.summed(terms, density, 1.5))
 
 
 def hard_core_coefficient(valence_ratio: ArrayLike = 1, diameter_ratio: ArrayLike = 1) -> Array:
-    """B₂ without charges, Eq. 54."""
+    """Return B₂ without charges: (π/3)(2 + 2δ³/η² + (1 + δ)³/2η), for the valence ratio η and diameter ratio δ."""
     eta, delta = _arrays(valence_ratio, diameter_ratio)
     return np.pi / 3 * (2 + 2 * delta**3 / eta**2 + (1 + delta) ** 3 / (2 * eta))
 
@@ -74,7 +77,10 @@ def hard_core_coefficient(valence_ratio: ArrayLike = 1, diameter_ratio: ArrayLik
 def strong_coupling(
     coupling: ArrayLike, valence_ratio: ArrayLike = 1, diameter_ratio: ArrayLike = 1
 ) -> tuple[Array, Array]:
-    """B₂ and B₅/₂ when ion pairs dominate them, Eqs. 55 and 56."""
+    """Return the limits of B₂ and B₅/₂ when ion pairs dominate. Both grow as exp(2ηε/(1 + δ)).
+
+    ε is the coupling, η the valence ratio and δ the diameter ratio.
+    """
     epsilon, eta, delta = _arrays(coupling, valence_ratio, diameter_ratio)
     pairing = (1 + delta) ** 4 * np.exp(2 * eta * epsilon / (1 + delta))
     return -np.pi / (4 * eta**2 * epsilon) * pairing, np.pi**1.5 * np.sqrt(epsilon * (1 + eta)) / (2 * eta) * pairing
@@ -83,13 +89,19 @@ def strong_coupling(
 def critical_densities(
     coupling: ArrayLike, valence_ratio: ArrayLike = 1, diameter_ratio: ArrayLike = 1, *, many_body: bool = True
 ) -> tuple[Array, Array]:
-    """Section 3.1's rough limits: where the whole, and where the fractional, powers match their leading term."""
+    """Return two rough limits of the series' validity.
+
+    At the first the B₂ term matches the ideal one, and at the second the B₅/₂ term matches Debye and Hückel's.
+    """
     terms = coefficients(coupling, valence_ratio, diameter_ratio, many_body=many_body)
     return (1 + 1 / np.asarray(valence_ratio)) / np.abs(terms.b_2), np.abs(terms.b_dh / terms.b_5_2)
 
 
 def one_component_plasma(coupling: ArrayLike) -> PlasmaCoefficients:
-    """Hard spheres in a rigid background that enters them, Eq. 63."""
+    """Return the coefficients of charged hard spheres in a rigid background that enters them.
+
+    With the coupling ε, B₂ = (πε³/3)(H(ε) − ½ ln 36πε).
+    """
     (epsilon,) = _arrays(coupling)
     cube = np.pi * epsilon**3
     second = cube / 3 * (series.h_function(epsilon) - np.log(36 * np.pi * epsilon) / 2)
@@ -97,7 +109,10 @@ def one_component_plasma(coupling: ArrayLike) -> PlasmaCoefficients:
 
 
 def colloid(coupling: ArrayLike) -> PlasmaCoefficients:
-    """Eqs. 60–62: the plasma, and the cost of expelling the background from the spheres (Eq. 65)."""
+    """Return the coefficients of the colloid limit.
+
+    They are the one-component plasma's, with πε/2 added to B₂ for expelling the background from the spheres.
+    """
     plasma = one_component_plasma(coupling)
     return plasma._replace(b_2=plasma.b_2 + np.pi / 2 * np.asarray(coupling))
 
@@ -105,13 +120,14 @@ def colloid(coupling: ArrayLike) -> PlasmaCoefficients:
 def colloid_free_energy(
     density: ArrayLike, coupling: ArrayLike, valence_ratio: ArrayLike, diameter_ratio: ArrayLike
 ) -> Array:
-    """Eq. 58, for counterions that are far smaller and far less charged."""
+    """Return the free energy in the colloid limit, where the counterions are far smaller and far less charged."""
     (colloids,) = _arrays(density)
-    counterions = hard_core_coefficient(valence_ratio, diameter_ratio) - 2 * np.pi / 3  # Eq. 59
+    # The hard cores' B₂, less that of two colloids, is the part that involves a counterion.
+    counterions = hard_core_coefficient(valence_ratio, diameter_ratio) - 2 * np.pi / 3
     excess = series.summed(np.array(colloid(coupling)), colloids, 1) + counterions * colloids
     return ideal_free_energy(colloids, valence_ratio) + colloids * excess
 
 
 def effective_charge(charge: ArrayLike, density: ArrayLike) -> Array:
-    """Of a colloid that the background cannot enter, Eq. 67."""
+    """Return the effective charge, q/(1 − π density/6), of a colloid that the background cannot enter."""
     return np.asarray(charge / (1 - np.pi / 6 * np.asarray(density, dtype=float)))

@@ -1,4 +1,4 @@
-"""Moreira & Netz's asymptotic route from γ± to two diameters, Eqs. 75–77."""
+"""Moreira and Netz's asymptotic method, which finds two diameters from very dilute γ±."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ class TwoDiameters:
     intercept: float
     slope: float
     solutions: tuple[tuple[float, float], ...]
-    """(cation, anion) if `assignable`, and otherwise (smaller, larger)."""
+    """Each is (cation, anion) if `assignable`, and otherwise (smaller, larger)."""
     assignable: bool
 
     def __str__(self) -> str:
@@ -31,7 +31,7 @@ class TwoDiameters:
 
 
 def asymptotic_line(concentration: Array, gamma: Array, salt: Salt, bjerrum_length: float) -> tuple[float, float]:
-    """Eq. 77: take away the terms that no diameter enters, divide by c, and fit a line in √c."""
+    """Return ν₂ and ν₄: take from γ± the terms that no diameter enters, divide by c, and fit a line in √c."""
     known = series.gamma_coefficients(series.per_ion_coefficients(salt, bjerrum_length, 1, 1)) * [1, 0, 1, 0, 1]
     reduced = (gamma - 1 - series.summed(known, concentration, 1.5)) / concentration
     intercept, slope = np.polynomial.polynomial.polyfit(np.sqrt(concentration), reduced, 1)
@@ -41,7 +41,10 @@ def asymptotic_line(concentration: Array, gamma: Array, salt: Salt, bjerrum_leng
 def invert(
     intercept: float, slope: float, salt: Salt, bjerrum_length: float, *, many_body: bool = True
 ) -> TwoDiameters:
-    """Eq. 75. ν₂ rises with either diameter, so each ratio of the two has one size; ν₄ then picks the ratios."""
+    """Find the diameters for which ν₂ is this intercept and ν₄ this slope.
+
+    ν₂ rises with either diameter, so each ratio of the two has one size. ν₄ then picks the ratios.
+    """
 
     def coefficients(log_size: Array, log_ratio: Array) -> Array:
         pair = np.exp(log_size - log_ratio / 2), np.exp(log_size + log_ratio / 2)

@@ -20,22 +20,22 @@ _MOST_STEPS = 80
 
 
 @dataclass(frozen=True)
-class Isotherm:
+class FluidIsotherm:
     """A fluid at one temperature, or at an array of them."""
 
     helmholtz: Helmholtz
     """A_res/(nRT) as a function of density."""
     densest: ArrayLike
-    """Where the equation ends."""
+    """The equation ends at this density."""
     may_condense: ArrayLike = False
     """Whether one pressure might have two densities."""
 
     def _inside(self, density: ArrayLike) -> Array:
         return np.where(np.less(density, self.densest), density, np.nan)
 
-    def scaled(self, volume: ArrayLike) -> "Isotherm":
-        """The same fluid with molecules of `volume` times the size."""
-        return Isotherm(
+    def scaled(self, volume: ArrayLike) -> "FluidIsotherm":
+        """Return the same fluid with molecules of `volume` times the size."""
+        return FluidIsotherm(
             lambda density: self.helmholtz(density * volume), np.divide(self.densest, volume), self.may_condense
         )
 
@@ -47,17 +47,17 @@ class Isotherm:
         return np.asarray(1 + inside * derivatives(self.helmholtz, inside, 1)[1])
 
     def chemical_potential(self, density: ArrayLike) -> Array:
-        """μ_res/RT, relative to the ideal gas at the same density."""
+        """Return μ_res/RT, which is relative to the ideal gas at the same density."""
         energy, slope = derivatives(self.helmholtz, self._inside(density), 1)
         return np.asarray(energy + np.multiply(density, slope))
 
     def virial_coefficients(self, highest: int) -> list[Array]:
-        """B₂ up to B_highest, in powers of the inverse of the density's unit."""
+        """Return B₂ up to B_highest, in powers of the inverse of the density's unit."""
         slopes = derivatives(self.helmholtz, 0.0, highest - 1)[1:]
         return [slope / math.factorial(power) for power, slope in enumerate(slopes)]
 
     def density(self, ideal: ArrayLike) -> Array:
-        """The stable density at which p/RT is `ideal`; NaN if the equation does not reach that pressure."""
+        """Return the stable density at which p/RT is `ideal`, or NaN if the equation does not reach that pressure."""
         ideal = np.asarray(ideal, dtype=float)
         vapour = self._root(ideal, np.minimum(ideal, np.multiply(0.6, self.densest)))
         if not np.any(self.may_condense):
@@ -70,7 +70,7 @@ class Isotherm:
         return np.where((gibbs[1] < gibbs[0]) | np.isnan(vapour), liquid, vapour)
 
     def unstable(self, density: ArrayLike) -> NDArray[np.bool_]:
-        """Whether a density lies between those of the coexisting vapour and liquid."""
+        """Return whether each density lies between those of the coexisting vapour and liquid."""
         ideal = np.multiply(density, self.z(density))
         other = self.density(np.maximum(ideal, 0))
         return np.asarray(
@@ -78,7 +78,7 @@ class Isotherm:
         )
 
     def _root(self, ideal: Array, density: Array) -> Array:
-        """Newton's method within a bracket, which can only close on a root where the pressure rises."""
+        """Solve by Newton's method within a bracket, which can only close on a root where the pressure rises."""
         low, high = np.zeros_like(density), np.asarray(self.densest, dtype=float)
         for _ in range(_MOST_STEPS):
             _, first, second = derivatives(self.helmholtz, density, 2)
@@ -95,7 +95,7 @@ class Isotherm:
         return np.where(settled, newton, np.nan)
 
 
-Equation = Callable[[Array], Isotherm]
+Equation = Callable[[Array], FluidIsotherm]
 """A fluid with given parameters: its isotherm at any temperature."""
 
 
@@ -105,12 +105,12 @@ class CriticalPoint(NamedTuple):
     pressure: float
 
     def scales(self, temperature: ArrayLike, volume: ArrayLike) -> tuple[Array, Array]:
-        """The factors on energy and length that move this point to a temperature, and a volume in cm³/mol."""
+        """Return the factors on energy and length that move this point to a temperature, and a volume in cm³/mol."""
         return np.divide(temperature, self.temperature), np.cbrt(np.multiply(self.density / 1000, volume))
 
 
 def critical_point(equation: Equation, temperature: float, density: float) -> CriticalPoint:
-    """Where the pressure's first two derivatives by density vanish, from a start near there."""
+    """Find where the pressure's first two derivatives by density vanish, from a start near there."""
 
     def conditions(logs: Array) -> list[Array]:
         rho = density * np.exp(logs[1])
@@ -118,5 +118,7 @@ def critical_point(equation: Equation, temperature: float, density: float) -> Cr
         return [1 + 2 * rho * first + rho**2 * second, 2 * rho * first + 4 * rho**2 * second + rho**3 * third]
 
     found = optimize.root(conditions, [0.0, 0.0], tol=1e-13)
-    hot, dense = np.exp(found.x) * (temperature, density) if np.abs(found.fun).max() < 1e-9 else np.full(2, np.nan)
+    hot, dense = np.full(2, np.nan)
+    if np.abs(found.fun).max() < 1e-9:
+        hot, dense = np.exp(found.x) * (temperature, density)
     return CriticalPoint(float(hot), float(dense), float(dense * GAS_CONSTANT * hot * equation(hot).z(dense)))

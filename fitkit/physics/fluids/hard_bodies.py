@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 from fitkit.arrays import Array
 from fitkit.physics import free_area, taylor
 from fitkit.physics.fluids import hard_body_coefficients as published
-from fitkit.physics.fluids.equation import Isotherm
+from fitkit.physics.fluids.equation import FluidIsotherm
 from fitkit.physics.quadrature import unit_quadrature
 from fitkit.physics.taylor import Taylor, derivatives
 
-# The shares of the virial and the chemical-potential route; the compressibility route has the rest.
+# Each equation has a share of the virial route and of the chemical-potential route. The compressibility route has the
+# rest.
 ROUTES = {
     "carnahan-starling": (1 / 3, 0),
     "bmcsl": (1 / 3, 0),
@@ -38,13 +39,13 @@ class Moments(NamedTuple):
 
 
 def moments_of(sizes: ArrayLike, fractions: ArrayLike) -> Moments:
-    """Of a mixture, or of a distribution on a grid. The sizes run along the last axis."""
+    """Return the moments of a mixture, or of a distribution on a grid. The sizes run along the last axis."""
     shares = np.divide(fractions, np.sum(fractions))
     return Moments(*(np.power(sizes, float(power)) @ shares for power in (1, 2, 3)))
 
 
 def schulz_moments(polydispersity: float) -> Moments:
-    """Of a gamma distribution of mean 1 with this standard deviation."""
+    """Return the moments of a gamma distribution with a mean of 1 and this standard deviation."""
     variance = polydispersity**2
     return Moments(1.0, 1 + variance, (1 + variance) * (1 + 2 * variance))
 
@@ -60,13 +61,13 @@ def _percus_yevick(eta: Taylor, moments: Moments, shares: tuple[Any, Any]) -> Ta
     return ratio * (3 * moments.first * area) + cubic * (area * area * moments.second) - logarithm
 
 
-def percus_yevick(shares: tuple[Any, Any], moments: Moments) -> Isotherm:
-    """Eqs. 1–8 and, for a mixture, Eq. 10 and its kin."""
-    return Isotherm(lambda eta: _percus_yevick(eta, moments, shares), 1.0)
+def percus_yevick(shares: tuple[Any, Any], moments: Moments) -> FluidIsotherm:
+    """Return the Percus–Yevick equation with these shares of the virial and the chemical-potential route."""
+    return FluidIsotherm(lambda eta: _percus_yevick(eta, moments, shares), 1.0)
 
 
 def species_potential(shares: tuple[float, float], moments: Moments, packing: ArrayLike, size: ArrayLike) -> Array:
-    """μ_ex/kT of the spheres of one size, as the derivative of the free energy by their number."""
+    """Return μ_ex/kT of the spheres of one size, as the derivative of the free energy by their number."""
     eta, sizes = np.broadcast_arrays(np.asarray(packing, dtype=float), np.asarray(size, dtype=float))
 
     def total(added: Taylor) -> Taylor:
@@ -77,7 +78,10 @@ def species_potential(shares: tuple[float, float], moments: Moments, packing: Ar
 
 
 def santos_potential(moments: Moments, packing: ArrayLike, size: ArrayLike) -> Array:
-    """Eq. 9. It is not the derivative of any free energy, though its mean over the sizes gives Eq. 10."""
+    """Return μ_ex/kT of the spheres of one size, by Santos's chemical-potential route.
+
+    It is not the derivative of any free energy, though its mean over the sizes gives that route's Z of the mixture.
+    """
     eta, size = np.asarray(packing, dtype=float), np.asarray(size, dtype=float)
     ratio, area = eta / (1 - eta), moments.second * size / moments.third
     terms = (size**3 + 3 * moments.first * size**2 * (1 + ratio * area)) / moments.third
@@ -87,7 +91,11 @@ def santos_potential(moments: Moments, packing: ArrayLike, size: ArrayLike) -> A
 def chemical_potential_route(
     contact: Callable[[Array, Array], ArrayLike], packing: ArrayLike, dimension: int
 ) -> tuple[Array, Array]:
-    """μ_ex/kT and Z by Eqs. 22 and 25, from the contact value g(λ, η) of a solute of core λσ, for ½ ≤ λ ≤ 1."""
+    """Return μ_ex/kT and Z from the contact value g(λ, η) of a solute whose core is λσ, in d dimensions.
+
+    μ_ex/kT = −ln(1 − η) + d 2^d η ∫ λ^(d − 1) g dλ,    from λ = ½ to 1
+    Z = 1 + μ_ex/kT − (1/η) ∫ μ_ex/kT dη
+    """
     nodes, weights = unit_quadrature(48)
     cores = (1 + nodes) / 2
 
@@ -99,26 +107,31 @@ def chemical_potential_route(
     return potential(eta), 1 + potential(eta) - potential(eta[..., None] * nodes) @ weights
 
 
-def from_free_area(function: free_area.FreeArea) -> Isotherm:
-    return Isotherm(function.helmholtz, function.end)
+def from_free_area(function: free_area.FreeArea) -> FluidIsotherm:
+    return FluidIsotherm(function.helmholtz, function.end)
 
 
-def _exponential() -> Isotherm:
-    """González Calvet's Eq. 76, whose series has reached double precision by close packing."""
+def _exponential() -> FluidIsotherm:
+    """Return González Calvet's exponential equation, Z = exp(4η + 5η²/3 + 1.17175 η³).
+
+    It is held as a series, which has reached double precision by close packing.
+    """
     z = taylor.exp(Taylor([0.0, 4.0, 5 / 3, 1.17175, *[0] * 56])).terms
     return from_free_area(free_area.FreeArea(3, energy=tuple(term / k for k, term in enumerate(z[1:], 1))))
 
 
-def _kolafa(table: Mapping[int, float], densest: float) -> Isotherm:
+def _kolafa(table: Mapping[int, float], densest: float) -> FluidIsotherm:
     """With x = η/(1 − η), the free energy is ∫ (Z − 1) dx / x(1 + x)."""
     quotient, rest = npoly.polydiv([table.get(power, 0.0) for power in range(1, max(table) + 1)], [1, 1])
     integral, remainder = list(npoly.polyint(quotient)), float(np.sum(rest))
-    return Isotherm(lambda eta: taylor.polynomial(eta / (1 - eta), integral) - remainder * taylor.log1p(-eta), densest)
+    return FluidIsotherm(
+        lambda eta: taylor.polynomial(eta / (1 - eta), integral) - remainder * taylor.log1p(-eta), densest
+    )
 
 
-def _scaled_particle(correction: float) -> Isotherm:
-    """Z = (1 + correction · ϕ²)/(1 − ϕ)²."""
-    return Isotherm(lambda phi: (1 + correction) * phi / (1 - phi) - (1 - correction) * taylor.log1p(-phi), 1.0)
+def _scaled_particle(correction: float) -> FluidIsotherm:
+    """Return the equation Z = (1 + correction · ϕ²)/(1 − ϕ)²."""
+    return FluidIsotherm(lambda phi: (1 + correction) * phi / (1 - phi) - (1 - correction) * taylor.log1p(-phi), 1.0)
 
 
 # Kolafa's polynomials turn over soon after the densities that they were fitted to.

@@ -3,7 +3,7 @@
 All were transcribed from secondary copies and checked against simulation, not against the printed papers.
 """
 
-# B_n/B₂^(n−1) by dimension and n: Clisby & McCoy, J. Stat. Phys. 122, 15 (2006).
+# These are B_n/B₂^(n−1), by dimension and n, from Clisby & McCoy, J. Stat. Phys. 122, 15 (2006).
 VIRIAL_RATIOS: dict[int, dict[int, float]] = {
     2: {
         2: 1, 3: 0.782004, 4: 0.53223180, 5: 0.33355604, 6: 0.1988425, 7: 0.1148728, 8: 0.0649930, 9: 0.0362193,
@@ -28,7 +28,7 @@ SPHERES: dict[str, dict[int, float]] = {
     },
 }  # fmt: skip
 
-# The same for disks, by the highest ρσ² fitted: Kolafa & Rottner, Mol. Phys. 104, 3435 (2006).
+# These are the c_k of disks, by the highest ρσ² fitted, from Kolafa & Rottner, Mol. Phys. 104, 3435 (2006).
 DISKS: dict[float, dict[int, float]] = {
     0.88: {
         0: 1, 1: 2, 2: 1.12801775, 3: 0.00181895291, 4: -0.0526134737, 5: 0.0504951668, 6: -0.0325433846,

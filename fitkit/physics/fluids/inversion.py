@@ -1,4 +1,4 @@
-"""From B(T) to a pair potential by Smith's iteration: Dudchik & Kuleshov (1986), Eqs. 19–21.
+"""From B(T) to a pair potential by Smith's iteration, as Dudchik & Kuleshov (1986) describe it.
 
 Each temperature has a distance r̄, with 2πN_A r̄³/3 = B + T dB/dT. An iteration moves the energy that the
 present potential has at its own r̄ to the data's r̄. That reshapes the well but never changes its
@@ -39,7 +39,7 @@ def smooth(temperature: Array, virial: Array, errors: Array, degree: int) -> Smo
 
 
 def best_degree(temperature: Array, virial: Array, errors: Array) -> int:
-    """By the Bayesian information criterion, with the noise inferred."""
+    """Choose the degree by the Bayesian information criterion, with the noise inferred."""
 
     def criterion(degree: int) -> float:
         misses = (smooth(temperature, virial, errors, degree)(temperature) - virial) / errors
@@ -50,13 +50,13 @@ def best_degree(temperature: Array, virial: Array, errors: Array) -> int:
 
 @dataclass(frozen=True)
 class Potential:
-    """u/k in K at distances in Å."""
+    """A pair potential as a table, with u/k in K and distances in Å."""
 
     distance: Array
     energy: Array
 
     def virial(self, temperature: Array) -> tuple[Array, Array]:
-        """B and dB/dT."""
+        """Return B and dB/dT."""
         x = np.minimum(self.energy / temperature[:, None], 700)
         shells = covolume(1) * np.gradient(self.distance**3)
         core = covolume(self.distance[0]) - shells[0] / 2
@@ -66,7 +66,7 @@ class Potential:
 @dataclass(frozen=True)
 class Inversion:
     well_depth: float
-    """ε/k in K; NaN if B(T) has no best depth."""
+    """The depth ε/k in K. It is NaN if B(T) has no best depth."""
     potential: Potential
     temperature: Array
     distance: Array
@@ -93,7 +93,7 @@ def _lennard_jones_depth(virial: SmoothVirial, temperature: Array) -> float:
 
 
 def invert(virial: SmoothVirial, coldest: float, hottest: float, repulsion: float, iterations: int) -> Inversion:
-    """Starting from a Mie n–6 potential. Only where r̄ falls as T rises, as it must, are the data used."""
+    """Reshape a Mie n–6 potential to match B(T). The data are used only where r̄ falls as T rises, as it must."""
     temperature = np.geomspace(coldest, hottest, _TEMPERATURES)
     target = characteristic_distance(temperature, virial(temperature), virial.slope(temperature))
     sound = (target > 0) & (target <= np.minimum.accumulate(target))

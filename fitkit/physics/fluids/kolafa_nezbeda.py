@@ -7,7 +7,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.physics import taylor
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
-from fitkit.physics.fluids.equation import CriticalPoint, Isotherm, critical_point
+from fitkit.physics.fluids.equation import CriticalPoint, FluidIsotherm, critical_point
 from fitkit.physics.taylor import Taylor
 
 # Each table is by the power of √τ. They were transcribed from a secondary copy, and agree with teqp's.
@@ -25,7 +25,7 @@ _BY_POWER_OF_DENSITY = {
     5: {0: -10.42402873, -1: 93.92740328, -2: -123.06669187, -4: 88.91973082},
     6: {-1: -27.37737354, -2: 34.42288969, -4: -25.62099890},
 }
-# The hard spheres' packing fraction beyond which the polynomial is no longer trusted to rise.
+# Beyond this packing fraction of the hard spheres, the polynomial is no longer trusted to rise.
 _DENSEST = 0.62
 _ABOVE_CRITICAL = 1.345
 
@@ -48,11 +48,11 @@ def _core_volume(tau: Array, powers: dict[int, Array]) -> Array:
 
 
 def packing_fraction(tau: Array, reduced_density: Array) -> Array:
-    """Of the equation's own hard spheres."""
+    """Return the packing fraction of the equation's own hard spheres."""
     return _core_volume(tau, _powers(tau)) * reduced_density
 
 
-def isotherm(temperature: Array, epsilon_k: Array | float, sigma: Array | float) -> Isotherm:
+def isotherm(temperature: Array, epsilon_k: Array | float, sigma: Array | float) -> FluidIsotherm:
     tau, volume = np.asarray(temperature / epsilon_k), PER_CUBIC_ANGSTROM * sigma**3
     powers = _powers(tau)
     core, second = _core_volume(tau, powers), _summed(_SECOND_VIRIAL, powers)
@@ -62,14 +62,14 @@ def isotherm(temperature: Array, epsilon_k: Array | float, sigma: Array | float)
         rho = density * volume
         eta = rho * core
         ratio = 1 / (1 - eta)
-        # η(34 − 33η + 4η²)/6(1 − η)² in partial fractions.
+        # This is (5/3) ln(1 − η) + η(34 − 33η + 4η²)/6(1 − η)², in partial fractions.
         hard = 5 / 3 * taylor.log1p(-eta) + eta * taylor.polynomial(ratio, [4 / 6, 25 / 6, 5 / 6])
         return hard + rho * second * taylor.exp(-_DAMPING * rho * rho) + taylor.polynomial(rho, higher)
 
-    return Isotherm(helmholtz, _DENSEST / (core * volume), tau < _ABOVE_CRITICAL)
+    return FluidIsotherm(helmholtz, _DENSEST / (core * volume), tau < _ABOVE_CRITICAL)
 
 
 @functools.cache
 def unit_critical_point() -> CriticalPoint:
-    """For ε/k = 1 K and σ = 1 Å."""
+    """Return the critical point for ε/k = 1 K and σ = 1 Å."""
     return critical_point(lambda temperature: isotherm(temperature, 1.0, 1.0), 1.3, 0.3 / PER_CUBIC_ANGSTROM)

@@ -14,7 +14,7 @@ _SERIES = -(2 ** (_ORDERS + 0.5)) / 4 * special.gamma((2 * _ORDERS - 1) / 4) / s
 
 
 def reduced_second_virial(tau: ArrayLike) -> Array:
-    """B in units of 2πσ³/3, at τ = kT/ε."""
+    """Return B in units of 2πσ³/3, at τ = kT/ε."""
     tau = np.asarray(tau, dtype=float)
     root = 1 / np.sqrt(np.maximum(tau, _SERIES_ABOVE))
     total = np.zeros_like(root)
@@ -32,5 +32,5 @@ def reduced_second_virial(tau: ArrayLike) -> Array:
 
 
 def covolume(sigma: ArrayLike) -> Array:
-    """2πσ³/3 in cm³/mol, for σ in Å."""
+    """Return 2πσ³/3 in cm³/mol, for σ in Å."""
     return 2 * np.pi / 3 * constants.Avogadro * 1e-24 * np.asarray(sigma, dtype=float) ** 3

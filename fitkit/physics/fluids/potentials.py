@@ -11,18 +11,18 @@ _MOST_TERMS = 400
 
 
 def square_well_virial(tau: ArrayLike, width: ArrayLike) -> Array:
-    """For a well that reaches to `width` times σ."""
+    """Return B for a well that reaches to `width` times σ."""
     return np.asarray(1 - (np.power(width, 3.0) - 1) * np.expm1(np.divide(1, tau)))
 
 
 def mie_prefactor(repulsion: ArrayLike, attraction: float) -> Array:
-    """The C that gives Cε[(σ/r)^n − (σ/r)^m] the depth ε."""
+    """Return the C that gives Cε[(σ/r)^n − (σ/r)^m] the depth ε."""
     n = np.asarray(repulsion, dtype=float)
     return np.asarray(n / (n - attraction) * (n / attraction) ** (attraction / (n - attraction)))
 
 
 def mie_virial(tau: ArrayLike, repulsion: ArrayLike, attraction: float) -> Array:
-    """By the series that comes of expanding the attraction's Boltzmann factor. It converges at every τ."""
+    """Return B by the series that comes of expanding the attraction's Boltzmann factor. It converges at every τ."""
     n = np.asarray(repulsion, dtype=float)
     n = np.where(n > attraction, n, np.nan)
     steepness, log_y = n / (n - attraction), np.log(np.divide(mie_prefactor(n, attraction), tau))

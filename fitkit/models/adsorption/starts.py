@@ -17,7 +17,10 @@ _APART = 0.25
 
 
 def linear_fits(shapes: Array, target: Array) -> tuple[Array, Array]:
-    """For `shapes` of (trials, terms, points): the best factors, and the cost, infinite unless all are positive."""
+    """Fit the target as a sum of shapes, for each trial. `shapes` has the axes (trials, terms, points).
+
+    Return the best factors and their cost. The cost is infinite unless all the factors are positive.
+    """
     with np.errstate(all="ignore"):
         norms = np.linalg.norm(shapes, axis=2)
         usable = (np.isfinite(norms) & (norms > 0)).all(axis=1)
@@ -31,7 +34,9 @@ def linear_fits(shapes: Array, target: Array) -> tuple[Array, Array]:
 def best_trials(
     function: Callable[[Arrays, Arrays], Array], data: Observations, axes: Arrays, linear: Sequence[str], fixed: Values
 ) -> list[Values]:
-    data, counts = thinned(data, _MOST_POINTS), np.array([len(axis) for axis in axes.values()], dtype=int)
+    """Return a few good starts that lie well apart on the grid that `axes` spans."""
+    data = thinned(data, _MOST_POINTS)
+    counts = np.array([len(axis) for axis in axes.values()], dtype=int)
     if counts.prod() <= _MOST_TRIALS:
         places = np.indices(tuple(counts)).reshape(counts.size, counts.prod()).T
     else:
@@ -43,13 +48,19 @@ def best_trials(
         p = as_arrays(dict.fromkeys(linear, 0.0) | values) | trials
         return weight * np.broadcast_to(function(data.x, p), (len(places), data.y.size))
 
-    held, free = {name: fixed[name] for name in linear if name in fixed}, [name for name in linear if name not in fixed]
-    target = weight * data.y - (part(held) if held or not linear else 0)
+    held = {name: fixed[name] for name in linear if name in fixed}
+    free = [name for name in linear if name not in fixed]
+    target = weight * data.y
+    if held or not linear:
+        target = target - part(held)
     shapes = np.reshape([part({name: 1.0}) for name in free], (len(free), len(places), data.y.size))
     factors, cost = linear_fits(shapes.transpose(1, 0, 2), target)
     found: list[Values] = []
-    while len(found) < _STARTS and np.isfinite(cost[best := int(cost.argmin())]):
-        found.append({name: float(values[best, 0]) for name, values in trials.items()})
-        found[-1] |= dict(zip(free, map(float, factors[best]), strict=True))
+    while len(found) < _STARTS:
+        best = int(cost.argmin())
+        if not np.isfinite(cost[best]):
+            break
+        start = {name: float(values[best, 0]) for name, values in trials.items()}
+        found.append(start | dict(zip(free, map(float, factors[best]), strict=True)))
         cost[(np.abs(places - places[best]) <= _APART * counts).all(axis=1)] = np.inf
     return found

@@ -10,8 +10,8 @@ from fitkit.models.declaration import Arrays, Values
 from fitkit.models.guessing import valleys
 
 
-def search(misses: Callable[[Arrays], Array], scan: Arrays) -> list[Values]:
-    """The best first. `scan` broadcasts to a grid of energy by size; a scalar in it is held at that value."""
+def starts_from_scan(misses: Callable[[Arrays], Array], scan: Arrays) -> list[Values]:
+    """Return starts, the best first. `scan` broadcasts to a grid of energy by size, and a scalar in it is held."""
     names = [name for name, values in scan.items() if np.ndim(values)]
     held = {name: float(value) for name, value in scan.items() if name not in names}
     if not names:

@@ -1,3 +1,5 @@
+"""Simple laws for the free area, to fit to a simulation's table."""
+
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -7,6 +9,7 @@ from fitkit.arrays import Array, as_arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.citations import GONZALEZ_CALVET
 from fitkit.models.declaration import Arrays, Declaration, Derived, Example, Form, Parameter, Situation, Values
 from fitkit.models.guessing import valleys, weights
@@ -43,11 +46,13 @@ class FreeAreaLaw(Declaration):
 
     @property
     def _orders(self) -> range:
+        """A polynomial has coefficients of these orders. The power law has none."""
         return range(2, int(self.setting("degree")) + 1) if self.setting("law") == "polynomial" else range(0)
 
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         if self.settings["dim"].origin == "default":
-            raise InputError("free-area needs to know the particles. Add --set dim=2 for disks, or 3 for spheres.")
+            cure = f"Add {setting('dim', 2)} for disks, or 3 for spheres."
+            raise InputError("free-area needs to know the particles.", cure, code="missing-value")
         return {}
 
     def idle_options(self) -> set[str]:
@@ -76,16 +81,19 @@ class FreeAreaLaw(Declaration):
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         if self.setting("box") == "open":
-            yield Notice(
+            yield Notice.of(
                 "small-box",
                 "An open box is biased, and its rows come from the same scans, so these errors are two or more times "
-                "too small. For values to use, simulate a periodic box.",
+                "too small.",
+                "For values to use, simulate a periodic box.",
             )
 
     def derived(self) -> tuple[Derived, ...]:
         first = 2**self._dimension
 
         def third_virial(p: Arrays) -> Array:
-            return (first**2 - 2 * p["c2"]) / 3 if self._orders else first**2 / (3 * p["exponent"])
+            if self._orders:
+                return (first**2 - 2 * p["c2"]) / 3
+            return first**2 / (3 * p["exponent"])
 
         return (Derived("third_virial", "the coefficient of ϕ² in Z", "", third_virial),)
