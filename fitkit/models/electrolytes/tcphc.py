@@ -15,10 +15,10 @@ class TruncatedSeries(ChargedSpheres):
 
         γ± = 1 + ν₁ c^½ + ν₂ c + ν₃ c ln c  [ + ν₄ c^(3/2) + ν₅ c^(3/2) ln c  at order 1.5 ]
 
-    It serves any valences and two diameters. The series is exact as c → 0 but
-    converges badly: the diameter that it gives moves with the order and the range, even below
-    0.05 mol/L. Every result is checked against HNC. For the paper's own method, set conversion=off
-    and, for unequal valences at order 1.5, many_body=off.
+    It serves any valences and two diameters. The series is exact as c → 0 but converges badly: the
+    diameter that it gives moves with the order and the range, even below 0.05 mol/L. Every result is
+    checked against HNC. For their own method, set conversion=off and, for unequal valences at order
+    1.5, many_body=off.
     """
 
     name = "tcphc"

@@ -65,7 +65,7 @@ class HardBody(Declaration):
 
     @property
     def reduced(self) -> bool:
-        """The variable is a pure number, so the model needs no diameter."""
+        """Whether the variable is a pure number, in which case the model needs no diameter."""
         return self.inputs[0].name in ("packing_fraction", "virial_order")
 
     def parameters(self) -> tuple[Parameter, ...]:

@@ -129,11 +129,7 @@ class Fluid(Gas):
             virial = fluid.virial_coefficients(order)[-1] * np.ones_like(temperature)
             return np.asarray(virial * (1000 / dosed) ** (order - 1))
         thermal = GAS_CONSTANT * temperature
-        if given == "pressure":
-            density = fluid.density(x[given] / thermal)
-        else:
-            # A stated density counts all that was dosed, some of which is on the walls.
-            density = self._molar(given, x[given], p) / dosed
+        density = fluid.density(x[given] / thermal) if given == "pressure" else self._molar(given, x[given], p) / dosed
         if output in _BY_MASS:
             return self._molar(output, density * dosed, p, back=True)
         if output == "pressure":

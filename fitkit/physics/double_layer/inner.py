@@ -66,7 +66,10 @@ class Spline:
         )
 
     def inner(self, capacities: Array) -> Inner:
-        """`capacities` has the coefficients' inverses along its last axis, after the shape of a parameter."""
+        """Return the inner layer whose spline has the coefficients 1/`capacities`.
+
+        They run along the last axis. Any axes before it hold a batch of parameter sets.
+        """
         batch = capacities.shape[:-1]
         terms = np.einsum("pck,sk->psc", self._quartics, 1 / capacities.reshape(-1, self.centres.size)).reshape(5, -1)
         offsets = self._cells * np.arange(math.prod(batch)).reshape(batch)
