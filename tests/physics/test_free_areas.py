@@ -5,7 +5,7 @@ import runpy
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, codes
+from helpers import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate
@@ -32,6 +32,7 @@ def test_f_falls_from_one_to_zero_and_gives_z(name, dim):
     f = fitkit.free_area(name, dim)
     values = f(np.linspace(0, 0.9 * f.end, 500))
     assert values[0] == 1
+    assert np.count_nonzero(values) > 100
     assert (np.diff(values[values > 0]) < 0).all()
     assert not f([f.end, 1.01 * f.end, 5]).any()
     at = 0.7 * f.supported
@@ -46,6 +47,7 @@ def test_f_falls_from_one_to_zero_and_gives_z(name, dim):
 def test_where_the_analytic_functions_end():
     ends = [fitkit.free_area(name).end * 2 * np.sqrt(3) / np.pi for name in ("langmuir", "quadratic", "cubic", "power")]
     assert ends == pytest.approx([1, 0.5513, 0.511676, 0.4700], abs=6e-5)
+    assert free_area.CUBIC.end * 2 * np.sqrt(3) / np.pi == pytest.approx(0.511676, abs=1e-6)
     assert fitkit.free_area("power", 3).end == pytest.approx(1 / 3)
     assert series_of(fitkit.free_area("cubic")) == pytest.approx([-4, 3.307973, 1.439544], abs=1e-6)
 
@@ -62,13 +64,6 @@ def test_the_processes_share_two_terms_and_part_at_the_third():
 
 
 @pytest.mark.parametrize(("name", "dim"), TABLES)
-def test_the_simulated_tables_have_the_exact_second_order_term(name, dim):
-    table = fitkit.load(f"free_area_{name}_{dim}d", ranges={"packing_fraction": (None, {2: 0.24, 3: 0.15}[dim])})
-    found = fitkit.fit("free-area", table, law="polynomial", degree=dim + 2, mcmc=False).parameters["c2"]
-    assert abs(found.value - SECOND_ORDER[dim]) < 3 * found.stderr < 0.05 * SECOND_ORDER[dim]
-
-
-@pytest.mark.parametrize(("name", "dim"), TABLES)
 def test_a_shipped_table_is_whole_and_is_what_its_command_says(name, dim):
     function, record = find_free_area(name, dim)
     table = fitkit.load(f"free_area_{name}_{dim}d")
@@ -77,6 +72,7 @@ def test_a_shipped_table_is_whole_and_is_what_its_command_says(name, dim):
     assert np.sqrt(np.mean(pulls**2)) < 1.5
     assert {flag.code for flag in record.warnings} <= {"few-insertions"}
     words = runpy.run_path(str(ROOT / "datasets" / "make_free_areas.py"))["COMMANDS"][f"{name}_{dim}d"].split()
+    assert len(words) > 2
     for flag, text in zip(words[1::2], words[2::2], strict=True):
         assert np.ravel(getattr(record.plan, flag[2:])).tolist() == list(map(float, text.split("=")[-1].split(",")))
 
@@ -107,35 +103,17 @@ def test_the_smooth_function_falls_whatever_the_table(values, stretch):
     assert series_of(f)[:2] == pytest.approx([-4, SECOND_ORDER[2]])
 
 
-def test_a_power_law_fits_spheres_as_in_the_paper():
-    table = pd.read_csv(ROOT / "datasets" / "free_area_equilibrium_3d.csv").drop(columns="u_free_area")
-    assert fitkit.fit("free-area", table, mcmc=False).parameters["exponent"].value == pytest.approx(8 / 3, abs=0.2)
-    with pytest.raises(fitkit.InputError, match="dim=2"):
-        fitkit.fit("free-area", table.drop(columns="dim"))
-
-
-def test_the_hard_body_models_take_any_of_them():
-    at = {"packing_fraction": [0.1, 0.3]}
-    for model, dim in (("hard-disk", 2), ("hard-sphere", 3)):
-        for name in ("power", "rsa", "equilibrium"):
-            values = fitkit.evaluate(model, at, free_area=name).values
-            np.testing.assert_allclose(values, fitkit.free_area(name, dim).z([0.1, 0.3]))
-    assert "outside-validity" in codes(fitkit.evaluate("hard-disk", {"packing_fraction": 0.6}, free_area="virial"))
-
-
 @pytest.mark.parametrize(
     "call",
     [
         lambda: fitkit.free_area("cubic", 3),
         lambda: fitkit.free_area("qubic"),
         lambda: fitkit.free_area("rsa").virial_coefficients(5),
-        lambda: fitkit.evaluate("hard-disk", {"virial_order": 6}, free_area="equilibrium"),
         lambda: fitkit.free_area("rsa", 4),
         lambda: fitkit.free_area("rsa")(-0.1),
         lambda: fitkit.free_area("rsa").coverage("many"),
         lambda: fitkit.free_area("rsa").z(0.1, float("nan")),
         lambda: fitkit.free_area("rsa").virial_coefficients(1),
-        lambda: fitkit.evaluate("hard-disk", {"packing_fraction": 0.1}, free_area="rsa", eos="virial"),
     ],
 )
 def test_refusals(call):

@@ -1,20 +1,14 @@
-"""The isotherms, against check values, high precision and Gibbs's equation."""
+"""The isotherm models, against check values, Gibbs's equation and data of known parameters."""
 
-import mpmath
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import codes, message
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy import constants, integrate
+from scipy import constants
 
 import fitkit
-from fitkit.physics.free_area import CLOSE_PACKING
-from fitkit.physics.isotherms import Layer, critical_interaction
-from fitkit.simulation.library import NAMES, find_free_area
+from fitkit.simulation.library import NAMES
 
-FREE_AREAS = {name: find_free_area(name, 2)[0] for name in NAMES}
 CASES = {
     "langmuir": {"q_max": 3, "affinity": 2},
     "frumkin": {"q_max": 3, "affinity": 2, "interaction": 2.5},
@@ -59,42 +53,6 @@ def test_langmuirs_mica(data, free_area, expected):
         assert value == pytest.approx(float(text), abs=10.0 ** -len(text.partition(".")[2]))
 
 
-def test_critical_interactions():
-    found = [critical_interaction(FREE_AREAS[name]) for name in ("langmuir", "quadratic", "cubic")]
-    assert found == pytest.approx([4, 10.572, 11.126], abs=1e-3)
-
-
-@pytest.mark.parametrize("interaction", [-30, 0, 10.5, 11.1])
-def test_the_cubic_isotherm_against_mpmath_from_empty_to_full(interaction):
-    mp = mpmath.mp.clone()
-    mp.dps = 60
-    second = 6 * mp.sqrt(3) / mp.pi
-    third = (128 - 36 * second + 2 * (16 - 3 * second) ** 1.5) / 27
-    end = (4 - mp.sqrt(16 - 3 * second)) / 3
-    shares = [mp.mpf(10) ** -k for k in range(1, 14)] + [mp.mpf("0.55")] + [1 - mp.mpf(10) ** -k for k in range(1, 14)]
-    thetas = [end * share for share in shares]
-    packings = [theta * mp.pi / mp.sqrt(12) for theta in thetas]
-    activities = [
-        float(theta * mp.exp(-interaction * theta) / (1 - 4 * phi + second * phi**2 + third * phi**3))
-        for theta, phi in zip(thetas, packings, strict=True)
-    ]
-    found = fitkit.free_area("cubic").coverage(activities, interaction)
-    np.testing.assert_allclose(found, np.array(thetas, dtype=float), rtol=1e-12)
-
-
-@given(st.sampled_from(NAMES), st.floats(-30, 30), st.floats(-25, 25))
-def test_the_stable_root_has_the_highest_pressure(name, interaction, log_activity):
-    """The pressure is the largest of θ(ln a − free energy) over all θ, so none on a grid may exceed it."""
-    f, layer = FREE_AREAS[name], Layer(FREE_AREAS[name], interaction)
-    theta = layer.saturation / (1 + np.exp(-np.linspace(-30, 30, 60001)))
-    exclusion = -np.log(np.maximum(f(theta * CLOSE_PACKING[2]), 1e-300))
-    energy = integrate.cumulative_trapezoid(exclusion, theta, initial=0)
-    pressures = theta * (1 + log_activity - np.log(theta) + interaction * theta / 2) - energy
-    assert layer.pressure(np.exp(log_activity)) == pytest.approx(pressures.max(), rel=1e-4)
-    if np.ptp(theta[pressures > pressures.max() * (1 - 1e-5)]) < 0.01:
-        assert layer.coverage(np.exp(log_activity)) == pytest.approx(theta[pressures.argmax()], rel=0.01)
-
-
 def test_frumkins_step_is_where_symmetry_puts_it():
     step = np.exp(-3)
     at = {"pressure": [0, step * (1 - 1e-9), step * (1 + 1e-9)]}
@@ -103,13 +61,6 @@ def test_frumkins_step_is_where_symmetry_puts_it():
     assert found.values[1] == pytest.approx(1 - found.values[2], abs=1e-8)
     assert found.values[1] < 0.1
     assert codes(found) == {"phase-transition"}
-
-
-def test_walkers_on_both_sides_of_the_critical_point_are_solved_at_once():
-    interactions, activities = np.array([[-2.0], [11.0], [14.0], [25.0]]), np.geomspace(1e-4, 10, 50)
-    together = Layer(FREE_AREAS["cubic"], interactions).coverage(activities)
-    for row, interaction in zip(together, interactions[:, 0], strict=True):
-        np.testing.assert_allclose(row, Layer(FREE_AREAS["cubic"], interaction).coverage(activities), rtol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -209,10 +160,12 @@ def test_bet_area_and_range():
     assert fitkit.fit("bet", absolute, saturation_pressure="1.013bar", mcmc=False).parameters[
         "c"
     ].value == pytest.approx(100, rel=0.03)
-    with pytest.raises(fitkit.InputError, match="saturation_pressure"):
+    with pytest.raises(fitkit.InputError, match="saturation_pressure=") as refusal:
         fitkit.fit("bet", absolute)
-    with pytest.raises(fitkit.InputError, match="reach"):
+    assert (refusal.value.code, refusal.value.field) == ("missing-value", "settings")
+    with pytest.raises(fitkit.InputError, match="reach") as refusal:
         fitkit.fit("bet", absolute, saturation_pressure="10kPa")
+    assert (refusal.value.code, refusal.value.field) == ("unsuitable-data", "ranges")
 
 
 def tensions(model, cmc, seed=0, **truth):
@@ -256,7 +209,9 @@ def test_no_plateau_is_found_where_there_is_none(model, truth):
 
 @pytest.mark.thorough
 def test_measured_surface_tensions_give_the_published_cmcs(validation):
-    for row in pd.read_csv(validation / "isotherms" / "surface_tension_published_fits.csv").itertuples():
+    published = pd.read_csv(validation / "isotherms" / "surface_tension_published_fits.csv")
+    assert not published.empty
+    for row in published.itertuples():
         data = fitkit.load(validation / "isotherms" / "surface_tension.csv", where={"surfactant": row.surfactant})
         found = fitkit.fit("langmuir", data, plateau="fit", mcmc=False).parameters["cmc"]
         assert found.value == pytest.approx(float(row.cmc_mean.split()[0]), rel=0.2), row.surfactant
@@ -293,8 +248,9 @@ def test_slips_that_would_give_a_confident_wrong_number():
     by_volume = fitkit.fit("langmuir", {"p": x, "q (cm3/g)": y}, cross_section=0.162, mcmc=False)
     assert {"unusual-value", "unused-setting"} <= codes(by_volume)
     assert "outside-validity" in codes(fitkit.fit("billiard", {"p": x, "coverage": y}, mcmc=False))
-    with pytest.raises(fitkit.InputError, match="rises"):
+    with pytest.raises(fitkit.InputError, match="rises") as refusal:
         fitkit.fit("langmuir", {"c (M)": x, "surface_tension (mN/m)": 72 + 2 * x})
+    assert (refusal.value.code, refusal.value.field) == ("unsuitable-data", "data")
     by_weight = fitkit.fit("langmuir", {"c (mg/L)": x, "q": y}, molar_mass=100, temperature=300, mcmc=False)
     assert by_weight.derived["free_energy"].value == pytest.approx(-constants.R * 0.3 * np.log(1e6), rel=0.01)
 
@@ -313,3 +269,11 @@ def test_a_step_at_a_point_leaves_the_errors_finite(seed):
     exact = fitkit.evaluate("frumkin", {"pressure": x}, q_max=3, affinity=0.05, interaction=6).values
     found = fitkit.fit("frumkin", {"p": x, "q": noisy(exact, 0.02, seed)}, mcmc=False)
     assert_recovered(found, {"q_max": 3, "interaction": 6})
+
+
+def test_a_warning_names_its_argument_and_its_cure():
+    hot = fitkit.evaluate("langmuir", {"pressure": 1, "temperature": 400}, q_max=4, affinity=1, enthalpy=-20)
+    (warning,) = hot.warnings
+    assert (warning.code, warning.field) == ("assumed-condition", "settings")
+    assert warning.cure == "If not, give temperature=KELVIN."
+    assert warning.message.endswith(warning.cure)

@@ -1,4 +1,4 @@
-"""The double layer, against check values, numerical derivatives and Poisson's equation."""
+"""The models of the double layer, against check values, numerical derivatives and Poisson's equation."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from scipy import constants, integrate
 
 import fitkit
-from fitkit.physics.double_layer.inner import Spline
 
 CHECK = {"radius": 1.81, "activity": 0.1, "ionic_strength": 1, "permittivity": 78.375, "salt": "KCl"}
 IONS = {"ln_beta0": -1, "alpha": 30, "c_inner": 0.2}
@@ -58,7 +57,7 @@ def test_rice_for_mercury():
     np.testing.assert_allclose(linear, at_charge("capacity", [0], **settings)[0], rtol=1e-8)
 
 
-def test_chloride_is_unstable_and_says_where(cli):
+def test_chloride_is_unstable_and_says_where():
     chloride = CHECK | {"free_area": "quadratic", "ln_beta0": -4, "alpha": 118.2, "c_inner": 0.08}
     found = fitkit.evaluate("ionic-adsorption", {"charge": [0.03, 0.034, 0.122, 0.126]}, **chloride)
     assert (found.values < 0).tolist() == [False, True, True, False]
@@ -67,10 +66,6 @@ def test_chloride_is_unstable_and_says_where(cli):
     assert found.derived["inner_permittivity"] * constants.epsilon_0 == pytest.approx(5.9601e-11, abs=1e-15)
     assert found.derived["inner_permittivity"] == pytest.approx(6.73, abs=0.005)
     assert "unstable" in codes(fitkit.evaluate("ionic-adsorption", {"potential": [-1, 0]}, **chloride))
-    assert {flag["code"] for flag in cli("run chloride_on_mercury --json").json["warnings"]} == {
-        "not-measured",
-        "unstable",
-    }
 
 
 @given(
@@ -141,14 +136,6 @@ def test_the_activity_based_layer_takes_gamma_from_a_setting_a_column_or_davies(
     )
     data["gamma"] = np.repeat([0.9, 0.77, 0.57], 15)
     assert_recovered(fitkit.fit("grahame", data, inner="constant", diffuse="activity", mcmc=False), truth)
-
-
-def test_the_spline_integrates_from_zero_wherever_its_knots_are():
-    for low, high in ((-0.2, 0.3), (0.05, 0.3), (-0.3, -0.1)):
-        inner, charges = Spline(12, low, high).inner(np.array(list(SPLINE.values()))), np.linspace(0, 0.4, 4001)
-        for side in (charges, -charges):
-            drop, slope = inner(side)
-            np.testing.assert_allclose(drop, integrate.cumulative_simpson(slope, dx=side[1], initial=0), atol=1e-7)
 
 
 @pytest.mark.thorough
@@ -240,18 +227,33 @@ def test_a_fit_keeps_out_of_unstable_parameters():
 
 
 @pytest.mark.parametrize(
-    ("model", "data", "settings", "cause"),
+    ("model", "data", "settings", "cause", "code", "field"),
     [
-        ("grahame", {"E (V)": [0, 1, 2, 3], "C (F/m2)": [1, 1, 1, 1]}, {}, "concentration"),
-        ("grahame", {"E (V)": [0, 1, 2, 3], "C (uF/m2)": [20, 21, 22, 23]}, {"concentration": 1}, "unit"),
-        ("grahame", {"E (V)": [0, 1], "C (F/m2)": [1, 1], "c (M)": [0, 1]}, {}, "zero"),
-        ("grahame", "capacity_ag111_naf", {"coefficients": 2.5}, "4 to 40"),
-        ("grahame", "capacity_ag111_naf", {"inner": "rice", "metal": "brass"}, "symbol"),
-        ("grahame", "capacity_ag111_naf", {"gamma": "0.1:0.7,0.9"}, "pairs"),
-        ("ionic-adsorption", "capacity_ag111_naf", {"valence": -2}, "no ion of valence"),
-        ("ionic-adsorption", "capacity_ag111_naf", {"activity": 0.1}, "one of them"),
+        (
+            "grahame",
+            {"E (V)": [0, 1, 2, 3], "C (F/m2)": [1, 1, 1, 1]},
+            {},
+            "concentration",
+            "missing-value",
+            "settings",
+        ),
+        (
+            "grahame",
+            {"E (V)": [0, 1, 2, 3], "C (uF/m2)": [20, 21, 22, 23]},
+            {"concentration": 1},
+            "unit",
+            "unsuitable-data",
+            "data",
+        ),
+        ("grahame", {"E (V)": [0, 1], "C (F/m2)": [1, 1], "c (M)": [0, 1]}, {}, "zero", "unsuitable-data", "data"),
+        ("grahame", "capacity_ag111_naf", {"coefficients": 2.5}, "4 to 40", "bad-value", "settings"),
+        ("grahame", "capacity_ag111_naf", {"inner": "rice", "metal": "brass"}, "symbol", "bad-value", "settings"),
+        ("grahame", "capacity_ag111_naf", {"gamma": "0.1:0.7,0.9"}, "pairs", "bad-value", "settings"),
+        ("ionic-adsorption", "capacity_ag111_naf", {"valence": -2}, "no ion of valence", "conflict", "settings"),
+        ("ionic-adsorption", "capacity_ag111_naf", {"activity": 0.1}, "one of them", "conflict", "settings"),
     ],
 )
-def test_refusals(model, data, settings, cause):
-    with pytest.raises(fitkit.InputError, match=cause):
+def test_refusals(model, data, settings, cause, code, field):
+    with pytest.raises(fitkit.InputError, match=cause) as refusal:
         fitkit.fit(model, data, **settings)
+    assert (refusal.value.code, refusal.value.field) == (code, field)

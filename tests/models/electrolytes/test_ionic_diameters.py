@@ -1,4 +1,4 @@
-"""Fits to activity data, and what they admit."""
+"""Fits to activity data, and the warnings that they give."""
 
 import numpy as np
 import pandas as pd
@@ -67,6 +67,10 @@ def test_pitzer_recovers_pitzer_and_mayorgas_kcl(quantity):
     assert found["beta1"].value == pytest.approx(0.2122, abs=0.02)
 
 
+def test_every_model_is_among_those_tested():
+    assert len(MODELS) == 7
+
+
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.thorough
 def test_the_standard_voltage_of_the_calomel_cell(name):
@@ -92,6 +96,7 @@ def test_every_model_fits_every_form(name, against, quantity):
     truth = {
         key: 1.1 * value for key, value in fitkit.get_model(name, predict=quantity).make_params().valuesdict().items()
     }
+    assert truth
     amount = np.geomspace(0.001, 0.3, 9) * (0.01 if name == "tcphc" else 1)
     values = fitkit.evaluate(name, {against: amount}, predict=quantity, salt="CaCl2", **truth).values
     headers = {"molality": "molality", "concentration": "c (mol/L)", "emf": "emf (V)"}
@@ -202,3 +207,9 @@ def test_nine_alkali_halides(validation):
     for salt in salts:
         data = fitkit.load(path, where={"salt": salt}, ranges={"molality": ":0.05"})
         assert diameter("tcphc-resummed", data) == pytest.approx(diameter("tcphc-hnc", data), abs=0.15)
+
+
+def test_a_warning_offers_the_range_to_keep_to():
+    (warning,) = fitkit.evaluate("davies", {"molality": 1}, salt="CaCl2").warnings
+    assert (warning.code, warning.field) == ("outside-validity", "ranges")
+    assert warning.cure == 'Keep to ranges={"molality": ":0.1667"}.'

@@ -1,3 +1,5 @@
+"""Fits of equations of state to pressures, densities and temperatures."""
+
 import runpy
 
 import numpy as np
@@ -53,23 +55,52 @@ def test_the_residual_is_in_the_quantity_with_the_uncertainty(column, fitted):
 
 
 @pytest.mark.parametrize(
-    ("data", "settings", "words"),
+    ("data", "settings", "words", "code", "field"),
     [
-        ({"T (K)": T, "p (MPa)": P, "rho (g/L)": RHO}, {}, "--set fluid="),
-        ({"T (K)": T, "p (MPa)": P, "rho (g/L)": RHO}, {"fluid": "phlogiston"}, "molar_mass"),
-        ({"T (K)": T, "p (MPa)": P, "rho (g/L)": RHO}, {"molar_mass": 0.028}, "kg/mol"),
-        ({"p (MPa)": P, "rho (mol/L)": RHO}, {}, "--set temperature="),
-        ({"T (K)": T, "p (MPa)": P}, {}, "--column density="),
-        ({"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO * (P > 1)}, {}, "zero"),
-        ({"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO}, {"wall": "heat", "fluid": "N2"}, "vessel_volume"),
-        ({"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO}, {"impurity_fraction": 0.01}, "impurity_size_ratio"),
-        ({"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO}, {"wall_t": -0.1}, "from 0 to 1"),
-        ({"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO}, {"wall_t": 0.1, "wall": "off"}, "only with wall=constant"),
+        ({"T (K)": T, "p (MPa)": P, "rho (g/L)": RHO}, {}, "fluid=NAME", "missing-value", "settings"),
+        (
+            {"T (K)": T, "p (MPa)": P, "rho (g/L)": RHO},
+            {"fluid": "phlogiston"},
+            "molar_mass",
+            "unknown-name",
+            "settings",
+        ),
+        ({"T (K)": T, "p (MPa)": P, "rho (g/L)": RHO}, {"molar_mass": 0.028}, "kg/mol", "bad-value", "settings"),
+        ({"p (MPa)": P, "rho (mol/L)": RHO}, {}, "temperature=KELVIN", "missing-value", "settings"),
+        ({"T (K)": T, "p (MPa)": P}, {}, 'columns={"density": ', "missing-column", "columns"),
+        (
+            {"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO},
+            {"wall": "heat", "fluid": "N2"},
+            "vessel_volume=VALUE",
+            "missing-value",
+            "settings",
+        ),
+        (
+            {"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO},
+            {"impurity_fraction": 0.01},
+            "impurity_size_ratio=VALUE",
+            "missing-value",
+            "settings",
+        ),
+        ({"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO}, {"wall_t": -0.1}, "from 0 to 1", "bad-value", "settings"),
+        (
+            {"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO},
+            {"wall_t": 0.1, "wall": "off"},
+            "only with wall=constant",
+            "conflict",
+            "settings",
+        ),
     ],
 )
-def test_refusals(data, settings, words):
-    with pytest.raises(fitkit.InputError, match=words):
+def test_refusals(data, settings, words, code, field):
+    with pytest.raises(fitkit.InputError, match=words) as refusal:
         fit(data, **settings)
+    assert (refusal.value.code, refusal.value.field) == (code, field)
+
+
+def test_a_density_of_zero_is_refused():
+    with pytest.raises(fitkit.InputError, match="zero"):
+        fit({"T (K)": T, "p (MPa)": P, "rho (mol/L)": np.where(P > 1, RHO, 0)})
 
 
 @pytest.mark.parametrize(
@@ -92,6 +123,7 @@ def test_below_the_critical_point_with_no_start(name, truth, pressures):
     }
     density = fitkit.evaluate(name, state, **truth).values * np.random.default_rng(0).normal(1, 1e-4, 15)
     result = fit({"T (K)": state["temperature"], "p (MPa)": state["pressure"], "rho (mol/L)": density}, name)
+    assert result.parameters.keys() == truth.keys()
     assert all(
         abs(estimate.value - truth[key]) < 4 * estimate.stderr < 0.1 * truth[key]
         for key, estimate in result.parameters.items()
@@ -122,8 +154,9 @@ def test_the_virial_series_of_an_isotherm_and_keyess_plot(tmp_path):
     assert "theory-error" in codes(
         fit({"p (MPa)": pressure, "rho (mol/L)": state["density"]}, "virial", temperature=250, terms=1)
     )
-    with pytest.raises(fitkit.InputError, match="--range temperature="):
+    with pytest.raises(fitkit.InputError, match=r'ranges=\{"temperature": ') as refusal:
         fit({"T (K)": T, "p (MPa)": P, "rho (mol/L)": RHO}, "virial")
+    assert (refusal.value.code, refusal.value.field) == ("several-series", "ranges")
 
 
 @pytest.mark.parametrize(
@@ -156,6 +189,7 @@ def test_argon_from_150_kelvin_and_better_potentials():
     )
     *better, plain = fitkit.run("potentials_compared").to_dict()["ranking"]
     assert plain["model"] == "lj-virial"
+    assert {each["model"] for each in better} == {"mie-virial", "square-well-virial"}
     # With the scale inferred, this is a χ² under a fifth of the other's.
     assert all(each["log_likelihood"] - plain["log_likelihood"] > 57 / 2 * np.log(5) for each in better)
 

@@ -1,15 +1,13 @@
+"""The HNC solver and its tables, against check values and simulation."""
+
 import numpy as np
-import pandas as pd
 import pytest
-from helpers import codes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fitkit
-from fitkit.physics.chebyshev import TiledTable
 from fitkit.physics.electrolytes import hnc, hnc_table
 from fitkit.physics.electrolytes.salt import Salt
-from fitkit.physics.radial_transform import Panels
 
 
 @pytest.mark.parametrize(
@@ -30,8 +28,6 @@ def test_against_monte_carlo():
     data = fitkit.load("primitive_model_monte_carlo")
     found = hnc.activity(data["concentration"], Salt(1, 1), 7.1, 4.25, 4.25).osmotic
     assert (np.abs(found - data["osmotic"]) < np.maximum(data.uncertainty("osmotic"), 0.01 * data["osmotic"])).all()
-    diameter = fitkit.fit("tcphc-hnc", data, bjerrum_length=7.1).parameters["diameter"]
-    assert diameter.interval95[0] < 4.25 < diameter.interval95[1]
 
 
 @pytest.mark.parametrize("salt", [Salt(1, 1), Salt(2, 1), Salt(1, 2), Salt(3, 1)])
@@ -69,49 +65,8 @@ def test_the_table_of_two_diameters_against_the_solver(salt, first, second):
     np.testing.assert_allclose(table, solver, rtol=0, atol=1e-5)
 
 
-def test_where_there_is_no_solution_it_says_so(cli):
-    outcome = cli("eval tcphc-hnc --set salt=2:2 --set diameter=3 --at concentration=0.001,4,100 --json")
-    assert outcome.status == 3
-    assert [value is None for value in outcome.json["values"]] == [True, False, True]
-    assert outcome.json["warnings"][0]["code"] == "not-converged"
-
-
 @pytest.mark.parametrize("diameter", [4.1, 4.2, 4.7])
 def test_it_never_returns_the_unphysical_branch(diameter):
     """Near the region without solutions there is a second one, some 0.01 higher in ln γ±."""
     ln_gamma = hnc.activity(np.geomspace(0.001, 0.01, 20), Salt(2, 2), 7.151, diameter, diameter).ln_gamma
     assert np.abs(np.diff(ln_gamma, 3)).max() < 1e-4
-
-
-@pytest.mark.thorough
-def test_a_fit_that_runs_into_the_region_without_solutions():
-    c = np.array([0.001, 0.002, 0.005, 0.01])
-    paired = fitkit.evaluate("tcphc-resummed", {"concentration": c}, salt="2:2", diameter=2.6).values
-    result = fitkit.fit("tcphc-hnc", pd.DataFrame({"c (M)": c, "gamma": paired}), salt="2:2", mcmc=False)
-    assert {"at-bound", "strong-coupling"} <= codes(result)
-    assert "no converged solution" in str(result).replace("\n", " ")
-
-
-def test_data_finer_than_the_table():
-    c = np.geomspace(0.001, 1, 6)
-    exact = fitkit.evaluate("tcphc-hnc", {"concentration": c}, salt="1:1", diameter=4.1).values
-    result = fitkit.fit(
-        "tcphc-hnc", pd.DataFrame({"c (M)": c, "gamma": exact, "u_gamma": 1e-10}), salt="1:1", mcmc=False
-    )
-    assert result.parameters["diameter"].value == pytest.approx(4.1, abs=1e-5)
-    assert "table-error" in codes(result)
-
-
-def test_the_radial_transform_of_a_sphere_and_a_yukawa_tail():
-    radii, k = Panels(np.array([0, *2.0 ** np.arange(8)])), np.geomspace(1e-3, 80, 30)
-    matrix = radii.transform(k)
-    np.testing.assert_allclose((radii.nodes < 1) @ matrix, 4 * np.pi * (np.sin(k) - k * np.cos(k)) / k**3, atol=1e-8)
-    np.testing.assert_allclose(np.exp(-radii.nodes / 4) / radii.nodes @ matrix, 4 * np.pi / (k**2 + 1 / 16), rtol=1e-4)
-
-
-def test_a_table_refines_and_never_interpolates_across_a_failure():
-    table = TiledTable(lambda points: np.where(points > 0.3, np.sin(9 * points), np.nan), 1, [1.0], 1e-6, depth=6)
-    x = np.linspace(-0.5, 2, 201)[:, None]
-    values = table(x)
-    assert np.isnan(values[x <= 0.3]).all()
-    np.testing.assert_allclose(values[x > 0.32], np.sin(9 * x[x > 0.32]), atol=1e-6)

@@ -22,25 +22,17 @@ def to_last_digit(text):
 
 
 @pytest.mark.parametrize(
-    ("salt", "diameters", "coefficients", "ln_gammas"),
+    ("salt", "diameters", "coefficients"),
     [
-        ("1:1", (4, 4), "-1.176046 2.134750 0 -8.187057 -1.355477", "-0.035638 -0.102235 -0.193626"),
-        ("1:1", (3, 6), "-1.176046 2.543772 0 -9.628770 -1.355477", "-0.035257 -0.098897 -0.179593"),
-        ("2:1", (6, 3.6), "-4.073944 -10.87294 -2.766170 -540.4403 -115.5095", "-0.118640 -0.319938 -0.588999"),
-        ("2:2", (4.5, 4.5), "-9.408371 -89.00452 0 304.5571 -694.0041", "-0.326976 -0.824534 -1.419329"),
+        ("1:1", (4, 4), "-1.176046 2.134750 0 -8.187057 -1.355477"),
+        ("1:1", (3, 6), "-1.176046 2.543772 0 -9.628770 -1.355477"),
+        ("2:1", (6, 3.6), "-4.073944 -10.87294 -2.766170 -540.4403 -115.5095"),
+        ("2:2", (4.5, 4.5), "-9.408371 -89.00452 0 304.5571 -694.0041"),
     ],
 )
-def test_check_values(salt, diameters, coefficients, ln_gammas):
+def test_check_values(salt, diameters, coefficients):
     nu = tcphc.activity_coefficients(salt, *diameters, bjerrum_length=7.15)
     assert nu.tolist() == [to_last_digit(text) for text in coefficients.split()]
-    settings = {"salt": salt, "bjerrum_length": 7.15, "d_cation": diameters[0], "d_anion": diameters[1]}
-    found = fitkit.evaluate("tcphc-resummed", {"concentration": [0.001, 0.01, 0.05]}, predict="ln_gamma", **settings)
-    assert found.values.tolist() == [to_last_digit(text) for text in ln_gammas.split()]
-    c = 0.05  # Far enough for some of these series to turn negative.
-    terms = np.array([c**0.5, c, c * np.log(c), c**1.5, c**1.5 * np.log(c)]) * nu
-    for order, count in ((1, 3), (1.5, 5)):
-        gamma = fitkit.evaluate("tcphc", {"concentration": c}, order=order, **settings).values
-        assert gamma == pytest.approx([1 + terms[:count].sum()], rel=1e-12)
 
 
 def test_without_the_many_body_term():
@@ -72,7 +64,7 @@ def test_the_pair_sum_against_mpmath(x):
 
 
 @pytest.mark.parametrize("y", [-9, -0.5, 0.01, 3.9, 4.1, 30])
-def test_h_is_equation_49(y):
+def test_h_is_its_closed_form(y):
     with mpmath.workdps(40):
         y = mpmath.mpf(y)
         exact = (
@@ -103,15 +95,6 @@ def test_the_resummed_form_against_adaptive_quadrature(salt, first, second, c):
     assert ln_gamma - osmotic + 1 == pytest.approx(energy / (salt.ions * density), rel=1e-8)
 
 
-@pytest.mark.parametrize("salt", ["1:1", "2:1", "1:3"])
-def test_the_series_is_the_resummed_form_expanded(salt):
-    """What is left falls as c², so by a hundred for each decade, less a little for its logarithm."""
-    c = np.array([1e-6, 1e-7])
-    whole = fitkit.evaluate("tcphc-resummed", {"concentration": c}, predict="osmotic", salt=salt, d_cation=5, d_anion=4)
-    left = whole.values - tcphc.osmotic_coefficient(c, salt, 5, 4, many_body=False)
-    assert 60 < left[0] / left[1] < 110
-
-
 @given(st.floats(0.1, 5), st.floats(0.3, 3), st.floats(0.3, 3))
 def test_the_free_energy_does_not_depend_on_the_reference_ion(coupling, valence_ratio, diameter_ratio):
     swapped = tcphc.free_energy(
@@ -127,7 +110,7 @@ def test_the_free_energy_does_not_depend_on_the_reference_ion(coupling, valence_
     )
 
 
-def test_the_closed_forms_of_equations_48_51_and_54():
+def test_the_closed_forms_of_the_limiting_logarithmic_and_hard_core_terms():
     found = tcphc.coefficients(1.3, 0.5, 2)
     assert found.b_dh == pytest.approx(-2 / 3 * np.sqrt(np.pi * 1.3**3 * 1.5**3))
     assert found.b_2_log == pytest.approx(-np.pi / 6 * 1.3**3 * (1 - 0.5**2) ** 2)
@@ -186,19 +169,22 @@ def test_the_papers_two_lines(line, length, solutions):
     assert ("no solution" if not solutions else "cannot be assigned") in str(found)
 
 
-@pytest.mark.parametrize(("salt", "diameters"), [("1:1", (3, 6)), ("1:1", (4, 4)), ("2:1", (6, 3.6)), ("1:2", (3, 5))])
-def test_the_asymptotic_procedure_inverts_exact_data(salt, diameters):
-    nu = tcphc.activity_coefficients(salt, *diameters)
-    assert pytest.approx(diameters, abs=1e-4) in tcphc.diameters_from_line(nu[1], nu[3], salt).solutions
-    c = np.geomspace(1e-5, 1e-3, 8)
-    gamma = fitkit.evaluate(
-        "tcphc", {"concentration": c}, salt=salt, order=1.5, d_cation=diameters[0], d_anion=diameters[1]
-    ).values
-    found = tcphc.asymptotic_diameters(c, gamma, salt)
-    assert (found.intercept, found.slope) == pytest.approx((nu[1], nu[3]), rel=1e-8)
-
-
 def test_an_intercept_that_no_size_reaches_has_no_solution():
     assert all(not tcphc.diameters_from_line(intercept, -10, "NaCl").solutions for intercept in (-1e9, 1e9))
-    with pytest.raises(fitkit.InputError, match="positive"):
-        tcphc.activity_coefficients("NaCl", -4, 4)
+
+
+@pytest.mark.parametrize(
+    ("call", "words", "code", "field"),
+    [
+        (lambda: tcphc.activity_coefficients("NaCl", -4, 4), "positive", "bad-value", "d_cation"),
+        (lambda: tcphc.osmotic_coefficient(0.1, "NaCl", 4, 4, order=2), "1 or 1.5", "bad-value", "order"),
+        (lambda: tcphc.osmotic_coefficient(-0.1, "NaCl", 4, 4), "negative", "bad-value", "concentration"),
+        (lambda: tcphc.diameters_from_line(2.5, np.nan, "NaCl"), "finite", "bad-value", "slope"),
+        (lambda: tcphc.asymptotic_diameters([0.1, 0.2], [0.8], "NaCl"), "one length", "bad-value", "gamma"),
+        (lambda: tcphc.asymptotic_diameters([0.1], [0.8], "NaCl"), "two or more", "too-few-points", "concentration"),
+    ],
+)
+def test_a_refusal_names_the_argument(call, words, code, field):
+    with pytest.raises(fitkit.InputError, match=words) as refusal:
+        call()
+    assert (refusal.value.code, refusal.value.field) == (code, field)

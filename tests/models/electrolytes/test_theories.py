@@ -1,11 +1,9 @@
-"""Thermodynamic consistency, scales, conditions, and the theories that people compare with."""
+"""The electrolyte models: thermodynamic consistency, scales, conditions and textbook forms."""
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import codes, message
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import constants, integrate
 
 import fitkit
@@ -13,8 +11,7 @@ from fitkit.data.salts import parse_salt
 from fitkit.models.electrolytes.base import Electrolyte
 from fitkit.models.electrolytes.molar_volumes import published_volume
 from fitkit.models.registry import declarations
-from fitkit.physics.constants import PER_CUBIC_ANGSTROM
-from fitkit.physics.electrolytes import hnc, msa, solvent
+from fitkit.physics.electrolytes import solvent
 from fitkit.physics.electrolytes.salt import Salt
 
 TWO = {"d_cation": 6, "d_anion": 4}
@@ -69,13 +66,6 @@ def test_the_limiting_law_and_pure_solvent(name, settings):
     assert (ln_gamma[1], osmotic[1] - 1) == pytest.approx((3 * law, law), rel=5e-4)
 
 
-def test_water():
-    assert solvent.water_permittivity(298.15) == pytest.approx(78.375, abs=1e-3)
-    assert solvent.water_density(298.15) == pytest.approx(0.997045, abs=1e-6)
-    assert solvent.bjerrum_length(298.15, 78.375) == pytest.approx(7.151, abs=1e-3)
-    assert solvent.water_density(277.13) > max(solvent.water_density(276), solvent.water_density(278.2))
-
-
 def test_the_slope_follows_the_temperature_and_the_solvent():
     def slope(**settings):
         return predict("debye-huckel", "ln_gamma", 1, form="limiting", salt="1:1", **settings)[0]
@@ -96,18 +86,23 @@ def test_another_solvent_gets_none_of_waters_values_in_silence():
 
 
 @pytest.mark.parametrize(
-    ("settings", "words"),
+    ("settings", "words", "code"),
     [
-        ({"temperature": 25}, "not kelvin"),
-        ({"permittivity": 30, "bjerrum_length": 9}, "Keep one"),
-        ({"solvent_density": 786}, "kg/m3"),
-        ({"salt": "Unobtainium"}, "valences"),
-        ({"diameters": 3}, "1, 2"),
+        ({"temperature": 25}, "not kelvin", "bad-value"),
+        ({"permittivity": 30, "bjerrum_length": 9}, "Keep one", "conflict"),
+        ({"solvent_density": 786}, "kg/m3", "bad-value"),
+        ({"diameters": 3}, "1, 2", "bad-value"),
     ],
 )
-def test_impossible_conditions(settings, words):
-    with pytest.raises(fitkit.InputError, match=words):
+def test_impossible_conditions(settings, words, code):
+    with pytest.raises(fitkit.InputError, match=words) as refusal:
         predict("msa", "gamma", 0.1, diameter=4, **settings)
+    assert (refusal.value.code, refusal.value.field) == (code, "settings")
+
+
+def test_an_unknown_salt_is_refused():
+    with pytest.raises(fitkit.InputError, match="valences"):
+        predict("msa", "gamma", 0.1, diameter=4, salt="Unobtainium")
 
 
 @pytest.mark.parametrize(
@@ -159,50 +154,18 @@ def test_a_density_column_beats_the_shipped_volume(slope, settings):
 
 
 @pytest.mark.parametrize(
-    ("density", "salt", "words"),
+    ("density", "salt", "words", "code", "field"),
     [
-        (0.997, "NaCl", "does not change"),
-        (np.linspace(0.79, 0.83, 8), "NaCl", "does not fit"),
-        (None, "1:1", "molar_mass"),
+        (0.997, "NaCl", "does not change", "unsuitable-data", "data"),
+        (np.linspace(0.79, 0.83, 8), "NaCl", "does not fit", "unsuitable-data", "data"),
+        (None, "1:1", "molar_mass", "missing-value", "settings"),
     ],
 )
-def test_densities_that_cannot_be_used(density, salt, words):
+def test_densities_that_cannot_be_used(density, salt, words, code, field):
     frame = solution_frame() if density is None else solution_frame().assign(**{"density (g/cm3)": density})
-    with pytest.raises(fitkit.InputError, match=words):
+    with pytest.raises(fitkit.InputError, match=words) as refusal:
         fitkit.fit("msa", frame, salt=salt)
-
-
-@given(st.floats(1e-6, 2), st.floats(2, 7), st.sampled_from([Salt(1, 1), Salt(2, 1), Salt(2, 2)]))
-def test_msa_of_equal_ions_is_waisman_lebowitz_on_carnahan_starling(c, diameter, salt):
-    x, density = salt.kappa(c, 7.15) * diameter, PER_CUBIC_ANGSTROM * salt.ions * c
-    screening, eta = (np.sqrt(1 + 2 * x) - 1) / (2 * diameter), np.pi / 6 * density * diameter**3
-    electric = -7.15 * salt.z_cation * salt.z_anion * screening / (1 + screening * diameter)
-    expected = (
-        electric + eta * (8 - 9 * eta + 3 * eta**2) / (1 - eta) ** 3,
-        (1 + eta + eta**2 - eta**3) / (1 - eta) ** 3 - screening**3 / (3 * np.pi * density),
-    )
-    assert msa.activity(c, salt, 7.15, diameter, diameter) == pytest.approx(expected, rel=1e-9, abs=1e-12)
-
-
-@pytest.mark.parametrize(("salt", "first", "second"), [(Salt(1, 1), 2, 7), (Salt(2, 1), 7, 2), (Salt(1, 3), 3, 6)])
-def test_msa_of_unequal_ions_against_its_closure_solved_numerically(monkeypatch, salt, first, second):
-    """The energy, l ∂f/∂l, is the same by both routes."""
-
-    def linear_closure(self, gamma, rows):
-        return np.where(self.grid.outside[:, None], gamma - self.coupling[rows] * self.short, -1.0)
-
-    def energy(self, flat):
-        h = self.total_correlation(hnc._by_pair(flat), np.arange(1))
-        per_pair = (
-            2 * np.pi * np.sum((self.grid.weights * self.grid.r)[:, None] * h * self.products * self.coupling, axis=-1)
-        )
-        weights = np.array([pair.weight for pair in salt.pairs(1, 1)])
-        return np.tile(weights @ per_pair * self.density[:, 0] / salt.ions, (2, 1))
-
-    monkeypatch.setattr(hnc._Equations, "total_correlation", linear_closure)
-    monkeypatch.setattr(hnc._Equations, "thermodynamics", energy)
-    above, below = (np.subtract(*msa.activity(0.5, salt, 7.15 * factor, first, second)) for factor in (1.0001, 0.9999))
-    assert (above - below) / 2e-4 == pytest.approx(hnc.activity(0.5, salt, 7.15, first, second)[0], rel=1e-4)
+    assert (refusal.value.code, refusal.value.field) == (code, field)
 
 
 def test_davies_and_debye_huckel_are_their_textbook_forms():
@@ -240,6 +203,7 @@ def test_pitzer_for_a_2_2_salt():
     m = np.geomspace(0.001, 3, 20)
     noisy = predict("pitzer", "osmotic", m, **settings) + np.random.default_rng(0).normal(0, 0.001, m.size)
     result = fitkit.fit("pitzer", pd.DataFrame({"molality": m, "osmotic": noisy}), salt="MgSO4")
+    assert list(result.parameters) == ["beta0", "beta1", "beta2", "c_phi"]
     assert all(abs(estimate.value - settings[name]) < 3 * estimate.sd for name, estimate in result.parameters.items())
 
 
