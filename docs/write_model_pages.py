@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from fitkit.report.catalogue import describe_models, option_row
+from fitkit.cli.catalogue import option_row
+from fitkit.models.description import describe_models
 
 PAGE = Path(__file__).with_name("models.md")
 

@@ -1,7 +1,7 @@
 """From a file of measurements to physical parameters whose uncertainty can be published.
 
 The names in `__all__` are the public interface. They are imported on first use, which keeps
-`fitkit --help` quick.
+the command's help quick.
 """
 
 from importlib import import_module
@@ -13,28 +13,38 @@ from fitkit.released_pickles import install as _allow_released_pickles
 
 if TYPE_CHECKING:
     from fitkit import gases, hard_bodies, tcphc
-    from fitkit.api import load
-    from fitkit.batches.running import batch
+    from fitkit.api import batch, compare, evaluate, fit, load, open_result, run, simulate
     from fitkit.data.dataset import Dataset
-    from fitkit.dispatch import compare, run
-    from fitkit.fitting.evaluation import evaluate
-    from fitkit.fitting.run import fit
+    from fitkit.data.quantities import Quantity
+    from fitkit.models.custom.function import model
+    from fitkit.models.declaration import Declaration, Derived, Diagram, Form, Parameter, Trace
     from fitkit.models.lmfit.declared import get_model
+    from fitkit.models.options import Option
+    from fitkit.models.registry import register
     from fitkit.results.free_area import FreeArea, free_area
-    from fitkit.results.result import Result, open_result
+    from fitkit.results.result import Result
     from fitkit.results.simulation import Simulation
     from fitkit.results.study import StudyResult
-    from fitkit.studies.simulating import simulate
+    from fitkit.schema.notice import Notice
 
 _allow_released_pickles()
 
 __all__ = [
     "Dataset",
+    "Declaration",
+    "Derived",
+    "Diagram",
+    "Form",
     "FreeArea",
     "InputError",
+    "Notice",
+    "Option",
+    "Parameter",
+    "Quantity",
     "Result",
     "Simulation",
     "StudyResult",
+    "Trace",
     "__version__",
     "batch",
     "compare",
@@ -45,37 +55,38 @@ __all__ = [
     "get_model",
     "hard_bodies",
     "load",
+    "model",
     "open_result",
+    "register",
     "run",
     "simulate",
     "tcphc",
 ]
 
-_HOMES = {
-    "batch": "batches.running",
-    "FreeArea": "results.free_area",
-    "free_area": "results.free_area",
-    "Simulation": "results.simulation",
-    "simulate": "studies.simulating",
-    "Dataset": "data.dataset",
-    "load": "api",
-    "get_model": "models.lmfit.declared",
-    "evaluate": "fitting.evaluation",
-    "fit": "fitting.run",
-    "compare": "dispatch",
-    "run": "dispatch",
-    "StudyResult": "results.study",
-    "Result": "results.result",
-    "open_result": "results.result",
+_NAMES_IN = {
+    "api": ("batch", "compare", "evaluate", "fit", "load", "open_result", "run", "simulate"),
+    "data.dataset": ("Dataset",),
+    "data.quantities": ("Quantity",),
+    "models.custom.function": ("model",),
+    "models.declaration": ("Declaration", "Derived", "Diagram", "Form", "Parameter", "Trace"),
+    "models.lmfit.declared": ("get_model",),
+    "models.options": ("Option",),
+    "models.registry": ("register",),
+    "results.free_area": ("FreeArea", "free_area"),
+    "results.result": ("Result",),
+    "results.simulation": ("Simulation",),
+    "results.study": ("StudyResult",),
+    "schema.notice": ("Notice",),
 }
 
 
 def __getattr__(name: str) -> Any:
     if name in ("gases", "hard_bodies", "tcphc"):
         return import_module(f"fitkit.{name}")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'fitkit' has no attribute '{name}'")
-    return getattr(import_module(f"fitkit.{_HOMES[name]}"), name)
+    for module, names in _NAMES_IN.items():
+        if name in names:
+            return getattr(import_module(f"fitkit.{module}"), name)
+    raise AttributeError(f"module 'fitkit' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:

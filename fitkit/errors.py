@@ -68,6 +68,11 @@ class InputError(ValueError):
         return worded(self._cure, in_python)
 
     @property
+    def cause_and_cure(self) -> tuple[str, str]:
+        """The two parts of `marked`."""
+        return self._cause, self._cure
+
+    @property
     def marked(self) -> str:
         """The message before any front end has worded the arguments in it."""
         return f"{self._cause} {self._cure}".rstrip()

@@ -14,22 +14,18 @@ from fitkit.batches.plan import Item
 from fitkit.batches.task import Saved
 from fitkit.data.document import Document
 from fitkit.errors import InputError, listing
-from fitkit.report.batch import BATCH_FORMAT, FITS, OVERVIEW, TABLE, BatchRecord, FitRow, batch_table, overview_files
+from fitkit.mentions import mention
+from fitkit.report.batch import FITS, OVERVIEW, TABLE, batch_table, overview_files, with_result
 from fitkit.report.spreadsheet import csv_file
 from fitkit.results import storage
 from fitkit.results.folders import check_writable, explained, write_files
+from fitkit.schema.batch import BatchRecord, FitRow, Stamp
+from fitkit.schema.common import Heading
 
 _STAMP = "batch-stamp.json"
 _LOCK = ".batch-lock"
 # Copies of a file as large as this are hard links to one another, where the file system allows.
 _SHARED_BYTES = 100_000
-
-
-class _Stamp(msgspec.Struct):
-    key: str
-    sha256: dict[str, str]
-    """Of each file but the inputs and the report."""
-    inputs: list[str]
 
 
 class Archive:
@@ -48,9 +44,8 @@ class Archive:
             try:
                 lock.acquire(blocking=False)
             except filelock.Timeout:
-                raise InputError(
-                    f"Another batch is writing to {self.folder}. Let it end, or give another --out."
-                ) from None
+                cure = f"Let it end, or give another {mention('out')}."
+                raise InputError(f"Another batch is writing to {self.folder}.", cure, code="conflict") from None
             except NotImplementedError:
                 pass  # Some clusters' file systems have no locks.
         try:
@@ -62,20 +57,19 @@ class Archive:
             lock.release()
 
     def _refuse_other_work(self, model: str) -> None:
-        cure = "Choose another folder, or add --overwrite to replace it."
         if os.path.lexists(self.folder / storage.BATCH):
             if (earlier := read_batch(self.folder).batch) != model:
-                raise InputError(f"{self.folder} holds a batch of {earlier}. {cure}")
+                raise storage.occupied(self.folder, f"a batch of {earlier}")
         elif not os.path.lexists(self.folder / _LOCK) and (
             names := [name for name in (TABLE, *OVERVIEW) if os.path.lexists(self.folder / name)]
         ):
-            raise InputError(f"{self.folder} already holds {listing(names)}. {cure}")
+            raise storage.occupied(self.folder, listing(names))
 
     def finished(self, item: Item, *, with_report: bool) -> FitRow | None:
         """Its row, if this very fit is there and whole."""
         place = self.folder / FITS / item.folder
         try:
-            stamp = msgspec.json.decode((place / _STAMP).read_bytes(), type=_Stamp)
+            stamp = msgspec.json.decode((place / _STAMP).read_bytes(), type=Stamp)
             whole = stamp.key == item.key and all(
                 name == Path(name).name and _sha256((place / name).read_bytes()) == digest
                 for name, digest in stamp.sha256.items()
@@ -97,20 +91,20 @@ class Archive:
             if "/" not in name and name != storage.REPORT
         }
         inputs = [name for name in (*own, saved.data_place or "") if "/" in name]
-        files: dict[str, bytes | Path] = {**own, _STAMP: msgspec.json.encode(_Stamp(item.key, digests, inputs))}
+        files: dict[str, bytes | Path] = {**own, _STAMP: msgspec.json.encode(Stamp(item.key, digests, inputs))}
         if saved.data_place:
             files[saved.data_place] = self._copies.get(item.sha256, document.content)
-        write_files(place, files | {storage.SUMMARY: summary}, outdated=storage.OWN_FILES)
+        write_files(place, files | {storage.SUMMARY: summary}, outdated=storage.own_files(place))
         if saved.data_place and len(document.content) > _SHARED_BYTES:
             self._copies = {item.sha256: place / saved.data_place}
         return _row(item, summary, has_report=storage.REPORT in own)
 
     def write_summary(self, record: BatchRecord, *, final: bool) -> None:
         """Until the end there is no index, so that none is out of date."""
-        files = {
-            TABLE: csv_file(batch_table(record).headers, batch_table(record).rows),
-            **(overview_files(record) if final else {}),
-        }
+        table = batch_table(record)
+        files = {TABLE: csv_file(table.headers, table.rows)}
+        if final:
+            files |= overview_files(record)
         # Files that are replaced in place are never missing, whenever the batch is killed.
         with explained(self.folder):
             for name in () if final else OVERVIEW:
@@ -126,17 +120,17 @@ class Archive:
 
 
 def read_batch(folder: Path) -> BatchRecord:
-    with storage.reading(folder / storage.BATCH, "batch, with --overwrite,"):
+    with storage.reading(folder / storage.BATCH, f"batch, with {mention('overwrite', value=True)},"):
         content = (folder / storage.BATCH).read_bytes()
-        if (found := msgspec.json.decode(content, type=storage.Heading).format) != BATCH_FORMAT:
-            raise InputError(
-                f"{folder} has format {found}, and this fitkit reads format {BATCH_FORMAT}. Upgrade fitkit."
-            )
+        storage.check_format(folder, msgspec.json.decode(content, type=Heading))
         return msgspec.json.decode(content, type=BatchRecord)
 
 
 def _row(item: Item, summary: bytes, *, has_report: bool) -> FitRow:
-    return FitRow.of(item.source.name, item.table, item.group, summary, f"{FITS}/{item.folder}", has_report=has_report)
+    row = FitRow(
+        item.file.name, item.table, item.group, "pending", folder=f"{FITS}/{item.folder}", has_report=has_report
+    )
+    return with_result(row, summary)
 
 
 def _sha256(content: bytes) -> str:

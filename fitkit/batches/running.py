@@ -1,35 +1,40 @@
-"""Runs a batch, or what is missing from one, and `batch`, which takes that path."""
+"""Runs a batch, or what is missing from one."""
 
 import contextlib
-import numbers
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fitkit._version import __version__
 from fitkit.batches.archive import Archive
-from fitkit.batches.plan import Item, items_of
-from fitkit.batches.sources import sources_of
-from fitkit.batches.task import Common, fit_one
-from fitkit.data.dataset import Dataset
+from fitkit.batches.files import data_files
+from fitkit.batches.own_models import packed
+from fitkit.batches.plan import Item, fingerprint_of, items_of
+from fitkit.batches.task import fit_one
 from fitkit.data.document import Document
 from fitkit.data.opening import open_document
 from fitkit.errors import InputError, listing
-from fitkit.fitting.build import assemble
-from fitkit.fitting.recipe import Recipe, entries, locate, shipped_recipes
-from fitkit.models.registry import declarations, find_declaration
+from fitkit.fitting.arguments import spec_from, updated
+from fitkit.fitting.build import build_problem
+from fitkit.fitting.inputs import add_quantities, with_data_read
+from fitkit.fitting.recipe import find_recipe, recipe_spec
+from fitkit.fitting.spec import Spec
+from fitkit.mentions import Vocabulary, in_python, worded
+from fitkit.models.choice import LmfitChoice
+from fitkit.models.registry import declarations
 from fitkit.parallel import Failure, cluster, local
 from fitkit.parallel.threads import worker_count
-from fitkit.report.batch import BatchRecord, FitRow, batch_table
-from fitkit.report.progress import progress_bar
+from fitkit.progress import Progress
+from fitkit.report.batch import worded_batch
+from fitkit.schema.batch import BatchRecord, FitRow
 from fitkit.schema.notice import Notice
 
-DEFAULT_FOLDER = "fitkit-batch"
-_FLAGS_OF_THE_MODEL = ("--set", "--start", "--prior", "--tie", "--derive", "--separate", "--likelihood")
+_ARGUMENTS_OF_THE_MODEL = ("settings", "start", "priors", "tie", "derive", "separate")
+_MISTYPINGS = ("unknown-name", "bad-value", "bad-unit", "bad-expression", "conflict")
 _BYTES_A_WORKER = 3e8
 _SECONDS_BETWEEN_SUMMARIES = 20
 
@@ -43,160 +48,144 @@ class Conduct:
     scheduler: str | None = None
     reports: bool = True
     overwrite: bool = False
-    progress: bool | None = None
-
-
-def batch(
-    model: str | os.PathLike[str],
-    data: Any = (),
-    *,
-    out: str | os.PathLike[str] = DEFAULT_FOLDER,
-    by: str | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    reports: bool = True,
-    overwrite: bool = False,
-    progress: bool | None = None,
-    **keys: Any,
-) -> Any:
-    """Fit a model or a recipe to many files, folders or groups, and return summary.csv as a DataFrame.
-
-    `keys` are those of a recipe, such as `mcmc=False`, `set={"salt": "1:1"}` or `range={"molality": ":0.05"}`.
-    Fits that `out` already holds are not repeated. A fit that fails has its reason in the column `error`.
-    """
-    import pandas as pd
-
-    given = list(data) if isinstance(data, list | tuple) else [data]
-    if not isinstance(model, str | os.PathLike) or any(isinstance(each, Dataset) for each in given):
-        raise InputError("A batch takes a model's name or a recipe, and paths or DataFrames. Choose rows with where=.")
-    if not isinstance(jobs, numbers.Integral | None):
-        raise InputError(f"jobs={jobs!r} is not a whole number. Give one.")
-    plain = {
-        key: entries(value) if key in ("set", "start", "error") and isinstance(value, Mapping) else value
-        for key, value in keys.items()
-    }
-    record, _ = run_batch(
-        os.fspath(model), given, plain, by, Conduct(Path(out), jobs, scheduler, reports, overwrite, progress)
-    )
-    table = batch_table(record)
-    return pd.DataFrame(table.rows, columns=table.headers)
+    vocabulary: Vocabulary = in_python
 
 
 def run_batch(
-    model: str, data: Sequence[Any], keys: Mapping[str, Any], by: str | None, conduct: Conduct
+    model: Any, data: Sequence[Any], arguments: Mapping[str, Any], by: str | None, conduct: Conduct, progress: Progress
 ) -> tuple[BatchRecord, int]:
-    """The record, and how many of its fits were there already."""
-    recipe, data = _recipe(model, data, keys)
+    """Returns the record, and how many of its fits were there already. `model` may be a recipe."""
+    spec, data = _common_spec(model, data, arguments)
     cluster.refuse_both(conduct.jobs, conduct.scheduler)
     workers = worker_count(conduct.jobs, _BYTES_A_WORKER)
-    common, archive = Common.of(recipe, reports=conduct.reports), Archive(conduct.out)
-    sources, warnings = sources_of(data, conduct.out)
-    name = recipe.model or str(recipe.study)
-    with progress_bar(conduct.progress, "Reading", "Fitting", counted=True) as advance:
-        items = [item for source in sources for item in items_of(source, common, by)]
-        warnings += [Notice("rows-left-out", text) for text in dict.fromkeys(item.left_out for item in items) if text]
-        _refuse_misspelt_flags(items, common)
-        with archive.held(name, overwrite=conduct.overwrite):
-            rows = [_known(item, archive, conduct) for item in items]
-            kept = sum(bool(row.folder) for row in rows)
-            record = BatchRecord(batch=name, by=by, fits=rows, warnings=warnings, versions={"fitkit": __version__})
-            archive.write_summary(record, final=False)
-            try:
-                _fit_missing(items, record, common, archive, partial(_pool, conduct, workers), advance)
-            finally:
-                if outdated := archive.outdated(rows):
-                    message = f"{len(outdated)} folder(s) in fits/ are from an earlier run, and not in the summary: "
-                    warnings.append(Notice("earlier-fits", f"{message}{listing(outdated, 5)}."))
-                archive.write_summary(record, final=True)
+    files, warnings = data_files(data, conduct.out)
+    packed_spec, fingerprint = packed(spec), fingerprint_of(spec)
+    items: list[Item] = []
+    for done, file in enumerate(files):
+        progress("reading", done, len(files))
+        items += items_of(file, spec, fingerprint, by)
+    warnings += dict.fromkeys(item.left_out for item in items if item.left_out)
+    _refuse_mistyped_arguments(items, spec)
+
+    archive, name = Archive(conduct.out), spec.first.model.label if spec.first.model else str(spec.study)
+    with archive.held(name, overwrite=conduct.overwrite):
+        rows = [_known(item, archive, conduct) for item in items]
+        kept = sum(bool(row.folder) for row in rows)
+        record = BatchRecord(batch=name, by=by, fits=rows, warnings=warnings, versions={"fitkit": __version__})
+        written = time.monotonic()
+        archive.write_summary(worded_batch(record, conduct.vocabulary), final=False)
+        missing = {index: items[index] for index, row in enumerate(rows) if row.status == "pending"}
+        try:
+            progress("fitting", done := len(rows) - len(missing), len(rows))
+            with contextlib.closing(_fitted(missing, spec, packed_spec, archive, conduct, workers)) as fitted:
+                for index, row in fitted:
+                    rows[index] = row
+                    progress("fitting", done := done + 1, len(rows))
+                    if time.monotonic() - written > _SECONDS_BETWEEN_SUMMARIES:
+                        archive.write_summary(worded_batch(record, conduct.vocabulary), final=False)
+                        written = time.monotonic()
+        finally:
+            if outdated := archive.outdated(rows):
+                cause = f"{len(outdated)} folder(s) in fits/ are from an earlier run, and not in the summary"
+                warnings.append(Notice.of("earlier-fits", f"{cause}: {listing(outdated, 5)}."))
+            record = worded_batch(record, conduct.vocabulary)
+            archive.write_summary(record, final=True)
     return record, kept
 
 
-def _refuse_misspelt_flags(items: list[Item], common: Common) -> None:
-    """A flag that suits no file's model is the command's fault, and must not replace an earlier summary."""
-    refusals = []
-    for item in (each for each in items if not each.refusal and common.recipe.model):
+def _common_spec(model: Any, data: Sequence[Any], arguments: Mapping[str, Any]) -> tuple[Spec, Sequence[Any]]:
+    """What all the fits share, with every further file read, and the data to fit. Its first set has no data."""
+    spec = recipe_spec(model) if _is_recipe(model) else spec_from(model=model)
+    if spec.simulate:
+        cause = f"{model} is a simulation, which takes no data."
+        raise InputError(cause, "Run it as a recipe.", code="conflict", field="model")
+    if not data and spec.first.data is None:
+        raise InputError(
+            "A batch needs data.", "Name files or folders after the model.", code="missing-value", field="data"
+        )
+    own_data = spec.first.data
+    spec = updated(spec.with_other_data(None) if data else spec, arguments).with_first(data=None)
+    if any(isinstance(each, LmfitChoice) for each in spec.every_model):
+        cure = "Declare its function with fitkit.model, or write it as a formula."
+        raise InputError("A batch cannot take an lmfit.Model.", cure, code="wrong-type", field="model")
+    add_quantities(spec)
+    further = (replace(term, data=open_document(term.data)) for term in spec.terms[1:])
+    return replace(spec, terms=(spec.first, *further)), data or [own_data]
+
+
+def _is_recipe(model: Any) -> bool:
+    if not isinstance(model, str | os.PathLike) or model in declarations():
+        return False
+    return isinstance(model, os.PathLike) or model.endswith(".toml") or find_recipe(model) is not None
+
+
+def _refuse_mistyped_arguments(items: list[Item], spec: Spec) -> None:
+    """An argument that every file refuses alike is the caller's fault, and must not replace an earlier summary."""
+    refusal = None
+    for item in items:
+        if item.refusal or spec.study:
+            continue
         try:
-            inputs = common.inputs(open_document(item.source.data))
-            assemble(item.own(common.recipe), [each._replace(data=each.data) for each in inputs])
+            build_problem(
+                with_data_read(spec.with_first(data=item.file.data, selection=item.selection(spec.first.selection)))
+            )
         except InputError as error:
-            refusals.append(str(error))
-            if refusals[-1].startswith(_FLAGS_OF_THE_MODEL) and refusals[-1] == refusals[0]:
+            is_mistyping = error.field in _ARGUMENTS_OF_THE_MODEL and error.code in _MISTYPINGS
+            if is_mistyping and (refusal is None or error.args == refusal.args):
+                refusal = error
                 continue
         except Exception:  # A worker will meet it too, and report it.
             pass
         return
-    if refusals:
-        raise InputError(refusals[0])
-
-
-def _recipe(model: str, data: Sequence[Any], keys: Mapping[str, Any]) -> tuple[Recipe, Sequence[Any]]:
-    """All that can be refused without the data is refused before any work."""
-    is_recipe = model in shipped_recipes() or model.endswith(".toml") or os.path.isfile(Path(model) / "recipe.toml")
-    if model in declarations() or not (is_recipe or os.path.isfile(model)):
-        recipe, own = Recipe(model=find_declaration(model).name), None
-    else:
-        recipe, own = locate(model)
-    if recipe.simulate:
-        raise InputError(f"{model} is a simulation, which takes no data. Run it with 'fitkit run'.")
-    if not data and not recipe.data:
-        raise InputError("A batch needs data. Name files or folders after the model.")
-    recipe = (recipe.for_other_data() if data else recipe).with_keys(keys)
-    if recipe.model:
-        find_declaration(recipe.model)
-    recipe.selection  # noqa: B018
-    return recipe, data or [own]
+    if refusal:
+        raise refusal
 
 
 def _known(item: Item, archive: Archive, conduct: Conduct) -> FitRow:
-    row = None if item.refusal or conduct.overwrite else archive.finished(item, with_report=conduct.reports)
-    return row or _unfitted(item, item.refusal)
+    if item.refusal:
+        return _failed(item, Failure(item.refusal.marked, item.refusal.code), conduct)
+    row = None if conduct.overwrite else archive.finished(item, with_report=conduct.reports)
+    return row or FitRow(item.file.name, item.table, item.group, "pending")
 
 
-def _unfitted(item: Item, error: str | None) -> FitRow:
-    return FitRow(item.source.name, item.table, item.group, "failed" if error else "pending", error=error)
+def _failed(item: Item, failure: Failure, conduct: Conduct) -> FitRow:
+    message = worded(failure.reason, conduct.vocabulary)
+    return FitRow(item.file.name, item.table, item.group, "failed", error=message, error_code=failure.code)
 
 
-def _pool(conduct: Conduct, workers: int, tasks: Iterator[tuple[Any, Callable[[], Any]]]) -> Any:
-    return local.completed(tasks, workers) if conduct.scheduler is None else cluster.completed(tasks, conduct.scheduler)
-
-
-def _fit_missing(
-    items: list[Item],
-    record: BatchRecord,
-    common: Common,
-    archive: Archive,
-    pool: Callable[[Any], Any],
-    advance: Callable[[float, float], None],
-) -> None:
-    """The record's rows are filled in as the fits end."""
-    rows = record.fits
-    missing = [index for index, row in enumerate(rows) if row.status == "pending"]
+def _fitted(
+    items: Mapping[int, Item], spec: Spec, packed_spec: bytes, archive: Archive, conduct: Conduct, workers: int
+) -> Generator[tuple[int, FitRow], None, None]:
+    """Each item's row, as its fit ends and is stored."""
+    refused: list[tuple[int, FitRow]] = []
 
     def tasks() -> Iterator[tuple[tuple[int, Document], Callable[[], Any]]]:
-        source, document = None, None
-        for index in missing:
-            item = items[index]
+        file, document = None, None
+        for index, item in items.items():
             try:
-                if document is None or item.source is not source:
-                    source, document = item.source, open_document(item.source.data)
+                if document is None or item.file is not file:
+                    file, document = item.file, open_document(item.file.data)
                 if document.sha256 != item.sha256:
-                    raise InputError(f"{item.source.name} changed while the batch ran. Run the batch again.")
+                    cause = f"{item.file.name} changed while the batch ran."
+                    raise InputError(cause, "Run the batch again.", code="changed-data", field="data")
+                data, selection = item.data(document, spec.first.selection)
             except InputError as error:
-                rows[index] = _unfitted(item, str(error))
+                refused.append((index, _failed(item, Failure(error.marked, error.code), conduct)))
             else:
-                yield (index, document), partial(fit_one, common, item.own(common.recipe), document)
+                task = partial(fit_one, packed_spec, data, selection, conduct.vocabulary, report=conduct.reports)
+                yield (index, document), task
 
-    if not missing:
+    if not items:
         return
-    done, written = len(rows) - len(missing), time.monotonic()
-    advance(done, len(rows))
-    with contextlib.closing(pool(tasks())) as outcomes:
+    pool = (
+        local.completed(tasks(), workers)
+        if conduct.scheduler is None
+        else cluster.completed(tasks(), conduct.scheduler)
+    )
+    with contextlib.closing(pool) as outcomes:
         for (index, document), outcome in outcomes:
-            failed = isinstance(outcome, Failure)
-            rows[index] = (
-                _unfitted(items[index], outcome.reason) if failed else archive.store(items[index], outcome, document)
-            )
-            advance(done := done + 1, len(rows))
-            if time.monotonic() - written > _SECONDS_BETWEEN_SUMMARIES:
-                archive.write_summary(record, final=False)
-                written = time.monotonic()
+            if isinstance(outcome, Failure):
+                yield index, _failed(items[index], outcome, conduct)
+            else:
+                yield index, archive.store(items[index], outcome, document)
+    yield from refused

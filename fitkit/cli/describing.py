@@ -20,11 +20,11 @@ def inspect(data: flags.Data, *, reading: groups.Keys, json: flags.Json = False)
     Example:
       fitkit inspect argon_second_virial
     """
+    from fitkit.cli.inspection import in_flags, print_inspection
+    from fitkit.data.selection import Selection
     from fitkit.fitting.inspection import inspect as inspected
-    from fitkit.fitting.recipe import recipe_from
-    from fitkit.report.inspection import print_inspection
 
-    _describe(inspected(data, recipe_from(**reading).selection), print_inspection, as_json=json)
+    _describe(in_flags(inspected(data, Selection.parse(**reading))), print_inspection, as_json=json)
 
 
 @app.command()
@@ -35,12 +35,13 @@ def models(name: Name = None, json: flags.Json = False) -> None:
     Example:
       fitkit models lj-virial
     """
-    from fitkit.report import catalogue
+    from fitkit.cli import catalogue
+    from fitkit.models.description import describe_model, describe_models
 
     if name:
-        _describe(catalogue.describe_model(name), catalogue.print_model, as_json=json)
+        _describe(describe_model(name), catalogue.print_model, as_json=json)
     else:
-        _describe(catalogue.describe_models(), catalogue.print_models, as_json=json)
+        _describe(describe_models(), catalogue.print_models, as_json=json)
 
 
 @app.command()
@@ -51,7 +52,7 @@ def datasets(name: Name = None, json: flags.Json = False) -> None:
     Example:
       fitkit datasets argon_second_virial
     """
-    from fitkit.report import catalogue
+    from fitkit.cli import catalogue
 
     if name:
         _describe(catalogue.describe_dataset(name), catalogue.print_dataset, as_json=json)
@@ -75,12 +76,13 @@ def recipes(
       fitkit recipes
       fitkit recipes nacl_diameter --out my_salt.toml
     """
+    from fitkit.cli.catalogue import print_recipes
     from fitkit.fitting import shipped
-    from fitkit.report.catalogue import print_recipes
 
     if not name:
         if out is not None:
-            raise InputError("--out copies one recipe. Name it, as in 'fitkit recipes nacl_diameter --out mine.toml'.")
+            cure = "Name it, as in 'fitkit recipes nacl_diameter --out mine.toml'."
+            raise InputError("--out copies one recipe.", cure, code="missing-value")
         _describe(shipped.describe_recipes(), print_recipes, as_json=json)
         return
     entry = shipped.describe_recipe(name)

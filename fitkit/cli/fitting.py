@@ -8,9 +8,10 @@ import typer
 
 from fitkit.cli import flags, groups
 from fitkit.cli.groups import Keys, takes
+from fitkit.cli.vocabulary import as_flag
 
 if TYPE_CHECKING:
-    from fitkit.fitting.recipe import Recipe
+    from fitkit.fitting.spec import Spec
 
 app = typer.Typer()
 _FIT: dict[str, Any] = {
@@ -44,16 +45,26 @@ def fit(
       fitkit fit lj-virial argon_second_virial --range temperature=150: --json
       fitkit fit tcphc-resummed activity_hamer_wu --where salt=NaCl --range molality=:0.05
       fitkit fit langmuir run7.csv --column pressure=P_eq --unit pressure=kPa --column loading=n_ads
+      fitkit fit "loading = q_max*(1 - exp(-k*pressure))" langmuir_methane_mica
 
     A bare number is in K, MPa, mol/L, mol/kg, Å, cm³/mol or V, and any number may carry a unit.
     """
-    from fitkit.fitting.recipe import recipe_from
+    from fitkit.fitting.arguments import spec_from
 
-    sets = [
-        {"model": name, "data": table} for each in also or () for name, table in flags.pairs("--also", [each]).items()
-    ]
-    recipe = recipe_from(model=model, data=data, also=sets, by=by, **given, **reading, **errors, **analysis, **sampling)
-    _carry_out(recipe, data, destination)
+    sets = [_further_set(each) for each in also or ()]
+    spec = spec_from(model=model, data=data, also=sets, by=by, **given, **reading, **errors, **analysis, **sampling)
+    _carry_out(spec, destination)
+
+
+def _further_set(text: str) -> Keys:
+    """MODEL=DATA. A formula has an equals sign of its own, and so may a path."""
+    from fitkit.models.registry import declarations
+
+    ((model, data),) = flags.pairs("--also", [text]).items()
+    if "=" in data and model not in declarations():
+        right_side, _, data = data.partition("=")
+        model = f"{model} = {right_side}"
+    return {"model": model, "data": data.strip()}
 
 
 @app.command("eval")
@@ -72,9 +83,9 @@ def evaluate(
       fitkit eval tcphc-resummed --set salt=NaCl --set diameter=4 --at molality=0.001,0.01
     """
     from fitkit.cli.output import show_evaluation
-    from fitkit.fitting.evaluation import evaluate_settings
+    from fitkit.fitting.evaluation import evaluate_model
 
-    evaluation = evaluate_settings(model, flags.pairs("--at", at), predict, flags.pairs("--set", settings))
+    evaluation = evaluate_model(model, flags.pairs("--at", at), predict, flags.pairs("--set", settings))
     show_evaluation(evaluation, as_json=json)
 
 
@@ -97,9 +108,11 @@ def run(
       fitkit run nacl_diameter
       fitkit run argon_potential --data krypton.csv --set repulsion=14
     """
-    from fitkit.dispatch import prepared
+    from fitkit.fitting.arguments import updated
+    from fitkit.fitting.recipe import recipe_spec
 
-    _carry_out(*prepared(recipe, data, flags.tables(set=settings) | reading | sampling), destination)
+    spec = recipe_spec(recipe) if data is None else recipe_spec(recipe).with_other_data(data)
+    _carry_out(updated(spec, flags.tables(settings=settings) | reading | sampling), destination)
 
 
 @app.command()
@@ -107,7 +120,7 @@ def run(
 def compare(
     data: flags.Data,
     models: Annotated[
-        list[str], typer.Argument(metavar="MODEL...", help="Two or more, each NAME or NAME:OPTION=VALUE.")
+        list[str], typer.Argument(metavar="MODEL...", help="Two or more, each NAME, NAME:OPTION=VALUE or a formula.")
     ],
     *,
     given: Keys,
@@ -122,16 +135,19 @@ def compare(
     Example:
       fitkit compare langmuir_methane_mica langmuir billiard billiard:free_area=rsa
     """
-    from fitkit.fitting.recipe import recipe_from
+    from fitkit.fitting.arguments import spec_from
 
-    recipe = recipe_from(study="compare", data=data, **given, **reading, **errors, **sampling)
-    _carry_out(recipe.with_keys({"set": {"models": ",".join(models)}}), data, destination)
+    # A comma parts names, but no formula holds one.
+    listed = [name for each in models for name in each.split(",") if name.strip()]
+    _carry_out(
+        spec_from(study="compare", data=data, models=listed, **given, **reading, **errors, **sampling), destination
+    )
 
 
 @app.command()
 @takes(**_FIT, analysis=groups.analysis)
 def batch(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A name from 'fitkit models', or a recipe.")],
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="A name from 'fitkit models', a formula or a recipe.")],
     data: Annotated[
         list[str] | None, typer.Argument(metavar="DATA...", help="Files, folders or bundled names.")
     ] = None,
@@ -161,20 +177,23 @@ def batch(
     """
     from fitkit.batches.running import Conduct, run_batch
     from fitkit.cli.output import show_batch
+    from fitkit.report.progress import shown_progress
 
     folder = Path(flags.folder(out) or out)
-    conduct = Conduct(folder, jobs, scheduler, not no_reports, overwrite)
+    conduct = Conduct(folder, jobs, scheduler, not no_reports, overwrite, as_flag)
+    arguments = given | reading | errors | analysis | sampling
     try:
-        record, kept = run_batch(model, data or (), given | reading | errors | analysis | sampling, by, conduct)
+        with shown_progress(None, counted=True) as progress:
+            record, kept = run_batch(model, data or (), arguments, by, conduct, progress)
     except KeyboardInterrupt:
-        again = "the same command" + " without --overwrite" * overwrite
+        again = "the same command without --overwrite" if overwrite else "the same command"
         print(f"Interrupted. The finished fits are in {folder}; run {again} to go on.", file=sys.stderr)
         raise
     show_batch(record, folder, kept, as_json=json)
 
 
-def _carry_out(recipe: "Recipe", data: Any, destination: flags.Destination) -> None:
+def _carry_out(spec: "Spec", destination: flags.Destination) -> None:
     from fitkit.cli.output import deliver
     from fitkit.dispatch import carry_out
 
-    deliver(lambda: carry_out(recipe, data, progress=None), destination)
+    deliver(lambda progress: carry_out(spec, progress), destination)

@@ -5,7 +5,9 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from fitkit.cli.vocabulary import as_flag
 from fitkit.errors import InputError
+from fitkit.mentions import Mention
 
 
 def _pairs(flag: str, form: str, text: str) -> Any:
@@ -13,7 +15,14 @@ def _pairs(flag: str, form: str, text: str) -> Any:
 
 
 Pairs = list[str] | None
-Model = Annotated[str, typer.Argument(metavar="MODEL", help="A name from 'fitkit models'.", show_default=False)]
+Model = Annotated[
+    str,
+    typer.Argument(
+        metavar="MODEL",
+        help="A name from 'fitkit models', or a formula such as 'loading = a*pressure^n'.",
+        show_default=False,
+    ),
+]
 Set = Annotated[
     Pairs, _pairs("--set", "NAME=VALUE", "A condition or option, or a parameter to hold; VALUE±SD if uncertain.")
 ]
@@ -23,7 +32,8 @@ Prior = Annotated[
     _pairs(
         "--prior",
         "NAME=SPEC",
-        "uniform(LO,HI), log-uniform(LO,HI), normal(MEAN,SD), log-normal(MEDIAN,SD) or truncated(MEAN,SD,LO,HI).",
+        "uniform(LO,HI), log-uniform(LO,HI), normal(MEAN,SD), log-normal(MEDIAN,SD), truncated(MEAN,SD,LO,HI) "
+        "or one of SciPy's, as in scipy.gamma(SHAPE,LOC,SCALE).",
     ),
 ]
 Predict = Annotated[
@@ -100,19 +110,21 @@ def pairs(flag: str, texts: Pairs) -> dict[str, Any]:
     for text in texts or ():
         name, equals, value = (part.strip() for part in text.partition("="))
         if not name or not equals:
-            raise InputError(f"{flag} {text} needs the form NAME=VALUE. Put an equals sign between them.")
+            raise InputError(
+                f"{flag} {text} needs the form NAME=VALUE.", "Put an equals sign between them.", code="bad-value"
+            )
         if found.setdefault(name, value) != value:
-            raise InputError(f"{flag} gives {name} twice, as {found[name]} and {value}. Keep one.")
+            raise InputError(f"{flag} gives {name} twice, as {found[name]} and {value}.", "Keep one.", code="conflict")
     return found
 
 
 def tables(**given: Pairs) -> dict[str, Any]:
-    """The flags of these names, as a recipe's tables."""
-    return {name: pairs(f"--{name}", texts) for name, texts in given.items()}
+    """Each argument is named as a Spec's field, and holds the NAME=VALUE pairs of that field's flag."""
+    return {name: pairs(as_flag(Mention(name, "", "")), texts) for name, texts in given.items()}
 
 
 def folder(text: str | None) -> Path | None:
     """An empty name, as from an unset shell variable, would mean the working folder."""
     if text is not None and not text.strip():
-        raise InputError("--out is empty. Name a folder, or . for this one.")
+        raise InputError("--out is empty.", "Name a folder, or . for this one.", code="missing-value", field="out")
     return None if text is None else Path(text)

@@ -8,7 +8,7 @@ from typing import Any
 from fitkit.cli import flags
 
 Keys = dict[str, Any]
-"""Of a recipe: those whose flags were given."""
+"""The arguments of a Spec whose flags were given."""
 
 
 def takes(**groups: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -39,7 +39,7 @@ def _given(**keys: Any) -> Keys:
 
 
 def model(settings: flags.Set = None, prior: flags.Prior = None, predict: flags.Predict = None) -> Keys:
-    return _given(predict=predict, **flags.tables(set=settings, prior=prior))
+    return _given(predict=predict, **flags.tables(settings=settings, priors=prior))
 
 
 def reading(
@@ -50,7 +50,7 @@ def reading(
     where: flags.Where = None,
     ranges: flags.Range = None,
 ) -> Keys:
-    return _given(table=table, **flags.tables(read=read, column=column, unit=unit, where=where, range=ranges))
+    return _given(table=table, **flags.tables(read=read, columns=column, units=unit, where=where, ranges=ranges))
 
 
 def errors(
@@ -63,7 +63,7 @@ def errors(
     lab_scale: flags.LabScale = None,
 ) -> Keys:
     return _given(
-        error=flags.pairs("--error", error),
+        errors=flags.pairs("--error", error),
         coverage_factor=coverage_factor,
         covariance=covariance,
         likelihood=likelihood,

@@ -12,13 +12,18 @@ from rich.console import Console
 
 from fitkit.cli import flags
 from fitkit.cli.status import NOT_CONVERGED, REFUSED
+from fitkit.cli.vocabulary import as_flag
 from fitkit.fitting.evaluation import Evaluation
+from fitkit.progress import Progress
 from fitkit.report import terminal, wording
-from fitkit.report.batch import INDEX, TABLE, BatchRecord, print_batch
-from fitkit.results.outcome import Outcome, print_result
+from fitkit.report.batch import INDEX, TABLE, print_batch, worded_batch
+from fitkit.report.progress import shown_progress
+from fitkit.results.outcome import Outcome, print_result, reword
 from fitkit.results.result import Result
 from fitkit.results.storage import check_destination
+from fitkit.schema.batch import BatchRecord
 from fitkit.schema.fit import Estimate
+from fitkit.schema.notice import all_worded
 
 _WIDTH_IN_A_FILE = 120
 
@@ -32,10 +37,12 @@ def print_json(content: Any) -> None:
     print(json.dumps(msgspec.json.decode(msgspec.json.encode(content)), indent=2))
 
 
-def deliver(work: Callable[[], Outcome], destination: flags.Destination) -> None:
+def deliver(work: Callable[[Progress], Outcome], destination: flags.Destination) -> None:
     if folder := flags.folder(destination.out):
         check_destination(folder, overwrite=destination.overwrite)  # Before the work, so that none is wasted.
-    result = work()
+    with shown_progress(None) as progress:
+        result = work(progress)
+    reword(result, as_flag)
     if folder:
         result.save(folder, overwrite=destination.overwrite)
     show_result(result, folder, as_json=destination.as_json)
@@ -45,7 +52,7 @@ def show_result(result: Outcome, folder: Path | None, *, as_json: bool) -> None:
     if as_json:
         print_json(result.to_dict())
     else:
-        print_result(console(), result)
+        print_result(console(), result, as_flag)
         if folder:
             console().print(terminal.plain(f"\nReport: {folder / 'report.html'}"), soft_wrap=True)
     if not result.converged:
@@ -56,16 +63,19 @@ def show_batch(record: BatchRecord, folder: Path, kept: int, *, as_json: bool) -
     if as_json:
         print_json(record)
     else:
-        print_batch(console(), record)
-        earlier = f"\n{kept} fit(s) were there already, and were not repeated." * bool(kept)
-        console().print(
-            terminal.plain(f"{earlier}\nSummary: {folder / TABLE}\nIndex: {folder / INDEX}"), soft_wrap=True
-        )
-    if record.counts["failed"] or record.counts["not-converged"]:
-        raise typer.Exit(REFUSED if record.counts["failed"] else NOT_CONVERGED)
+        print_batch(console(), worded_batch(record, as_flag))
+        if kept:
+            console().print(terminal.plain(f"\n{kept} fit(s) were there already, and were not repeated."))
+        console().print(terminal.plain(f"\nSummary: {folder / TABLE}\nIndex: {folder / INDEX}"), soft_wrap=True)
+    statuses = {row.status for row in record.fits}
+    if "failed" in statuses:
+        raise typer.Exit(REFUSED)
+    if "not-converged" in statuses:
+        raise typer.Exit(NOT_CONVERGED)
 
 
 def show_evaluation(evaluation: Evaluation, *, as_json: bool) -> None:
+    warnings = all_worded(evaluation.warnings, as_flag)
     if as_json:
         output = evaluation.output
         values = evaluation.values.tolist()
@@ -74,7 +84,7 @@ def show_evaluation(evaluation: Evaluation, *, as_json: bool) -> None:
                 "values": values,
                 "quantity": output.name,
                 "unit": output.unit or "",
-                "warnings": evaluation.warnings,
+                "warnings": warnings,
                 "derived": evaluation.derived,
             }
         )
@@ -83,14 +93,15 @@ def show_evaluation(evaluation: Evaluation, *, as_json: bool) -> None:
         headers = [f"{axis.name} ({axis.unit})" if axis.unit else axis.name for axis in columns]
         rows = zip(*([f"{value:.8g}" for value in column] for column in columns.values()), strict=True)
         console().print(terminal.table(headers, rows))
-        terminal.print_warnings(console(), evaluation.warnings)
-    if any(flag.code == "not-converged" for flag in evaluation.warnings):
+        terminal.print_warnings(console(), warnings)
+    if any(notice.code == "not-converged" for notice in warnings):
         raise typer.Exit(NOT_CONVERGED)
 
 
 def show_prediction(result: Result, frame: Any, derived: dict[str, Estimate], *, as_json: bool) -> None:
     """The fit's own warnings come too, as they bear on all that follows from it."""
-    warnings = list(dict.fromkeys([*([] if frame is None else frame.attrs["warnings"]), *result.warnings]))
+    of_the_points = [] if frame is None else frame.attrs["warnings"]
+    warnings = all_worded(dict.fromkeys([*of_the_points, *result.warnings]), as_flag)
     if as_json:
         print_json(
             {"predictions": None if frame is None else frame.to_dict("list"), "derived": derived, "warnings": warnings}

@@ -14,12 +14,12 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out
 
 
 def _saved_fit(folder: Path) -> Any:
-    from fitkit.results.result import Result, open_result
+    from fitkit.dispatch import open_saved
+    from fitkit.results.result import Result
 
-    if not isinstance(result := open_result(folder), Result):
-        raise InputError(
-            f"{folder} holds a study or a simulation, whose tables are its CSV files. Give a fit's folder."
-        )
+    if not isinstance(result := open_saved(folder), Result):
+        cause = f"{folder} holds a study or a simulation, whose tables are its CSV files."
+        raise InputError(cause, "Give a fit's folder.", code="wrong-result")
     return result
 
 
@@ -32,14 +32,14 @@ def report(folder: Folder, json: flags.Json = False, out: flags.Out = None, over
       fitkit report argon
     """
     from fitkit.cli.output import show_result
+    from fitkit.dispatch import open_saved
     from fitkit.results.outcome import render_again
-    from fitkit.results.result import open_result, result_folder
-    from fitkit.results.storage import BATCH
+    from fitkit.results.storage import BATCH, result_folder
 
     if os.path.isfile(folder / BATCH):
         _report_batch(folder, out, as_json=json)
         return
-    result = open_result(folder)
+    result = open_saved(folder)
     if target := flags.folder(out):
         result.save(target, overwrite=overwrite)
     else:
@@ -52,7 +52,9 @@ def _report_batch(folder: Path, out: str | None, *, as_json: bool) -> None:
     from fitkit.cli.output import show_batch
 
     if out is not None:
-        raise InputError(f"{folder} holds a batch, which --out does not copy. Copy the folder itself.")
+        raise InputError(
+            f"{folder} holds a batch, which --out does not copy.", "Copy the folder itself.", code="conflict"
+        )
     record, archive = read_batch(folder), Archive(folder)
     with archive.held(record.batch, overwrite=False):
         archive.write_summary(record, final=True)
@@ -79,7 +81,8 @@ def predict(
     from fitkit.cli.output import show_prediction
 
     if not at and not derive:
-        raise InputError("There is nothing to work out. Add --at QUANTITY=V1,V2 or --derive NAME=EXPRESSION.")
+        cure = "Add --at QUANTITY=V1,V2 or --derive NAME=EXPRESSION."
+        raise InputError("There is nothing to work out.", cure, code="missing-value")
     result = _saved_fit(folder)
     derived = {name: result.derive(text) for name, text in flags.pairs("--derive", derive).items()}
     show_prediction(

@@ -45,7 +45,9 @@ def rsa(
     particles: Annotated[Text, _setting("N", "About how many a run ends with; 20000 by default.")] = None,
     runs: Annotated[Text, _setting("R", "Independent runs; 32 by default, and 100 in an open box.")] = None,
     at: At = None,
-    box: Annotated[Text, _setting("periodic|open", "open is González Calvet's, scanned on a grid.")] = None,
+    box: Annotated[
+        Text, _setting("periodic|open", "An open box has no periodic images, and is scanned on a grid.")
+    ] = None,
     side: Annotated[Text, _setting("L", "Of an open box, in diameters; 10 by default.")] = None,
     margin: Annotated[Text, _setting("M", "The rim of an open box that is not scanned; 1 by default.")] = None,
     depth: Annotated[Text, _setting("D", "Of an open box of spheres; 4 by default.")] = None,
@@ -90,10 +92,13 @@ def _simulate(
     process: str, given: dict[str, Text], at: flags.Pairs, running: groups.Keys, destination: flags.Destination
 ) -> None:
     from fitkit.cli.output import deliver
-    from fitkit.studies.simulating import simulate
+    from fitkit.fitting.arguments import spec_from
+    from fitkit.studies.simulating import run_simulation
 
     rows = flags.pairs("--at", at)
     if others := set(rows) - {"packing_fraction"}:
-        raise InputError(f"A simulation is not run at a given {min(others)}. Write --at packing_fraction=0.1,0.2.")
-    settings: dict[str, Any] = given | {"at": rows.get("packing_fraction")}
-    deliver(lambda: simulate(process, **running, **settings), destination)
+        cause = f"A simulation is not run at a given {min(others)}."
+        raise InputError(cause, "Write --at packing_fraction=0.1,0.2.", code="unknown-name", field="at")
+    settings = {name: text for name, text in (given | {"at": rows.get("packing_fraction")}).items() if text is not None}
+    spec = spec_from(simulate=process, seed=running["seed"], settings=settings)
+    deliver(lambda progress: run_simulation(spec, progress, running["jobs"], running["scheduler"]), destination)

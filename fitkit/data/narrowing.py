@@ -40,9 +40,10 @@ def narrowed(document: Document, table: Table, selection: Selection) -> Dataset:
     return dataset
 
 
-def excerpt(document: Document, table: Table, selection: Selection) -> Dataset:
+def excerpt(document: Document, selection: Selection) -> Dataset:
     """Copy out only the rows that `where` keeps. Narrowing the copy gives what narrowing the file would give."""
-    dataset = _matching_rows(document, table, selection)
+    table, number = choose(document.tables(selection.read), selection, None)
+    dataset = _matching_rows(document, table, replace(selection, table=number))
     own = replace(table.take(dataset.rows), notices=dataset.notices, excerpt_of=(dataset.rows, len(table)))
     return replace(dataset, document=document.without_content(), table=own, rows=np.arange(len(own)))
 

@@ -1,5 +1,6 @@
 """How a file is read, and which models could fit it."""
 
+import copy
 from dataclasses import replace
 from typing import Any
 
@@ -20,12 +21,12 @@ from fitkit.data.series import with_label_column
 from fitkit.data.table import Table
 from fitkit.errors import InputError
 from fitkit.models.registry import declarations
-from fitkit.report.inspection import ColumnSeen, Inspection, TableSeen
+from fitkit.schema.inspection import ColumnSeen, Inspection, TableSeen
 from fitkit.schema.notice import Notice
 
 
 def inspect(data: Any, selection: Selection) -> Inspection:
-    """Every table or, once flags name columns or rows, the one that a fit would use."""
+    """Every table or, once the selection names columns or rows, the one that a fit would use."""
     document = open_document(data)
     tables = numbered(document.tables(selection.read))
     if replace(selection, read=ReadOptions()) != Selection():
@@ -33,15 +34,15 @@ def inspect(data: Any, selection: Selection) -> Inspection:
         return Inspection(document.name, [_seen(dataset, dataset.selection.table or "1")])
     meant = likely(tables)
     seen = [_of_table(document, table, str(number), selection, number in meant) for number, table in tables.items()]
-    if all(table.fault for table in tables.values()):
-        raise InputError(str(tables[1].fault))
+    if tables[1].fault and all(table.fault for table in tables.values()):
+        raise copy.copy(tables[1].fault)
     return Inspection(document.name, seen)
 
 
 def _of_table(document: Document, table: Table, number: str, selection: Selection, meant: bool) -> TableSeen:
     if table.fault:
         columns = [ColumnSeen(each.number, each.header) for each in table.fields]
-        return TableSeen(number, table.title, len(table), columns, warnings=[Notice("would-be-refused", table.fault)])
+        return TableSeen(number, table.title, len(table), columns, warnings=[_as_notice(table.fault)])
     labelled = with_label_column(table) if table.label and table.label.single else table
     return _seen(narrowed(document, labelled, selection if meant else Selection()), number)
 
@@ -95,8 +96,12 @@ def _faults(dataset: Dataset, column: Column) -> list[Notice]:
             dataset.in_unit(name, standard if needs_unit else None)
             found += implausible_values(dataset, name)
     except InputError as error:
-        return [Notice("would-be-refused", str(error))]
+        return [_as_notice(error)]
     return found
+
+
+def _as_notice(error: InputError) -> Notice:
+    return Notice.of("would-be-refused", *error.cause_and_cure, field=error.field)
 
 
 def _column(dataset: Dataset, column: Column) -> ColumnSeen:

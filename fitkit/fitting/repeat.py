@@ -1,70 +1,124 @@
-"""What it takes to run a result again: its recipe, and copies of the files that it names."""
+"""From a Spec to the recipe that repeats it, with copies of the files that it names."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from typing import Any
 
-import msgspec
+import numpy as np
 
 from fitkit.data.dataset import Dataset
-from fitkit.data.document import Document
-from fitkit.errors import InputError
-from fitkit.fitting.recipe import DataSet, Recipe, file_settings
-from fitkit.simulation.library import own_simulation
+from fitkit.data.frames import FRAME_FILE
+from fitkit.data.selection import Selection
+from fitkit.data.units import Amount
+from fitkit.fitting.spec import SettingValue, Spec, TermSpec
+from fitkit.models.options import NamedFile
+from fitkit.results.recipe_file import Repeat
+from fitkit.schema.recipe import Recipe, RecipeSet
+
+# A DataFrame's headers may be numbers and its rows words, so its copy is not left to be guessed at.
+_READING_OF_A_FRAME = {"header": "1", "delimiter": "comma"}
 
 
-@dataclass(frozen=True)
-class Repeat:
-    """What it takes to run a fit again."""
-
-    recipe: Recipe
-    inputs: Mapping[str, bytes] = field(default_factory=dict)
-    """The user's files that the recipe names, by their place in the result's folder."""
-
-
-def check_unchanged(entry: DataSet, document: Document) -> None:
-    if entry.sha256 not in (None, document.sha256):
-        raise InputError(
-            f"{document.name} has changed since the recipe was written. Restore it, or remove the sha256 line."
-        )
-
-
-def repeat_of(
-    recipe: Recipe,
-    datasets: Sequence[Dataset],
-    covariances: Sequence[bytes | None],
-) -> Repeat:
-    """A recipe that needs nothing outside the result's folder. Data that differ from the recipe's are refused."""
-    if not datasets:
-        return Repeat(recipe)
+def repeat_of(spec: Spec) -> Repeat | None:
+    """The recipe needs nothing outside the result's folder. None if no recipe can state a model or a prior."""
+    if not all(model.in_recipe for model in spec.every_model) or not all(
+        each.in_recipe for each in spec.priors.values()
+    ):
+        return None
     files: dict[str, bytes] = {}
-    sets: list[Any] = []
-    for entry, dataset, covariance in zip((recipe, *recipe.also), datasets, covariances, strict=True):
-        document, selection, place = (
-            dataset.document,
-            dataset.selection,
-            f"input/{len(sets) + 1}-" if sets else "input/",
-        )
-        copy = place + (document.file_name or document.name)
-        # A DataFrame's headers may be numbers, and its rows words.
-        from_frame = {"header": "1", "delimiter": "comma"} if document.ready and not document.bundled else {}
-        check_unchanged(entry, document)
-        named = {key: f"{place}{key}.json" for key in file_settings(entry)}
-        copies = {named[key]: own_simulation(name) or b"" for key, name in file_settings(entry).items()}
-        copies |= {} if document.bundled else {copy: document.content}
-        files |= copies | ({f"{place}covariance-matrix.txt": covariance} if covariance else {})
-        exact = msgspec.structs.replace(
-            entry,
-            data=document.name if document.bundled else copy,
-            sha256=document.sha256,
-            table=selection.table,
-            read={**selection.read.stated, **from_frame},
-            covariance=f"{place}covariance-matrix.txt" if covariance else None,
-            set=entry.set | named,
-            column=dict(selection.columns),
-            unit=dict(selection.units),
-            where={k: v[0] for k, v in selection.where.items()},
-            range={k: v.text for k, v in selection.ranges.items()},
-        )
-        sets.append(exact)
-    return Repeat(msgspec.structs.replace(sets[0], also=sets[1:]), files)
+    return Repeat(recipe_of(spec, files), files)
+
+
+def recipe_of(spec: Spec, files: dict[str, bytes]) -> Recipe:
+    """The copies that it names are added to `files`."""
+    settings = dict(spec.settings)
+    if spec.models:
+        settings["models"] = tuple(model.label for model in spec.models)
+    return Recipe(
+        **_keys_of_set(spec.first, settings, "input/", files),
+        description=spec.description,
+        study=spec.study,
+        simulate=spec.simulate,
+        mcmc=spec.mcmc,
+        seed=spec.seed,
+        max_steps=spec.max_steps,
+        likelihood=str(spec.likelihood),
+        noise=spec.noise,
+        budget=spec.budget,
+        rivals=None if spec.rivals is None else [model.label for model in spec.rivals],
+        cross_check=spec.cross_check,
+        separate=list(spec.separate),
+        start={name: _entry(value) for name, value in spec.start.items()},
+        prior={name: prior.text for name, prior in spec.priors.items()},
+        tie={name: expression.text for name, expression in spec.tie.items()},
+        derive={name: expression.text for name, expression in spec.derive.items()},
+        also=[
+            RecipeSet(**_keys_of_set(term, term.settings, f"input/{number}-", files))
+            for number, term in enumerate(spec.terms[1:], 2)
+        ],
+    )
+
+
+def place_of_copy(file_name: str) -> str:
+    """Where a result keeps the data of its first set."""
+    return f"input/{file_name}"
+
+
+def _keys_of_set(
+    term: TermSpec, settings: Mapping[str, SettingValue], prefix: str, files: dict[str, bytes]
+) -> dict[str, Any]:
+    keys: dict[str, Any] = {
+        "name": term.name,
+        "model": term.model.label if term.model else "",
+        "predict": term.predict,
+        "by": term.by,
+        "coverage_factor": term.coverage_factor,
+        "lab_offset": term.lab_offset and str(term.lab_offset),
+        "lab_scale": term.lab_scale and str(term.lab_scale),
+        "set": {name: _entry(value) for name, value in settings.items()},
+        "error": {name: _entry(value) for name, value in term.errors.items()},
+    }
+    for name, value in settings.items():
+        if isinstance(value, NamedFile):
+            keys["set"][name] = f"{prefix}{name}.json"
+            files[keys["set"][name]] = value.content
+    if term.covariance is not None:
+        keys["covariance"] = f"{prefix}covariance-matrix.txt"
+        files[keys["covariance"]] = "".join(
+            ",".join(map(repr, row)) + "\n" for row in term.covariance.tolist()
+        ).encode()
+    if not isinstance(term.data, Dataset):
+        return keys | _keys_of_selection(term.selection)
+    document = term.data.document
+    keys |= _keys_of_selection(term.data.selection) | {"data": document.name, "sha256": document.sha256}
+    if not document.bundled:
+        keys["data"] = prefix + (document.file_name or document.name)
+        files[keys["data"]] = document.content
+    if document.file_name == FRAME_FILE:
+        keys["read"] |= _READING_OF_A_FRAME
+    return keys
+
+
+def _keys_of_selection(selection: Selection) -> dict[str, Any]:
+    return {
+        "table": selection.table,
+        "read": dict(selection.read.stated),
+        "column": dict(selection.columns),
+        "unit": dict(selection.units),
+        "where": {
+            header: values[0] if len(values) == 1 else list(values) for header, values in selection.where.items()
+        },
+        "range": {name: limits.text for name, limits in selection.ranges.items()},
+    }
+
+
+def _entry(value: object) -> Any:
+    """A value as TOML can hold it."""
+    if isinstance(value, bool | int | float):
+        return value
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if isinstance(value, Amount):
+        return str(value) if value.unit else value.number
+    if isinstance(value, tuple) and not isinstance(value, NamedFile):
+        return ",".join(map(str, value))
+    return str(value)

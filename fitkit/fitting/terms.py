@@ -1,60 +1,80 @@
-"""Builds one part of a fit: its model, its data, and the uncertain things between them."""
+"""Builds the Problem of one Term: its model, its data, and the uncertain things between them."""
 
-import os
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
+from fitkit.arrays import Array
 from fitkit.data import units
-from fitkit.data.dataset import Dataset
-from fitkit.data.error_model import ErrorModel, parse_covariance, parse_error
+from fitkit.data.error_model import ErrorModel
 from fitkit.data.observations import Observations, observe
 from fitkit.data.plausibility import unread_temperatures
 from fitkit.errors import InputError, suggest
-from fitkit.fitting.recipe import DataSet, Input
-from fitkit.inference.priors import Prior, parse_prior
+from fitkit.fitting.spec import LaboratoryEffect, Spec, TermSpec
+from fitkit.inference.priors import Prior
+from fitkit.inference.problem import Problem
+from fitkit.inference.stated_priors import UNLIMITED, StatedNormal, StatedPrior
 from fitkit.inference.term import Laboratories, Term, Variant
-from fitkit.models.binding import bind_to_data, find_parameter, fixed_values
-from fitkit.models.declaration import Declaration, Parameter, Values
-from fitkit.models.lmfit.adapter import AdaptedModel
-from fitkit.models.registry import find_declaration
+from fitkit.mentions import mention, setting
+from fitkit.models.binding import find_parameter, fixed_values, parameter_value
+from fitkit.models.declaration import Arrays, Declaration, Parameter
+from fitkit.models.options import Option
 
 _MOST_LABORATORIES = 30
-_UNLIMITED = (np.inf, -np.inf)
 
 
-@dataclass(frozen=True)
-class Request:
-    """What the user asks of one part, under its own names."""
+def one_term_problem(spec: Spec, required: Collection[str]) -> Problem:
+    """The Spec has one set. Its settings and priors that the model does not know are passed over, unless `required`."""
+    choice = spec.first.model
+    assert choice
+    bind = partial(choice.bind, spec.first.dataset, predict=spec.first.predict)
+    uncertain = {
+        option.name: spec.priors[option.name].resolved(_as_parameter(option), UNLIMITED)
+        for option in choice.options
+        if option.name in spec.priors and option.unit is not None
+    }
+    # A prior on a parameter that comes with an option chooses that option.
+    implied = {name: "free" for option in choice.options for name, _ in option.implied if name in spec.priors}
+    settings = {**implied, **spec.settings, **{name: prior.moments[0] for name, prior in uncertain.items()}}
+    model = bind(settings)
 
-    settings: Mapping[str, Any]
-    priors: Mapping[str, str]
-    started: set[str]
-    uncertain: set[str]
-    """Names that were set with an uncertainty."""
-    insisted: set[str] | None
-    """In a joint fit, the names meant for this part alone. Others that it does not know are passed over."""
+    wanted = {*required, *names_known_to(model)}
+    priors = {name: prior for name, prior in spec.priors.items() if name in wanted}
+    calibrations = _calibrations(model)
+    held = {name: value for name, value in spec.settings.items() if name in wanted and name not in calibrations}
+    problem = Problem((_plain_term(spec, model),), fixed_values(model, held, released={*spec.start, *priors}))
+    for name in calibrations.keys() & spec.settings.keys():
+        example = setting(name, f"{calibrations[name].typical:g}±0.01")
+        raise InputError(f"{name} needs an uncertainty.", f"Write it as in {example}.", code="missing-value")
+    for name, prior in priors.items():
+        if name in uncertain:
+            if name in spec.settings or name in (axis.name for axis in model.inputs):
+                cause = f"{name} is set, or is a variable here, so it takes no prior."
+                raise InputError(cause, f"For errors in a variable, use {mention('errors')}.", code="conflict")
+            problem = _with_uncertain_condition(problem, name, uncertain[name], settings, bind)
+        elif name in calibrations:
+            problem = _with_extra(problem, calibrations[name], prior.resolved(calibrations[name], UNLIMITED))
+        else:
+            problem = _with_prior(problem, find_parameter(model, name, prior.place), prior)
+    if spec.first.lab_scale:
+        problem = _with_laboratories(problem, "scale", spec.first.lab_scale)
+    if spec.first.lab_offset:
+        problem = _with_laboratories(problem, "offset", spec.first.lab_offset)
+    start = {
+        each.name: parameter_value(each, spec.start[each.name], mention("start", each.name, spec.start[each.name]))
+        for each in problem.terms[0].parameters()
+        if each.name in spec.start
+    }
+    return replace(problem, start=start)
 
 
-@dataclass
-class Built:
-    term: Term
-    fixed: Values
-    heeded: set[str]
-    private: set[str]
-    """Parameters that no other part shares."""
-    priors: dict[str, str] = field(default_factory=dict)
-    conditions: dict[str, Prior] = field(default_factory=dict)
-    ties: dict[str, str] = field(default_factory=dict)
-    """With each name in braces."""
-
-    def add(self, parameter: Parameter, **changes: Any) -> None:
-        names = {**self.term.names, parameter.name: parameter.name}
-        self.term = replace(self.term, extras=(*self.term.extras, parameter), names=names, **changes)
+def names_known_to(model: Declaration) -> set[str]:
+    """All that a setting or a prior may name."""
+    return {*(each.name for each in model.parameters()), *(each.name for each in model.options), *_calibrations(model)}
 
 
 def identifier(text: str) -> str:
@@ -63,83 +83,43 @@ def identifier(text: str) -> str:
     return word if word[0].isalpha() else f"at_{word}"
 
 
-def covariance_text(entry: DataSet, given: Input) -> bytes | None:
-    if given.covariance is not None or not entry.covariance:
-        return given.covariance
-    if not os.path.isfile(entry.covariance) or not os.access(entry.covariance, os.R_OK):
-        raise InputError(f"--covariance {entry.covariance}: that file cannot be read. Check the path.")
-    return Path(entry.covariance).read_bytes()
+def _plain_term(spec: Spec, model: Declaration) -> Term:
+    dataset, data = spec.first.dataset, _observed(spec.first, model)
+    names = {each.name: each.name for each in model.parameters()}
+    likelihood = spec.likelihood.for_data(data)
+    term = Term(spec.first.name or "", model, data, likelihood, dataset.source, dataset.selection.described(), names)
+    if term.relative and not data.y.all():
+        cause = f"A {model.output.name} of zero has no relative error."
+        raise InputError(cause, "Remove that row, or state uncertainties.", code="unsuitable-data", field="errors")
+    return term
 
 
-def build_part(
-    name: str, entry: DataSet, given: Input, dataset: Dataset, predict: str | None, request: Request
-) -> Built:
-    def bound(settings: Mapping[str, Any]) -> Declaration:
-        if given.foreign:
-            return AdaptedModel(given.foreign, settings, dataset, predict)
-        return bind_to_data(find_declaration(entry.model), settings, dataset, predict)
-
-    options = bound({}).options if given.foreign else find_declaration(entry.model).options
-    uncertain = {
-        each.name: (parameter, parse_prior(request.priors[each.name], parameter, _UNLIMITED))
-        for each in options
-        if each.name in request.priors and each.unit is not None
-        for parameter in [
-            Parameter(each.name, f"condition: {each.description}", each.unit, 1, positive=not each.signed)
-        ]
-    }
-    # A prior on a parameter that comes with an option chooses that option.
-    implied = {parameter: "free" for each in options for parameter, _ in each.implied if parameter in request.priors}
-    settings = {**implied, **request.settings, **{name: prior.moments[0] for name, (_, prior) in uncertain.items()}}
-    model = bound(settings)
-    known = {each.name: each for each in model.parameters()}
-    calibrations = _calibrations(model)
-    heeded = {*known, *calibrations, *(option.name for option in options)}
-
-    def meant(entries: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            key: value for key, value in entries.items() if request.insisted is None or key in heeded | request.insisted
-        }
-
-    priors = meant(request.priors)
-    stated = meant({key: value for key, value in request.settings.items() if key not in calibrations})
-    built = Built(
-        Term(name, model, _observed(entry, given, dataset, model), {key: key for key in known}),
-        fixed_values(model, stated, {*request.started, *priors}),
-        heeded,
-        request.insisted or set(),
-    )
-    for key, parameter in calibrations.items():
-        if key in request.settings:
-            raise InputError(f"{key} needs an uncertainty. Write it as in --set {key}={parameter.typical:g}±0.01.")
-    for key, text in priors.items():
-        if key in uncertain:
-            parameter, built.conditions[key] = uncertain[key]
-            if key in request.settings or key in (axis.name for axis in model.inputs):
-                raise InputError(
-                    f"{key} is set, or is a variable here, so it takes no prior. For errors in a variable, use --error."
-                )
-            built.add(
-                parameter,
-                variants={**built.term.variants, key: _variant(key, built.conditions[key], settings, model, bound)},
-            )
-        elif key in calibrations:
-            built.conditions[key] = parse_prior(text, calibrations[key], _UNLIMITED)
-            built.add(calibrations[key])
-        else:
-            parameter = find_parameter(model, key, f"--set {key}=VALUE±SD" if key in request.uncertain else "--prior")
-            prior = parse_prior(text, parameter, parameter.span if parameter.confined else _UNLIMITED)
-            if key in request.uncertain or (parameter.confined and prior.centre is not None):
-                built.conditions[key] = prior.within(*parameter.span) if parameter.confined else prior
-            else:
-                built.priors[key] = text
-    for effect, choice in (("scale", entry.lab_scale), ("offset", entry.lab_offset)):
-        if choice:
-            _add_laboratories(built, effect, choice)
-    return built
+def _observed(term: TermSpec, model: Declaration) -> Observations:
+    variables, output = [axis.name for axis in model.inputs], model.output.name
+    for name, stated in term.errors.items():
+        place = mention("errors", name, "" if isinstance(stated, np.ndarray) else stated)
+        if isinstance(stated, str) and name in variables:
+            cause = f"{place}: only the noise of {output} can be inferred."
+            raise InputError(cause, "Give an amount, or a %.", code="bad-value")
+        if name not in (*variables, output):
+            cause = f"{place} does not apply to this fit."
+            raise InputError(cause, suggest(name, [*variables, output]), code="unknown-name")
+    dataset, temperature = term.dataset, model.settings.get("temperature")
+    takes_temperature = any(option.name == "temperature" for option in model.options)
+    if takes_temperature and (temperature is None or temperature.origin == "default"):
+        for notice in unread_temperatures(dataset, assumed=temperature is not None):
+            dataset = dataset.with_notice(notice)
+    laboratories = tuple(effect.header for effect in (term.lab_scale, term.lab_offset) if effect)
+    errors = ErrorModel(term.errors, term.coverage_factor, term.covariance, laboratories)
+    data = observe(model.rows_from(dataset), model.inputs, model.output, errors)
+    if term.coverage_factor and data.u is None:
+        cause = f"{mention('coverage_factor')} is about stated errors, and there are none."
+        raise InputError(cause, f"Add {mention('errors')}, or drop it.", code="conflict")
+    return data
 
 
 def _calibrations(model: Declaration) -> dict[str, Parameter]:
+    """A factor and an offset on all the data, which any fit takes on if it is given their uncertainty."""
     name, known = model.output.name, {each.name for each in model.parameters()}
     found = (
         Parameter(f"{name}_scale", "a factor on all the data", "", 1),
@@ -148,88 +128,91 @@ def _calibrations(model: Declaration) -> dict[str, Parameter]:
     return {each.name: each for each in found if each.name not in known}
 
 
-def _variant(
-    name: str,
-    prior: Prior,
-    settings: Mapping[str, Any],
-    model: Declaration,
-    bound: Callable[[Mapping[str, Any]], Declaration],
-) -> Variant:
+def _as_parameter(option: Option) -> Parameter:
+    return Parameter(option.name, f"condition: {option.description}", option.unit, 1, positive=not option.signed)
+
+
+def _with_extra(problem: Problem, parameter: Parameter, known: Prior | None) -> Problem:
+    conditions = problem.conditions if known is None else {**problem.conditions, parameter.name: known}
+    return replace(problem, terms=(problem.terms[0].with_extra(parameter),), conditions=conditions)
+
+
+def _with_prior(problem: Problem, parameter: Parameter, stated: StatedPrior) -> Problem:
+    prior = stated.resolved(parameter, parameter.span if parameter.confined else UNLIMITED)
+    # A correction of known size, such as an impurity's, is a condition however it was stated.
+    if stated.is_condition or (parameter.confined and prior.centre is not None):
+        known = prior.within(*parameter.span) if parameter.confined else prior
+        return replace(problem, conditions={**problem.conditions, parameter.name: known})
+    return replace(problem, priors={**problem.priors, parameter.name: stated})
+
+
+def _with_uncertain_condition(
+    problem: Problem, name: str, prior: Prior, settings: Mapping[str, Any], bind: Callable[..., Declaration]
+) -> Problem:
+    (term,) = problem.terms
     centre, width = prior.moments
     step = min(np.sqrt(3) * width, 0.9 * (centre - prior.low), 0.9 * (prior.high - centre))
     if step < 0.5 * np.sqrt(3) * width:
-        raise InputError(
-            f"The uncertainty of {name} is too near its value, or a limit, to be carried through. Narrow it."
-        )
+        cause = f"The uncertainty of {name} is too near its value, or a limit, to be carried through."
+        raise InputError(cause, "Narrow it.", code="bad-value", field="settings")
     # What was worked out from the data stays as it is, or the variants would be different models.
     settled = {
-        key: each.value for key, each in model.settings.items() if each.origin in ("the data", "judged from the data")
+        key: each.value
+        for key, each in term.model.settings.items()
+        if each.origin in ("the data", "judged from the data")
     }
-    below, above = (bound({**settings, **settled, name: centre + side * step}) for side in (-1, 1))
-    return Variant(centre, step, below, above)
+    below, above = (bind({**settings, **settled, name: centre + side * step}) for side in (-1, 1))
+    term = replace(term, variants={**term.variants, name: Variant(centre, step, below, above)})
+    option = next(each for each in term.model.options if each.name == name)
+    return _with_extra(replace(problem, terms=(term,)), _as_parameter(option), prior)
 
 
-def _observed(entry: DataSet, given: Input, dataset: Dataset, model: Declaration) -> Observations:
-    errors = {name: str(value).strip() for name, value in entry.error.items()}
-    names = [axis.name for axis in (*model.inputs, model.output)]
-    for name, text in errors.items():
-        if text in ("relative", "absolute") and name in names[:-1]:
-            raise InputError(
-                f"--error {name}={text}: only the noise of {names[-1]} can be inferred. Give an amount, or a %."
-            )
-        if name not in names:
-            raise InputError(f"--error {name}={text} does not apply to this fit. {suggest(name, names)}")
-    headers = tuple(_header_and_width(choice)[0] for choice in (entry.lab_scale, entry.lab_offset) if choice)
-    stated = model.settings.get("temperature")
-    if "temperature" in (option.name for option in model.options) and (not stated or stated.origin == "default"):
-        dataset = replace(dataset, notices=(*dataset.notices, *unread_temperatures(dataset, assumed=bool(stated))))
-    data = observe(
-        model.rows_from(dataset),
-        model.inputs,
-        model.output,
-        ErrorModel(
-            {k: parse_error(k, v) for k, v in errors.items()},
-            entry.coverage_factor,
-            None if (matrix := covariance_text(entry, given)) is None else parse_covariance(matrix),
-            headers,
-        ),
-    )
-    if entry.coverage_factor and data.u is None:
-        raise InputError("--coverage-factor is about stated errors, and there are none. Add --error, or drop it.")
-    if Term("", model, data, {}).relative and not data.y.all():
-        raise InputError(
-            f"A {model.output.name} of zero has no relative error. Remove that row, or state uncertainties."
-        )
-    return data
+@dataclass(frozen=True)
+class Balance:
+    """The tie of the last laboratory's effect, which makes all of them cancel on average."""
+
+    effect: Literal["offset", "scale"]
+    others: tuple[str, ...]
+
+    @property
+    def text(self) -> str:
+        return f"1/({'*'.join(self.others)})" if self.effect == "scale" else f"-({'+'.join(self.others)})"
+
+    def __call__(self, values: Arrays) -> Array:
+        stacked = np.array(np.broadcast_arrays(*(values[name] for name in self.others)), dtype=float)
+        return np.asarray(1 / stacked.prod(axis=0) if self.effect == "scale" else -stacked.sum(axis=0))
+
+    def renamed(self, names: Mapping[str, str]) -> "Balance":
+        return Balance(self.effect, tuple(names[name] for name in self.others))
 
 
-def _header_and_width(choice: str) -> tuple[str, str]:
-    header, _, width = choice.partition("=")
-    return header.strip(), width.strip()
-
-
-def _add_laboratories(built: Built, effect: str, choice: str) -> None:
-    """With a width, each is normal about no effect. Without, they are free but for having none on average."""
-    (header, width), place, data = _header_and_width(choice), f"--lab-{effect} {choice}", built.term.data
-    labels = list(dict.fromkeys(data.labels[header].tolist()))
-    if not (1 if width else 2) <= len(labels) <= _MOST_LABORATORIES:
-        raise InputError(
-            f"{place}: that column has {len(labels)} value(s) in this set, not 2 to {_MOST_LABORATORIES}. Name the "
-            "laboratories' column."
-        )
+def _with_laboratories(problem: Problem, effect: Literal["offset", "scale"], stated: LaboratoryEffect) -> Problem:
+    """With a width, each effect is normal about none. Without one they are free, but cancel on average."""
+    (term,) = problem.terms
+    place = mention(f"lab_{effect}", value=stated)
+    labels = list(dict.fromkeys(term.data.labels[stated.header].tolist()))
+    if not (1 if stated.width else 2) <= len(labels) <= _MOST_LABORATORIES:
+        cause = f"{place}: that column has {len(labels)} value(s) in this set, not 2 to {_MOST_LABORATORIES}."
+        raise InputError(cause, "Name the laboratories' column.", code="unsuitable-data")
     words = [identifier(label) for label in labels]
-    names = [f"{effect}_{word}" + f"_{index + 1}" * (words.count(word) > 1) for index, word in enumerate(words)]
-    size, is_scale = 10 * float(np.abs(data.y).max()), effect == "scale"
+    names = [
+        f"{effect}_{word}" if words.count(word) == 1 else f"{effect}_{word}_{number}"
+        for number, word in enumerate(words, 1)
+    ]
     for label, name in zip(labels, names, strict=True):
-        unit, span = ("", (0.01, 100.0)) if is_scale else (built.term.model.output.unit, (-size, size))
-        parameter = Parameter(name, f"{effect} of {label}", unit, float(is_scale), span, is_scale, is_scale)
-        built.add(parameter)
-        built.private = built.private | {name}
-        if width:
-            deviation = units.parse_amount(width, unit, place, difference=True)
-            built.conditions[name] = parse_prior(f"normal({parameter.typical}, {deviation!r})", parameter, _UNLIMITED)
-    if not width:
-        others = [f"{{{name}}}" for name in names[:-1]]
-        built.ties[names[-1]] = f"1/({'*'.join(others)})" if is_scale else f"-({'+'.join(others)})"
-    effects = Laboratories(effect, header, dict(zip(labels, names, strict=True)))
-    built.term = replace(built.term, laboratories=(*built.term.laboratories, effects))
+        parameter, known = _effect_of(label, name, effect, term), None
+        if stated.width:
+            width = units.Amount(units.parse_amount(stated.width, parameter.unit, place, difference=True))
+            normal = StatedNormal(text=str(stated), place=place, centre=units.Amount(parameter.typical), width=width)
+            known = normal.resolved(parameter, UNLIMITED)
+        problem = _with_extra(problem, parameter, known)
+    ties = problem.ties if stated.width else {**problem.ties, names[-1]: Balance(effect, tuple(names[:-1]))}
+    laboratories = (*term.laboratories, Laboratories(effect, stated.header, dict(zip(labels, names, strict=True))))
+    return replace(problem, terms=(replace(problem.terms[0], laboratories=laboratories),), ties=ties)
+
+
+def _effect_of(label: str, name: str, effect: str, term: Term) -> Parameter:
+    if effect == "scale":
+        return Parameter(name, f"scale of {label}", "", 1.0, (0.01, 100.0), log_prior=True)
+    size = 10 * float(np.abs(term.data.y).max())
+    return Parameter(name, f"offset of {label}", term.model.output.unit, 0.0, (-size, size), positive=False)

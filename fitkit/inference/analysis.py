@@ -15,21 +15,32 @@ from fitkit.inference.curves import fitted_points
 from fitkit.inference.identifiability import identifiability
 from fitkit.inference.least_squares import Solution, solve
 from fitkit.inference.mcmc.posterior import Posterior, is_proper, sample_posterior
-from fitkit.inference.mcmc.sampler import Progress
 from fitkit.inference.objective import Objective
-from fitkit.schema.common import FORMAT, Source
+from fitkit.inference.problem import Problem
+from fitkit.models.declaration import Situation
+from fitkit.progress import Progress
+from fitkit.schema.common import FORMAT, Setting
 from fitkit.schema.fit import Estimate, FitRecord, Points, Sampling, SetSummary, Summary
 from fitkit.schema.notice import Notice
 
 _NOT_MEASURED = {
-    "smoothed": "These data are smoothed, so their residuals show rounding and the smoothing function, not the scatter "
-    "of measurements. Errors inferred from them are too small: take them as a lower limit.",
-    "computed": "These data are computed, not measured. Errors inferred from them say nothing of any experiment.",
+    "smoothed": Notice.of(
+        "not-measured",
+        "These data are smoothed, so their residuals show rounding and the smoothing function, not the scatter of "
+        "measurements. Errors inferred from them are too small.",
+        "Take them as a lower limit.",
+    ),
+    "computed": Notice.of(
+        "not-measured",
+        "These data are computed, not measured. Errors inferred from them say nothing of any experiment.",
+    ),
 }
 
 
 @dataclass(frozen=True)
 class Effort:
+    """How much is done beyond least squares."""
+
     mcmc: bool
     seed: int
     max_steps: int
@@ -37,36 +48,28 @@ class Effort:
     cross_check: bool
 
 
-def analyse(
-    objective: Objective, origins: Sequence[tuple[Source, list[str]]], effort: Effort, progress: Progress
-) -> FitRecord:
-    """`origins` holds each part's source, and the choices that picked its rows."""
-    problem, solution = objective.problem, solve(objective)
+def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
+    progress("least squares", 0, 1)
+    objective = Objective(problem)
+    solution = solve(objective)
+    progress("least squares", 1, 1)
     mcmc = effort.mcmc and bool(objective.free)
     improper = mcmc and not is_proper(objective, solution)
-    posterior = (
-        sample_posterior(objective, solution, effort.seed, effort.max_steps, progress)
-        if mcmc and not improper
-        else None
-    )
+    posterior = None
+    if mcmc and not improper:
+        posterior = sample_posterior(objective, solution, effort.seed, effort.max_steps, progress)
     samples = estimates.parameter_samples(objective, posterior)
     failures = list(diagnosis.convergence_notices(solution, posterior, improper=improper))
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-        doubts, open_sides = identifiability(objective, solution, posterior)
-    sets, points, of_sets = [], [], []
-    for index, (term, (source, selection)) in enumerate(zip(objective.terms, origins, strict=True)):
+        unidentified, open_sides = identifiability(objective, solution, posterior)
+
+    sets, points, by_term = [], [], {}
+    for index, term in enumerate(problem.terms):
         situation = diagnosis.situation_of(objective, solution, index)
         points.append(fitted_points(objective, solution, posterior, index, situation))
-        sets.append(_set_summary(objective, solution, posterior, index, points[-1], source, selection))
-        notices = [
-            *term.model.notices(situation),
-            *diagnosis.residual_notices(objective, solution, index, situation),
-            *term.data.notices,
-        ]
-        if source.kind in _NOT_MEASURED and term.data.u is None:
-            notices.append(Notice("not-measured", _NOT_MEASURED[source.kind]))
-        of_sets += [(notice, term.name) for notice in notices]
-    warnings = [*failures, *doubts, *diagnosis.merged(of_sets, len(sets))]
+        sets.append(_set_summary(objective, solution, posterior, index, points[-1]))
+        by_term[term.name] = _term_notices(objective, solution, index, situation)
+    warnings = [*failures, *unidentified, *diagnosis.merged(by_term)]
     warnings += diagnosis.prior_notices(objective, solution, sampled=bool(posterior))
 
     parameters = estimates.parameter_estimates(objective, solution, posterior, open_sides)
@@ -76,11 +79,9 @@ def analyse(
     shares = None
     if effort.budget and objective.free:
         with np.errstate(all="ignore"):
-            shares = budget.budget_of(objective, solution)
-        if not doubts:
-            warnings += budget.budget_notices(
-                objective, shares, {name: each.stderr for name, each in parameters.items()}
-            )
+            shares = budget.budget_of(objective, solution, progress)
+        if not unidentified:
+            warnings += budget.budget_notices(shares, {name: each.stderr for name, each in parameters.items()})
 
     shifts, first = correction_shifts(objective, solution), sets[0]
     sampling = None
@@ -130,14 +131,20 @@ def _relative_rms(points: Sequence[Points]) -> float | None:
     return estimates.finite(np.hypot.reduce(relative) / np.sqrt(relative.size)) if relative.size else None
 
 
+def _term_notices(objective: Objective, solution: Solution, index: int, situation: Situation) -> list[Notice]:
+    term = objective.terms[index]
+    notices = [
+        *term.model.notices(situation),
+        *diagnosis.residual_notices(objective, solution, index, situation),
+        *term.data.notices,
+    ]
+    if term.source.kind in _NOT_MEASURED and term.data.u is None:
+        notices.append(_NOT_MEASURED[term.source.kind])
+    return notices
+
+
 def _set_summary(
-    objective: Objective,
-    solution: Solution,
-    posterior: Posterior | None,
-    index: int,
-    points: Points,
-    source: Source,
-    selection: list[str],
+    objective: Objective, solution: Solution, posterior: Posterior | None, index: int, points: Points
 ) -> SetSummary:
     term = objective.terms[index]
     idle = term.model.idle_options()
@@ -148,11 +155,13 @@ def _set_summary(
         relative_rms=_relative_rms([points]),
         noise=estimates.noise_record(objective, solution, posterior, index),
         settings={
-            name: each for name, each in term.model.settings.items() if each.origin != "default" or name not in idle
+            name: Setting(each.value, each.unit, each.origin)
+            for name, each in term.model.settings.items()
+            if each.origin != "default" or name not in idle
         },
-        source=source,
+        source=term.source,
         columns=dict(term.data.headers),
-        selection=selection,
+        selection=term.selection,
     )
 
 

@@ -10,6 +10,7 @@ from fitkit.inference.estimates import finite, linear_parts
 from fitkit.inference.least_squares import Solution, descend
 from fitkit.inference.linear import linearise
 from fitkit.inference.objective import Objective
+from fitkit.progress import Progress
 from fitkit.schema.fit import Budget, Shift, Variation
 from fitkit.schema.notice import Notice
 
@@ -18,10 +19,10 @@ _BEYOND_CHANCE = 4.0
 _MOST_LABORATORIES = 12
 
 
-def budget_of(objective: Objective, solution: Solution) -> Budget:
+def budget_of(objective: Objective, solution: Solution, progress: Progress) -> Budget:
     point, conditions = solution.best.point, objective.problem.conditions
     values, factors = linear_parts(objective, point, solution.best.linear, solution.noise.scale)
-    extras = {term.names[extra.name] for term in objective.terms for extra in term.extras}
+    extras = objective.problem.extra_names
     names = [
         name
         for name, row in factors.items()
@@ -34,8 +35,9 @@ def budget_of(objective: Objective, solution: Solution) -> Budget:
             groups = {label: each for label, each in groups.items() if label not in members}
             groups.setdefault(f"laboratory {effect}s", []).extend(members)
     shares = {name: _shares(factors[name], factors, groups) for name in names}
-    variations = []
-    for kind, label, kept in _subsets(objective):
+    variations, subsets = [], list(_subsets(objective))
+    for done, (kind, label, kept) in enumerate(subsets):
+        progress("budget", done, len(subsets))
         other = objective.with_data([term.data.subset(each) for term, each in zip(objective.terms, kept, strict=True)])
         if other.dof < 1:
             continue
@@ -49,6 +51,8 @@ def budget_of(objective: Objective, solution: Solution) -> Budget:
             if np.isfinite(chance + there[name]):
                 shifts[name] = Shift(float(there[name] - values[name]), float(chance))
         variations.append(Variation(kind, label, shifts))
+    if subsets:
+        progress("budget", len(subsets), len(subsets))
     return Budget(shares, variations)
 
 
@@ -59,22 +63,22 @@ def _shares(row: Array, factors: dict[str, Array], groups: dict[str, list[str]])
         return {"statistical": finite(np.linalg.norm(row))}
     basis = np.array([factors[name] / np.linalg.norm(factors[name]) for name in members])
     pieces = dict(zip(members, np.linalg.lstsq(basis.T, row, rcond=None)[0][:, None] * basis, strict=True))
-    terms = {label: sum(pieces.get(name, 0) for name in each) for label, each in groups.items()}
+    by_group = {label: sum(pieces.get(name, 0) for name in each) for label, each in groups.items()}
     return {
         label: finite(np.linalg.norm(piece))
-        for label, piece in ({"statistical": row - sum(pieces.values())} | terms).items()
+        for label, piece in ({"statistical": row - sum(pieces.values())} | by_group).items()
     }
 
 
 def _subsets(objective: Objective) -> Iterator[tuple[Any, str, list[Any]]]:
-    """The kind of each variation, its label, and the points that it keeps of each part."""
+    """The kind of each variation, its label, and the points that it keeps of each term."""
     everything = [slice(None)] * len(objective.terms)
     for index, term in enumerate(objective.terms):
 
         def keeping(chosen: Any, index: int = index) -> list[Any]:
             return [*everything[:index], chosen, *everything[index + 1 :]]
 
-        prefix = f"{term.name}: " * objective.problem.joint
+        prefix = f"{term.name}: " if objective.problem.joint else ""
         if objective.problem.joint:
             yield "laboratory", f"without {term.name}", keeping(slice(0))
         if len(objective.terms) > _MOST_LABORATORIES // 4:
@@ -91,7 +95,7 @@ def _subsets(objective: Objective) -> Iterator[tuple[Any, str, list[Any]]]:
                 yield "laboratory", f"{prefix}without {label}", keeping(labels != label)
 
 
-def budget_notices(objective: Objective, budget: Budget, errors: dict[str, float | None]) -> Iterator[Notice]:
+def budget_notices(budget: Budget, errors: dict[str, float | None]) -> Iterator[Notice]:
     """`errors` are the parameters' standard errors."""
     for kind, code in (("range", "range-dependent"), ("laboratory", "laboratories-disagree")):
         found = [
@@ -103,8 +107,9 @@ def budget_notices(objective: Objective, budget: Budget, errors: dict[str, float
         ]
         if found:
             times, name, label = max(found)
-            yield Notice(
+            fitted = f"to {label}" if kind == "range" else label
+            yield Notice.of(
                 code,
-                f"{name} moves by {times:.2g} standard errors when fitted {'to ' * (kind == 'range')}{label}, far more "
-                "than chance allows. Its error leaves that out: quote the shifts of the budget beside it.",
+                f"{name} moves by {times:.2g} standard errors when fitted {fitted}, far more than chance allows.",
+                "Its error leaves that out: quote the shifts of the budget beside it.",
             )

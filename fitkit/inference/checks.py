@@ -1,14 +1,16 @@
 """Two further 95 % intervals, to set beside the covariance and the posterior."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.data.observations import Observations
 from fitkit.inference.least_squares import Solution, descend
 from fitkit.inference.linear import spread
-from fitkit.inference.mcmc.sampler import Progress
 from fitkit.inference.objective import Objective
+from fitkit.progress import Progress
 
 RESAMPLINGS = 400
 _MOST_STEPS = 30
@@ -52,27 +54,22 @@ def _profile_end(objective: Objective, solution: Solution, index: int, side: int
 
 
 def bootstrap(objective: Objective, solution: Solution, seed: int, progress: Progress) -> Array:
-    """Least-squares points for data made of the fit and its own residuals, drawn again within each part."""
+    """Least-squares points for data made of the fit and its own residuals, which are drawn again within each term."""
     rng, best, found = np.random.default_rng([seed, 2]), solution.best.point, []
-    p, pieces = objective.named(best[None]), []
-    for term, dof in zip(objective.terms, objective.dofs, strict=True):
-        fit, residuals = objective.predict(term, best[None])[0], term.residuals(p, 1)[0]
-        errors = np.ravel(term.errors_at(p, fit))
-        # An outlier would move the mean, so Student's residuals are centred by taking both signs.
-        pool = residuals - residuals.mean() if objective.problem.student is None else np.r_[residuals, -residuals]
-        pieces.append((term, fit, errors, pool * np.sqrt(residuals.size / dof)))
+    makers = [_data_maker(objective, index, best, rng) for index in range(len(objective.terms))]
     for done in range(RESAMPLINGS):
-        progress(done, RESAMPLINGS)
-        each = []
-        for term, fit, errors, residuals in pieces:
-            drawn = rng.choice(residuals, fit.size)
-            each.append(
-                replace(term.data, y=fit - errors * (drawn if term.colouring is None else term.colouring @ drawn))
-            )
-        other = objective.with_data(each)
+        other = objective.with_data([make() for make in makers])
         # What is known from elsewhere is drawn again too, or its uncertainty would be lost.
-        other.problem = replace(
-            other.problem, conditions={name: prior.redrawn(rng) for name, prior in objective.problem.conditions.items()}
-        )
+        conditions = {name: prior.redrawn(rng) for name, prior in objective.problem.conditions.items()}
+        other.problem = replace(other.problem, conditions=conditions)
         found.append(objective.sorted(descend(other, best, rough=True)[0]))
+        progress("bootstrap", done + 1, RESAMPLINGS)
     return np.array(found)
+
+
+def _data_maker(objective: Objective, index: int, best: Array, rng: np.random.Generator) -> Callable[[], Observations]:
+    term, p = objective.terms[index], objective.named(best[None])
+    fit, residuals = objective.predict(term, best[None])[0], term.residuals(p, 1)[0]
+    errors = np.ravel(term.errors_at(p, fit))
+    pool = term.likelihood.bootstrap_pool(residuals) * np.sqrt(residuals.size / objective.dofs[index])
+    return lambda: replace(term.data, y=fit - errors * term.likelihood.coloured(rng.choice(pool, fit.size)))

@@ -24,7 +24,7 @@ def correction_shifts(objective: Objective, solution: Solution) -> dict[str, flo
 
     kept: dict[str, Any] = {name: shared(getattr(problem, name)) for name in ("fixed", "priors", "conditions")}
     other = Objective(
-        replace(problem, terms=(replace(term, model=plain, names=names),), start=shared(values), wanted={}, **kept)
+        replace(problem, terms=(replace(term, model=plain, names=names),), start=shared(values), derive={}, **kept)
     )
     without = other.values(solve(other).best.point)
     pairs = ((name, values[name], float(value)) for name, value in zip(other.names, without, strict=True))

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
-from scipy import special
 
 from fitkit.arrays import Array, as_arrays
 from fitkit.inference.estimates import finite
@@ -39,7 +38,9 @@ def fitted_points(
     fit, errors = objective.predict(term, solution.best.point[None])[0], point_errors(objective, solution, index)
     draws = _draws(objective, solution, posterior, index)
     grids = {label: _grid(term, chosen) for label, chosen in series.items()}
-    labels = np.select(list(series.values()), [label or "" for label in series], "") if series else np.array([""])
+    groups = list(data.groups)
+    if len(series) > 1:
+        groups = np.select(list(series.values()), [label or "" for label in series], "").tolist()
     points = Points(
         inputs=list(model.inputs),
         output=model.output,
@@ -50,7 +51,7 @@ def fitted_points(
         residuals=(data.y - fit).tolist(),
         normalised_residuals=((data.y - fit) / errors).tolist(),
         lines=list(data.places),
-        groups=labels.tolist() if len(series) > 1 else list(data.groups),
+        groups=groups,
         curves=[_curve(objective, solution, term, draws, grids[label], series[label], label) for label in series],
     )
     if objective.problem.joint:
@@ -65,7 +66,7 @@ def _plotted(diagram: Diagram, objective: Objective, solution: Solution, draws: 
     marks, curves = [], []
     for trace in diagram.traces:
         if not callable(trace.y):
-            marks.append(Curve(trace.x.tolist(), _numbers(trace.y), None, None, trace.label))
+            marks.append(Curve(np.ravel(trace.x).tolist(), _numbers(trace.y), None, None, trace.label))
             continue
         points = np.vstack([solution.best.point, draws])
         rows = np.broadcast_to(trace.y(objective.named(points)), (len(points), trace.x.size))
@@ -77,8 +78,10 @@ def _plotted(diagram: Diagram, objective: Objective, solution: Solution, draws: 
 def _series(term: Term) -> dict[str | None, Any]:
     """The points that share a curve: all of them, or those at one value of a second variable, such as isotherms."""
     inputs, x = term.model.inputs, term.data.x
-    if len(inputs) != 2:
-        return {None: np.ones(term.data.y.size, dtype=bool)} if len(inputs) == 1 else {}
+    if len(inputs) == 1:
+        return {None: np.ones(term.data.y.size, dtype=bool)}
+    if len(inputs) > 2:
+        return {}
     values = x[inputs[1].name]
     levels = np.unique(values)
     clusters = np.split(levels, np.flatnonzero(np.diff(levels) > _SAME_SERIES * np.abs(levels[1:])) + 1)
@@ -113,14 +116,8 @@ def _curve(
     if len(points) < _DRAWS // 2:
         return Curve(grid[name].tolist(), _numbers(fit), None, None, label)
     errors = typical_errors(term.data.x[name][chosen], term.errors[chosen], grid[name])
-    new_data = curves + np.outer(scales * even_deviates(len(points), objective.problem.student), errors)
+    new_data = curves + np.outer(scales * term.likelihood.even_deviates(len(points)), errors)
     return Curve(grid[name].tolist(), _numbers(fit), _band(np.array(curves)), _band(new_data), label)
-
-
-def even_deviates(count: int, student: float | None) -> Array:
-    """One evenly spread deviate a draw, shared along a curve, keeps its band smooth."""
-    shares = np.random.default_rng(0).permutation((np.arange(count) + 0.5) / count)
-    return np.asarray(special.ndtri(shares) if student is None else special.stdtrit(student, shares))
 
 
 def _viewed(view: View, points: Points, grids: list[Arrays]) -> Points | None:
@@ -158,7 +155,7 @@ def _viewed(view: View, points: Points, grids: list[Arrays]) -> Points | None:
 
 
 def _draws(objective: Objective, solution: Solution, posterior: Posterior | None, index: int) -> tuple[Array, Array]:
-    """Parameters, and factors on a part's errors: from the posterior, or else from the covariance if that is of use."""
+    """Parameters, and factors on a term's errors: from the posterior, or else from the covariance if that is of use."""
     rng, size = np.random.default_rng(0), objective.sizes[index]
     if posterior:
         chosen = rng.integers(len(posterior.flat), size=_DRAWS)

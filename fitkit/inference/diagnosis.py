@@ -1,6 +1,6 @@
 """Warnings about the residuals, the convergence and the model's range of validity."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from scipy import special
@@ -12,13 +12,16 @@ from fitkit.inference.estimates import standard_errors
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.mcmc.posterior import Posterior
 from fitkit.inference.mcmc.sampler import FEWEST_EFFECTIVE, LARGEST_RHAT
-from fitkit.inference.noise import MISFIT_BELOW, judge_noise
+from fitkit.inference.noise import TermNoise, judge_noise
 from fitkit.inference.objective import Objective
+from fitkit.inference.priors import Prior
 from fitkit.inference.term import Term
+from fitkit.mentions import mention, setting
 from fitkit.models.declaration import Fit, Situation, Values
 from fitkit.schema.notice import Notice
 
 _FEWEST_DOF = 3
+_CONFLICT = 3.0
 _GROWTH = 8.0
 _PINNED = 0.5
 _TREND_BELOW = 0.005
@@ -26,71 +29,77 @@ _TREND_BELOW = 0.005
 _OUTLYING = 1.25
 
 
-def merged(notices: list[tuple[Notice, str]], sets: int) -> Iterator[Notice]:
-    """Each warning once, with the names of the sets that gave it unless all did."""
-    for notice in dict.fromkeys(notice for notice, _ in notices):
-        names = list(dict.fromkeys(name for each, name in notices if each == notice))
-        yield notice if len(names) == sets else Notice(notice.code, f"{listing(names)}: {notice.message}")
+def merged(by_term: Mapping[str, list[Notice]]) -> Iterator[Notice]:
+    """Each warning once, with the names of the terms that gave it unless all did."""
+    for notice in dict.fromkeys(notice for notices in by_term.values() for notice in notices):
+        names = [name for name, notices in by_term.items() if notice in notices]
+        yield notice if len(names) == len(by_term) else notice.at(listing(names))
 
 
 def residual_notices(objective: Objective, solution: Solution, index: int, situation: Situation) -> Iterator[Notice]:
     term, noise = objective.terms[index], solution.noise.terms[index]
-    factor, robust = noise.scale * objective.sizes[index], objective.problem.student is not None
     residuals = objective.data_residuals(solution.best.point[None])[0, objective.rows[index]]
-    far = np.abs(residuals) > noise.scale * _OUTLYING * max(-special.ndtri(0.025 / residuals.size), 3)
-    if robust and far.any():
-        yield Notice(
+    outlying = np.zeros(residuals.size, dtype=bool)
+    if term.likelihood.robust:
+        outlying = np.abs(residuals) > noise.scale * _OUTLYING * max(-special.ndtri(0.025 / residuals.size), 3)
+    if outlying.any():
+        yield Notice.of(
             "outliers",
-            f"{situation.points(far)} up to {np.abs(residuals).max() / noise.scale:.3g} errors from the fit. Student's "
-            "likelihood gave them little weight, and dropped none. Check them.",
+            f"{situation.points(outlying)} up to {np.abs(residuals).max() / noise.scale:.3g} errors from the fit. "
+            f"{term.likelihood.title} gave them little weight, and dropped none.",
+            "Check them.",
         )
-    if noise.kind == "stated" and (noise.probability or 0) < MISFIT_BELOW:
-        yield Notice(
-            "misfit",
-            "The residuals exceed the stated uncertainties, which were kept as you asked. The errors are too small.",
+    yield from _noise_notices(noise, noise.scale * objective.sizes[index])
+    if noise.kind == "stated" or _is_exact(noise):
+        return
+    if _trend_probability(term, np.where(outlying, 0, residuals)) < _TREND_BELOW:
+        yield Notice.of(
+            "structured-residuals",
+            "Neighbouring residuals lean the same way, so the model misses part of the curve's shape. The errors "
+            "assume independent scatter and are too small.",
+            f"See how far the values move with {mention('ranges')}, or try another model.",
         )
-    exact = noise.cost < 100 * noise.floor
-    if noise.kind == "scaled" and (noise.probability or 0) < MISFIT_BELOW:
-        yield Notice(
+    one_size = noise.kind == "inferred" and not term.relative and not term.likelihood.robust
+    if one_size and _growth_evidence(objective, solution, index, residuals) > _GROWTH:
+        yield Notice.of(
+            "uneven-noise",
+            "The residuals grow with the values, but one size of noise was inferred for all points, so the errors are "
+            "not reliable.",
+            f"State uncertainties, or add {mention('errors', term.model.output.name, 'relative')}.",
+        )
+
+
+def _is_exact(noise: TermNoise) -> bool:
+    return noise.cost < 100 * noise.floor
+
+
+def _noise_notices(noise: TermNoise, factor: float) -> Iterator[Notice]:
+    """`factor` is the noise in units of the stated errors."""
+    if noise.misfits and noise.kind == "stated":
+        cause = "The residuals exceed the stated uncertainties, which were kept as you asked. The errors are too small."
+        yield Notice.of("misfit", cause, f"Drop {mention('noise', value='stated')} to have them widened.")
+    if noise.misfits and noise.kind == "scaled":
+        yield Notice.of(
             "misfit",
             f"The residuals are {factor:.3g} times the stated uncertainties (reduced χ² {factor**2:.3g}): the model "
             "does not describe the data to their precision, or the uncertainties are too small. All errors were "
-            "widened by that factor. If the residuals show a trend, the values also depend on the range fitted.",
+            "widened by that factor.",
+            "Look at the residuals: if they show a trend, the values also depend on the range fitted.",
         )
-    if noise.kind == "inferred" and exact:
-        yield Notice(
+    if noise.kind == "inferred" and _is_exact(noise):
+        yield Notice.of(
             "exact-fit",
-            "The data lie on the model to within rounding, as computed data do. The errors show numerical "
-            "precision only. State the data's uncertainties to get real ones.",
+            "The data lie on the model to within rounding, as computed data do. The errors show numerical precision "
+            "only.",
+            "State the data's uncertainties to get real ones.",
+            field="errors",
         )
     if noise.kind != "stated" and noise.dof < _FEWEST_DOF:
-        yield Notice(
+        yield Notice.of(
             "few-points",
             f"The noise was inferred from only {noise.dof:.2g} degree(s) of freedom, so the standard errors are "
-            "themselves very uncertain. Quote the 95 % interval, or add points.",
-        )
-    if (
-        noise.kind != "stated"
-        and not exact
-        and _trend_probability(term, np.where(far & robust, 0, residuals)) < _TREND_BELOW
-    ):
-        yield Notice(
-            "structured-residuals",
-            "Neighbouring residuals lean the same way, so the model misses part of the curve's shape. The errors "
-            "assume independent scatter and are too small. See how far the values move with --range, or try "
-            "another model.",
-        )
-    if (
-        noise.kind == "inferred"
-        and not exact
-        and not term.relative
-        and not robust
-        and _growth_evidence(objective, solution, index, residuals) > _GROWTH
-    ):
-        yield Notice(
-            "uneven-noise",
-            "The residuals grow with the values, but one size of noise was inferred for all points, so the errors are "
-            f"not reliable. State uncertainties, or add --error {term.model.output.name}=relative.",
+            "themselves very uncertain.",
+            "Quote the 95 % interval, or add points.",
         )
 
 
@@ -128,29 +137,30 @@ def _trend_probability(term: Term, residuals: Array) -> float:
 
 def convergence_notices(solution: Solution, posterior: Posterior | None, *, improper: bool) -> Iterator[Notice]:
     if not solution.converged:
-        yield Notice(
+        yield Notice.of(
             "not-converged",
-            "Least squares was still improving when it stopped, so the values are not an optimum. Give --start, or "
-            "fix a parameter with --set.",
+            "Least squares was still improving when it stopped, so the values are not an optimum.",
+            f"Give {mention('start')}, or fix a parameter with {setting()}.",
         )
     if improper:
-        yield Notice(
+        yield Notice.of(
             "not-converged",
-            "There is no posterior to sample: neither the data nor the priors limit some parameters. Fix one of "
-            "them, or give each a prior.",
+            "There is no posterior to sample: neither the data nor the priors limit some parameters.",
+            "Fix one of them, or give each a prior.",
+            field="priors",
         )
     if posterior and not (chains := posterior.chains).converged:
         stuck = f", and {chains.stuck} walker(s) were stuck" if chains.stuck else ""
-        yield Notice(
+        yield Notice.of(
             "not-converged",
             f"The sampler did not converge: R-hat is {chains.rhat:.3f} (it must be below {LARGEST_RHAT}), with "
-            f"{chains.ess:.0f} effective samples (at least {FEWEST_EFFECTIVE}){stuck}. Do not quote the posterior. "
-            "Raise --max-steps, or narrow the problem with --set or --prior.",
+            f"{chains.ess:.0f} effective samples (at least {FEWEST_EFFECTIVE}){stuck}. Do not quote the posterior.",
+            f"Raise {mention('max_steps')}, or narrow the problem with {setting()} or {mention('priors')}.",
         )
 
 
 def situation_of(objective: Objective, solution: Solution, index: int) -> Situation:
-    """One part of the fit, as its model is shown it."""
+    """One term of the fit, as its model is shown it."""
     point, linear, term, rows = solution.best.point, solution.best.linear, objective.terms[index], objective.rows[index]
     jacobian, inverse = linear.jacobian[rows], linear.pseudo_inverse[:, rows]
     if objective.problem.conditions:
@@ -162,10 +172,10 @@ def situation_of(objective: Objective, solution: Solution, index: int) -> Situat
     weights = 1 / (objective.sizes[index] * np.ravel(term.errors_at(p, objective.predict(term, point[None]))))
 
     def own(numbers: Array) -> Values:
-        return term.of_model(term.own(dict(zip(objective.names, map(float, numbers), strict=True))))
+        return term.for_model(dict(zip(objective.names, map(float, numbers), strict=True)))
 
     def shift(change: Array) -> Values:
-        scaled = term.whitened(change * weights) * objective.levels[0] / objective.levels[index]
+        scaled = term.likelihood.whitened(change * weights) * objective.levels[0] / objective.levels[index]
         return own(-objective.slopes(point) * (inverse @ scaled))
 
     def errors_with(change: Array) -> Array:
@@ -184,9 +194,7 @@ def situation_of(objective: Objective, solution: Solution, index: int) -> Situat
         errors_with,
         objective.problem.joint and not objective.ordered,
     )
-    return Situation(
-        term.data.x, term.of_model(term.own({name: float(np.ravel(value)[0]) for name, value in p.items()})), fit
-    )
+    return Situation(term.data.x, term.for_model({name: float(np.ravel(value)[0]) for name, value in p.items()}), fit)
 
 
 def prior_notices(objective: Objective, solution: Solution, *, sampled: bool) -> Iterator[Notice]:
@@ -198,36 +206,44 @@ def prior_notices(objective: Objective, solution: Solution, *, sampled: bool) ->
         if prior.centre is None:
             continue
         if name in objective.problem.conditions:
-            if (pull := abs(float(prior.pull(value)))) > 3:
-                yield Notice(
-                    "prior-conflict",
-                    f"The fit pulls {name} to {value:.4g}, {pull:.1f} standard deviations from what was stated. It may "
-                    "be making up for a fault of the model. Check it, or set it with no uncertainty.",
-                )
-            elif error < _PINNED * prior.moments[1] and name not in offsets:
-                yield Notice(
-                    "condition-fitted",
-                    f"The data, not the uncertainty that you stated, decide {name}: {value:.5g} ± {error:.2g}. It may "
-                    "be making up for a fault of the model. Hold it at each end of your range, and compare.",
-                )
-            continue
-        if not sampled:
-            yield Notice(
-                "unused-setting",
-                f"Without MCMC the prior on {name} only bounds the fit. To have it pull, give --set {name}=VALUE±SD.",
-            )
-        elif error > prior.moments[1]:
-            yield Notice(
-                "prior-decides",
-                f"The prior on {name} is narrower than what the data alone give, so its posterior mostly repeats the "
-                "prior. Say so when you quote it.",
-            )
-        distance, error = (
-            (np.log(value / prior.centre), error / value) if prior.logarithmic else (value - prior.centre, error)
+            yield from _of_condition(name, prior, value, error, may_be_fitted=name in offsets)
+        else:
+            yield from _of_prior(name, prior, value, error, sampled=sampled)
+
+
+def _of_condition(name: str, prior: Prior, value: Array, error: float, *, may_be_fitted: bool) -> Iterator[Notice]:
+    if (pull := abs(float(prior.pull(value)))) > _CONFLICT:
+        yield Notice.of(
+            "prior-conflict",
+            f"The fit pulls {name} to {value:.4g}, {pull:.1f} standard deviations from what was stated. It may be "
+            "making up for a fault of the model.",
+            "Check it, or set it with no uncertainty.",
+            field="settings",
         )
-        if (tension := abs(distance) / np.hypot(error, prior.width)) > 3:
-            yield Notice(
-                "prior-conflict",
-                f"The data alone put {name} at {value:.4g}, {tension:.1f} standard deviations from its prior, {prior}. "
-                "The posterior is a compromise that neither supports. Check the prior and the data.",
-            )
+    elif error < _PINNED * prior.moments[1] and not may_be_fitted:
+        yield Notice.of(
+            "condition-fitted",
+            f"The data, not the uncertainty that you stated, decide {name}: {value:.5g} ± {error:.2g}. It may be "
+            "making up for a fault of the model.",
+            "Hold it at each end of your range, and compare.",
+            field="settings",
+        )
+
+
+def _of_prior(name: str, prior: Prior, value: float, error: float, *, sampled: bool) -> Iterator[Notice]:
+    if not sampled:
+        cause = f"Without MCMC the prior on {name} only bounds the fit."
+        yield Notice.of("unused-setting", cause, f"To have it pull, give {setting(name, 'VALUE±SD')}.", field="priors")
+    elif error > prior.moments[1]:
+        cause = (
+            f"The prior on {name} is narrower than what the data alone give, so its posterior mostly repeats the prior."
+        )
+        yield Notice.of("prior-decides", cause, "Say so when you quote it.", field="priors")
+    if (tension := prior.tension(value, error)) > _CONFLICT:
+        yield Notice.of(
+            "prior-conflict",
+            f"The data alone put {name} at {value:.4g}, {tension:.1f} standard deviations from its prior, {prior}. The "
+            "posterior is a compromise that neither supports.",
+            "Check the prior and the data.",
+            field="priors",
+        )

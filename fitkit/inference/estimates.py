@@ -11,6 +11,7 @@ from fitkit.inference.linear import Linearisation
 from fitkit.inference.mcmc.posterior import Posterior
 from fitkit.inference.mcmc.sampler import mixing
 from fitkit.inference.objective import Objective
+from fitkit.inference.priors import Prior
 from fitkit.models.declaration import Derived
 from fitkit.schema.fit import RELATIVE, Estimate, NoiseRecord
 
@@ -56,15 +57,19 @@ def parameter_estimates(
                 "open": open_sides[name],
             }
             if posterior and not posterior.chains.converged and "interval95" in details:
-                # Walkers that have not run the length of an open ridge would make it look short.
-                limits = {"lower": objective.priors[index].low, "upper": objective.priors[index].high}
-                ends = zip(limits.items(), details["interval95"], strict=True)
-                details["interval95"] = tuple(
-                    float(limit) if side in open_sides[name] and np.isfinite(limit) else end
-                    for (side, limit), end in ends
-                )
+                details["interval95"] = _out_to_prior(details["interval95"], objective.priors[index], open_sides[name])
             estimates[name] = Estimate(unit, float(values[index]), finite(errors[index]), **details)
     return estimates
+
+
+def _out_to_prior(interval: tuple[float, float], prior: Prior, open_sides: list[str]) -> tuple[float, float]:
+    """Walkers that have not run the length of an open ridge would make it look short."""
+    low, high = interval
+    if "lower" in open_sides and np.isfinite(prior.low):
+        low = float(prior.low)
+    if "upper" in open_sides and np.isfinite(prior.high):
+        high = float(prior.high)
+    return low, high
 
 
 def quantities_at(objective: Objective, points: Array, derived: Iterable[Derived] | None = None) -> dict[str, Array]:
@@ -79,17 +84,18 @@ def quantities_at(objective: Objective, points: Array, derived: Iterable[Derived
 def linear_parts(
     objective: Objective, point: Array, linear: Linearisation, scale: float, derived: Iterable[Derived] | None = None
 ) -> tuple[dict[str, float], dict[str, Array]]:
-    """Each quantity's value, and a row whose products with the others' are covariances, or infinite."""
+    """Each quantity's value, and a row whose product with another's is their covariance.
+
+    The row of a quantity that the data leave open is infinite.
+    """
     steps, values, rows = 1e-6 * np.eye(point.size), {}, {}
     for name, found in quantities_at(objective, np.vstack([point, point + steps, point - steps]), derived).items():
         with np.errstate(all="ignore"):
             gradient = np.subtract(*np.split(found[1:], 2)) / 2e-6
             blind = np.abs(linear.blind @ gradient) > 1e-4 * np.abs(linear.blind) @ np.abs(gradient)
             lost = linear.undetermined[objective.names.index(name)] if name in objective.names else blind.any()
-            values[name], rows[name] = (
-                float(found[0]),
-                scale * gradient @ linear.pseudo_inverse + (np.inf if lost else 0),
-            )
+            values[name] = float(found[0])
+            rows[name] = scale * gradient @ linear.pseudo_inverse + (np.inf if lost else 0)
     return values, rows
 
 
@@ -116,22 +122,21 @@ def noise_record(objective: Objective, solution: Solution, posterior: Posterior 
         scale = Estimate("", 1.0, None, fixed=True)
     else:
         value, draws = noise.scale * size, posterior.noise_scales[index] * size if posterior else None
-        unit = "" if stated else RELATIVE if term.relative else term.model.output.unit or ""
-        scale = Estimate(unit, value, float(value / np.sqrt(2 * noise.dof)), **described(draws))
+        unit = RELATIVE if term.relative else term.model.output.unit or ""
+        scale = Estimate("" if stated else unit, value, float(value / np.sqrt(2 * noise.dof)), **described(draws))
     return NoiseRecord(
         noise.kind,
         scale,
         max(round(noise.dof), 1),
         noise.cost * size**2 / noise.dof if stated else None,
         noise.probability,
-        objective.problem.student,
-        list(term.data.u_x),
-        term.data.covariance is not None,
+        uncertain_variables=list(term.data.u_x),
+        **term.likelihood.recorded(),
     )
 
 
 def covariance(objective: Objective, solution: Solution) -> dict[str, dict[str, float | None]]:
-    """Of least squares."""
+    """The covariance of least squares."""
     linear = solution.best.linear
     with np.errstate(all="ignore"):
         scales = np.where(linear.undetermined, np.nan, solution.noise.scale * objective.slopes(solution.best.point))
@@ -146,7 +151,7 @@ def _by_names(objective: Objective, matrix: Array) -> dict[str, dict[str, float 
 def correlations(
     objective: Objective, solution: Solution, samples: dict[str, Array]
 ) -> dict[str, dict[str, float | None]]:
-    """Of the posterior or, without one, of least squares."""
+    """They are the posterior's or, without one, those of least squares."""
     linear = solution.best.linear
     with np.errstate(all="ignore"):
         if samples:

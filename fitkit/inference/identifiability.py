@@ -9,6 +9,7 @@ from fitkit.inference.least_squares import Solution, descend
 from fitkit.inference.linear import spread
 from fitkit.inference.mcmc.posterior import Posterior
 from fitkit.inference.objective import Objective
+from fitkit.mentions import mention, setting
 from fitkit.schema.notice import Notice
 
 # A limit of the prior more standard errors away than this is not tried.
@@ -30,10 +31,11 @@ def identifiability(
     sides = [_open_sides(objective, solution, index, error) for index, error in enumerate(errors)]
     notices = list(_notices(objective, solution, posterior, errors, sides))
     blind = solution.best.linear.undetermined
-    return notices, {
-        name: each or ["lower", "upper"] * bool(lost)
-        for name, each, lost in zip(objective.names, sides, blind, strict=True)
-    }
+    open_sides = dict(zip(objective.names, sides, strict=True))
+    for name, undetermined in zip(objective.names, blind, strict=True):
+        if undetermined and not open_sides[name]:
+            open_sides[name] = ["lower", "upper"]
+    return notices, open_sides
 
 
 def _notices(
@@ -51,10 +53,11 @@ def _notices(
         if excess < _RIVAL_EXCESS:
             values = zip(objective.shown, objective.values(rival.point), strict=True)
             other = ", ".join(f"{parameter.name} = {_amount(value, parameter.unit)}" for parameter, value in values)
-            yield Notice(
+            yield Notice.of(
                 "multimodal",
                 f"A separate solution fits about as well (χ² higher by {max(excess, 0):.1f}): {other}. The standard "
-                "errors describe one solution only. Add data that tell them apart, or rule one out with --prior.",
+                "errors describe one solution only.",
+                f"Add data that tell them apart, or rule one out with {mention('priors')}.",
             )
 
 
@@ -80,17 +83,18 @@ def _at_bound(objective: Objective, solution: Solution, errors: Array) -> Iterat
         if _may_vanish(objective, index) and value < 1e-6 * parameter.span[1]:
             continue
         if gaps[index] < 1e-3 * min(errors[index], 1):
-            yield Notice(
+            yield Notice.of(
                 "at-bound",
                 f"{parameter.name} stopped at a limit of its prior, {_amount(value, parameter.unit)}, so its value and "
-                "error mean little. Check the units and the model, or widen the range with --prior.",
+                "error mean little.",
+                f"Check the units and the model, or widen the range with {mention('priors')}.",
             )
         elif not np.isfinite(objective.data_residuals(probes)).all():
-            yield Notice(
+            yield Notice.of(
                 "at-bound",
                 f"{parameter.name} = {_amount(value, parameter.unit)} is close to where the model "
-                f"{objective.terms[0].model.failure.message} for these data, which cuts its interval short. Narrow "
-                "--range.",
+                f"{objective.terms[0].model.failure.message} for these data, which cuts its interval short.",
+                f"Narrow {mention('ranges')}.",
             )
 
 
@@ -103,8 +107,8 @@ def _not_identified(
         if name in objective.problem.conditions:
             continue
         if open_sides == ["lower"] and _may_vanish(objective, index):
-            yield Notice(
-                "upper-limit", f"The data are consistent with no {name}: quote only the top of its 95 % interval."
+            yield Notice.of(
+                "upper-limit", f"The data are consistent with no {name}.", "Quote only the top of its 95 % interval."
             )
             continue
         unbounded = not np.isfinite(objective.high[index] - objective.low[index])
@@ -119,13 +123,10 @@ def _not_identified(
     for index in _entangled(objective, solution, list(faults)):
         faults.setdefault(index, f"{objective.shown[index].name} trades off against the others")
     if faults:
-        combination = fixed_combination(objective, solution, sorted(faults))
-        yield Notice(
-            "not-identified",
-            f"The data do not determine every parameter: {'; '.join(faults.values())}. "
-            + (f"They fix only the combination {combination}. " if combination else "")
-            + "Extend the range of the data, or fix a parameter with --set.",
-        )
+        cause = f"The data do not determine every parameter: {'; '.join(faults.values())}."
+        if combination := fixed_combination(objective, solution, sorted(faults)):
+            cause += f" They fix only the combination {combination}."
+        yield Notice.of("not-identified", cause, f"Extend the range of the data, or fix a parameter with {setting()}.")
 
 
 def _entangled(objective: Objective, solution: Solution, loose: list[int]) -> list[int]:

@@ -13,6 +13,7 @@ from fitkit.errors import InputError
 from fitkit.inference.linear import Linearisation, jacobian, linearise, spread
 from fitkit.inference.noise import Noise, noise_at
 from fitkit.inference.objective import Objective
+from fitkit.mentions import mention
 
 _SCAN = 200
 _RESTARTS = 6
@@ -102,9 +103,8 @@ def _settle_noise(objective: Objective, point: Array) -> Array:
         objective.dofs = np.array([max(np.sum(1 - leverages[rows]), 1e-3) for rows in objective.rows])
         for term, dof in zip(objective.terms, objective.dofs, strict=True):
             if dof < _FEWEST_DOF and term.data.u is None and objective.problem.joint:
-                raise InputError(
-                    f"The set {term.name} has too few points to show its own noise. Add rows, or state it with --error."
-                )
+                cause = f"The set {term.name} has too few points to show its own noise."
+                raise InputError(cause, f"Add rows, or state it with {mention('errors')}.", code="too-few-points")
     return point
 
 
@@ -152,9 +152,10 @@ def descend(objective: Objective, start: Array, held: int | None = None, *, roug
 
 
 def _starts(objective: Objective, *, scattered: bool = True) -> list[Array]:
-    """The guesses, then the best of a scatter. Its seed is fixed: least squares never depends on --seed."""
+    """The guesses, then the best of a scatter. Its seed is fixed: least squares never depends on the sampler's."""
     starts = list(objective.starts[np.isfinite(objective.cost(objective.starts))])
-    if wanted := scattered * max(term.model.scattered_starts for term in objective.terms):
+    wanted = max(term.model.scattered_starts for term in objective.terms)
+    if scattered and wanted:
         rng = np.random.default_rng(0)
         shape = (_SCAN, objective.low.size)
         bounded = np.isfinite(objective.high - objective.low)
@@ -164,14 +165,17 @@ def _starts(objective: Objective, *, scattered: bool = True) -> list[Array]:
         around = centre * factors * rng.choice([1, -1], shape, p=[0.8, 0.2])
         scatter = np.clip(np.where(bounded, across, around), objective.low, objective.high)
         cost = objective.cost(scatter)
-        # The best of each part, not the best overall, which would all lie in one valley.
-        for term in np.array_split(np.arange(_SCAN), wanted):
-            if np.isfinite(cost[term]).any():
-                starts.append(scatter[term[cost[term].argmin()]])
+        # The best of each share, not the best overall, which would all lie in one valley.
+        for share in np.array_split(np.arange(_SCAN), wanted):
+            if np.isfinite(cost[share]).any():
+                starts.append(scatter[share[cost[share].argmin()]])
     if not starts:
+        failure = objective.terms[0].model.failure
         raise InputError(
-            f"{objective.problem.name} {objective.terms[0].model.failure.message} for these data at any "
-            "parameters tried. Check the units and conditions, narrow the data with --range, or give --start."
+            f"{objective.problem.name} {failure.message} for these data at any parameters tried.",
+            f"Check the units and conditions, narrow the data with {mention('ranges')}, or give {mention('start')}.",
+            code="model-failed",
+            field="model",
         )
     return starts
 

@@ -1,8 +1,4 @@
-"""The likelihood: normal or Student's errors, whose scale in each part is stated or else inferred.
-
-An inferred scale s has the prior 1/s. For normal errors it is integrated out exactly; a linear model then
-gives Student's t, whose intervals have their nominal coverage however few the points.
-"""
+"""The size of each term's noise at a point of the fit: as it was stated, scaled to the residuals, or inferred."""
 
 from dataclasses import dataclass
 
@@ -10,13 +6,12 @@ import numpy as np
 from scipy import special
 
 from fitkit.arrays import Array
+from fitkit.inference.likelihood.base import ROUNDING
 from fitkit.inference.objective import Objective
 from fitkit.schema.fit import NoiseKind
 
 MISFIT_BELOW = 0.01
 """Stated errors are disbelieved when so large a χ² has less than this probability."""
-# Below this fraction of the data's size, residuals are the model's own rounding.
-_FINEST = 1e-10
 
 
 @dataclass(frozen=True)
@@ -27,25 +22,23 @@ class TermNoise:
     cost: float
     dof: float
     probability: float | None
-    """Of a χ² this large, if the stated errors are right."""
+    """The chance of a χ² this large, if the stated errors are right."""
 
     @property
     def floor(self) -> float:
-        return self.dof * _FINEST**2
+        """The cost that rounding alone would give."""
+        return self.dof * ROUNDING**2
 
-    def log_likelihood(self, residuals: Array) -> Array:
-        """Of normal errors, for each row."""
-        cost = np.einsum("ij,ij->i", residuals, residuals)
-        if self.kind == "stated":
-            return np.asarray(-0.5 * cost / self.scale**2)
-        return np.asarray(-0.5 * residuals.shape[1] * np.log(cost + self.floor))
+    @property
+    def misfits(self) -> bool:
+        return self.probability is not None and self.probability < MISFIT_BELOW
 
 
 @dataclass(frozen=True)
 class Noise:
     terms: tuple[TermNoise, ...]
     scale: float
-    """Of the residuals that least squares sees."""
+    """One standard error of the residuals that least squares sees."""
 
     def excess(self, cost: float, least: float) -> float:
         """How much worse than the best a cost is, in units of χ²."""
@@ -53,21 +46,13 @@ class Noise:
 
     @property
     def dof(self) -> float:
-        """The fewest that an inferred scale rests on."""
+        """The fewest degrees of freedom that an inferred scale rests on."""
         return min((term.dof for term in self.terms if term.kind != "stated"), default=np.inf)
 
     @property
     def excess95(self) -> float:
         """The excess at the ends of one parameter's 95 % interval."""
         return float(special.stdtrit(min(self.dof, 1e9), 0.975)) ** 2
-
-
-def log_densities(standard: Array, student: float | None) -> Array:
-    """Of residuals that have been divided by their scale."""
-    if student is None:
-        return np.asarray(-0.5 * (standard**2 + np.log(2 * np.pi)))
-    height = -special.betaln(0.5, student / 2) - 0.5 * np.log(student)
-    return np.asarray(height - (student + 1) / 2 * np.log1p(standard**2 / student))
 
 
 def noise_at(objective: Objective, point: Array) -> Noise:
@@ -77,18 +62,13 @@ def noise_at(objective: Objective, point: Array) -> Noise:
 
 
 def judge_noise(objective: Objective, index: int, residuals: Array) -> TermNoise:
-    dof, size, student = float(objective.dofs[index]), float(objective.sizes[index]), objective.problem.student
-    cost = float(residuals @ residuals)
-    scatter = float(np.sqrt(cost / dof + _FINEST**2))
-    if student is not None:
-        for _ in range(200):  # Expectation–maximisation.
-            weights = (student + 1) / (student + (residuals / scatter) ** 2)
-            scatter = float(np.sqrt(weights @ residuals**2 / dof + _FINEST**2))
-    if objective.terms[index].data.u is None:
+    term, dof, size = objective.terms[index], float(objective.dofs[index]), float(objective.sizes[index])
+    cost, scatter = float(residuals @ residuals), term.likelihood.best_scale(residuals, dof)
+    if term.data.u is None:
         return TermNoise("inferred", scatter, cost, dof, None)
-    # Student's scale is as well known as a normal one would be from this share of the points.
-    counted = dof * (1 if student is None else student / (student + 3))
+    counted = dof * term.likelihood.scale_information
     probability = float(special.chdtrc(counted, counted * (scatter * size) ** 2))
-    if objective.problem.noise == "scaled" or (probability < MISFIT_BELOW and objective.problem.noise == "auto"):
+    treatment = objective.problem.noise
+    if treatment == "scaled" or (treatment == "auto" and probability < MISFIT_BELOW):
         return TermNoise("scaled", scatter, cost, dof, probability)
     return TermNoise("stated", 1 / size, cost, dof, probability)

@@ -1,4 +1,4 @@
-"""A fit's parts and priors, in the scaled coordinates that the optimiser and the sampler share."""
+"""What the optimiser and the sampler work on: a Problem, in scaled coordinates."""
 
 import copy
 import itertools
@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
-from fitkit.inference.priors import Prior, parse_prior
+from fitkit.inference.priors import Prior
 from fitkit.inference.problem import Problem
 from fitkit.inference.term import Term
-from fitkit.models.declaration import Arrays
+from fitkit.mentions import mention, setting
+from fitkit.models.declaration import Arrays, Values
 
 # Model values in one call: enough to hide Python's overhead, and few enough to stay in cache.
 _BATCH = 20_000
@@ -28,7 +29,7 @@ class Objective:
     """Coordinates are of order one whatever the units.
 
     A positive parameter's is the logarithm of its ratio to the first guess; any other's is its
-    ratio to the size of that guess. A part's residuals are divided by the size of its data.
+    ratio to the size of that guess. A term's residuals are divided by the size of its data.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -37,80 +38,91 @@ class Objective:
         self.names = tuple(parameter.name for parameter in self.free)
         self._take(problem)
         self._check()
-        self.priors = self._priors()
-        shown, swapped = problem.symmetry()
-        pairs = [[self.names.index(name) for name in names if name in self.names] for names in (shown, *swapped)]
-        alike = all(len(two) == 2 and self.priors[two[0]] == self.priors[two[1]] for two in pairs)
-        self._swapped = np.array(pairs if alike else [])
-        self.ordered = pairs[0] if alike else []
-        """Two parameters that nothing tells apart, and that are therefore kept in rising order."""
-        self.shown = tuple(shown.get(each.name, each) if alike else each for each in self.free)
-        self._place(problem.guesses())
-        self._own_restraints = bool(self.free) and bool(problem.restraints(self.named(self.starts[:1])))
-        self.restrained = self._own_restraints or bool(problem.conditions)
-        self.needs_noise = self.restrained or problem.joint or problem.student is not None
+        guesses = problem.guesses()
+        self.priors = self._priors(guesses[0])
+        self._find_symmetry()
+        self._place(guesses)
+        self._has_restraints = bool(self.free) and bool(problem.restraints(self.named(self.starts[:1])))
+        robust = any(term.likelihood.robust for term in self.terms)
+        self.needs_noise = self._has_restraints or bool(problem.conditions) or problem.joint or robust
         """Whether the optimum depends on `levels`, which least squares then has to settle."""
+
+    def _find_symmetry(self) -> None:
+        relabelled, along = self.problem.symmetry()
+        pairs = [[self.names.index(name) for name in names if name in self.names] for names in (relabelled, *along)]
+        if not all(len(pair) == 2 and self.priors[pair[0]] == self.priors[pair[1]] for pair in pairs):
+            relabelled, pairs = {}, []
+        self._swapped = np.array(pairs)
+        self.ordered = pairs[0] if pairs else []
+        """Two parameters that nothing tells apart, and that are therefore kept in rising order."""
+        self.shown = tuple(relabelled.get(each.name, each) for each in self.free)
+        """The free parameters as a reader should see them, which differs for those that are ordered."""
 
     def _take(self, problem: Problem) -> None:
         self.problem, self.terms = problem, problem.terms
         ends = np.cumsum([0, *(term.data.y.size for term in self.terms)])
         self.count, self.rows = int(ends[-1]), [slice(int(a), int(b)) for a, b in itertools.pairwise(ends)]
         self.sizes = np.array([float(np.abs(term.data.y / term.errors).max()) or 1.0 for term in self.terms])
-        """For each part, a scaled residual of 1 in units of its `errors`."""
+        """For each term, a scaled residual of 1 in units of its `errors`."""
         self.dof = self.count + len(problem.conditions) - len(self.free)
         self.dofs: Array = np.diff(ends) * self.dof / self.count
+        """Each term's share of the degrees of freedom."""
         self.levels: Array = np.ones(len(self.terms))
-        """Each part's noise in scaled residuals. All that least squares sees is brought to the level of the first."""
+        """Each term's noise in scaled residuals. All that least squares sees is brought to the level of the first."""
 
     def _check(self) -> None:
         if self.dof < 1:
             free = len(self.free) - len(self.problem.conditions)
-            raise InputError(
-                f"Too few points: {self.count} cannot give {free} parameter(s) and a test of the fit, "
-                f"which takes at least {free + 1}. Add rows, widen --range, or fix a parameter with --set."
-                + "".join(
-                    f" {notice.message}"
-                    for term in self.problem.terms
-                    for notice in term.data.notices
-                    if notice.code == "rows-left-out"
-                )
+            left_out = [
+                each.marked for term in self.terms for each in term.data.notices if each.code == "rows-left-out"
+            ]
+            cause = (
+                f"Too few points: {self.count} cannot give {free} parameter(s) and a test of the fit, which takes at "
+                f"least {free + 1}."
             )
-        for name in (*self.problem.start, *self.problem.priors):
-            if name not in self.names:
-                state = "tied" if name in self.problem.ties else "held fixed"
-                raise InputError(f"{name} is {state}, so it takes no start or prior. Drop one of the two.")
+            cure = f"Add rows, widen {mention('ranges')}, or fix a parameter with {setting()}."
+            raise InputError(" ".join([cause, *left_out]), cure, code="too-few-points", field="data")
+        for argument, names in (("start", self.problem.start), ("priors", self.problem.priors)):
+            for name in (name for name in names if name not in self.names):
+                cause = (
+                    f"{name} is {'tied' if name in self.problem.ties else 'held fixed'}, so it takes no start or prior."
+                )
+                raise InputError(cause, "Drop one of the two.", code="conflict", field=argument)
 
-    def _priors(self) -> tuple[Prior, ...]:
-        spans, stated = self.problem.spans(), self.problem.priors
-        return tuple(
-            self.problem.conditions.get(each.name)
-            or (parse_prior(stated[each.name], each, spans[each.name]) if each.name in stated else None)
-            or Prior(*spans[each.name], each.log_prior)
-            for each in self.free
-        )
+    def _priors(self, guess: Values) -> tuple[Prior, ...]:
+        spans, priors = self.problem.spans(guess), []
+        for parameter in self.free:
+            name = parameter.name
+            if name in self.problem.conditions:
+                priors.append(self.problem.conditions[name])
+            elif name in self.problem.priors:
+                priors.append(self.problem.priors[name].resolved(parameter, spans[name]))
+            else:
+                priors.append(Prior(*spans[name], parameter.log_prior))
+        return tuple(priors)
 
-    def _place(self, guesses: list[dict[str, float]]) -> None:
+    def _place(self, guesses: list[Values]) -> None:
+        """Choose the coordinates, and put the starts and the limits into them."""
         if start := self.problem.start:
             guesses.insert(0, {**guesses[0], **start})
         limits = np.array([(prior.low, prior.high) for prior in self.priors]).reshape(-1, 2).T
         for name, low, high in zip(self.names, *limits, strict=True):
             if not low <= start.get(name, low) <= high:
-                raise InputError(
-                    f"--start {name}={start[name]:g} is outside its prior, {low:g} to {high:g}. Change it, or --prior."
-                )
+                cause = f"{mention('start', name, f'{start[name]:g}')} is outside its prior, {low:g} to {high:g}."
+                raise InputError(cause, f"Change it, or {mention('priors')}.", code="conflict")
         values = np.clip([[guess[name] for name in self.names] for guess in guesses], *limits)
         positive = np.array([parameter.positive for parameter in self.free], dtype=bool)
         self.logarithmic = positive | ((limits[0] > 0) & (limits[1] > 10 * limits[0]))
         self._scale = np.abs(values[0])
         for index in np.flatnonzero(~self.logarithmic).tolist():
-            self._scale[index] = self._telling_size(values[0], index)
+            self._scale[index] = self._noticeable_size(values[0], index)
         self.low, self.high = self.coordinates(limits)
         self.starts = self.sorted(self.coordinates(values))
 
-    def _telling_size(self, guess: Array, index: int) -> float:
+    def _noticeable_size(self, guess: Array, index: int) -> float:
         """The size of a guess; or, if that is so near zero that the model would not notice it, a size that it would."""
         usual = abs(self.free[index].typical) or 1.0
-        if self.names[index] in self.problem.conditions or self.names[index] in self._extra_names:
+        if self.names[index] in self.problem.conditions or self.names[index] in self.problem.extra_names:
             prior = self.priors[index]
             return max(abs(guess[index]), prior.moments[1] if prior.given else prior.high / 100)
         own = abs(guess[index]) or usual
@@ -123,12 +135,8 @@ class Objective:
                 unnoticed &= np.abs(rows[1:] - rows[0]).max(axis=1) < _NOTICEABLE * np.abs(term.data.y).max()
         return float(sizes[-1] if unnoticed.all() else sizes[unnoticed.argmin()])
 
-    @property
-    def _extra_names(self) -> set[str]:
-        return {term.names[extra.name] for term in self.terms for extra in term.extras}
-
     def with_data(self, each: Sequence[Observations]) -> Self:
-        """The same coordinates and noise for other data of each part. A part left with no points is dropped."""
+        """The same coordinates and noise for other data of each term. A term left with no points is dropped."""
         kept = [index for index, data in enumerate(each) if data.y.size]
         other = copy.copy(self)
         other._take(replace(self.problem, terms=tuple(self.terms[index].with_data(each[index]) for index in kept)))
@@ -163,7 +171,7 @@ class Objective:
 
     def _named(self, values: Array) -> dict[str, Array]:
         free = {name: values[:, index, None] for index, name in enumerate(self.names)}
-        return self.problem.completed(as_arrays(self.fixed) | free)
+        return self.problem.with_tied(as_arrays(self.fixed) | free)
 
     def batched(self, function: Callable[[Arrays, int], Array], points: Array, width: int) -> Array:
         """`function` of the parameters and the number of their sets, with `width` values for each point."""
@@ -175,11 +183,11 @@ class Objective:
         return result
 
     def predict(self, term: Term, points: Array) -> Array:
-        """A part's model at its data, one row a point; NaN or infinite where it cannot be computed."""
+        """A term's model at its data, one row a point; NaN or infinite where it cannot be computed."""
         return self.batched(lambda p, _: term.predict(p), points, term.data.y.size)
 
     def data_residuals(self, points: Array) -> Array:
-        """Scaled, and of all parts in turn."""
+        """The scaled residuals of all the terms in turn, with a row for each point."""
         each = zip(self.terms, self.sizes, strict=True)
         found = [self.batched(term.residuals, points, term.data.y.size) / size for term, size in each]
         return found[0] if len(found) == 1 else np.hstack(found)
@@ -190,10 +198,8 @@ class Objective:
         if not self.needs_noise:
             return found
         with np.errstate(all="ignore"):
-            for rows, level in zip(self.rows, self.levels, strict=True):
-                found[:, rows] /= level
-            if (freedom := self.problem.student) is not None:
-                found = np.sign(found) * np.sqrt((freedom + 1) * np.log1p(found**2 / freedom))
+            for term, rows, level in zip(self.terms, self.rows, self.levels, strict=True):
+                found[:, rows] = term.likelihood.for_least_squares(found[:, rows] / level)
             p = self.named(points)
             pulls = [prior.pull(p[name]) for name, prior in self.problem.conditions.items()]
             rest = [np.broadcast_to(each, (len(points), 1)) for each in (*self.problem.restraints(p), *pulls)]
@@ -202,7 +208,7 @@ class Objective:
     def allowed(self, points: Array) -> NDArray[np.bool_]:
         return np.asarray(((points >= self.low) & (points <= self.high) & (np.abs(points) < _FARTHEST)).all(axis=1))
 
-    def reduced(
+    def for_chosen(
         self, function: Callable[[NDArray[np.intp]], Array], chosen: NDArray[np.bool_], otherwise: float
     ) -> Array:
         """One number for each chosen point, from its index, a few at a time so that memory stays flat."""
@@ -214,7 +220,7 @@ class Objective:
 
     def cost(self, points: Array) -> Array:
         """The sum of squared residuals; infinite outside the priors or the model's reach."""
-        return self.reduced(
+        return self.for_chosen(
             lambda some: np.sum(self.residuals(points[some]) ** 2, axis=1), self.allowed(points), np.inf
         )
 
@@ -223,7 +229,7 @@ class Objective:
         with np.errstate(all="ignore"):
             values = self.values(points)
             density = sum(prior.log_density(values[:, index]) for index, prior in enumerate(self.priors))
-            if self._own_restraints:
+            if self._has_restraints:
                 density = density - 0.5 * np.ravel(
                     sum(each**2 for each in self.problem.restraints(self._named(values)))
                 )

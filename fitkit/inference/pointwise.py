@@ -1,14 +1,11 @@
-"""Each point's likelihood, and leave-one-out by Pareto smoothing: Vehtari, Gelman & Gabry, Stat. Comput. 27, 1413."""
+"""Leave-one-out by Pareto smoothing, after Vehtari, Gelman & Gabry, Stat. Comput. 27, 1413 (2017)."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from fitkit.arrays import Array
-from fitkit.inference.noise import log_densities
-from fitkit.inference.term import Term
 
 
 class LeaveOneOut(NamedTuple):
@@ -16,22 +13,6 @@ class LeaveOneOut(NamedTuple):
     """The log density of each point, as predicted from the others."""
     pareto_k: Array
     """Above 0.7, a point's estimate is unreliable."""
-
-
-def log_likelihoods(term: Term, p: Mapping[str, Array], scales: Array, student: float | None) -> Array:
-    """For parameters of shape (sets, 1), and as many `scales`, which multiply the part's errors.
-
-    With a covariance matrix, each point's density is conditional on all the others.
-    """
-    with np.errstate(all="ignore"):
-        predicted = term.predict(p)
-        errors = scales[:, None] * term.errors_at(p, predicted)
-        standard = (predicted - term.data.y) / errors
-        if term.colouring is not None:
-            precision = np.linalg.inv(term.colouring @ term.colouring.T)
-            sharpening = np.sqrt(np.diag(precision))
-            standard, errors = standard @ precision / sharpening, errors / sharpening
-        return log_densities(standard, student) - np.log(errors)
 
 
 def leave_one_out(log_likelihood: Array) -> LeaveOneOut:

@@ -1,17 +1,36 @@
-"""All the parts of a fit, under one set of parameter names."""
+"""A Problem is Terms that share parameters, with all that is known of those parameters beforehand."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import Literal, Protocol
 
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
 from fitkit.inference.priors import Prior
+from fitkit.inference.stated_priors import StatedPrior
 from fitkit.inference.term import Term
+from fitkit.mentions import mention
 from fitkit.models.declaration import Arrays, Declaration, Derived, Parameter, Values
 from fitkit.models.expressions import Expression
+
+NoiseTreatment = Literal["auto", "stated", "scaled"]
+"""Stated errors are kept, or scaled to the residuals, or with `auto` whichever the residuals call for."""
+
+# How far from its start the default prior of a positive parameter reaches, if its model sets no limit.
+_REACH = 1e6
+_FEWEST_GUESSES = 6
+
+
+class Tie(Protocol):
+    """A parameter as a function of the others."""
+
+    @property
+    def text(self) -> str: ...
+
+    def __call__(self, values: Arrays) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -19,16 +38,13 @@ class Problem:
     terms: tuple[Term, ...]
     fixed: Values = field(default_factory=dict)
     start: Values = field(default_factory=dict)
-    priors: Mapping[str, str] = field(default_factory=dict)
+    priors: Mapping[str, StatedPrior] = field(default_factory=dict)
     conditions: Mapping[str, Prior] = field(default_factory=dict)
-    """Parameters that are known from elsewhere, within an uncertainty that least squares heeds too."""
-    ties: Mapping[str, Expression] = field(default_factory=dict)
-    wanted: Mapping[str, Expression] = field(default_factory=dict)
-    """The user's derived quantities."""
-    student: float | None = None
-    """The degrees of freedom of the errors' distribution; None for the normal one."""
-    noise: str = "auto"
-    """Whether stated errors are `stated`, `scaled`, or whichever the residuals call for."""
+    """The parameters that are known from elsewhere, within an uncertainty that least squares allows for too."""
+    ties: Mapping[str, Tie] = field(default_factory=dict)
+    derive: Mapping[str, Expression] = field(default_factory=dict)
+    """The user's own derived quantities."""
+    noise: NoiseTreatment = "auto"
 
     @property
     def joint(self) -> bool:
@@ -47,52 +63,63 @@ class Problem:
                 if (known := found.setdefault(name, replace(own, name=name))).unit != own.unit:
                     raise InputError(
                         f"{name} is in {known.unit or 'no unit'} for one set and in {own.unit or 'no unit'} for "
-                        f"another, so they cannot share it. Convert one set, or add --separate {name}."
+                        "another, so they cannot share it.",
+                        f"Convert one set, or add {mention('separate', value=name)}.",
+                        code="conflict",
                     )
         return found
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
+        """All that are not tied."""
         return tuple(each for name, each in self.every_parameter.items() if name not in self.ties)
 
-    def completed(self, p: Arrays) -> dict[str, Array]:
-        """With the tied parameters."""
+    @property
+    def extra_names(self) -> set[str]:
+        """The parameters that no model knows."""
+        return {term.names[extra.name] for term in self.terms for extra in term.extras}
+
+    def with_tied(self, p: Arrays) -> dict[str, Array]:
         return {**p, **{name: tie(p) for name, tie in self.ties.items()}}
 
-    def spans(self) -> dict[str, tuple[float, float]]:
+    def spans(self, guess: Values) -> dict[str, tuple[float, float]]:
+        """The range of each parameter's default prior, which is wide enough for every term."""
         found: dict[str, tuple[float, float]] = {}
         for term in self.terms:
             own = {each.name: each.span for each in term.parameters()} | term.model.spans(term.data)
-            for name, (low, high) in ((term.names[name], span) for name, span in own.items() if name in term.names):
+            for own_name, name in term.names.items():
+                low, high = own[own_name]
                 known = found.get(name, (low, high))
                 found[name] = (min(low, known[0]), max(high, known[1]))
+        for name in (each.name for each in self.parameters if each.positive and found[each.name][0] <= 0):
+            sizes, high = (guess[name], self.start.get(name, guess[name])), found[name][1]
+            found[name] = (min(sizes) / _REACH, high if np.isfinite(high) else max(sizes) * _REACH)
         return found
 
     def guesses(self) -> list[Values]:
-        """Each part leads in turn, as it alone may be able to tell a shared parameter."""
+        """Each term leads in turn, as it alone may be able to tell a shared parameter."""
         centres = {name: prior.moments[0] for name, prior in self.conditions.items()}
-        each = []
+        by_term = []
         for term in self.terms:
             with np.errstate(all="ignore"):
-                found = term.model.guess(term.data, term.of_model(term.own(self.fixed | centres))) or [{}]
-            each.append(
-                [{term.names[name]: value for name, value in guess.items() if name in term.names} for guess in found]
-            )
+                own = term.model.guess(term.data, term.for_model(self.fixed | centres)) or [{}]
+            by_term.append([{term.names[name]: guess[name] for name in guess if name in term.names} for guess in own])
         base = {each.name: each.typical for each in self.parameters}
-        base |= {name: value for found in reversed(each) for name, value in found[0].items()}
-        ranked = [found[rank] for rank in range(max(map(len, each))) for found in each if rank < len(found)]
-        return [base | guess | centres for guess in ranked[: max(len(each[0]), 6)]]
+        for guesses in reversed(by_term):
+            base |= guesses[0]
+        ranked = [each[rank] for rank in range(max(map(len, by_term))) for each in by_term if rank < len(each)]
+        return [base | guess | centres for guess in ranked[: max(len(by_term[0]), _FEWEST_GUESSES)]]
 
     def restraints(self, p: Arrays) -> list[Array]:
-        """The models' own. Those on parameters that sets share count once."""
+        """The models' own restraints. Those on parameters that terms share count once."""
         found: dict[tuple[str, ...], list[Array]] = {}
         for term in self.terms:
-            if (key := (term.model.name, *term.of_model(term.names).values())) not in found:
-                found[key] = term.model.restraints(term.of_model(term.own(p)))
+            if (key := (term.model.name, *term.model_names.values())) not in found:
+                found[key] = term.model.restraints(term.for_model(p))
         return [each for group in found.values() for each in group]
 
     def symmetry(self) -> tuple[dict[str, Parameter], tuple[tuple[str, str], ...]]:
-        """The interchangeable pair and those swapped along with it, if every part has the same."""
+        """The interchangeable pair and those swapped along with it, if every term has the same."""
         first = self.terms[0].model
         pair, along = first.interchangeable(), first.swapped_along()
         names = [*pair, *(name for two in along for name in two)]
@@ -103,31 +130,25 @@ class Problem:
         return (pair, along) if alike and not self.ties else ({}, ())
 
     def derived(self) -> tuple[Derived, ...]:
-        def of_model(name: str, model: Declaration, p: Arrays) -> Array:
-            return next(each for each in model.derived() if each.name == name).function(p)
+        """Those of the models, then the tied parameters, then the user's own."""
+        found = []
+        for term in self.terms:
+            for each in term.model.derived():
+                name = f"{term.name}_{each.name}" if self.joint else each.name
+                function = partial(term.across_conditions, partial(_derived_by, each.name))
+                found.append(replace(each, name=name, function=function))
+        for name, tie in self.ties.items():
+            found.append(Derived(name, f"= {tie.text}", self.every_parameter[name].unit or "", tie))
+        known = tuple(found)
+        for name, expression in self.derive.items():
+            found.append(Derived(name, f"= {expression.text}", "", partial(with_derived, expression, known)))
+        return tuple(found)
 
-        def of_part(term: Term, name: str, p: Arrays) -> Array:
-            return term.across_conditions(partial(of_model, name), term.own(p))
 
-        found = [
-            replace(
-                each,
-                name=f"{term.name}_{each.name}" if self.joint else each.name,
-                function=partial(of_part, term, each.name),
-            )
-            for term in self.terms
-            for each in term.model.derived()
-        ]
-        found += [
-            Derived(name, f"= {tie.text}", self.every_parameter[name].unit or "", tie)
-            for name, tie in self.ties.items()
-        ]
-        known = {each.name: each.function for each in found}
+def _derived_by(name: str, model: Declaration, p: Arrays) -> Array:
+    return next(each for each in model.derived() if each.name == name).function(p)
 
-        def wanted(expression: Expression, p: Arrays) -> Array:
-            return expression({**p, **{name: known[name](p) for name in set(expression.names) & set(known)}})
 
-        return (
-            *found,
-            *(Derived(name, f"= {each.text}", "", partial(wanted, each)) for name, each in self.wanted.items()),
-        )
+def with_derived(expression: Expression, derived: tuple[Derived, ...], p: Arrays) -> Array:
+    """The value of an expression that may name derived quantities as well as parameters."""
+    return expression({**p, **{each.name: each.function(p) for each in derived if each.name in expression.names}})

@@ -1,23 +1,24 @@
-"""One data set with its model, and whatever uncertain things stand between them."""
+"""A Term is one model on one data set, with its likelihood and whatever uncertain things stand between the two."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
-from scipy import linalg
 
 from fitkit.arrays import Array
 from fitkit.data.observations import Observations
+from fitkit.inference.likelihood.base import Likelihood
 from fitkit.models.declaration import Arrays, Declaration, Parameter
+from fitkit.schema.common import Source
 
 # The step for the slope against an uncertain variable, in its standard errors.
 _SLOPE_STEP = 0.1
 
 
 class Variant(NamedTuple):
-    """The model at two other values of a condition, between which it is taken as a parabola."""
+    """The model at two other values of an uncertain condition, between which it is taken as a parabola."""
 
     centre: float
     step: float
@@ -26,70 +27,89 @@ class Variant(NamedTuple):
 
 
 class Laboratories(NamedTuple):
-    effect: str
-    """`offset` or `scale`."""
+    """An offset or a scale for each label in one column."""
+
+    effect: Literal["offset", "scale"]
     header: str
     parameters: Mapping[str, str]
-    """By label."""
+    """For each label, the name of its parameter."""
 
 
 @dataclass(frozen=True)
 class Term:
+    """Its methods take the parameters `p` under the names that they have in the whole Problem."""
+
     name: str
     model: Declaration
     data: Observations
+    likelihood: Likelihood
+    source: Source
+    selection: list[str]
+    """The choices that picked its rows, in words."""
     names: Mapping[str, str]
-    """The name in the whole fit of each of its parameters."""
+    """For each of its own parameters, the name in the whole Problem."""
     extras: tuple[Parameter, ...] = ()
-    """Parameters that the model does not know: conditions, and offsets and scales."""
+    """The parameters that the model does not know: uncertain conditions, offsets and scales."""
     variants: Mapping[str, Variant] = field(default_factory=dict)
     laboratories: tuple[Laboratories, ...] = ()
 
     def parameters(self) -> tuple[Parameter, ...]:
         return (*self.model.parameters(), *self.extras)
 
-    def own(self, p: Mapping[str, Any]) -> dict[str, Any]:
-        return {own: p[name] for own, name in self.names.items() if name in p}
+    def with_extra(self, parameter: Parameter) -> Self:
+        return replace(self, extras=(*self.extras, parameter), names={**self.names, parameter.name: parameter.name})
 
     def with_data(self, data: Observations) -> Self:
-        return replace(self, data=data)
+        return replace(self, data=data, likelihood=self.likelihood.for_data(data))
+
+    def own(self, p: Mapping[str, Any]) -> dict[str, Any]:
+        """Its own parameters, under its own names."""
+        return {own: p[name] for own, name in self.names.items() if name in p}
+
+    def for_model(self, p: Mapping[str, Any]) -> dict[str, Any]:
+        """The parameters that its model takes, under the model's names."""
+        return {own: p[name] for own, name in self.model_names.items() if name in p}
+
+    @cached_property
+    def model_names(self) -> dict[str, str]:
+        return {own: name for own, name in self.names.items() if own not in self._extra_names}
 
     @cached_property
     def _extra_names(self) -> frozenset[str]:
         return frozenset(extra.name for extra in self.extras)
 
-    def of_model(self, own: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in own.items() if name not in self._extra_names}
-
-    def across_conditions(self, quantity: Callable[[Declaration, Arrays], Array], own: Arrays) -> Array:
-        p = self.of_model(own)
-        total = middle = quantity(self.model, p)
+    def across_conditions(self, quantity: Callable[[Declaration, Arrays], Array], p: Arrays) -> Array:
+        """Any quantity of the model, at the values that `p` gives the uncertain conditions."""
+        values = self.for_model(p)
+        total = middle = quantity(self.model, values)
         for name, (centre, step, below, above) in self.variants.items():
-            low, high, away = quantity(below, p), quantity(above, p), (own[name] - centre) / step
+            low, high = quantity(below, values), quantity(above, values)
+            away = (p[self.names[name]] - centre) / step
             total = total + away * (high - low) / 2 + away**2 * ((high + low) / 2 - middle)
         return total
 
-    def _calibrated(self, name: str, values: Array, own: Arrays) -> Array:
-        if f"{name}_scale" in self._extra_names:
-            values = values * own[f"{name}_scale"]
-        return values + own[f"{name}_offset"] if f"{name}_offset" in self._extra_names else values
-
     def true_curve(self, p: Arrays, x: Arrays) -> Array:
-        """The model itself. `p` has the whole fit's names."""
-        return self.across_conditions(lambda model, values: model.fitted_function(x, values), self.own(p))
+        """The model itself."""
+        return self.across_conditions(lambda model, values: model.fitted_function(x, values), p)
 
     def curve(self, p: Arrays, x: Arrays) -> Array:
-        """What a laboratory with no effect of its own would read."""
-        return self._calibrated(self.model.output.name, self.true_curve(p, x), self.own(p))
+        """What a laboratory with no effect of its own would read, which includes any error of calibration."""
+        values = self.true_curve(p, x)
+        scale, offset = f"{self.model.output.name}_scale", f"{self.model.output.name}_offset"
+        if scale in self._extra_names:
+            values = values * p[self.names[scale]]
+        if offset in self._extra_names:
+            values = values + p[self.names[offset]]
+        return values
 
     def predict(self, p: Arrays, x: Arrays | None = None) -> Array:
-        """At the data's own points, or at points moved a little from them."""
-        found, own = self.curve(p, self.data.x if x is None else x), self.own(p)
+        """What each point's laboratory would read, at the data's own points or at points moved a little from them."""
+        values = self.curve(p, self.data.x if x is None else x)
         for effect, header, parameters in self.laboratories:
             labels = self.data.labels[header]
-            each = sum(own[name] * (labels == label) for label, name in parameters.items())
-            found = found * each if effect == "scale" else found + each
-        return found
+            each = sum(p[self.names[name]] * (labels == label) for label, name in parameters.items())
+            values = values * each if effect == "scale" else values + each
+        return values
 
     @property
     def relative(self) -> bool:
@@ -99,7 +119,7 @@ class Term:
 
     @cached_property
     def errors(self) -> Array:
-        """The stated ones, or else numbers in proportion to the noise."""
+        """The stated errors or, if there are none, numbers in proportion to the noise."""
         if self.data.u is not None:
             return self.data.u
         return np.abs(self.data.y) if self.relative else np.ones_like(self.data.y)
@@ -114,20 +134,12 @@ class Term:
             variance = variance + ((moved - predicted) / _SLOPE_STEP) ** 2
         return np.sqrt(variance)
 
-    @cached_property
-    def colouring(self) -> Array | None:
-        """The lower Cholesky factor of the errors' correlations."""
-        if self.data.covariance is None:
-            return None
-        return np.asarray(np.linalg.cholesky(self.data.covariance / np.outer(self.errors, self.errors)), dtype=float)
-
-    def whitened(self, rows: Array) -> Array:
-        if self.colouring is None:
-            return rows
-        return np.asarray(linalg.solve_triangular(self.colouring, rows.T, lower=True, check_finite=False).T)
+    def misses_and_errors(self, p: Arrays) -> tuple[Array, Array]:
+        """The model less the data, and the errors of that."""
+        predicted = self.predict(p)
+        return predicted - self.data.y, self.errors_at(p, predicted)
 
     def residuals(self, p: Arrays, sets: int) -> Array:
-        """Model less data, made independent and of equal variance. One row for each of the `sets` in `p`."""
-        predicted = self.predict(p)
-        found = (predicted - self.data.y) / self.errors_at(p, predicted)
-        return self.whitened(np.broadcast_to(found, (sets, self.data.y.size)))
+        """The misses, made independent and of equal variance. There is a row for each of the `sets` in `p`."""
+        misses, errors = self.misses_and_errors(p)
+        return self.likelihood.whitened(np.broadcast_to(misses / errors, (sets, self.data.y.size)))

@@ -1,6 +1,6 @@
 """The model that a user chose, before it meets any data: a declaration, a formula, or a model of lmfit's."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -45,6 +45,10 @@ class ModelChoice:
         """`gamma,osmotic` asks for two quantities."""
         return [each.strip() for each in predict.split(",")] if predict else [None]
 
+    def declaration_for(self, variables: Collection[str]) -> type[Declaration]:
+        """The class to evaluate at these variables, with no data."""
+        raise NotImplementedError
+
     def bind(self, dataset: Dataset, settings: Mapping[str, Any], predict: str | None) -> Declaration:
         raise NotImplementedError
 
@@ -61,6 +65,9 @@ class DeclaredChoice(ModelChoice):
     def declarations(self) -> tuple[type[Declaration], ...]:
         return (self.kind,)
 
+    def declaration_for(self, variables: Collection[str]) -> type[Declaration]:
+        return self.kind
+
     def bind(self, dataset: Dataset, settings: Mapping[str, Any], predict: str | None) -> Declaration:
         return bind_to_data(self.kind, settings, dataset, predict)
 
@@ -72,6 +79,9 @@ class FormulaChoice(ModelChoice):
     @property
     def options(self) -> tuple[Option, ...]:
         return (TEMPERATURE,) if "temperature" in self.formula.expression.names else ()
+
+    def declaration_for(self, variables: Collection[str]) -> type[Declaration]:
+        return self.formula.for_variables(variables)
 
     def bind(self, dataset: Dataset, settings: Mapping[str, Any], predict: str | None) -> Declaration:
         return bind_to_data(self.formula.for_dataset(dataset, settings), settings, dataset, predict)
@@ -92,6 +102,10 @@ class LmfitChoice(ModelChoice):
     def outputs_in(self, predict: str | None) -> list[str | None]:
         """Here it may be a header, which may hold a comma."""
         return [predict]
+
+    def declaration_for(self, variables: Collection[str]) -> type[Declaration]:
+        cure = "For an lmfit.Model, call its own eval."
+        raise InputError("evaluate takes a model's name or a formula.", cure, code="wrong-type", field="model")
 
     def bind(self, dataset: Dataset, settings: Mapping[str, Any], predict: str | None) -> Declaration:
         return AdaptedModel(self.model, settings, dataset, predict)

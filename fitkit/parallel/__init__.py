@@ -6,13 +6,19 @@ ends. It draws tasks only as it needs them, so that their inputs are never all i
 
 from typing import NamedTuple
 
+from fitkit.errors import ErrorCode
+from fitkit.mentions import mention
+
 
 class Failure(NamedTuple):
-    """In place of an outcome."""
+    """It takes the place of the outcome of a task that failed."""
 
     reason: str
+    """The cause and the cure, with their mentions not yet worded."""
+    code: ErrorCode = "worker-failed"
 
 
 LOST = Failure(
-    "Its worker died each time that it was tried, perhaps for want of memory. Try it alone, or use fewer jobs."
+    "Its worker died each time that it was tried, perhaps for want of memory. "
+    f"Try it alone, or with {mention('jobs', value=1)}."
 )

@@ -12,6 +12,7 @@ from typing import Any
 
 from fitkit._version import __version__
 from fitkit.errors import InputError
+from fitkit.mentions import mention
 from fitkit.parallel import LOST, Failure
 
 _CONNECTION_WAIT = 10
@@ -20,7 +21,8 @@ _QUIET_WAIT = 15
 
 def refuse_both(jobs: int | None, address: str | None) -> None:
     if address is not None and jobs is not None:
-        raise InputError("--jobs is for this machine, and a cluster has its own workers. Drop it, or --scheduler.")
+        cause = f"{mention('jobs')} is for this machine, and a cluster has its own workers."
+        raise InputError(cause, f"Drop it, or {mention('scheduler')}.", code="conflict")
 
 
 def completed(tasks: Iterable[tuple[Any, Callable[[], Any]]], address: str) -> Generator[tuple[Any, Any], None, None]:
@@ -63,11 +65,11 @@ def _connected(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install fitkit with its cluster extra, as in pip install '.[cluster]'."
-        ) from None
+        cure = "Install fitkit with its cluster extra, as in pip install '.[cluster]'."
+        raise InputError(f"{mention('scheduler')} needs Dask.", cure, code="worker-failed") from None
     if not address.strip():
-        raise InputError("--scheduler is empty. Give the address that 'dask scheduler' prints.")
+        cure = "Give the address that 'dask scheduler' prints."
+        raise InputError(f"{mention('scheduler')} is empty.", cure, code="missing-value")
     # Dask would log a traceback of what is reported below in one sentence.
     levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
     for log in levels:
@@ -77,8 +79,10 @@ def _connected(address: str) -> Iterator[Any]:
             client = distributed.Client(address, timeout=_CONNECTION_WAIT, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(
-                f"No Dask scheduler answers at {address}: {error}. Start one with 'dask scheduler', and give the "
-                "address that it prints."
+                f"No Dask scheduler answers at {address}: {error}.",
+                "Start one with 'dask scheduler', and give the address that it prints.",
+                code="worker-failed",
+                field="scheduler",
             ) from None
         try:
             yield client
@@ -89,8 +93,10 @@ def _connected(address: str) -> Iterator[Any]:
             lost = isinstance(error, OSError | CancelledError) or client.status != "running"
             reason = "the connection was lost" if lost else f"{type(error).__name__}: {str(error)[:200].rstrip('.')}"
             raise InputError(
-                f"The cluster at {address} failed: {reason}. Check that its "
-                "scheduler runs, and that it and the workers have this fitkit; then run the command again."
+                f"The cluster at {address} failed: {reason}.",
+                "Check that its scheduler runs, and that it and the workers have this fitkit; then run this again.",
+                code="worker-failed",
+                field="scheduler",
             ) from None
         finally:
             with contextlib.suppress(Exception):

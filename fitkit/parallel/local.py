@@ -1,70 +1,29 @@
-"""Runs tasks in processes on this machine.
+"""Runs tasks in loky's processes, which need no `if __name__ == "__main__"` in the user's script.
 
-Unlike multiprocessing's, these need no `if __name__ == "__main__"` in the user's script, one's death costs only its
-own task, and they end when their parent is killed.
+A worker that dies breaks its whole executor. So each worker has an executor to itself, and a death costs one task.
 """
 
 import contextlib
 import os
-import pickle
 import queue
-import subprocess
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from pathlib import Path
+import signal
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from typing import Any
+
+import loky
+import psutil
 
 from fitkit.parallel import LOST
 
 _TRIES = 3
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_SECONDS_BETWEEN_LOOKS = 0.2
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        self._stopped = False
-
-    def run(self, task: Callable[[], Any]) -> Any:
-        for _ in range(_TRIES):
-            if self._stopped:
-                break
-            process = self._process = self._process or _started()
-            assert process.stdin and process.stdout
-            try:
-                pickle.dump(task, process.stdin)
-                process.stdin.flush()
-                return pickle.load(process.stdout)
-            except (OSError, EOFError, pickle.UnpicklingError):
-                self.close()
-        return LOST
-
-    def stop(self) -> None:
-        self._stopped = True
-        if process := self._process:
-            process.kill()
-
-    def close(self) -> None:
-        if process := self._process:
-            with contextlib.suppress(OSError), process:
-                process.kill()
-        self._process = None
-
-
-def _started() -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        [sys.executable, "-P", str(Path(__file__).with_name("worker_process.py"))],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        # Ctrl-C is for the parent alone.
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
-
-
-def completed(tasks: Iterable[tuple[Any, Callable[[], Any]]], count: int) -> Iterator[tuple[Any, Any]]:
+def completed(tasks: Iterable[tuple[Any, Callable[[], Any]]], count: int) -> Generator[tuple[Any, Any], None, None]:
     workers = [_Worker() for _ in range(count)]
     idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
     for worker in workers:
@@ -91,5 +50,52 @@ def completed(tasks: Iterable[tuple[Any, Callable[[], Any]]], count: int) -> Ite
         for worker in workers:
             worker.stop()
         threads.shutdown(cancel_futures=True)
-        for worker in workers:
-            worker.close()
+
+
+class _Worker:
+    """Its process starts with its first task, and again after a death."""
+
+    def __init__(self) -> None:
+        self._executor: Any = None
+        self._stopped = False
+        self._lock = threading.Lock()
+
+    def run(self, task: Callable[[], Any]) -> Any:
+        for _ in range(_TRIES):
+            try:
+                with self._lock:
+                    if self._stopped:
+                        break
+                    self._executor = self._executor or loky.ProcessPoolExecutor(
+                        1, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+                    )
+                    future = self._executor.submit(task)
+                return future.result()
+            except BrokenExecutor:
+                self._end_process()
+        return LOST
+
+    def stop(self) -> None:
+        with self._lock:
+            self._stopped = True
+        self._end_process()
+
+    def _end_process(self) -> None:
+        with self._lock:
+            executor, self._executor = self._executor, None
+        if executor:
+            executor.shutdown(kill_workers=True)
+
+
+def _follow_parent(parent_id: int) -> None:
+    """Ctrl-C is left to the parent. If that is killed, nobody waits for the task in hand, so the worker ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(parent_id)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
+        os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,24 +1,23 @@
-"""What a batch found, as names and numbers, and its table. The classes are its saved format."""
+"""A batch's table, its index page and its terminal text."""
 
 from collections import Counter
-from typing import Literal
 
 import msgspec
 from msgspec import Struct
 from rich.console import Console
 
 from fitkit.errors import listing
+from fitkit.mentions import Vocabulary
 from fitkit.report import terminal, wording
+from fitkit.schema.batch import BatchRecord, FitRow, Status
 from fitkit.schema.fit import Estimate
-from fitkit.schema.notice import Notice
+from fitkit.schema.notice import Notice, all_worded, verdict_on
 from fitkit.schema.study import Ranked, StudyTable
 
-BATCH_FORMAT = 1
 FITS, TABLE, INDEX = "fits", "summary.csv", "index.html"
 OVERVIEW = (INDEX, "forest.png", "forest.pdf")
-Status = Literal["good", "caution", "do-not-quote", "not-converged", "failed", "pending"]
-_STATUSES: dict[str, Status] = {"good": "good", "caution": "caution", "stop": "do-not-quote"}
 _MOST_PRINTED, _MOST_COLUMNS = 30, 3
+_SUFFIXES = ("", "_stderr", "_median", "_sd", "_low95", "_high95", "_unit")
 
 
 class _Found(Struct):
@@ -32,96 +31,72 @@ class _Found(Struct):
     ranking: list[Ranked] = []
 
 
-class FitRow(Struct, frozen=True):
-    file: str
-    table: str | None
-    group: str | None
-    status: Status
-    n_points: int | None = None
-    relative_rms: float | None = None
-    parameters: dict[str, Estimate] = {}
-    derived: dict[str, Estimate] = {}
-    best_model: str | None = None
-    warnings: list[Notice] = []
-    error: str | None = None
-    folder: str | None = None
-    """Of its saved result, from the batch's."""
-    has_report: bool = False
-
-    @classmethod
-    def of(
-        cls, file: str, table: str | None, group: str | None, result: bytes, folder: str, *, has_report: bool
-    ) -> "FitRow":
-        found = msgspec.json.decode(result, type=_Found)
-        unconverged = any(notice.code == "not-converged" for notice in found.warnings)
-        return cls(
-            file,
-            table,
-            group,
-            "not-converged" if unconverged else _STATUSES[wording.verdict_on(found.warnings).level],
-            found.n_points,
-            found.relative_rms,
-            found.parameters,
-            found.derived,
-            found.ranking[0].model if found.ranking else None,
-            found.warnings,
-            folder=folder,
-            has_report=has_report,
-        )
-
-    @property
-    def codes(self) -> list[str]:
-        return list(dict.fromkeys(notice.code for notice in self.warnings))
+def with_result(row: FitRow, result_json: bytes) -> FitRow:
+    found = msgspec.json.decode(result_json, type=_Found)
+    return msgspec.structs.replace(
+        row,
+        status=_status(found.warnings),
+        verdict=verdict_on(found.warnings),
+        n_points=found.n_points,
+        relative_rms=found.relative_rms,
+        parameters=found.parameters,
+        derived=found.derived,
+        best_model=found.ranking[0].model if found.ranking else None,
+        warnings=found.warnings,
+    )
 
 
-class BatchRecord(Struct, frozen=True, kw_only=True):
-    format: int = BATCH_FORMAT
-    batch: str
-    """The model or the study."""
-    by: str | None
-    fits: list[FitRow]
-    warnings: list[Notice]
-    versions: dict[str, str]
+def _status(warnings: list[Notice]) -> Status:
+    if any(notice.code == "not-converged" for notice in warnings):
+        return "not-converged"
+    verdict = verdict_on(notice for notice in warnings if notice.code not in wording.READING_REMARKS)
+    return "good" if verdict == "sound" else verdict
 
-    @property
-    def counts(self) -> Counter[str]:
-        return Counter(row.status for row in self.fits)
 
-    @property
-    def headline(self) -> str:
-        counts = (f"{count} {status}" for status, count in sorted(self.counts.items()))
-        return f"{self.batch}, {len(self.fits)} fit(s): {listing(counts)}"
+def worded_batch(record: BatchRecord, vocabulary: Vocabulary) -> BatchRecord:
+    fits = [msgspec.structs.replace(row, warnings=all_worded(row.warnings, vocabulary)) for row in record.fits]
+    return msgspec.structs.replace(record, fits=fits, warnings=all_worded(record.warnings, vocabulary))
 
-    @property
-    def fitted(self) -> list[str]:
-        """The parameters that some fit left free."""
-        return list(dict.fromkeys(name for row in self.fits for name, each in row.parameters.items() if not each.fixed))
 
-    def labels(self) -> list[str]:
-        """For each fit, only what tells it from the others."""
-        one_file = len({row.file for row in self.fits}) == 1
-        parts = (("" if one_file else row.file, row.table and f"table {row.table}", row.group) for row in self.fits)
-        return [", ".join(filter(None, words)) or row.file for words, row in zip(parts, self.fits, strict=True)]
+def _codes(row: FitRow) -> list[str]:
+    return list(dict.fromkeys(notice.code for notice in row.warnings))
+
+
+def _headline(record: BatchRecord) -> str:
+    counts = (f"{count} {status}" for status, count in sorted(Counter(row.status for row in record.fits).items()))
+    return f"{record.batch}, {len(record.fits)} fit(s): {listing(counts)}"
+
+
+def _free_parameters(record: BatchRecord) -> list[str]:
+    return list(dict.fromkeys(name for row in record.fits for name, each in row.parameters.items() if not each.fixed))
+
+
+def _labels(record: BatchRecord) -> list[str]:
+    """Each fit is labelled only with what tells it from the others."""
+    one_file = len({row.file for row in record.fits}) == 1
+    labels = []
+    for row in record.fits:
+        words = ("" if one_file else row.file, row.table and f"table {row.table}", row.group)
+        labels.append(", ".join(filter(None, words)) or row.file)
+    return labels
 
 
 def batch_table(record: BatchRecord) -> StudyTable:
     """What summary.csv holds. An end of an interval that the data leave open is empty."""
     names = dict.fromkeys([name for row in record.fits for name in row.parameters])
     names |= dict.fromkeys([name for row in record.fits for name in row.derived])
-    ranked = any(row.best_model for row in record.fits)
-    headers = ["file", "table", "group", "status", "n_points", "relative_rms", *["best_model"] * ranked]
-    headers += [
-        name + suffix for name in names for suffix in ("", "_stderr", "_median", "_sd", "_low95", "_high95", "_unit")
-    ]
+    leading = ["file", "table", "group", "status", "n_points", "relative_rms"]
+    if any(row.best_model for row in record.fits):
+        leading.append("best_model")
     rows = []
     for row in record.fits:
-        cells: list[str | float | None] = [row.file, row.table, row.group, row.status, row.n_points, row.relative_rms]
-        cells += [row.best_model] * ranked
+        cells: list[str | float | None] = [getattr(row, key) for key in leading]
         for name in names:
             each = row.parameters.get(name) or row.derived.get(name) or Estimate("", None, None)
             cells += [each.value, each.stderr, each.median, each.sd, *wording.closed_ends(each), each.unit or None]
-        rows.append([*cells, " ".join(row.codes) or None, row.error, row.folder])
-    return StudyTable("", [*headers, "warnings", "error", "folder"], rows)
+        rows.append([*cells, " ".join(_codes(row)) or None, row.error, row.folder])
+    headers = [*leading, *(name + suffix for name in names for suffix in _SUFFIXES), "warnings", "error", "folder"]
+    return StudyTable("", headers, rows)
 
 
 def shown(row: FitRow, name: str) -> str:
@@ -129,39 +104,35 @@ def shown(row: FitRow, name: str) -> str:
     if name not in row.parameters:
         return ""
     each, text = row.parameters[name], wording.row_of(name, row.parameters[name])
-    return (
-        f"{text.interval if each.open and text.interval else text.posterior or text.least_squares} {each.unit}".rstrip()
-    )
+    figure = text.interval if each.open and text.interval else text.posterior or text.least_squares
+    return f"{figure} {each.unit}".rstrip()
 
 
 def overview_files(record: BatchRecord) -> dict[str, bytes]:
     from fitkit.report import figures, forest, html
 
-    figure = forest.forest_figure(record)
+    labels, names = _labels(record), _free_parameters(record)[: forest.MOST_PANELS]
+    figure = forest.forest_figure(record, labels)
     files, pngs = figures.image_files({"forest": figure} if figure else {})
-    page = html.render("batch.html", pngs, record=record, shown=shown, names=record.fitted[: forest.MOST_PANELS])
+    page = html.render(
+        "batch.html", pngs, record=record, title=_headline(record), labels=labels, names=names, shown=shown
+    )
     return files | {INDEX: page.encode()}
 
 
 def print_batch(console: Console, record: BatchRecord) -> None:
-    console.print(terminal.plain(record.headline + "\n", "bold"))
-    labelled = list(zip(record.labels(), record.fits, strict=True))
-    names, ranked = record.fitted[:_MOST_COLUMNS], any(row.best_model for row in record.fits)
-    done = [
-        [
-            label,
-            *(shown(row, name) for name in names),
-            *[row.best_model or ""] * ranked,
-            row.status,
-            ", ".join(row.codes),
-        ]
-        for label, row in labelled
-        if row.folder
+    console.print(terminal.plain(_headline(record) + "\n", "bold"))
+    labelled = list(zip(_labels(record), record.fits, strict=True))
+    done = [(label, row) for label, row in labelled if row.folder][: _MOST_PRINTED + 1]
+    columns = {name: [shown(row, name) for _, row in done] for name in _free_parameters(record)[:_MOST_COLUMNS]}
+    if any(row.best_model for row in record.fits):
+        columns["best model"] = [row.best_model or "" for _, row in done]
+    rows = [
+        [label, *(cells[index] for cells in columns.values()), row.status, ", ".join(_codes(row))]
+        for index, (label, row) in enumerate(done[:_MOST_PRINTED])
     ]
-    if done:
-        console.print(
-            terminal.table(["", *names, *["best model"] * ranked, "status", "warnings"], done[:_MOST_PRINTED])
-        )
+    if rows:
+        console.print(terminal.table(["", *columns, "status", "warnings"], rows))
     failed: dict[str, list[str]] = {}
     for label, row in labelled:
         if row.error:

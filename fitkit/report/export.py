@@ -29,7 +29,8 @@ _LATEX = {
 def exported(summary: Summary, form: str) -> str:
     writers = {"csv": _csv, "markdown": _markdown, "latex": _latex}
     if form not in writers:
-        raise InputError(f"There is no table format '{form}'. {suggest(str(form), writers)}")
+        cause = f"There is no table format '{form}'."
+        raise InputError(cause, suggest(str(form), writers), code="bad-value", field="form")
     return writers[form](summary)
 
 
@@ -61,7 +62,7 @@ def _cells(summary: Summary) -> list[list[str]]:
 def _markdown(summary: Summary) -> str:
     header, *rows = ([re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", cell) for cell in row] for row in _cells(summary))
     lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
-    return "\n".join([*lines, "", wording.verdict(summary).text, ""])
+    return "\n".join([*lines, "", wording.verdict_sentence(summary.warnings), ""])
 
 
 def _latex(summary: Summary) -> str:
@@ -80,4 +81,4 @@ def _latex(summary: Summary) -> str:
         r"\hline",
         r"\end{tabular}",
     ]
-    return "\n".join([f"% {wording.verdict(summary).text}", *table, ""])
+    return "\n".join([f"% {wording.verdict_sentence(summary.warnings)}", *table, ""])

@@ -9,10 +9,10 @@ from matplotlib.ticker import MaxNLocator
 
 from fitkit.arrays import Array
 from fitkit.data import units
-from fitkit.report.batch import BatchRecord
 from fitkit.report.palette import COLOURS
 from fitkit.report.text import printable
 from fitkit.report.wording import closed_ends, with_unit
+from fitkit.schema.batch import BatchRecord
 from fitkit.schema.fit import Estimate
 
 MOST_PANELS = 6
@@ -26,8 +26,8 @@ _MEANINGS = {"good": "no fault found", "caution": "read the warnings"}
 _STANDARD_ERRORS = 1.96
 
 
-def forest_figure(record: BatchRecord) -> Figure | None:
-    fits = [(label, row) for label, row in zip(record.labels(), record.fits, strict=True) if row.folder]
+def forest_figure(record: BatchRecord, labels: list[str]) -> Figure | None:
+    fits = [(label, row) for label, row in zip(labels, record.fits, strict=True) if row.folder]
     panels: dict[tuple[str, str], list[tuple[int, Array, str]]] = {}
     for place, (_, row) in enumerate(fits, 1):
         for name, each in row.parameters.items():

@@ -3,41 +3,57 @@
 import contextlib
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+
+from fitkit.errors import InputError
+from fitkit.progress import Progress, unreported
 
 _SECONDS_BETWEEN_LINES = 30
 
 
 @contextlib.contextmanager
-def progress_bar(
-    wanted: bool | None, preparing: str, working: str, *, counted: bool = False
-) -> Iterator[Callable[[float, float], None]]:
-    """Yields a function of the work done and the total. By default the bar shows only in a terminal.
+def shown_progress(wanted: bool | Progress | None, *, counted: bool = False) -> Iterator[Progress]:
+    """`wanted` is the user's own callback, or says whether to draw a bar. None draws one only in a terminal.
 
-    Work that is `counted` may run for hours with its output in a log, which gets a line now and then.
+    Work that is `counted` may run for hours with its output in a log, which then gets a line now and then.
     """
-    if wanted is False or (wanted is None and not (sys.stderr and sys.stderr.isatty())):
-        yield _logger(working) if counted and wanted is None else lambda done, total: None
-        return
+    if callable(wanted):
+        yield wanted
+    elif wanted not in (None, True, False):
+        cure = "Give True, False, or a function of (stage, done, total)."
+        raise InputError(f"progress is a {type(wanted).__name__}.", cure, code="wrong-type", field="progress")
+    elif wanted or (wanted is None and sys.stderr and sys.stderr.isatty()):
+        with _bar(counted=counted) as advance:
+            yield advance
+    else:
+        yield _logger() if counted and wanted is None else unreported
+
+
+@contextlib.contextmanager
+def _bar(*, counted: bool) -> Iterator[Progress]:
     from rich import progress
     from rich.console import Console
 
-    columns = (progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TaskProgressColumn())
-    more = (progress.MofNCompleteColumn(), progress.TimeRemainingColumn()) if counted else ()
-    with progress.Progress(
-        *columns, progress.TimeElapsedColumn(), *more, console=Console(stderr=True), transient=True
-    ) as bar:
-        task = bar.add_task(preparing, total=None)
-        yield lambda done, total: bar.update(task, description=working, completed=done, total=total)
+    columns = [
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    ]
+    if counted:
+        columns += [progress.MofNCompleteColumn(), progress.TimeRemainingColumn()]
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Reading", total=None)
+        yield lambda stage, done, total: bar.update(task, description=stage.capitalize(), completed=done, total=total)
 
 
-def _logger(working: str) -> Callable[[float, float], None]:
+def _logger() -> Progress:
     last = time.monotonic()
 
-    def advance(done: float, total: float) -> None:
+    def advance(stage: str, done: int, total: int) -> None:
         nonlocal last
         if time.monotonic() - last > _SECONDS_BETWEEN_LINES:
-            print(f"{working}: {done:.0f} of {total:.0f}", file=sys.stderr, flush=True)
+            print(f"{stage.capitalize()}: {done} of {total}", file=sys.stderr, flush=True)
             last = time.monotonic()
 
     return advance

@@ -14,7 +14,7 @@ from fitkit.schema.fit import Summary
 from fitkit.schema.notice import Notice
 
 _MOST_IN_BUDGET = 4
-_COLOURS = {"good": "green", "caution": "yellow", "stop": "red"}
+_COLOURS = {"sound": "green", "caution": "yellow", "do-not-quote": "red"}
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -47,9 +47,8 @@ def print_warnings(console: Console, warnings: Iterable[Notice]) -> None:
 
 
 def print_summary(console: Console, summary: Summary) -> None:
-    verdict = wording.verdict(summary)
     console.print(plain(wording.headline(summary), "bold"))
-    console.print(plain(verdict.text + "\n", _COLOURS[verdict.level]))
+    console.print(plain(wording.verdict_sentence(summary.warnings) + "\n", _COLOURS[summary.verdict]))
     console.print(table(*tables.estimate_table(summary)))
     budgeted = [name for name in summary.parameters if summary.budget and name in summary.budget.shares]
     for cells in (
@@ -63,15 +62,17 @@ def print_summary(console: Console, summary: Summary) -> None:
     console.print()
     details = []
     for each in summary.each_set():
-        chosen = f" ({', '.join(each.selection)})" * bool(each.selection)
+        if each.name:
+            chosen = f" ({', '.join(each.selection)})" if each.selection else ""
+            details.append((each.name, f"{each.model} on {each.n_points} points of {each.source.name}{chosen}"))
         details += [
-            (each.name, f"{each.model} on {each.n_points} points of {each.source.name}{chosen}" * bool(each.name)),
             ("Columns", ", ".join(f"{name} from '{header}'" for name, header in each.columns.items())),
             ("Settings", ", ".join(wording.settings(each))),
             ("Noise", wording.noise_sentence(each)),
         ]
+    if len(budgeted) > _MOST_IN_BUDGET:
+        details.append(("Budget", "shown for the first parameters; the report and the JSON have all"))
     details += [
-        ("Budget", "shown for the first parameters; --out and --json have all" * (len(budgeted) > _MOST_IN_BUDGET)),
         ("Notes", " ".join(summary.notes)),
         ("Priors", ", ".join(wording.priors(summary))),
         ("Sampling", wording.sampling_sentence(summary)),

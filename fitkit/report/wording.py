@@ -4,23 +4,11 @@ from typing import NamedTuple
 
 from fitkit.report.rounding import interval, with_error
 from fitkit.report.text import printable
-from fitkit.schema.fit import RELATIVE, Estimate, NoiseRecord, SetSummary, Summary
-from fitkit.schema.notice import Notice
+from fitkit.schema.fit import RELATIVE, Estimate, SetSummary, Summary
+from fitkit.schema.notice import UNQUOTABLE, Notice
 
-_UNQUOTABLE = {
-    "not-converged": "the fit did not converge",
-    "not-identified": "the data do not determine every parameter",
-    "multimodal": "more than one solution fits",
-    "at-bound": "a parameter is at a limit",
-    "outside-validity": "the model does not hold for all of these data",
-}
-# These tell how the file was read, and cast no doubt on the fit.
-_REMARKS = {"rows-left-out", "text-skipped", "tables-passed-over", "assumed-encoding"}
-
-
-class Verdict(NamedTuple):
-    level: str
-    text: str
+READING_REMARKS = {"rows-left-out", "text-skipped", "tables-passed-over", "assumed-encoding"}
+"""These warnings tell how the file was read, and cast no doubt on the fit of what was read."""
 
 
 class Row(NamedTuple):
@@ -32,17 +20,15 @@ class Row(NamedTuple):
     unit: str
 
 
-def verdict(summary: Summary) -> Verdict:
-    return verdict_on(summary.warnings)
-
-
-def verdict_on(warnings: list[Notice]) -> Verdict:
-    codes = list(dict.fromkeys(notice.code for notice in warnings if notice.code not in _REMARKS))
-    if reasons := [_UNQUOTABLE[code] for code in codes if code in _UNQUOTABLE]:
-        return Verdict("stop", f"Do not quote these values as they stand: {'; '.join(reasons)}.")
+def verdict_sentence(warnings: list[Notice]) -> str:
+    codes = list(dict.fromkeys(notice.code for notice in warnings))
+    if reasons := [UNQUOTABLE[code] for code in codes if code in UNQUOTABLE]:
+        return f"Do not quote these values as they stand: {'; '.join(reasons)}."
+    if doubts := [code for code in codes if code not in READING_REMARKS]:
+        return f"The fit converged, but read the warnings before you quote it: {', '.join(doubts)}."
     if codes:
-        return Verdict("caution", f"The fit converged, but read the warnings before you quote it: {', '.join(codes)}.")
-    return Verdict("good", "The fit converged, and no check found a fault.")
+        return f"The fit converged, and no check found a fault. See how the file was read: {', '.join(codes)}."
+    return "The fit converged, and no check found a fault."
 
 
 def headline(summary: Summary) -> str:
@@ -60,41 +46,44 @@ def row_of(name: str, estimate: Estimate) -> Row:
     least_squares = with_error(estimate.value, estimate.stderr)
     if estimate.stderr is None:
         least_squares += " (fixed)" if estimate.fixed else " (undetermined)"
-    posterior = ("", "")
+    posterior = ends = ""
     if estimate.interval95:
-        shown = open_interval(*closed_ends(estimate))
-        posterior = "set by the prior" if estimate.open else with_error(estimate.median, estimate.sd), shown
+        posterior = "set by the prior" if estimate.open else with_error(estimate.median, estimate.sd)
+        ends = open_interval(*closed_ends(estimate))
     elif estimate.open and estimate.stderr is not None:
         least_squares += f" (no {' or '.join(estimate.open)} limit)"
-    return Row(estimate.label or name, estimate.description, least_squares, *posterior, estimate.unit)
+    return Row(estimate.label or name, estimate.description, least_squares, posterior, ends, estimate.unit)
 
 
 def closed_ends(estimate: Estimate) -> list[float | None]:
-    """Of the posterior's interval, with None for an open one."""
+    """The ends of the posterior's interval, with None for an open one."""
     ends = zip(estimate.interval95 or (None, None), ("lower", "upper"), strict=True)
     return [None if side in estimate.open else end for end, side in ends]
 
 
 def open_interval(low: float | None, high: float | None) -> str:
-    if low is None or high is None:
-        return "open" if low is None and high is None else f"above {low:.3g}" if high is None else f"below {high:.3g}"
-    return interval(low, high)
+    if low is None:
+        return "open" if high is None else f"below {high:.3g}"
+    return f"above {low:.3g}" if high is None else interval(low, high)
 
 
 def noise_sentence(summary: Summary | SetSummary) -> str:
-    return _noise_level(summary) + _noise_shape(summary.noise)
-
-
-def _noise_shape(noise: NoiseRecord) -> str:
-    variables = f" Those of {' and '.join(noise.uncertain_variables)} are included." * bool(noise.uncertain_variables)
-    student = f" They follow Student's t with {noise.student:g} degrees of freedom." if noise.student else ""
-    return variables + " They are correlated, by the matrix given." * noise.correlated + student
+    noise, sentences = summary.noise, [_noise_level(summary)]
+    if noise.uncertain_variables:
+        sentences.append(f"Those of {' and '.join(noise.uncertain_variables)} are included.")
+    if noise.correlated:
+        sentences.append("They are correlated, by the matrix given.")
+    if noise.student:
+        sentences.append(f"They follow Student's t with {noise.student:g} degrees of freedom.")
+    elif noise.likelihood not in ("", "normal"):
+        sentences.append(f"Their likelihood is {noise.likelihood}.")
+    return " ".join(sentences)
 
 
 def _noise_level(summary: Summary | SetSummary) -> str:
     noise = summary.noise
     rms = "" if summary.relative_rms is None else f" Relative rms residual {100 * summary.relative_rms:.3g}%."
-    freedom = f"{noise.dof} degree{'s' * (noise.dof > 1)} of freedom"
+    freedom = f"{noise.dof} {'degrees' if noise.dof > 1 else 'degree'} of freedom"
     if noise.kind == "inferred":
         scale = f"{noise.scale.value:.3g} {noise.scale.unit}".rstrip()
         if noise.scale.unit == RELATIVE:
@@ -118,24 +107,18 @@ def sampling_sentence(summary: Summary) -> str:
 
 
 def settings(summary: Summary | SetSummary) -> list[str]:
-    return [
-        f"{name} = {f'{value:.6g}' if isinstance(value := setting.value, float) else value} {setting.unit}".rstrip()
-        + f" ({setting.origin})"
-        for name, setting in summary.settings.items()
-    ]
+    found = []
+    for name, setting in summary.settings.items():
+        value = f"{setting.value:.6g}" if isinstance(setting.value, float) else setting.value
+        found.append(f"{name} = {value} {setting.unit}".rstrip() + f" ({setting.origin})")
+    return found
 
 
 def priors(summary: Summary) -> list[str]:
-    found = [
-        f"{estimate.label or name} ~ {estimate.prior}"
-        for name, estimate in summary.parameters.items()
-        if estimate.prior
-    ]
-    return (
-        found
-        if all(each.noise.kind == "stated" for each in summary.each_set())
-        else [*found, "noise scale ~ log-uniform"]
-    )
+    found = [f"{each.label or name} ~ {each.prior}" for name, each in summary.parameters.items() if each.prior]
+    if any(each.noise.kind != "stated" for each in summary.each_set()):
+        found.append("noise scale ~ log-uniform")
+    return found
 
 
 def with_unit(label: str, unit: str | None) -> str:

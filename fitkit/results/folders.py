@@ -12,20 +12,24 @@ from fitkit.errors import InputError
 
 @contextlib.contextmanager
 def explained(folder: Path) -> Iterator[None]:
+    """Turn a failure to write there into a refusal."""
     try:
         yield
     except OSError as error:
-        reason = error.strerror or error
-        raise InputError(f"Cannot write to {folder}: {reason}. Choose another folder, or make room.") from None
+        raise _cannot_write(folder, error.strerror or error, "Choose another folder, or make room.") from None
+
+
+def _cannot_write(folder: Path, reason: object, cure: str) -> InputError:
+    return InputError(f"Cannot write to {folder}: {reason}.", cure, code="cannot-write")
 
 
 def check_writable(folder: Path) -> None:
     with explained(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not nearest.is_dir():
-            raise InputError(f"Cannot write to {folder}: {nearest} is a file, not a folder. Choose another name.")
+            raise _cannot_write(folder, f"{nearest} is a file, not a folder", "Choose another name.")
         if not os.access(nearest, os.W_OK):
-            raise InputError(f"Cannot write to {folder}: permission denied. Choose another folder.")
+            raise _cannot_write(folder, "permission denied", "Choose another folder.")
 
 
 def write_files(folder: Path, files: Mapping[str, bytes | Path], outdated: Collection[str] = ()) -> None:

@@ -1,40 +1,47 @@
 """What the results of a fit, a study and a simulation have in common."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import msgspec
 from rich.console import Console
 
-from fitkit.fitting.repeat import Repeat
+from fitkit.mentions import Vocabulary, in_python
 from fitkit.report.terminal import as_text
 from fitkit.results import storage
 from fitkit.results.folders import write_files
-from fitkit.schema.notice import Notice
+from fitkit.results.recipe_file import Repeat, recipe_toml
+from fitkit.schema.notice import Notice, Verdict, all_worded, verdict_on
 
 
 class Outcome:
     def __init__(self, summary: Any, repeat: Repeat | None) -> None:
-        """`summary` is what result.json holds."""
+        """`summary` is what result.json holds. `repeat` is None if no recipe can state the work."""
         self._summary = summary
         self._repeat = repeat
 
     @property
+    def verdict(self) -> Verdict:
+        """`sound` if there is no warning, `do-not-quote` if one says that the numbers mean little, or `caution`."""
+        return verdict_on(self._summary.warnings)
+
+    @property
     def warnings(self) -> list[Notice]:
-        """Each has a `code` and a `message`."""
-        return list(self._summary.warnings)
+        """Each has a stable `code`, a `message`, the `cure` that ends it, and the `field` that it concerns."""
+        return all_worded(self._summary.warnings, in_python)
 
     @property
     def converged(self) -> bool:
-        return all(notice.code != "not-converged" for notice in self.warnings)
+        return all(notice.code != "not-converged" for notice in self._summary.warnings)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints and result.json holds."""
+        """What result.json holds, and the command line prints as JSON."""
         return dict(msgspec.json.decode(storage.summary_json(self._summary)))
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the report, figures, numbers and recipe. A result already there is kept, unless asked."""
+        """Write the report, the figures, the numbers and the recipe. A result that is there is kept, unless asked."""
         storage.check_destination(Path(folder), overwrite=overwrite)
         files = self._report_files() | self._data_files()
         storage.save_files(Path(folder), files, self._summary, self._repeat, overwrite=overwrite)
@@ -46,24 +53,37 @@ class Outcome:
         raise NotImplementedError
 
     def _page(self) -> bytes:
+        """The report alone, without the figures' own files."""
         return self._report_files()[storage.REPORT]
 
-    def _print(self, console: Console) -> None:
+    @staticmethod
+    def _print(console: Console, summary: Any, /) -> None:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return as_text(self._print)
+        return as_text(partial(print_result, result=self, vocabulary=in_python))
 
 
-def print_result(console: Console, result: Outcome) -> None:
-    result._print(console)
+def print_result(console: Console, result: Outcome, vocabulary: Vocabulary) -> None:
+    result._print(console, _worded_summary(result, vocabulary))
+
+
+def reword(result: Outcome, vocabulary: Vocabulary) -> None:
+    """From now on its JSON and its report name arguments as this front end does."""
+    result._summary = _worded_summary(result, vocabulary)
+
+
+def _worded_summary(result: Outcome, vocabulary: Vocabulary) -> Any:
+    return msgspec.structs.replace(result._summary, warnings=all_worded(result._summary.warnings, vocabulary))
 
 
 def saved_files(result: Outcome, *, report: bool) -> dict[str, bytes]:
     """What `save` writes, but for the figures' own files."""
-    files = result._data_files() | ({storage.REPORT: result._page()} if report else {})
+    files = result._data_files()
+    if report:
+        files[storage.REPORT] = result._page()
     if repeat := result._repeat:
-        files |= {**repeat.inputs, storage.RECIPE: repeat.recipe.to_toml().encode()}
+        files |= {**repeat.inputs, storage.RECIPE: recipe_toml(repeat.recipe)}
     return files | {storage.SUMMARY: storage.summary_json(result._summary)}
 
 

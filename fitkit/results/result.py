@@ -1,85 +1,121 @@
-"""The Result that users hold."""
+"""The Result of a fit, as users hold it."""
 
-import functools
-import os
+import pickle
 from collections.abc import Callable, Mapping
-from pathlib import Path
+from functools import partial
 from typing import Any
 
-from rich.console import Console
-
-from fitkit.errors import require_mappings
-from fitkit.fitting.repeat import Repeat
+from fitkit.data.points import read_points
+from fitkit.errors import InputError
+from fitkit.inference import prediction
 from fitkit.inference.problem import Problem
+from fitkit.mentions import mention
+from fitkit.models.expressions import Expression
 from fitkit.report.export import exported
 from fitkit.report.terminal import print_summary
-from fitkit.results import prediction as afterwards
 from fitkit.results import storage
 from fitkit.results.outcome import Outcome
-from fitkit.results.simulation import Simulation, open_simulation
-from fitkit.results.study import StudyResult
+from fitkit.results.recipe_file import Repeat
 from fitkit.schema.fit import Estimate, FitRecord
 
 
 class Result(Outcome):
-    """What a fit found. Print it, show it in a notebook, or `save` it with its report."""
+    """What a fit found. Print it, show it in a notebook, pickle it, or `save` it with its report."""
 
-    def __init__(self, record: FitRecord, repeat: Repeat | None, problem: Callable[[], Problem]) -> None:
+    _print = staticmethod(print_summary)
+
+    def __init__(self, record: FitRecord, repeat: Repeat | None, problem: Problem | Callable[[], Problem]) -> None:
+        """The Problem may be built when it is first needed, so that a result opens where its model is not installed."""
         super().__init__(record.summary, repeat)
-        self._record, self._setup = record, functools.cache(problem)
+        self._points, self._samples, self._problem_or_builder = record.points, record.samples, problem
 
     @property
     def parameters(self) -> dict[str, Estimate]:
         """Each has `unit`, `value` and `stderr`, and from MCMC `median`, `sd`, `interval95`, `ess` and `rhat`."""
-        return dict(self._record.summary.parameters)
+        return dict(self._summary.parameters)
 
     @property
     def derived(self) -> dict[str, Estimate]:
         """Quantities that follow from the parameters, in the same form."""
-        return dict(self._record.summary.derived)
+        return dict(self._summary.derived)
 
     @property
     def converged(self) -> bool:
-        return self._record.summary.converged
+        """Whether both least squares and the sampler converged."""
+        return bool(self._summary.converged)
 
     @property
     def samples(self) -> Any:
         """The posterior samples as a DataFrame indexed by ensemble, step and walker; None without MCMC."""
         import pandas as pd
 
-        if not self._record.samples:
+        if not self._samples:
             return None
-        names, columns = zip(*storage.sample_columns(self._record.samples), strict=True)
+        names, columns = zip(*storage.sample_columns(self._samples), strict=True)
         index = pd.MultiIndex.from_arrays(columns[:3], names=names[:3])
         return pd.DataFrame(dict(zip(names[3:], columns[3:], strict=True)), index=index)
 
     def derive(self, expression: str) -> Estimate:
         """Arithmetic on the parameters, such as `"2*pi/3*sigma^3"`, with its uncertainty."""
-        return afterwards.derive(self._record, self._setup, str(expression))
+        return prediction.derive(self._record, self._problem, Expression(str(expression), "derive", "derive"))
 
     def predict(self, at: Mapping[str, Any], *, set_name: str | None = None) -> Any:
-        """A DataFrame of the model at these values of its variables, with 95 % intervals for it and for a new point."""
+        """A DataFrame of the model at these values of its variables, with 95 % intervals for it and for a new point.
+
+        A bare number in `at` is in the fit's unit. `set_name` chooses one set of a joint fit. The DataFrame's
+        `attrs["warnings"]` holds any warnings about these points.
+        """
         import pandas as pd
 
-        require_mappings(at=at)
-        columns, warnings = afterwards.predict(self._record, self._setup(), at, set_name)
+        points = read_points(at)
+        columns, warnings = prediction.predict(self._record, self._problem(), points, set_name)
         frame = pd.DataFrame(columns)
         frame.attrs["warnings"] = warnings
         return frame
 
     def table(self, form: str = "markdown") -> str:
         """The parameters and derived quantities as `csv`, `markdown` or `latex` text."""
-        return exported(self._record.summary, form)
+        return exported(self._summary, form)
 
     def to_arviz(self) -> dict[str, dict[str, Any]]:
         """The groups that ArviZ's `from_dict` reads, with a chain for each walker."""
-        return afterwards.arviz_groups(self._record, self._setup)
+        if not self._samples:
+            cure = f"Run it again without {mention('mcmc', value=False)}."
+            raise InputError("This fit has no samples.", cure, code="wrong-result")
+        try:
+            problem = self._problem()
+        except InputError:
+            problem = None
+        return prediction.arviz_groups(self._record, problem)
 
     def figures(self) -> dict[str, Any]:
-        """New matplotlib figures by name: `fit`, `residuals` and, with MCMC, `corner` and `trace`."""
+        """New matplotlib figures by name: `fit`, `residuals`, the model's own and, with MCMC, `corner` and `trace`."""
         from fitkit.report.figures import draw_figures
 
         return draw_figures(self._record)
+
+    @property
+    def _record(self) -> FitRecord:
+        return FitRecord(self._summary, self._points, self._samples)
+
+    def _problem(self) -> Problem:
+        if not isinstance(self._problem_or_builder, Problem):
+            self._problem_or_builder = self._problem_or_builder()
+        return self._problem_or_builder
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The Problem is packed apart from the numbers, and unpacked only for what needs the model."""
+        import cloudpickle
+
+        builder = self._problem_or_builder
+        try:
+            # Unlike pickle, it can hold a lambda, or a function that was typed into a notebook.
+            builder = partial(_unpacked, cloudpickle.dumps(self._problem()))
+        except InputError:
+            pass  # The model is missing here, and may not be where this is loaded.
+        except (pickle.PicklingError, TypeError, AttributeError) as error:
+            builder = partial(_refuse_missing_model, f"could not be pickled with it: {error}")
+        return vars(self) | {"_problem_or_builder": builder}
 
     def _data_files(self) -> dict[str, bytes]:
         return storage.data_files(self._record)
@@ -92,32 +128,22 @@ class Result(Outcome):
     def _page(self) -> bytes:
         return self._report_files(with_figures=False)[storage.REPORT]
 
-    def _print(self, console: Console) -> None:
-        print_summary(console, self._record.summary)
-
     def _repr_html_(self) -> str:
         from fitkit.report import figures, html
 
         return html.fragment(
-            self._record, {"fit": figures.image(figures.fit_figure(self._record.points, self._record.summary), "png")}
+            self._record, {"fit": figures.image(figures.fit_figure(self._points, self._summary), "png")}
         )
 
 
-def open_result(folder: str | os.PathLike[str]) -> Result | StudyResult | Simulation:
-    """Open a saved result, given its folder or its result.json."""
-    if storage.heading(result_folder(folder)).simulation:
-        return open_simulation(result_folder(folder))
-    content, repeat = storage.read(result_folder(folder))
-    return (
-        Result(content, repeat, functools.partial(afterwards.saved_setup, result_folder(folder).absolute()))
-        if isinstance(content, FitRecord)
-        else StudyResult(content, repeat)
-    )
+def _unpacked(packed: bytes) -> Problem:
+    try:
+        problem: Problem = pickle.loads(packed)
+    except (ImportError, AttributeError) as error:
+        return _refuse_missing_model(f"is not installed here: {error}")
+    return problem
 
 
-def result_folder(path: str | os.PathLike[str]) -> Path:
-    return Path(path).parent if Path(path).name == storage.SUMMARY else Path(path)
-
-
-def record_of(result: Result) -> FitRecord:
-    return result._record
+def _refuse_missing_model(reason: str) -> Problem:
+    cure = "Its numbers, figures and report do not need it. For more, install the model or fit it again."
+    raise InputError(f"The model of this result {reason}.", cure, code="unknown-model", field="model")

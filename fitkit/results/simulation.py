@@ -6,16 +6,15 @@ from typing import Any
 
 import msgspec
 import numpy as np
-from rich.console import Console
 
 from fitkit.arrays import Array
-from fitkit.fitting.recipe import Recipe
-from fitkit.fitting.repeat import Repeat
 from fitkit.physics.free_area import approximations
 from fitkit.report import simulation as report
 from fitkit.results import storage
 from fitkit.results.free_area import FreeArea
 from fitkit.results.outcome import Outcome
+from fitkit.results.recipe_file import Repeat
+from fitkit.schema.recipe import Recipe
 from fitkit.schema.simulation import Measurement, OpenRsa, SimulationRecord
 from fitkit.simulation.library import read_simulation
 from fitkit.simulation.saved import smooth_function
@@ -23,6 +22,8 @@ from fitkit.simulation.saved import smooth_function
 
 class Simulation(Outcome):
     """A table of the free area with its errors, and a smooth function. Print it, or `save` it with its report."""
+
+    _print = staticmethod(report.print_simulation)
 
     def __init__(self, record: SimulationRecord, positions: Array) -> None:
         settings = {name: value for name, value in msgspec.structs.asdict(record.plan).items() if value != ()}
@@ -33,7 +34,12 @@ class Simulation(Outcome):
             if record.dim == 2:
                 del settings["depth"]
         super().__init__(record, Repeat(Recipe(simulate=record.simulation, seed=record.seed, set=settings)))
-        self._record, self._positions = record, positions
+        self._positions = positions
+
+    @property
+    def _record(self) -> SimulationRecord:
+        record: SimulationRecord = self._summary
+        return record
 
     @property
     def table(self) -> Any:
@@ -77,9 +83,6 @@ class Simulation(Outcome):
 
     def _report_files(self) -> dict[str, bytes]:
         return report.report_files(self._record, self.figures(), self._curves())
-
-    def _print(self, console: Console) -> None:
-        report.print_simulation(console, self._record)
 
 
 def open_simulation(folder: Path) -> Simulation:

@@ -12,42 +12,50 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError, listing
-from fitkit.fitting.recipe import file_settings, read_recipe
-from fitkit.fitting.repeat import Repeat
+from fitkit.mentions import mention
 from fitkit.results.folders import check_writable, write_files
-from fitkit.schema.common import FORMAT
+from fitkit.results.recipe_file import Repeat, read_recipe, recipe_toml
+from fitkit.schema.common import FORMAT, FigureName, Heading
 from fitkit.schema.fit import FitRecord, Points, Summary
 from fitkit.schema.study import MOST_TABLES, Findings
 
-SUMMARY, POINTS, SAMPLES, RECIPE, REPORT = (
-    "result.json",
-    "points.json",
-    "samples.csv",
-    "recipe.toml",
-    "report.html",
-)
-TABLE, CONFIGURATION, BATCH = "table.csv", "configuration.csv", "batch.json"
-_FIGURES = [
-    f"{name}.{kind}"
-    for name in (
-        "fit",
-        "residuals",
-        "keyes",
-        "inner_layer",
-        "parsons_zobel",
-        "unit_slope",
-        "corner",
-        "trace",
-        "study",
-        "free_area",
-        "configuration",
-    )
-    for kind in ("png", "pdf")
-]
-_TABLES = [f"table-{number}.csv" for number in range(1, MOST_TABLES + 1)]
-OWN_FILES = (SUMMARY, POINTS, SAMPLES, RECIPE, REPORT, *_FIGURES, *_TABLES)
-# A user's own file may well have one of these names, so they are ours only beside a simulation.
-_SIMULATION_FILES = (TABLE, CONFIGURATION)
+SUMMARY = "result.json"
+POINTS = "points.json"
+SAMPLES = "samples.csv"
+RECIPE = "recipe.toml"
+REPORT = "report.html"
+TABLE = "table.csv"
+CONFIGURATION = "configuration.csv"
+BATCH = "batch.json"
+_USUAL_FIGURES = ("fit", "residuals", "corner", "trace", "study", "free_area", "configuration")
+_STUDY_TABLES = tuple(f"table-{number}.csv" for number in range(1, MOST_TABLES + 1))
+
+
+class _FigureNames(msgspec.Struct):
+    """The keys of points.json under which a model's own figures stand."""
+
+    views: dict[FigureName, msgspec.Raw] = {}
+    plots: dict[FigureName, msgspec.Raw] = {}
+
+
+def own_files(folder: Path) -> list[str]:
+    """The names that a result in this folder may have written, and that a new one therefore replaces."""
+    figures = list(_USUAL_FIGURES)
+    with contextlib.suppress(OSError, ValueError, RecursionError):
+        named = msgspec.json.decode((folder / POINTS).read_bytes(), type=_FigureNames)
+        figures += [*named.views, *named.plots]
+    names = [SUMMARY, POINTS, SAMPLES, RECIPE, REPORT, *_STUDY_TABLES]
+    names += [f"{figure}.{kind}" for figure in figures for kind in ("png", "pdf")]
+    # A user's own file may well have one of these names, so they are ours only beside a simulation.
+    with contextlib.suppress(InputError):
+        if heading(folder).simulation:
+            names += [TABLE, CONFIGURATION]
+    return names
+
+
+def result_folder(path: str | os.PathLike[str]) -> Path:
+    """A result may be named by its folder or by its result.json."""
+    return Path(path).parent if Path(path).name == SUMMARY else Path(path)
 
 
 def summary_json(summary: msgspec.Struct) -> bytes:
@@ -64,13 +72,18 @@ def sample_columns(samples: dict[str, Array]) -> list[tuple[str, Array]]:
 def check_destination(folder: Path, *, overwrite: bool) -> None:
     check_writable(folder)
     if not overwrite:
-        _refuse_to_replace(folder, [name for name in OWN_FILES if os.path.lexists(folder / name)])
+        _refuse_to_replace(folder, [name for name in own_files(folder) if os.path.lexists(folder / name)])
 
 
 def _refuse_to_replace(folder: Path, names: list[str]) -> None:
     if names:
         held = "a result" if SUMMARY in names else listing(names)
-        raise InputError(f"{folder} already holds {held}. Choose another folder, or add --overwrite to replace it.")
+        raise occupied(folder, held)
+
+
+def occupied(folder: Path, held: str) -> InputError:
+    cure = f"Choose another folder, or add {mention('overwrite', value=True)} to replace it."
+    return InputError(f"{folder} already holds {held}.", cure, code="already-exists")
 
 
 def data_files(record: FitRecord) -> dict[str, bytes]:
@@ -86,7 +99,7 @@ def save_files(
     folder: Path, files: dict[str, bytes], summary: msgspec.Struct, repeat: Repeat | None, *, overwrite: bool
 ) -> None:
     if repeat:
-        files[RECIPE] = repeat.recipe.to_toml().encode()
+        files[RECIPE] = recipe_toml(repeat.recipe)
     check_destination(folder, overwrite=overwrite)
     if not overwrite:
         _refuse_to_replace(folder, [name for name in files if os.path.lexists(folder / name)])
@@ -96,62 +109,57 @@ def save_files(
             _refuse_to_replace(folder, [place] if copy.exists() and not overwrite else [])
             files[place] = content
     files[SUMMARY] = summary_json(summary)
-    write_files(folder, files, outdated=OWN_FILES + _SIMULATION_FILES * _holds_simulation(folder))
-
-
-def _holds_simulation(folder: Path) -> bool:
-    try:
-        return bool(heading(folder).simulation)
-    except InputError:
-        return False
-
-
-class Heading(msgspec.Struct):
-    """What kind of result a folder holds."""
-
-    format: int
-    study: str | None = None
-    simulation: str | None = None
+    write_files(folder, files, outdated=own_files(folder))
 
 
 @contextlib.contextmanager
 def reading(path: Path, work: str = "fit") -> Iterator[None]:
+    """Turn any failure to read a saved file into a refusal. `work` is what would make the file again."""
     try:
         yield
     except InputError:
         raise
     except (OSError, ValueError, RecursionError, msgspec.DecodeError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
-        raise InputError(f"{path} is missing or damaged: {reason}. Restore it, or run the {work} again.") from None
+        cause = f"{path} is missing or damaged: {reason}."
+        raise InputError(cause, f"Restore it, or run the {work} again.", code="damaged-result") from None
+
+
+def check_format(path: Path, found: Heading) -> None:
+    if found.format != FORMAT:
+        cause = f"{path} has format {found.format}, and this fitkit reads format {FORMAT}."
+        raise InputError(cause, "Upgrade fitkit.", code="newer-format")
 
 
 def heading(folder: Path) -> Heading:
-    if os.path.isfile(folder / BATCH) and not os.path.isfile(folder / SUMMARY):
-        raise InputError(f"{folder} holds a batch. Give one of the folders in its summary.csv.")
+    """What kind of result a folder holds."""
     if not os.path.isfile(folder / SUMMARY):
-        raise InputError(f"{folder} holds no saved result ({SUMMARY} is missing). Give a folder that --out wrote.")
+        if os.path.isfile(folder / BATCH):
+            cure = "Give one of the folders in its summary.csv."
+            raise InputError(f"{folder} holds a batch.", cure, code="wrong-result")
+        cause = f"{folder} holds no saved result ({SUMMARY} is missing)."
+        raise InputError(cause, "Give a folder that a result was saved in.", code="missing-file")
     with reading(folder / SUMMARY):
-        return msgspec.json.decode((folder / SUMMARY).read_bytes(), type=Heading)
+        found = msgspec.json.decode((folder / SUMMARY).read_bytes(), type=Heading)
+    check_format(folder / SUMMARY, found)
+    return found
 
 
-def read(folder: Path) -> tuple[FitRecord | Findings, Repeat | None]:
-    found = heading(folder)
-    if found.format != FORMAT:
-        raise InputError(
-            f"{folder / SUMMARY} has format {found.format}, and this fitkit reads format {FORMAT}. Upgrade fitkit."
-        )
+def read_study(folder: Path) -> Findings:
+    with reading(folder / SUMMARY, "study"):
+        return msgspec.json.decode((folder / SUMMARY).read_bytes(), type=Findings)
+
+
+def read_fit(folder: Path) -> FitRecord:
     with reading(folder / SUMMARY):
-        content = (folder / SUMMARY).read_bytes()
-        if found.study:
-            return msgspec.json.decode(content, type=Findings), _read_repeat(folder)
-        summary = msgspec.json.decode(content, type=Summary)
+        summary = msgspec.json.decode((folder / SUMMARY).read_bytes(), type=Summary)
         if not set(summary.correlation) <= set(summary.parameters):
             raise ValueError("its correlations name other parameters")
     with reading(folder / POINTS):
         points = _checked(msgspec.json.decode((folder / POINTS).read_bytes(), type=Points), summary)
     with reading(folder / SAMPLES):
         samples = _read_samples(folder / SAMPLES, summary)
-    return FitRecord(summary, points, samples), _read_repeat(folder)
+    return FitRecord(summary, points, samples)
 
 
 def _checked(points: Points, summary: Summary) -> Points:
@@ -196,17 +204,14 @@ def _read_samples(path: Path, summary: Summary) -> dict[str, Array]:
     return {name: numbers[:, 3 + index].reshape(shape) for index, name in enumerate(names)}
 
 
-def _read_repeat(folder: Path) -> Repeat | None:
+def read_repeat(folder: Path) -> Repeat | None:
     if not (folder / RECIPE).is_file():
         return None
-    recipe = read_recipe(folder / RECIPE)
-    # Only the copy made here is carried along: an edited recipe must not choose where a later save writes.
-    places = [
-        place
-        for each in (recipe, *recipe.also)
-        for place in (each.data, each.covariance or "", *file_settings(each).values())
-    ]
-    copies = {place: folder / place for place in places if place == f"input/{Path(place).name}"}
-    return Repeat(
-        recipe, {place: copy.read_bytes() for place, copy in copies.items() if copy.is_file() and not copy.is_symlink()}
-    )
+    recipe, inputs = read_recipe(folder / RECIPE), {}
+    for each in (recipe, *recipe.also):
+        for place in map(str, (each.data, each.covariance, *each.set.values())):
+            # Only the copies made here are carried along: an edited recipe must not choose where a later save writes.
+            copy = folder / place
+            if place == f"input/{copy.name}" and os.path.isfile(copy) and not copy.is_symlink():
+                inputs[place] = copy.read_bytes()
+    return Repeat(recipe, inputs)

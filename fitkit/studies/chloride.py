@@ -1,6 +1,8 @@
+"""The study that computes the adsorption of chloride on mercury."""
+
 import numpy as np
 
-from fitkit.fitting.evaluation import Evaluation, evaluate_settings
+from fitkit.fitting.evaluation import Evaluation, evaluate_model
 from fitkit.models.citations import GONZALEZ_CALVET
 from fitkit.models.options import Option
 from fitkit.schema.notice import Notice
@@ -31,7 +33,7 @@ class ChlorideOnMercury(Study):
 
     def _computed(self, output: str, charges: np.ndarray, activity: float) -> Evaluation:
         settings = _MIXTURE | self.values | {"activity": activity}
-        return evaluate_settings("ionic-adsorption", {"charge": charges}, output, settings)
+        return evaluate_model("ionic-adsorption", {"charge": charges}, output, settings)
 
     def without_data(self) -> Findings:
         charges, fine = np.arange(-4, 11) / 50, np.linspace(-0.08, 0.2, 141)
@@ -51,5 +53,5 @@ class ChlorideOnMercury(Study):
                 StudyTable(f"Computed at an activity of {_TABULATED_ACTIVITY}", ["charge (C/m²)", *headers], rows),
             ],
             plot=StudyPlot("metal charge (C/m²)", "computed adsorbed charge (C/m²)", series),
-            warnings=[Notice("not-measured", "These values are computed, not measured."), *columns[3].warnings],
+            warnings=[Notice.of("not-measured", "These values are computed, not measured."), *columns[3].warnings],
         )

@@ -1,22 +1,26 @@
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+"""The study that ranks models."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data.dataset import Dataset
-from fitkit.errors import InputError, listing
-from fitkit.fitting.build import assemble
-from fitkit.fitting.recipe import Input, Recipe
-from fitkit.fitting.rivals import for_model
-from fitkit.fitting.run import execute
+from fitkit.errors import InputError, listing, suggest
+from fitkit.fitting.build import names_known
+from fitkit.fitting.rivals import problem_with_model
+from fitkit.fitting.run import one_blas_thread
+from fitkit.inference.analysis import analyse
 from fitkit.inference.estimates import finite
 from fitkit.inference.pointwise import leave_one_out
-from fitkit.models.options import Option
+from fitkit.inference.prediction import best_log_likelihood, pointwise_log_likelihoods
+from fitkit.inference.problem import NoiseTreatment, Problem
+from fitkit.mentions import mention
 from fitkit.report import wording
-from fitkit.results import prediction as afterwards
-from fitkit.results.result import record_of
+from fitkit.report.rounding import with_error
 from fitkit.schema.fit import FitRecord
 from fitkit.schema.notice import Notice
 from fitkit.schema.study import Findings, Ranked, Series, StudyPlot, StudyTable
@@ -43,25 +47,17 @@ class Compare(Study):
 
     name = "compare"
     citations = ("Vehtari, Gelman & Gabry, Stat. Comput. 27, 1413 (2017)",)
-    options = (Option("models", "their names, each with any options as NAME:OPTION=VALUE"),)
-    fits = True
-
-    def check_settings(self, given: Mapping[str, Any]) -> None:
-        """The other settings go to the models that know them."""
+    fits_models = True
 
     def with_data(self, dataset: Dataset) -> Findings:
-        specs = list(dict.fromkeys(filter(None, map(str.strip, (self.values["models"] or "").split(",")))))
-        if len(specs) < 2 or self.recipe.also or self.recipe.by:
-            raise InputError("A comparison takes one data set and at least two different models. Name them.")
-        inputs = {spec: [Input(dataset, self.foreign.get(spec), self.covariance)] for spec in specs}
-        recipes = self._on_one_likelihood(specs, inputs)
-        fits = [self._fitted(spec, recipe, inputs[spec]) for spec, recipe in zip(specs, recipes, strict=True)]
+        if len(self.spec.models) < 2 or len(self.spec.terms) > 1 or self.spec.first.by:
+            cause = "A comparison takes one data set and at least two different models."
+            raise InputError(cause, "Name them.", code="missing-value", field="models")
+        with one_blas_thread():
+            problems = self._on_one_noise(self._problems())
+            fits = [self._fitted(label, problem) for label, problem in problems.items()]
         by_loo = all(each.pointwise is not None for each in fits)
-        fits.sort(
-            key=lambda each: (
-                -(each.ranked.elpd or 0) if by_loo else np.inf if each.ranked.aicc is None else each.ranked.aicc
-            )
-        )
+        fits.sort(key=_shortfall if by_loo else _aicc)
         ranking = [self._against(each, fits[0]) if by_loo else each.ranked for each in fits]
         details: list[list[str | float | None]] = [
             [each.ranked.model, _parameters(each.record), ", ".join(each.ranked.warnings)] for each in fits
@@ -80,41 +76,47 @@ class Compare(Study):
             warnings=list(_warnings(fits, ranking, by_loo=by_loo)),
         )
 
-    def _on_one_likelihood(self, specs: list[str], inputs: dict[str, list[Input]]) -> list[Recipe]:
-        """All fit the first's quantity with its kind of noise, and stated errors are scaled for all or for none."""
-        settings = {name: value for name, value in self.recipe.set.items() if name != "models"}
-        base = msgspec.structs.replace(self.recipe, set=settings, budget=False, rivals=None)
-        first = assemble(for_model(base, specs[0], inputs[specs[0]]), inputs[specs[0]]).problem.terms[0]
-        output = first.model.output.name
-        kind = {} if first.data.u is not None else {output: "relative" if first.relative else "absolute"}
-        recipes = [
-            for_model(msgspec.structs.replace(base, predict=output, error=base.error | kind), spec, inputs[spec])
-            for spec in specs
-        ]
-        for key in ("set", "start", "prior"):
-            if unused := set(getattr(base, key)) - {name for recipe in recipes for name in getattr(recipe, key)}:
-                raise InputError(f"--{key} {min(unused)}: none of these models has that. See 'fitkit models NAME'.")
-        for spec, recipe in zip(specs, recipes, strict=True):
-            if not np.array_equal(assemble(recipe, inputs[spec]).problem.terms[0].data.y, first.data.y):
-                raise InputError(f"{specs[0]} and {spec} would fit different points. Choose the rows with --range.")
-        if first.data.u is None or base.noise != "auto":
-            return recipes
-        trials = (
-            record_of(execute(msgspec.structs.replace(recipe, mcmc=False), inputs[spec], False))
-            for spec, recipe in zip(specs, recipes, strict=True)
-        )
-        noise = "stated" if any(trial.summary.noise.kind == "stated" for trial in trials) else "scaled"
-        return [msgspec.structs.replace(recipe, noise=noise) for recipe in recipes]
+    def _problems(self) -> dict[str, Problem]:
+        """All fit the first model's quantity, at the same points and with its kind of noise."""
+        first, *others = self.spec.models
+        problems = {first.label: problem_with_model(self.spec, first)}
+        term = problems[first.label].terms[0]
+        output, errors = term.model.output.name, dict(self.spec.first.errors)
+        if term.data.u is None:
+            errors[output] = "relative" if term.relative else "absolute"
+        for model in others:
+            problems[model.label] = problem_with_model(self.spec.with_first(predict=output, errors=errors), model)
+        self._check_names(set().union(*map(names_known, problems.values())))
+        for label, problem in problems.items():
+            if problem.joint or not np.array_equal(problem.terms[0].data.y, term.data.y):
+                cause = f"{first.label} and {label} would fit different points."
+                raise InputError(cause, f"Choose the rows with {mention('ranges')}.", code="conflict")
+        return problems
 
-    def _fitted(self, spec: str, recipe: Recipe, inputs: list[Input]) -> _Fitted:
-        record, problem = record_of(execute(recipe, inputs, self.progress)), assemble(recipe, inputs).problem
+    def _check_names(self, known: set[str]) -> None:
+        for argument in ("settings", "start", "priors"):
+            for name in sorted(getattr(self.spec, argument).keys() - known):
+                cause = f"{mention(argument, name)}: none of these models has that."
+                raise InputError(cause, suggest(name, sorted(known)), code="unknown-name")
+
+    def _on_one_noise(self, problems: dict[str, Problem]) -> dict[str, Problem]:
+        """Stated errors are scaled for all the models, or else for none."""
+        if self.spec.noise != "auto" or next(iter(problems.values())).terms[0].data.u is None:
+            return problems
+        effort = replace(self.spec.effort, mcmc=False, budget=False, cross_check=False)
+        kinds = (analyse(problem, effort, self.progress).summary.noise.kind for problem in problems.values())
+        noise: NoiseTreatment = "stated" if "stated" in kinds else "scaled"
+        return {label: replace(problem, noise=noise) for label, problem in problems.items()}
+
+    def _fitted(self, label: str, problem: Problem) -> _Fitted:
+        record = analyse(problem, replace(self.spec.effort, budget=False), self.progress)
         summary, loo = record.summary, None
         count = len(summary.covariance) - len(problem.conditions) + (summary.noise.kind != "stated")
-        deviance, spare = -2 * afterwards.at_best(record, problem), summary.n_points - count - 1
-        if record.samples and np.isfinite(densities := afterwards.pointwise(record, problem, _DRAWS)).all():
+        deviance, spare = -2 * best_log_likelihood(record, problem), summary.n_points - count - 1
+        if record.samples and np.isfinite(densities := pointwise_log_likelihoods(record, problem, _DRAWS)).all():
             loo = leave_one_out(densities)
         ranked = Ranked(
-            model=spec,
+            model=label,
             n_parameters=count,
             log_likelihood=finite(-deviance / 2),
             aicc=finite(deviance + 2 * count * summary.n_points / spare) if spare > 0 else None,
@@ -134,6 +136,14 @@ class Compare(Study):
         )
 
 
+def _shortfall(fit: _Fitted) -> float:
+    return -(fit.ranked.elpd or 0)
+
+
+def _aicc(fit: _Fitted) -> float:
+    return np.inf if fit.ranked.aicc is None else fit.ranked.aicc
+
+
 def _error_of_sum(terms: Array) -> float:
     return float(np.sqrt(terms.size * terms.var()))
 
@@ -141,7 +151,7 @@ def _error_of_sum(terms: Array) -> float:
 def _row(each: Ranked) -> list[str | float | None]:
     criteria = [None if number is None else f"{number:.1f}" for number in (each.aicc, each.bic)]
     pairs = ((each.elpd, each.elpd_se), (each.elpd_difference, each.difference_se))
-    loo = [None if value is None else wording.with_error(value, error) for value, error in pairs]
+    loo = [None if value is None else with_error(value, error) for value, error in pairs]
     return [each.model, str(each.n_parameters), *criteria, *loo, f"{100 * (each.relative_rms or 0):.3g}"]
 
 
@@ -180,22 +190,22 @@ def _warnings(fits: list[_Fitted], ranking: list[Ranked], *, by_loo: bool) -> It
     else:
         close = [each.model for each in others if each.aicc is None or each.aicc - (best.aicc or 0) < 2 * _NEGLIGIBLE]
     if close:
-        yield Notice(
+        yield Notice.of(
             "cannot-choose",
-            f"These data cannot choose between {best.model} and {listing(close)}. Prefer the simpler, quote the spread "
-            "of their results, or measure where their curves part.",
+            f"These data cannot choose between {best.model} and {listing(close)}.",
+            "Prefer the simpler, quote the spread of their results, or measure where their curves part.",
         )
     contenders = [each for each in ranking if by_loo and -(each.elpd_difference or 0) <= 4 * (each.difference_se or 0)]
     if shaky := [
         each.model for each in contenders if (each.pareto_k or np.inf) > _RELIABLE_K or "not-converged" in each.warnings
     ]:
-        yield Notice(
+        yield Notice.of(
             "rough-ranking",
-            f"For {listing(shaky)}, single points sway the fit or the sampler did not converge, so elpd is rough. "
+            f"For {listing(shaky)}, single points sway the fit or the sampler did not converge, so elpd is rough.",
             "See whether AICc and BIC agree.",
         )
     if {"misfit", "structured-residuals"} & set(best.warnings) or fits[0].record.summary.noise.kind == "scaled":
-        yield Notice(
+        yield Notice.of(
             "misfit",
             f"Even {best.model} does not describe these data to their scatter. The ranking says only which is nearest.",
         )

@@ -1,6 +1,9 @@
+"""The studies of corresponding states."""
+
 import numpy as np
 
 from fitkit.errors import InputError
+from fitkit.mentions import setting
 from fitkit.models.citations import GONZALEZ_CALVET, KOLAFA_NEZBEDA
 from fitkit.models.options import Option
 from fitkit.physics.fluids import kolafa_nezbeda, soft_sphere
@@ -18,20 +21,26 @@ class CriticalConstants(Study):
 
     name = "critical-constants"
     citations = (GONZALEZ_CALVET, KOLAFA_NEZBEDA)
-    options = (Option("t_critical", "the fluid's", unit="K"), Option("v_critical", "the fluid's", unit="cm³/mol"))
+    options = (
+        Option("t_critical", "the critical temperature", unit="K"),
+        Option("v_critical", "the critical volume", unit="cm³/mol"),
+    )
 
     def without_data(self) -> Findings:
         temperature, volume = self.values.values()
         if temperature is None or volume is None:
-            raise InputError("Give both --set t_critical=KELVIN and --set v_critical=CM3_PER_MOL.")
+            cure = f"Give both {setting('t_critical', 'KELVIN')} and {setting('v_critical', 'CM3_PER_MOL')}."
+            raise InputError("A critical constant is missing.", cure, code="missing-value")
         soft = soft_sphere.unit_critical_point(exact_attraction=True, exact_g=False)
         units = {"soft-sphere": soft, "lj-fluid": kolafa_nezbeda.unit_critical_point()}
         rows: list[list[str | float | None]] = [
             [name, *map(float, unit.scales(temperature, volume))] for name, unit in units.items()
         ]
         title = f"From {temperature:g} K and {volume:g} cm³/mol"
-        doubt = Notice("theory-error", "These have no statistical error, but their difference shows that of theory.")
-        return Findings(tables=[StudyTable(title, ["equation", "epsilon_k (K)", "sigma (Å)"], rows)], warnings=[doubt])
+        notice = Notice.of(
+            "theory-error", "These have no statistical error, but their difference shows that of theory."
+        )
+        return Findings(tables=[StudyTable(title, ["equation", "epsilon_k (K)", "sigma (Å)"], rows)], warnings=[notice])
 
 
 class ReducedChart(Study):

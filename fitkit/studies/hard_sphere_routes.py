@@ -1,3 +1,5 @@
+"""The studies of the Percus–Yevick routes for hard spheres."""
+
 import numpy as np
 
 from fitkit.models.citations import CLISBY_MCCOY, KOLAFA_LABIK_MALIJEVSKY, SANTOS

@@ -1,9 +1,11 @@
+"""The study that inverts B(T) for a pair potential."""
+
 import numpy as np
 from scipy import optimize
 
 from fitkit.arrays import Array
 from fitkit.data.dataset import Dataset
-from fitkit.data.error_model import ErrorModel, parse_error
+from fitkit.data.error_model import ErrorModel
 from fitkit.data.observations import observe
 from fitkit.errors import InputError
 from fitkit.models.citations import DUDCHIK_KULESHOV
@@ -44,7 +46,8 @@ class PotentialFromVirial(Study):
         if values["adsorption_heat"] is None:
             return np.asarray(values["wall_t"] or 0.0)
         if values["wall_t"] or not values["vessel_volume"]:
-            raise InputError("adsorption_heat needs vessel_volume, and no wall_t. Correct the settings.")
+            cause = "adsorption_heat needs vessel_volume, and no wall_t."
+            raise InputError(cause, "Correct the settings.", code="conflict", field="settings")
         given = {
             option.name: option.setting(values[option.name], "") for option in SUBSTANCE_OPTIONS if values[option.name]
         }
@@ -52,19 +55,19 @@ class PotentialFromVirial(Study):
         return walls.adsorption_parameter(temperature, values["adsorption_heat"], mass, values["vessel_volume"])
 
     def with_data(self, dataset: Dataset) -> Findings:
-        stated = {name: parse_error(name, value) for name, value in self.recipe.error.items()}
-        if set(stated) - {"second_virial"} or self.covariance:
-            raise InputError("This study heeds only independent errors of second_virial. Remove the others.")
-        given = ErrorModel(stated, self.recipe.coverage_factor)
+        term = self.spec.first
+        if set(term.errors) - {"second_virial"} or term.covariance is not None:
+            cause = "This study uses only independent errors of second_virial."
+            raise InputError(cause, "Remove the others.", code="conflict", field="errors")
+        given = ErrorModel(term.errors, term.coverage_factor)
         data = observe(dataset, (Axis("temperature", "", "K"),), Axis("second_virial", "", "cm³/mol"), given)
-        temperature, repulsion, iterations = (
-            data.x["temperature"],
-            self.values["repulsion"],
-            int(self.values["iterations"]),
-        )
+        temperature = data.x["temperature"]
+        repulsion, iterations = self.values["repulsion"], int(self.values["iterations"])
         if np.unique(temperature).size < _FEWEST_TEMPERATURES or not 7 <= repulsion <= 50:
             raise InputError(
-                f"An inversion needs {_FEWEST_TEMPERATURES} temperatures or more, and a repulsion from 7 to 50."
+                f"An inversion needs {_FEWEST_TEMPERATURES} temperatures or more, and a repulsion from 7 to 50.",
+                "Add data, or correct the repulsion.",
+                code="unsuitable-data",
             )
         virial = walls.corrected_virial(data.y, self._adsorbed(temperature))
         errors = np.ones_like(virial) if data.u is None else data.u
@@ -78,12 +81,14 @@ class PotentialFromVirial(Study):
 
         best = invert(virial)
         if np.isnan(best.well_depth):
-            message = "No well depth fits best. The data must reach from below kT = ε to several times it."
-            return Findings(tables=[], warnings=[Notice("not-converged", message), *data.notices])
+            cure = "The data must reach from below kT = ε to several times it."
+            return Findings(
+                tables=[], warnings=[Notice.of("not-converged", "No well depth fits best.", cure), *data.notices]
+            )
         smooth = inversion.smooth(temperature, virial, errors, degree)
         scatter = np.sqrt(np.sum(((smooth(temperature) - virial) / errors) ** 2) / (virial.size - degree - 1))
         noise = errors * (scatter if data.u is None else max(scatter, 1))
-        draws = np.random.default_rng(self.recipe.seed).normal(smooth(temperature), noise, (_RESAMPLES, virial.size))
+        draws = np.random.default_rng(self.spec.seed).normal(smooth(temperature), noise, (_RESAMPLES, virial.size))
         resampled = [invert(draw) for draw in draws]
         variants = [invert(virial, first=n, times=times) for n in _OTHER_REPULSIONS for times in _OTHER_ITERATIONS]
         variants += [best, invert(virial, degree + 1)]
@@ -116,10 +121,12 @@ class PotentialFromVirial(Study):
         scatter = noisy.std(axis=0, ddof=1) if len(noisy) > 1 else np.full(3, np.nan)
         columns = np.array([features([best])[0], scatter, varied.min(axis=0), varied.max(axis=0)]).T.tolist()
         rows = [[name, *row] for name, row in zip(("epsilon_k (K)", "sigma (Å)", "minimum (Å)"), columns, strict=True)]
-        message = f"The method gives depths from {columns[0][2]:.4g} to {columns[0][3]:.4g} K. Quote that range."
-        notices = [Notice("theory-error", message)]
+        cause = f"The method gives depths from {columns[0][2]:.4g} to {columns[0][3]:.4g} K."
+        notices = [Notice.of("theory-error", cause, "Quote that range.")]
         if failed := len(resampled) + len(variants) - len(noisy) - len(varied):
-            notices.append(Notice("not-identified", f"{failed} of the repeats found no well depth. Add colder data."))
+            notices.append(
+                Notice.of("not-identified", f"{failed} of the repeats found no well depth.", "Add colder data.")
+            )
         return StudyTable("The well", ["", "value", "scatter", "method's lowest", "method's highest"], rows), notices
 
     def _rough_depths(self, smooth: inversion.SmoothVirial, best: inversion.Inversion) -> StudyTable:

@@ -1,7 +1,6 @@
-"""From a recipe to a simulation, and `simulate`, which takes that path."""
+"""From a Spec to a simulation."""
 
 import contextlib
-import numbers
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from importlib.metadata import version
@@ -13,72 +12,46 @@ import numpy as np
 from fitkit._version import __version__
 from fitkit.data.numbers import parse_number
 from fitkit.errors import InputError, suggest
-from fitkit.fitting.recipe import Recipe, entries
+from fitkit.fitting.spec import SettingValue, Spec
+from fitkit.mentions import mention
 from fitkit.parallel import Failure, cluster
 from fitkit.parallel.threads import Tick, run_all, worker_count
-from fitkit.report.progress import progress_bar
+from fitkit.progress import Progress
 from fitkit.results.simulation import Simulation
-from fitkit.simulation.plan import Equilibrium, OpenRsa, Plan, Rsa
+from fitkit.schema.simulation import Equilibrium, OpenRsa, Plan, Rsa
+from fitkit.simulation.plan import bytes_per_run, check_plan
 
 _PLANS: dict[str, dict[str, type[Plan]]] = {
     "rsa": {"periodic": Rsa, "open": OpenRsa},
     "equilibrium": {"periodic": Equilibrium},
 }
 _MOST_ROWS = 1000
+# A simulation knows only which share of it is done, and reports that in this many steps.
+_PROGRESS_STEPS = 1000
 
 
-def simulate(
-    process: str,
-    *,
-    seed: int = 0,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    progress: bool | None = None,
-    **settings: Any,
-) -> Simulation:
-    """Simulate hard disks or spheres: `rsa` for random sequential adsorption, or `equilibrium`.
-
-    `settings` are the flags of `fitkit simulate`, such as `dim`, `particles` and `runs`; `at` is a list of
-    packing fractions. `jobs` is the number of cores to use, and `scheduler` the address of a Dask
-    cluster to use instead. Neither changes the result.
-    """
-    for name, count in (("seed", seed), ("jobs", 1 if jobs is None else jobs)):
-        if not isinstance(count, numbers.Integral):
-            raise InputError(f"{name}={count!r} is not a whole number. Give one.")
-    given = {name: value for name, value in settings.items() if value is not None}
-    if isinstance(given.get("at"), Mapping) and set(given["at"]) == {"packing_fraction"}:
-        given["at"] = given["at"]["packing_fraction"]
-    if not isinstance(given.get("at", ""), str):
-        given["at"] = ",".join(map(str, np.ravel(np.asarray(given["at"], dtype=object))))
-    return run_simulation(Recipe(simulate=str(process), seed=int(seed), set=entries(given)), progress, jobs, scheduler)
-
-
-def run_simulation(
-    recipe: Recipe, progress: bool | None, jobs: int | None = None, scheduler: str | None = None
-) -> Simulation:
-    if recipe.data or recipe.start or recipe.prior:
-        raise InputError("A simulation takes no data, start or prior. Remove them.")
-    plan = _plan(str(recipe.simulate), recipe.set)
-    plan.check()
+def run_simulation(spec: Spec, progress: Progress, jobs: int | None = None, scheduler: str | None = None) -> Simulation:
+    if spec.first.data is not None or spec.start or spec.priors:
+        raise InputError("A simulation takes no data, start or prior.", "Remove them.", code="conflict")
+    plan = _plan(str(spec.simulate), spec.settings)
+    check_plan(plan)
     cluster.refuse_both(jobs, scheduler)
-    workers = worker_count(jobs, plan.bytes_per_run) if scheduler is None else 0
-    with progress_bar(progress, "Preparing", "Simulating") as advance:
-        # These load numba, which takes a second.
-        from fitkit.simulation.equilibrium import simulate_equilibrium
-        from fitkit.simulation.rsa import simulate_rsa
 
-        def tick(share: float) -> None:
-            advance(share, 1)
+    def tick(share: float) -> None:
+        progress("simulating", round(share * _PROGRESS_STEPS), _PROGRESS_STEPS)
 
-        runner = (
-            partial(run_all, workers=workers, progress=tick)
-            if scheduler is None
-            else partial(_on_cluster, scheduler, tick)
-        )
-        if isinstance(plan, Equilibrium):
-            record, positions = simulate_equilibrium(plan, recipe.seed, runner)
-        else:
-            record, positions = simulate_rsa(plan, recipe.seed, runner)
+    if scheduler is None:
+        runner = partial(run_all, workers=worker_count(jobs, bytes_per_run(plan)), progress=tick)
+    else:
+        runner = partial(_on_cluster, scheduler, tick)
+    # These load numba, which takes a second.
+    from fitkit.simulation.equilibrium import simulate_equilibrium
+    from fitkit.simulation.rsa import simulate_rsa
+
+    if isinstance(plan, Equilibrium):
+        record, positions = simulate_equilibrium(plan, spec.seed, runner)
+    else:
+        record, positions = simulate_rsa(plan, spec.seed, runner)
     versions = {"fitkit": __version__, "numpy": np.__version__, "numba": version("numba")}
     return Simulation(msgspec.structs.replace(record, versions=versions), positions)
 
@@ -90,7 +63,7 @@ def _on_cluster(
     with contextlib.closing(cluster.completed(enumerate(partial(job, _unheard) for job in jobs), address)) as ended:
         for index, outcome in ended:
             if isinstance(outcome, Failure):
-                raise InputError(f"Run {index + 1} failed. {outcome.reason}")
+                raise InputError(f"Run {index + 1} failed.", outcome.reason, code=outcome.code)
             outcomes[index], done = outcome, done + sizes[index]
             progress(done / sum(sizes))
     return [outcomes[index] for index in range(len(jobs))]
@@ -100,39 +73,48 @@ def _unheard(share: float) -> None:
     """On a cluster, progress is counted in whole runs."""
 
 
-def _plan(process: str, given: Mapping[str, Any]) -> Plan:
+def _plan(process: str, given: Mapping[str, SettingValue]) -> Plan:
     if process not in _PLANS:
-        raise InputError(f"There is no simulation '{process}'. {suggest(process, _PLANS)}")
+        cause = f"There is no simulation '{process}'."
+        raise InputError(cause, suggest(process, _PLANS), code="unknown-name", field="simulate")
     box = str(given.get("box", "periodic")).lower()
     if box not in _PLANS[process]:
-        raise InputError(f"{process} has no box '{box}'. {suggest(box, _PLANS[process])}")
+        raise InputError(f"{process} has no box '{box}'.", suggest(box, _PLANS[process]), code="bad-value", field="box")
     kind = _PLANS[process][box]
     types = {field.name: field.type for field in msgspec.structs.fields(kind)}
     values: dict[str, Any] = {}
     for name, value in given.items():
         if name == "at":
-            values[name] = tuple(dict.fromkeys(_number("at", part, float) for part in str(value).split(",")))
-            if len(values[name]) > _MOST_ROWS:
-                raise InputError(f"--at has {len(values[name])} packing fractions. Give at most {_MOST_ROWS}.")
+            values[name] = _packing_fractions(value)
         elif name in types:
             values[name] = _number(name, value, types[name])
         elif name in ("jobs", "seed"):
-            raise InputError(
-                f"{name} is no setting of a recipe's simulation. Give it to 'fitkit simulate' as --{name}."
-            )
+            cause = f"{name} is no setting of a recipe's simulation."
+            raise InputError(cause, f"Run the simulation itself, with {mention(name)}.", code="unknown-name")
         elif name != "box":
             others = [other for other, plan in _PLANS[process].items() if name in plan.__struct_fields__]
-            cure = f"Remove it, or use --box {others[0]}." if others else suggest(name, types)
-            raise InputError(f"--{name} does not apply to {process} with --box {box}. {cure}")
+            cure = f"Remove it, or use {mention('box', value=others[0])}." if others else suggest(name, types)
+            cause = f"{mention(name)} does not apply to {process} with {mention('box', value=box)}."
+            raise InputError(cause, cure, code="unknown-name")
     plan = kind(**values)
     if "depth" in given and plan.dim == 2:
-        raise InputError("--depth does not apply to disks. Remove it, or add --dim 3.")
+        cure = f"Remove it, or add {mention('dim', value=3)}."
+        raise InputError(f"{mention('depth')} does not apply to disks.", cure, code="conflict")
     return plan
+
+
+def _packing_fractions(given: SettingValue) -> tuple[float, ...]:
+    items = given if isinstance(given, tuple) else str(given).split(",")
+    fractions = tuple(dict.fromkeys(_number("at", item, float) for item in items))
+    if not 1 <= len(fractions) <= _MOST_ROWS:
+        cause = f"{mention('at')} has {len(fractions)} packing fractions."
+        raise InputError(cause, f"Give at least 1 and at most {_MOST_ROWS}.", code="bad-value")
+    return fractions
 
 
 def _number(name: str, value: object, kind: Any) -> float:
     number = parse_number(str(value))
     if number is None or (kind is int and not number.is_integer()):
         wanted = "a whole number, such as 1000 or 1e6" if kind is int else "a number, such as 0.25"
-        raise InputError(f"--{name}: '{value}' cannot be used. Give {wanted}.")
+        raise InputError(f"{mention(name)}: '{value}' cannot be used.", f"Give {wanted}.", code="bad-value")
     return int(number) if kind is int else number

@@ -1,3 +1,5 @@
+"""The study that computes the effects of walls and impurities on a virial coefficient."""
+
 import numpy as np
 
 from fitkit.models.citations import DUDCHIK_KULESHOV

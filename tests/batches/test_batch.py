@@ -14,7 +14,7 @@ import pytest
 import writers
 
 import fitkit
-from fitkit.batches.sources import sources_of
+from fitkit.batches.files import data_files
 from fitkit.parallel import LOST, local
 
 QUICK = "--no-mcmc --no-budget --no-reports --jobs 1"
@@ -152,7 +152,7 @@ def test_no_file_under_a_folder_is_passed_over_in_silence(tmp_path):
     (folder / "link").symlink_to(tmp_path / "elsewhere")
     (folder / "loop").symlink_to(folder)
     os.mkfifo(folder / "pipe.dat")
-    sources, warnings = sources_of([folder], tmp_path / "out")
+    sources, warnings = data_files([folder], tmp_path / "out")
     assert [source.name for source in sources] == ["link/batch.json", "link/run0.csv"]
     assert "pipe.dat" in warnings[0].message
 
@@ -221,7 +221,7 @@ def test_a_killed_batch_loses_and_repeats_nothing(reference, tmp_path, name):
     folder, expected = reference
     with started(folder, tmp_path, "--jobs", "2") as first:
         until(lambda: len(finished(tmp_path)) >= 2)
-        workers = psutil.Process(first.pid).children()
+        workers = [each for each in psutil.Process(first.pid).children() if "LokyProcess" in str(each.cmdline())]
         first.send_signal(getattr(signal, name))
         # The workers share this pipe, so it ends only when they have gone too.
         complaint = first.communicate(timeout=60)[1]

@@ -27,7 +27,7 @@ def test_json_has_the_promised_keys(cli):
         "ess",
         "rhat",
     }
-    assert set(result["warnings"][0]) == {"code", "message"}
+    assert set(result["warnings"][0]) == {"code", "message", "field", "cure"}
 
 
 def test_the_terminal_shows_rounded_values_units_warnings_and_priors(cli):
@@ -104,7 +104,7 @@ def test_eval(cli):
             ["several values", "--range temperature=76:78"],
         ),
         ("fit langmuir data.csv", "p,q\n1,0\n2,0\n3,0\n", ["positive"]),
-        ("fit tcphc-resummed activity_hamer_wu", GOOD, ["several values", "--where 'salt="]),
+        ("fit tcphc-resummed activity_hamer_wu", GOOD, ["several values", "--where salt="]),
         ("fit tcphc-resummed activity_hamer_wu --where salt=NaBr", GOOD, ["NaBr", "NaCl"]),
         (
             "eval tcphc-resummed --set salt=NaCl2 --set diameter=4 --at molality=1",

@@ -178,9 +178,11 @@ def test_what_the_data_cannot_fix_is_never_a_tight_interval(model, code):
 @given(st.text("ab_.()[]'\"*+-/^ 019eipxlog,:", max_size=25))
 def test_an_expression_is_a_number_or_a_refusal(text):
     try:
-        value = Expression(text, ["a", "b"], "--tie")({"a": np.float64(2), "b": np.float64(-3)})
+        expression = Expression(text, "The tie", "tie")
+        expression.check_names(["a", "b"])
+        value = expression({"a": np.float64(2), "b": np.float64(-3)})
     except fitkit.InputError as error:
-        assert "--tie" in str(error)
+        assert (error.code in ("bad-expression", "unknown-name"), error.field) == (True, "tie")
     else:
         assert value.dtype == float
 

@@ -136,7 +136,7 @@ def test_a_truncated_prior():
         ("--error pressure=1", "--error loading="),
         ("--error lodaing=1", "Did you mean"),
         ("--error loading=-1", "not positive"),
-        ("--coverage-factor 0", "coverage_factor"),
+        ("--coverage-factor 0", "--coverage-factor"),
         ("--covariance nowhere", "cannot be read"),
         ("--likelihood cauchy", "student"),
         ("--noise loud", "noise"),

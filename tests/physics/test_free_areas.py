@@ -15,6 +15,7 @@ from fitkit.physics import free_area
 from fitkit.physics.fluids.hard_bodies import DISKS, SPHERES
 from fitkit.physics.taylor import Taylor, exp
 from fitkit.simulation.library import NAMES, SHIPPED, find_free_area
+from fitkit.simulation.saved import as_free_area
 from fitkit.simulation.smoothing import smooth
 
 ALL = [(name, dim) for name in NAMES for dim in (2, 3) if dim == 2 or name not in ("quadratic", "cubic")]
@@ -64,17 +65,16 @@ def test_the_processes_share_two_terms_and_part_at_the_third():
 
 
 @pytest.mark.parametrize(("name", "dim"), TABLES)
-def test_a_shipped_table_is_whole_and_is_what_its_command_says(name, dim):
+def test_a_shipped_table_is_whole_and_is_what_its_plan_says(name, dim):
     function, record = find_free_area(name, dim)
     table = fitkit.load(f"free_area_{name}_{dim}d")
     np.testing.assert_array_equal(table["free_area"], record.free_area.value)
     pulls = (table["free_area"] - function(table["packing_fraction"])) / table.uncertainty("free_area")
     assert np.sqrt(np.mean(pulls**2)) < 1.5
     assert {flag.code for flag in record.warnings} <= {"few-insertions"}
-    words = runpy.run_path(str(ROOT / "datasets" / "make_free_areas.py"))["COMMANDS"][f"{name}_{dim}d"].split()
-    assert len(words) > 2
-    for flag, text in zip(words[1::2], words[2::2], strict=True):
-        assert np.ravel(getattr(record.plan, flag[2:])).tolist() == list(map(float, text.split("=")[-1].split(",")))
+    plan = runpy.run_path(str(ROOT / "datasets" / "make_free_areas.py"))["PLANS"][f"{name}_{dim}d"]
+    assert plan.pop("process") == name
+    assert {key: np.array(getattr(record.plan, key)).tolist() for key in plan} == plan
 
 
 def test_the_shipped_functions_against_published_ones():
@@ -98,8 +98,8 @@ def test_the_smooth_function_falls_whatever_the_table(values, stretch):
     found = smooth(
         base, free_area.exact_series(2, equilibrium=False), np.array([packings, values, 0.01 + 0 * packings])
     )
-    f = fitkit.FreeArea(found.free_area(2))
-    assert (found.free_area(2).exclusion(np.linspace(0, 0.549, 2000))[1] > 0).all()
+    f = fitkit.FreeArea(as_free_area(found, 2))
+    assert (as_free_area(found, 2).exclusion(np.linspace(0, 0.549, 2000))[1] > 0).all()
     assert series_of(f)[:2] == pytest.approx([-4, SECOND_ORDER[2]])
 
 

@@ -29,7 +29,7 @@ class EnsembleMoves(emcee.moves.Move):
 
     @property
     def acceptance(self) -> float:
-        """Of the independent proposals, in the ensemble where it is lowest."""
+        """The share of independent proposals that were accepted, in the ensemble where that is lowest."""
         return float(np.reshape(np.mean(self._accepted, axis=0), (len(self._mixtures), -1)).mean(axis=1).min())
 
     def propose(self, model: Any, state: Any) -> tuple[Any, Array]:

@@ -1,6 +1,7 @@
 """Samples a problem's posterior, starting from its least-squares solution."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,18 +9,21 @@ from scipy import linalg
 
 from fitkit.arrays import Array
 from fitkit.inference.least_squares import Solution
+from fitkit.inference.likelihood.normal import Normal
 from fitkit.inference.linear import spread
 from fitkit.inference.mcmc.proposal import Mixture
-from fitkit.inference.mcmc.sampler import Chains, Progress, sample
-from fitkit.inference.noise import log_densities
+from fitkit.inference.mcmc.sampler import Chains, sample
 from fitkit.inference.objective import Objective
+from fitkit.progress import Progress
+
+_FARTHEST_LOG_SCALE = 20
 
 
 @dataclass(frozen=True)
 class Posterior:
     chains: Chains
     noise_scales: Array
-    """In scaled residuals, with shape (parts, ensembles, steps, walkers)."""
+    """In scaled residuals, with shape (terms, ensembles, steps, walkers)."""
 
     @property
     def flat(self) -> Array:
@@ -35,82 +39,87 @@ def is_proper(objective: Objective, solution: Solution) -> bool:
 def sample_posterior(
     objective: Objective, solution: Solution, seed: int, max_steps: int, progress: Progress
 ) -> Posterior:
-    noises, student, count = solution.noise.terms, objective.problem.student, len(objective.free)
-    # Student's scale cannot be integrated out, so its logarithm is sampled after the parameters.
-    sampled = [index for index, noise in enumerate(noises) if student is not None and noise.kind != "stated"]
-
-    def scales_of(points: Array) -> Array:
-        scales = np.ones((*points.shape[:-1], 1)) * [noise.scale for noise in noises]
-        scales[..., sampled] *= np.exp(points[..., count:])
-        return np.moveaxis(scales, -1, 0)
-
-    def log_likelihood(points: Array) -> Array:
-        residuals = objective.data_residuals(points[:, :count])
-        if student is None:
-            return np.asarray(
-                sum(
-                    noise.log_likelihood(residuals[:, rows]) for noise, rows in zip(noises, objective.rows, strict=True)
-                )
-            )
-        each = zip(scales_of(points)[..., None], objective.rows, strict=True)
-        return np.asarray(
-            sum(
-                np.sum(log_densities(residuals[:, rows] / scale, student) - np.log(scale), axis=1)
-                for scale, rows in each
-            )
+    density = _Density(objective, solution)
+    widths = [1 / np.sqrt(solution.noise.terms[index].dof) for index in density.sampled]
+    chains = sample(density, _modes(objective, solution, widths), seed, max_steps, partial(progress, "sampling"))
+    scales = density.scales_of(chains.points)
+    chains = replace(chains, points=chains.points[..., : len(objective.free)])
+    rng = np.random.default_rng([seed, 1])
+    for index, likelihood in density.integrated.items():
+        costs = _costs_of_samples(objective, chains, index)
+        scales[index] = likelihood.scales_given(costs, objective.terms[index].data.y.size, rng).reshape(
+            scales.shape[1:]
         )
-
-    def log_density(points: Array) -> Array:
-        own = points[:, :count]
-        possible = objective.allowed(own) & (np.abs(points[:, count:]) < 20).all(axis=1)
-        if objective.ordered:
-            possible &= (objective.sorted(own) == own).all(axis=1)
-        return objective.reduced(
-            lambda some: log_likelihood(points[some]) + objective.log_prior(own[some]), possible, -np.inf
-        )
-
-    widths = [1 / np.sqrt(noises[index].dof) for index in sampled]
-    chains = sample(log_density, _modes(objective, solution, widths), seed, max_steps, progress)
-    scales = scales_of(chains.points)
-    chains = replace(chains, points=chains.points[..., :count])
-    if student is None:
-        _draw_scales(objective, solution, chains, scales, np.random.default_rng([seed, 1]))
     return Posterior(chains, scales)
 
 
-def _draw_scales(
-    objective: Objective, solution: Solution, chains: Chains, scales: Array, rng: np.random.Generator
-) -> None:
-    """One exact draw of each inferred scale for each sample of the parameters."""
-    flat = chains.points.reshape(-1, len(objective.free))
-    for index, (noise, term) in enumerate(zip(solution.noise.terms, objective.terms, strict=True)):
-        if noise.kind == "stated":
-            continue
-        points = term.data.y.size
-        if objective.problem.joint:
-            cost = _costs(objective, flat, objective.rows[index])
-        else:
-            cost = np.exp(-2 * (chains.log_density.ravel() - objective.log_prior(flat)) / points)
-        scales[index] = np.sqrt(cost / rng.chisquare(points, cost.size)).reshape(chains.log_density.shape)
+class _Density:
+    """The log posterior of a batch of points.
+
+    The scale of normal errors is integrated out. Any other scale that is not stated is sampled: its logarithm follows
+    the parameters in each point.
+    """
+
+    def __init__(self, objective: Objective, solution: Solution) -> None:
+        self._objective, self._noises, self._count = objective, solution.noise.terms, len(objective.free)
+        unknown = {
+            index: term.likelihood for index, term in enumerate(objective.terms) if self._noises[index].kind != "stated"
+        }
+        self.integrated = {index: each for index, each in unknown.items() if isinstance(each, Normal)}
+        self.sampled = [index for index in unknown if index not in self.integrated]
+
+    def __call__(self, points: Array) -> Array:
+        objective, own = self._objective, points[:, : self._count]
+        possible = objective.allowed(own) & (np.abs(points[:, self._count :]) < _FARTHEST_LOG_SCALE).all(axis=1)
+        if objective.ordered:
+            possible &= (objective.sorted(own) == own).all(axis=1)
+        return objective.for_chosen(
+            lambda some: self._log_likelihood(points[some]) + objective.log_prior(own[some]), possible, -np.inf
+        )
+
+    def scales_of(self, points: Array) -> Array:
+        """Each term's noise scale at each point, with the terms along the first axis."""
+        scales = np.ones((*points.shape[:-1], 1)) * [noise.scale for noise in self._noises]
+        scales[..., self.sampled] *= np.exp(points[..., self._count :])
+        return np.moveaxis(scales, -1, 0)
+
+    def _log_likelihood(self, points: Array) -> Array:
+        residuals, total = self._objective.data_residuals(points[:, : self._count]), np.zeros(len(points))
+        for index, (term, noise) in enumerate(zip(self._objective.terms, self._noises, strict=True)):
+            own = residuals[:, self._objective.rows[index]]
+            if index in self.integrated:
+                total += self.integrated[index].marginal_log_likelihood(own, noise.floor)
+            elif index in self.sampled:
+                log_factor = points[:, [self._count + self.sampled.index(index)]]
+                total += term.likelihood.log_likelihood(own, noise.scale * np.exp(log_factor))
+            else:
+                total += term.likelihood.log_likelihood(own, noise.scale)
+        return total
 
 
-def _costs(objective: Objective, points: Array, rows: slice) -> Array:
-    def of(some: Any) -> Array:
+def _costs_of_samples(objective: Objective, chains: Chains, index: int) -> Array:
+    """One term's sum of squared residuals at each sample."""
+    points, rows = chains.points.reshape(-1, len(objective.free)), objective.rows[index]
+    if not objective.problem.joint:
+        # The density holds it already, so the model need not be computed again.
+        return np.exp(-2 * (chains.log_density.ravel() - objective.log_prior(points)) / objective.count)
+
+    def costs(some: Any) -> Array:
         return np.asarray(np.sum(objective.data_residuals(points[some])[:, rows] ** 2, axis=1))
 
-    return objective.reduced(of, np.full(len(points), True), np.inf)
+    return objective.for_chosen(costs, np.full(len(points), True), np.inf)
 
 
 def _modes(objective: Objective, solution: Solution, further_widths: list[float]) -> Mixture:
-    """Each optimum's Gaussian approximation, drawn towards any normal prior that least squares did not heed."""
+    """Each optimum's Gaussian approximation, drawn towards any normal prior that least squares left out."""
     centres, factors = [], []
     for optimum in (solution.best, *solution.rivals):
         factor = spread(objective, optimum.linear, solution.noise.scale)
         rows, targets = [np.linalg.inv(factor)], [np.zeros(len(factor))]
         values, slopes = objective.values(optimum.point), objective.slopes(optimum.point)
         for index, prior in enumerate(objective.priors):
-            heeded = objective.names[index] in objective.problem.conditions
-            if prior.centre is not None and prior.low < prior.centre < prior.high and not heeded:
+            is_condition = objective.names[index] in objective.problem.conditions
+            if prior.centre is not None and prior.low < prior.centre < prior.high and not is_condition:
                 centre = values.copy()
                 centre[index] = prior.centre
                 width = prior.width * (prior.centre if prior.logarithmic else 1)
@@ -120,10 +129,8 @@ def _modes(objective: Objective, solution: Solution, further_widths: list[float]
         orthogonal, triangular = np.linalg.qr(np.vstack(rows))
         factor = np.linalg.inv(triangular)
         moved = optimum.point + factor @ orthogonal.T @ np.concatenate(targets)
-        centres.append(
-            np.r_[
-                moved if np.isfinite(objective.cost(moved[None])[0]) else optimum.point, np.zeros(len(further_widths))
-            ]
-        )
+        if not np.isfinite(objective.cost(moved[None])[0]):
+            moved = optimum.point
+        centres.append(np.concatenate([moved, np.zeros(len(further_widths))]))
         factors.append(linalg.block_diag(factor, *further_widths))
     return Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(factors))

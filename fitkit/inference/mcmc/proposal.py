@@ -40,7 +40,7 @@ class Mixture:
         return np.asarray(self._log_heights[:, None] - (_DOF + points.shape[1]) / 2 * np.log1p(distances / _DOF))
 
     def log_density(self, points: Array) -> Array:
-        """Up to a constant."""
+        """It is right up to a constant."""
         return np.asarray(np.logaddexp.reduce(self.component_log_densities(points), axis=0))
 
     def widened(self, factor: float) -> Self:

@@ -25,8 +25,6 @@ _MOST_COMPONENTS = 16
 _FEWEST_MOVES = 5
 
 LogDensity = Callable[[Array], Array]
-Progress = Callable[[int, int], None]
-"""Told the steps done and the steps planned so far."""
 
 
 @dataclass(frozen=True)
@@ -68,11 +66,12 @@ def sample(
     modes: Mixture,
     seed: int,
     max_steps: int,
-    progress: Progress = lambda done, total: None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Chains:
     """`log_density` takes a batch of points; `modes` roughly covers where it is high.
 
-    A run that fails the checks becomes warm-up for one twice as long, up to `max_steps`.
+    A run that fails the checks becomes warm-up for one twice as long, up to `max_steps`. `progress` is told the
+    steps that are done, and those planned so far.
     """
     ensembles = _Ensembles(log_density, modes, seed)
     kept, thin, warm_up = min(KEPT_STEPS, max_steps), 1, _FIRST_STAGES * _STAGE

@@ -89,7 +89,7 @@ class Electrolyte(Declaration):
             found = SaltSolution(stated).measured_volume(dataset, self.against)
         if self.output.name == "emf":
             amount, voltage = dataset.in_unit(self.against, self.inputs[0].unit), dataset.in_unit("emf", "V")
-            dataset.refuse_any(amount == 0, dataset.column(self.against), "has no finite voltage. Remove the row.")
+            dataset.refuse_any(amount == 0, dataset.column(self.against), "has no finite voltage.", "Remove the row.")
             usable = np.isfinite(amount + voltage)
             if "cell" not in self.settings and usable.any():
                 trend = (voltage[usable] - voltage[usable].mean()) @ np.log(amount[usable])

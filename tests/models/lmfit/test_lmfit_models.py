@@ -117,8 +117,10 @@ def test_variables_are_found_by_name_or_asked_for():
     model = lmfit.Model(lambda t, slope: slope * t)
     frame = pd.DataFrame({"signal (V)": [2.1, 3.9, 6.0], "t (s)": [1, 2, 3], "u_signal (mV)": 100})
     assert fitkit.fit(model, frame, mcmc=False).parameters["slope"].stderr == pytest.approx(0.1 / np.sqrt(14))
-    with pytest.raises(fitkit.InputError, match="columns="):
+    with pytest.raises(fitkit.InputError, match="predict=HEADER"):
         fitkit.fit(model, frame.assign(other=[5, 6, 7]))
+    chosen = fitkit.fit(model, frame.assign(other=[5, 6, 7]), predict="signal (V)", mcmc=False)
+    assert chosen.parameters["slope"].stderr == pytest.approx(0.1 / np.sqrt(14))
     named = fitkit.load(frame.assign(other=[5, 6, 7]), columns={"y": "signal (V)"})
     assert fitkit.fit(model, named, mcmc=False).parameters["slope"].stderr == pytest.approx(0.1 / np.sqrt(14))
 

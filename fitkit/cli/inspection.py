@@ -1,42 +1,20 @@
-"""What `fitkit inspect` found, and its text for the terminal."""
+"""Prints what `fitkit inspect` found."""
 
-from msgspec import Struct
+from msgspec import structs
 from rich.console import Console
 
+from fitkit.cli.vocabulary import as_flag
 from fitkit.errors import listing
 from fitkit.report.terminal import facts, plain, print_warnings, table
-from fitkit.schema.notice import Notice
+from fitkit.schema.inspection import ColumnSeen, Inspection, TableSeen
+from fitkit.schema.notice import all_worded
 
 _MOST_COLUMNS = 40
 
 
-class ColumnSeen(Struct, frozen=True):
-    number: int | None
-    """None for one that is worked out from others."""
-    header: str
-    quantity: str | None = None
-    unit: str | None = None
-    empty: int = 0
-    span: tuple[float, float] | None = None
-    """The least and the greatest, if it holds only numbers."""
-
-
-class TableSeen(Struct, frozen=True):
-    table: str
-    """What to give to --table."""
-    title: str
-    rows: int
-    columns: list[ColumnSeen]
-    models: list[str] = []
-    conditions: dict[str, str | float] = {}
-    kind: str | None = None
-    citation: str | None = None
-    warnings: list[Notice] = []
-
-
-class Inspection(Struct, frozen=True):
-    name: str
-    tables: list[TableSeen]
+def in_flags(inspection: Inspection) -> Inspection:
+    tables = [structs.replace(seen, warnings=all_worded(seen.warnings, as_flag)) for seen in inspection.tables]
+    return structs.replace(inspection, tables=tables)
 
 
 def print_inspection(console: Console, inspection: Inspection) -> None:
@@ -47,10 +25,12 @@ def print_inspection(console: Console, inspection: Inspection) -> None:
         shown = [each for index, each in enumerate(seen.columns) if index < _MOST_COLUMNS or each.quantity]
         console.print(table(["", "header", "read as", "unit", "values", "empty"], map(_row, shown)))
         console.print()
+        hidden = len(seen.columns) - len(shown)
+        source = "; ".join(filter(None, (seen.citation, seen.kind)))
         details = [
-            ("Not shown", f"{len(seen.columns) - len(shown)} more columns; --json has all" * (shown != seen.columns)),
+            ("Not shown", f"{hidden} more columns; --json has all" if hidden else ""),
             ("Conditions", ", ".join(f"{name} = {value}" for name, value in seen.conditions.items())),
-            ("Source", "; ".join(filter(None, (seen.citation, seen.kind))) * (seen.citation != cited)),
+            ("Source", source if seen.citation != cited else ""),
             ("Models", ", ".join(seen.models) or _nothing_to_fit(seen)),
         ]
         console.print(facts(details))

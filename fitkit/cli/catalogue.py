@@ -1,58 +1,20 @@
-"""Descriptions of the models and the bundled data sets, made from their declarations."""
+"""Prints the models, the bundled data sets and the shipped recipes."""
 
 from typing import Any
 
-import numpy as np
 from rich.console import Console
 
 from fitkit.data import bundled
 from fitkit.errors import InputError, suggest
-from fitkit.models.binding import bind
-from fitkit.models.declaration import Parameter
-from fitkit.models.registry import declarations, find_declaration
-from fitkit.report.terminal import facts, plain, table
+from fitkit.report.terminal import facts, plain, print_warnings, table
 
 Description = dict[str, Any]
 
 
-def describe_model(name: str) -> Description:
-    kind = find_declaration(name)
-    model = bind(kind, {}, kind.forms[0], {})
-    return {
-        "name": name,
-        "title": kind.title(),
-        "explanation": kind.explanation(),
-        "predicts": list(dict.fromkeys(form.output for form in kind.forms)),
-        "against": list(dict.fromkeys(" and ".join(form.inputs) for form in kind.forms)),
-        "parameters": {
-            parameter.name: {
-                "description": parameter.description,
-                "unit": "the data's" if parameter.unit is None else parameter.unit,
-                "prior": _default_prior(parameter),
-            }
-            for parameter in model.parameters()
-        },
-        "options": {
-            option.name: {
-                "description": option.description,
-                "unit": option.unit or "",
-                "default": option.default,
-                "choices": list(option.choices),
-            }
-            for option in kind.options
-        },
-        "derived": {derived.name: derived.description for derived in model.derived()},
-        "citations": list(kind.citations),
-    }
-
-
-def describe_models() -> Description:
-    return {"models": [describe_model(name) for name in declarations()]}
-
-
 def describe_dataset(name: str) -> Description:
     if name not in bundled.catalogue():
-        raise InputError(f"There is no bundled data set '{name}'. {suggest(name, bundled.catalogue())}")
+        cause = f"There is no bundled data set '{name}'."
+        raise InputError(cause, suggest(name, bundled.catalogue()), code="unknown-name")
     entry, document = bundled.catalogue()[name], bundled.read_bundled(name)
     return {
         "name": name,
@@ -73,6 +35,7 @@ def describe_datasets() -> Description:
 
 def print_models(console: Console, description: Description) -> None:
     console.print(table(["model", ""], ((model["name"], model["title"]) for model in description["models"])))
+    print_warnings(console, description["warnings"])
     console.print("\nMore on one: fitkit models NAME", highlight=False)
 
 
@@ -122,10 +85,3 @@ def print_dataset(console: Console, entry: Description) -> None:
         ("Try", entry["example"] or ""),
     ]
     console.print(facts(details))
-
-
-def _default_prior(parameter: Parameter) -> str:
-    kind = "log-uniform" if parameter.log_prior else "uniform"
-    if np.isfinite(parameter.span).all():
-        return f"{kind}({parameter.span[0]:g}, {parameter.span[1]:g})"
-    return f"{kind}, scaled to the data"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from fitkit.data.document import STANDARD_INPUT
 from fitkit.data.opening import open_document
 from fitkit.errors import InputError, listing
+from fitkit.mentions import mention
 from fitkit.report.batch import FITS, OVERVIEW, TABLE
 from fitkit.results.storage import BATCH, RECIPE, REPORT, SUMMARY
 from fitkit.schema.notice import Notice
@@ -18,20 +19,21 @@ SUFFIXES = (
 )
 
 
-class Source(NamedTuple):
+class DataFile(NamedTuple):
     name: str
     data: Any
 
 
-def sources_of(given: Sequence[Any], out: Path) -> tuple[list[Source], list[Notice]]:
+def data_files(given: Sequence[Any], out: Path) -> tuple[list[DataFile], list[Notice]]:
     """A name does not depend on the working folder, so that a batch can be resumed from anywhere."""
     depths: dict[Path, int] = {}
-    others: list[Source] = []
+    others: list[DataFile] = []
     passed_over = []
     for data in given:
         if not isinstance(data, str | os.PathLike) or data == STANDARD_INPUT:
             document = open_document(data)
-            others.append(Source(document.name + f" {len(others) + 1}" * (len(given) > 1), document))
+            name = f"{document.name} {len(others) + 1}" if len(given) > 1 else document.name
+            others.append(DataFile(name, document))
         elif os.path.isdir(data):
             folder = Path(os.path.abspath(data))
             for path in _files_under(folder, out):
@@ -42,27 +44,31 @@ def sources_of(given: Sequence[Any], out: Path) -> tuple[list[Source], list[Noti
                     passed_over.append(path.relative_to(folder).as_posix())
         elif os.path.exists(data):
             depths.setdefault(Path(os.path.abspath(data)), 1)
-        elif Source(os.fspath(data), data) not in others:
-            others.append(Source(os.fspath(data), data))
+        elif DataFile(os.fspath(data), data) not in others:
+            others.append(DataFile(os.fspath(data), data))
     own = {os.path.realpath(out / name) for name in (BATCH, TABLE, *OVERVIEW)}
     for data in (*depths, *(each for each in given if isinstance(each, str | os.PathLike))):
         if os.path.realpath(data) in (*own, os.path.realpath(out)):
-            raise InputError(f"{data} is among the data, and is where the batch writes. Give another --out.")
+            cause = f"{data} is among the data, and is where the batch writes."
+            raise InputError(cause, f"Give another {mention('out')}.", code="conflict")
     if len(given) == 1 and others:
         open_document(others[0].data)  # A lone path that is misspelt is refused, and leaves no folder behind.
     if not depths and not others:
-        raise InputError(f"There is no data file in {listing(given)}. Their names must end in {listing(SUFFIXES, 20)}.")
-    message = f"{len(passed_over)} file(s) do not look like data, and were not read: {listing(passed_over)}."
-    return sorted([*_named(depths), *others], key=lambda each: each.name), [
-        Notice("files-passed-over", message)
-    ] * bool(passed_over)
+        cure = f"Their names must end in {listing(SUFFIXES, 20)}."
+        raise InputError(f"There is no data file in {listing(given)}.", cure, code="missing-file", field="data")
+    warnings = []
+    if passed_over:
+        cause = f"{len(passed_over)} file(s) do not look like data, and were not read: {listing(passed_over)}."
+        warnings.append(Notice.of("files-passed-over", cause, field="data"))
+    return sorted([*_named(depths), *others], key=lambda each: each.name), warnings
 
 
 def _files_under(folder: Path, out: Path) -> Iterator[Path]:
     """Without hidden files, Office's lock files, and fitkit's own results."""
 
     def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename} cannot be listed: {error.strerror}. Move it, or name the files.")
+        cause = f"{error.filename} cannot be listed: {error.strerror}."
+        raise InputError(cause, "Move it, or name the files.", code="unreadable-file", field="data")
 
     seen: set[str] = set()
     for place, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
@@ -81,7 +87,7 @@ def _holds_results(folder: Path, out: Path) -> bool:
     return saved or batch or os.path.realpath(folder) == os.path.realpath(out)
 
 
-def _named(depths: dict[Path, int]) -> list[Source]:
+def _named(depths: dict[Path, int]) -> list[DataFile]:
     """Files of one name are told apart by their folders."""
     while True:
         names: dict[str, list[Path]] = {}
@@ -89,6 +95,6 @@ def _named(depths: dict[Path, int]) -> list[Source]:
             names.setdefault(Path(*path.parts[-depth:]).as_posix(), []).append(path)
         if not (clashing := [path for paths in names.values() if len(paths) > 1 for path in paths]):
             return [
-                Source(os.fsencode(name).decode(errors="backslashreplace"), path) for name, (path,) in names.items()
+                DataFile(os.fsencode(name).decode(errors="backslashreplace"), path) for name, (path,) in names.items()
             ]
         depths = depths | {path: depths[path] + 1 for path in clashing}

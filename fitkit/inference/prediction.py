@@ -1,0 +1,186 @@
+"""What is worked out from a finished fit, saved or not: derived quantities, predictions and likelihoods."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from fitkit.arrays import Array
+from fitkit.data.points import on_axes
+from fitkit.data.units import Amount
+from fitkit.errors import InputError, listing, suggest
+from fitkit.inference.curves import typical_errors
+from fitkit.inference.estimates import described, finite
+from fitkit.inference.problem import Problem, with_derived
+from fitkit.inference.term import Term
+from fitkit.mentions import mention
+from fitkit.models.declaration import Arrays, Situation
+from fitkit.models.expressions import Expression
+from fitkit.schema.fit import Estimate, FitRecord, NoiseRecord
+from fitkit.schema.notice import Notice
+
+_DRAWS = 4000
+# It travels among the parameters, under a name that none of them can have.
+_SCALE = "noise scale"
+_VALUES_AT_ONCE = 50_000
+_ENDS = [0.025, 0.975]
+
+
+def derive(record: FitRecord, problem: Callable[[], Problem], expression: Expression) -> Estimate:
+    """The Problem is asked for only if the expression names a derived quantity."""
+    summary, description = record.summary, f"= {expression.text}"
+    expression.check_names([*summary.parameters, *summary.derived])
+
+    def function(p: Arrays) -> Array:
+        if summary.derived.keys().isdisjoint(expression.names):
+            return expression(p)
+        return with_derived(expression, problem().derived(), problem().with_tied(p))
+
+    (value,), (error,) = _value_and_error(record, function, 1)
+    if error == 0:
+        return Estimate("", finite(value), None, description=description, fixed=True)
+    draws = None
+    if record.samples:
+        with np.errstate(all="ignore"):
+            draws = function(_sampled(record)).reshape(_sample_shape(record))
+    return Estimate("", finite(value), finite(error), description=description, **described(draws))
+
+
+def predict(
+    record: FitRecord, problem: Problem, points: Mapping[str, list[Amount]], set_name: str | None
+) -> tuple[dict[str, Array], list[Notice]]:
+    """The columns of a table of predictions, and the warnings about them."""
+    names = [term.name for term in problem.terms]
+    if set_name not in names and (problem.joint or set_name):
+        cause = f"Say which set to predict, with {mention('set_name')}."
+        raise InputError(cause, suggest(set_name or "", names), code="missing-value")
+    index = names.index(set_name) if set_name else 0
+    term, noise = problem.terms[index], record.summary.each_set()[index].noise
+    x, first = on_axes(term.model.inputs, points), term.model.inputs[0].name
+
+    def curve(p: Arrays) -> Array:
+        return term.true_curve(problem.with_tied(p), x)
+
+    value, error = _value_and_error(record, curve, x[first].size)
+    errors = np.abs(value) if term.relative else typical_errors(term.data.x[first], term.errors, x[first])
+    if record.samples:
+        p = _sampled(record, np.random.default_rng(0).integers(np.prod(_sample_shape(record)), size=_DRAWS))
+        curves = _in_pieces(curve, p, _DRAWS, value.size)
+        scatter = _noise_draws(term, noise, problem.with_tied(p), _DRAWS) * term.likelihood.even_deviates(_DRAWS)
+        with np.errstate(invalid="ignore"):
+            bands = [np.quantile(rows, _ENDS, axis=0) for rows in (curves, curves + np.outer(scatter, errors))]
+    else:
+        reach = special.stdtrit(1e9 if noise.kind == "stated" else noise.dof, _ENDS)[:, None]
+        bands = [value + reach * each for each in (error, np.hypot(error, (noise.scale.value or 0) * errors))]
+    columns = {**x, "value": value, "stderr": error}
+    columns |= dict(zip(("low95", "high95", "new_low95", "new_high95"), np.vstack(bands), strict=True))
+    best = term.for_model({name: float(each) for name, each in problem.with_tied(_best(record)).items()})
+    return columns, [*term.model.notices(Situation(x, best)), *_extrapolations(term, x)]
+
+
+def _extrapolations(term: Term, x: Arrays) -> list[Notice]:
+    fitted = term.data.x
+    beyond = [name for name in x if x[name].min() < fitted[name].min() or x[name].max() > fitted[name].max()]
+    if not beyond:
+        return []
+    cause = f"Some values of {listing(beyond)} are outside the data. The intervals take the model as true there."
+    return [Notice.of("extrapolated", cause, field="at")]
+
+
+def pointwise_log_likelihoods(record: FitRecord, problem: Problem, most: int | None = None) -> Array:
+    """That of each point, with a row for each sample, or for `most` that are drawn from them."""
+    count = int(np.prod(_sample_shape(record)))
+    chosen = np.arange(count)
+    if most is not None and most < count:
+        chosen = np.random.default_rng(0).choice(count, most, replace=False)
+    p, found = problem.with_tied(_sampled(record, chosen)), []
+    for term, summary in zip(problem.terms, record.summary.each_set(), strict=True):
+        scales = {_SCALE: _noise_draws(term, summary.noise, p, chosen.size)[:, None]}
+        found.append(_in_pieces(partial(_log_densities, term), p | scales, chosen.size, term.data.y.size))
+    return np.hstack(found)
+
+
+def _log_densities(term: Term, p: Arrays) -> Array:
+    misses, errors = term.misses_and_errors(p)
+    return term.likelihood.pointwise(misses, p[_SCALE] * errors)
+
+
+def best_log_likelihood(record: FitRecord, problem: Problem) -> float:
+    """That of least squares, with each inferred scale at its most likely value."""
+    p, total = problem.with_tied(_best(record)), 0.0
+    for term, summary in zip(problem.terms, record.summary.each_set(), strict=True):
+        noise, scale = summary.noise, 1.0
+        if noise.kind != "stated":
+            scale = (noise.scale.value or 0) * np.sqrt(noise.dof / term.data.y.size)
+        with np.errstate(all="ignore"):
+            misses, errors = term.misses_and_errors(p)
+            total += term.likelihood.total(np.ravel(misses), scale * np.ravel(errors))
+    return total
+
+
+def arviz_groups(record: FitRecord, problem: Problem | None) -> dict[str, dict[str, Any]]:
+    """Without the Problem, as where the model is not installed, there is only the posterior."""
+    ensembles, steps, walkers = shape = _sample_shape(record)
+
+    def by_walker(draws: Array) -> Array:
+        return draws.swapaxes(1, 2).reshape(ensembles * walkers, steps, *draws.shape[3:])
+
+    groups = {"posterior": {name: by_walker(draws) for name, draws in record.samples.items()}}
+    if problem is not None:
+        groups["log_likelihood"] = {"y": by_walker(pointwise_log_likelihoods(record, problem).reshape(*shape, -1))}
+        groups["observed_data"] = {"y": np.concatenate([term.data.y for term in problem.terms])}
+    return groups
+
+
+def _sample_shape(record: FitRecord) -> tuple[int, ...]:
+    return tuple(next(iter(record.samples.values())).shape)
+
+
+def _best(record: FitRecord) -> dict[str, Array]:
+    return {name: np.asarray(each.value, dtype=float) for name, each in record.summary.parameters.items()}
+
+
+def _sampled(record: FitRecord, chosen: Any = slice(None)) -> dict[str, Array]:
+    """Every parameter, with a row for each of the chosen samples."""
+    return _best(record) | {name: draws.reshape(-1, 1)[chosen] for name, draws in record.samples.items()}
+
+
+def _value_and_error(record: FitRecord, function: Callable[[Arrays], Array], width: int) -> tuple[Array, Array]:
+    """A function's values at the least-squares parameters, and their standard errors."""
+    best, names = _best(record), list(record.summary.covariance)
+    rows = [list(row.values()) for row in record.summary.covariance.values()]
+    covariance = np.array(rows, dtype=float).reshape(len(names), len(names))
+    errors = np.sqrt(np.diag(covariance))
+    steps = np.where(errors > 0, 1e-3 * errors, [1e-6 * (abs(float(best[name])) or 1) for name in names])
+    offsets = np.vstack([0 * steps, np.diag(steps), -np.diag(steps)])
+    p = best | {name: best[name] + offsets[:, [index]] for index, name in enumerate(names)}
+    with np.errstate(all="ignore"):
+        values = np.broadcast_to(function(p), (len(offsets), width))
+        gradient = np.subtract(*np.split(values[1:], 2)) / (2 * steps[:, None])
+        used = gradient.any(axis=1)
+        variances = np.einsum("in,ij,jn->n", gradient[used], covariance[np.ix_(used, used)], gradient[used])
+        return values[0], np.sqrt(variances)
+
+
+def _in_pieces(function: Callable[[dict[str, Array]], Array], p: Arrays, count: int, width: int) -> Array:
+    """`function` of a few of the `count` sets of parameters at a time, so that memory stays flat."""
+    found, rows = np.empty((count, width)), max(1, _VALUES_AT_ONCE // width)
+    with np.errstate(all="ignore"):
+        for first in range(0, count, rows):
+            some = {name: values[first : first + rows] if values.ndim else values for name, values in p.items()}
+            found[first : first + rows] = function(some)
+    return found
+
+
+def _noise_draws(term: Term, noise: NoiseRecord, p: Arrays, count: int) -> Array:
+    """A factor on the term's errors for each set of parameters, drawn given that set."""
+    if noise.kind == "stated":
+        return np.ones(count)
+
+    def residuals(some: Arrays) -> Array:
+        return term.residuals(some, max(map(np.size, some.values())))
+
+    whitened = _in_pieces(residuals, p, count, term.data.y.size)
+    return term.likelihood.draw_scales(whitened, noise.scale.value or 0, np.random.default_rng(0))

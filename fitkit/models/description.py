@@ -1,0 +1,62 @@
+"""Descriptions of the models, made from their declarations, for `fitkit models` and the manual."""
+
+from typing import Any
+
+import numpy as np
+
+from fitkit.errors import InputError
+from fitkit.models.binding import bind
+from fitkit.models.declaration import Parameter
+from fitkit.models.registry import declarations, find_declaration, load_plug_ins
+from fitkit.schema.notice import Notice
+
+Description = dict[str, Any]
+
+
+def describe_model(name: str) -> Description:
+    kind = find_declaration(name)
+    model = bind(kind, {}, kind.forms[0], {})
+    return {
+        "name": name,
+        "title": kind.title(),
+        "explanation": kind.explanation(),
+        "predicts": list(dict.fromkeys(form.output for form in kind.forms)),
+        "against": list(dict.fromkeys(" and ".join(form.inputs) for form in kind.forms)),
+        "parameters": {
+            parameter.name: {
+                "description": parameter.description,
+                "unit": "the data's" if parameter.unit is None else parameter.unit,
+                "prior": _default_prior(parameter),
+            }
+            for parameter in model.parameters()
+        },
+        "options": {
+            option.name: {
+                "description": option.description,
+                "unit": option.unit or "",
+                "default": option.default,
+                "choices": list(option.choices),
+            }
+            for option in kind.options
+        },
+        "derived": {derived.name: derived.description for derived in model.derived()},
+        "citations": list(kind.citations),
+    }
+
+
+def describe_models() -> Description:
+    """A plug-in's model that cannot be described is named in a warning, and costs no other its place."""
+    models, warnings = [], list(load_plug_ins())
+    for name in declarations():
+        try:
+            models.append(describe_model(name))
+        except InputError as error:
+            warnings.append(Notice.of("plug-in-failed", *error.at(f"The model {name}").cause_and_cure))
+    return {"models": models, "warnings": warnings}
+
+
+def _default_prior(parameter: Parameter) -> str:
+    kind = "log-uniform" if parameter.log_prior else "uniform"
+    if np.isfinite(parameter.span).all():
+        return f"{kind}({parameter.span[0]:g}, {parameter.span[1]:g})"
+    return f"{kind}, scaled to the data"
