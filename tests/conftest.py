@@ -9,6 +9,8 @@ from hypothesis import settings
 
 import fitkit
 from fitkit.cli.main import main
+from fitkit.data.quantities import QUANTITIES
+from fitkit.models import registry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -45,6 +47,17 @@ def cli(capsys, monkeypatch, tmp_path):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def forget_own_models():
+    """What a test registers must not reach the next."""
+    models, quantities = dict(registry._registered), dict(QUANTITIES)
+    yield
+    registry._registered.clear()
+    registry._registered.update(models)
+    for name in QUANTITIES.keys() - quantities.keys():
+        del QUANTITIES[name]
 
 
 @pytest.fixture

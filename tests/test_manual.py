@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shlex
 
 import pytest
 from helpers import ROOT
@@ -28,7 +29,7 @@ SESSIONS = [
 @pytest.mark.parametrize("lines", SESSIONS)
 def test_commands(cli, lines):
     for line in lines:
-        outcome = cli(line.removeprefix("fitkit "))
+        outcome = cli("", *shlex.split(line)[1:])
         assert outcome.status == 0, (line, outcome.err)
         assert all(each.startswith("Fitting: ") for each in outcome.err.splitlines())
 

@@ -60,7 +60,11 @@ class Problem:
         for term in self.terms:
             for own in term.parameters():
                 name = term.names[own.name]
-                if (known := found.setdefault(name, replace(own, name=name))).unit != own.unit:
+                known = found.setdefault(name, replace(own, name=name))
+                if None in (known.unit, own.unit) and self._on_common_axes:
+                    # A formula does not state its parameters' units, which then are those that the other model gives.
+                    found[name] = known if known.unit is not None else replace(own, name=name)
+                elif known.unit != own.unit:
                     raise InputError(
                         f"{name} is in {known.unit or 'no unit'} for one set and in {own.unit or 'no unit'} for "
                         "another, so they cannot share it.",
@@ -68,6 +72,10 @@ class Problem:
                         code="conflict",
                     )
         return found
+
+    @property
+    def _on_common_axes(self) -> bool:
+        return len({tuple(axis.unit for axis in (*term.model.inputs, term.model.output)) for term in self.terms}) == 1
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:

@@ -71,8 +71,9 @@ class FreeArea:
 def free_area(name: str | os.PathLike[str], dim: int | None = None) -> FreeArea:
     """Get a free-area function by its name, or from the folder of a saved simulation.
 
-    The names are `langmuir`, `quadratic`, `cubic`, `power`, `virial`, `rsa` and `equilibrium`. A name means disks
-    unless `dim` is 3.
+    Args:
+        name: `langmuir`, `quadratic`, `cubic`, `power`, `virial`, `rsa` or `equilibrium`, or a simulation's folder.
+        dim: 2 for disks or 3 for spheres. A name means disks by default.
     """
     if dim not in (None, 2, 3):
         cure = "Give 2 for disks or 3 for spheres."

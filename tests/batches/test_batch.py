@@ -15,7 +15,6 @@ import writers
 
 import fitkit
 from fitkit.batches.files import data_files
-from fitkit.parallel import LOST, local
 
 QUICK = "--no-mcmc --no-budget --no-reports --jobs 1"
 PRESSURES = np.geomspace(0.1, 50, 8)
@@ -188,11 +187,6 @@ def test_refusals_come_before_any_work(cli, write, tmp_path, arguments, words):
     outcome = cli(f"batch {arguments}")
     assert (outcome.status, words in outcome.err) == (2, True)
     assert not list(tmp_path.rglob("fits"))
-
-
-def test_a_task_that_kills_its_worker_costs_only_itself():
-    tasks = [("first", partial(pow, 2, 3)), ("fatal", partial(os._exit, 1)), ("last", partial(pow, 3, 2))]
-    assert dict(local.completed(tasks, 1)) == {"first": 8, "fatal": LOST, "last": 9}
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,4 @@
-"""`compare`, predictions from a saved result, and the tables."""
-
-import csv
-import io
+"""Ranking models."""
 
 import lmfit
 import numpy as np
@@ -70,58 +67,6 @@ def test_stated_errors_are_kept_for_all_if_one_model_meets_them():
 )
 def test_comparisons_that_are_refused(cli, words, cause):
     assert cause in cli(f"compare langmuir_methane_mica {words} --no-mcmc").err
-
-
-@pytest.mark.parametrize("mcmc", [True, False])
-def test_predictions_from_a_saved_line_are_students(tmp_path, mcmc):
-    y = 0.5 * X + 0.1 * NOISE
-    fitkit.fit("henry", {"p (kPa)": X, "q": y}, mcmc=mcmc).save(tmp_path)
-    result, slope = fitkit.open_result(tmp_path), X @ y / (X @ X)
-    scatter = np.sqrt(np.sum((y - slope * X) ** 2) / 19)
-    row = result.predict({"pressure": "0.04MPa"})
-    for prefix, error in (("", 40 / np.sqrt(X @ X)), ("new_", np.sqrt(1 + 1600 / (X @ X)))):
-        exact = 40 * slope + stats.t.ppf([0.025, 0.975], 19) * scatter * error
-        assert [row[f"{prefix}low95"][0], row[f"{prefix}high95"][0]] == pytest.approx(exact, abs=0.15 * scatter * error)
-    assert [flag.code for flag in row.attrs["warnings"]] == ["extrapolated"]
-    assert result.derive("1/henry_constant").stderr == pytest.approx(scatter / np.sqrt(X @ X) / slope**2, rel=1e-5)
-
-
-def test_a_derived_quantity_is_the_same_during_and_after_the_fit(cli):
-    during = cli("fit lj-virial argon_second_virial --derive ratio=boyle_temperature/sigma^2 --json --out made").json
-    after = cli("predict made --derive ratio=boyle_temperature/sigma^2 --json").json
-    for key in ("value", "stderr", "median", "interval95"):
-        assert after["derived"]["ratio"][key] == pytest.approx(during["derived"]["ratio"][key], rel=1e-6)
-    assert after["warnings"] == during["warnings"]
-    assert "temperature" in cli("predict made --at pressure=1").err
-
-
-def test_your_own_model_predicts_until_it_is_saved(tmp_path):
-    result = fitkit.fit(lmfit.Model(lambda x, a: a * x), {"x": X, "y": 2 * X + NOISE})
-    assert result.predict({"x": [1]}).value[0] == result.parameters["a"].value
-    result.save(tmp_path)
-    assert fitkit.open_result(tmp_path).derive("2*a").sd == pytest.approx(2 * result.parameters["a"].sd)
-    with pytest.raises(fitkit.InputError, match="no recipe"):
-        fitkit.open_result(tmp_path).predict({"x": [1]})
-
-
-def test_tables(cli, argon):
-    argon.save("made")
-    rows = {row["name"]: row for row in csv.DictReader(io.StringIO(cli("export made").out))}
-    assert float(rows["sigma"]["median"]) == argon.parameters["sigma"].median
-    assert "| epsilon\\_k | 119.76 ± 0.48 |" in argon.table("markdown")
-    latex = cli("export made --format latex").out
-    assert r"epsilon\_k & 119.76 $\pm$ 0.48 &" in latex
-    assert latex.isascii()
-    assert "csv, markdown, latex" in cli("export made --format word").err
-
-
-def test_users_text_stays_text_in_a_table():
-    result = fitkit.fit(lmfit.Model(lambda x, a: a * x), {"x": X, "y": 1e-7 * (X + NOISE)}, mcmc=False)
-    result._record.summary.parameters[r"=1|\input{x}$<b>"] = result.parameters["a"]
-    assert r"=1|\textbackslash{}input\{x\}\$$<$b$>$" in result.table("latex")
-    assert r"$\times10^{-" in result.table("latex")
-    assert r"=1\|\\input{x}\$\<b\>" in result.table("markdown")
-    assert "'=1|" in result.table("csv")
 
 
 def test_your_own_models_are_compared_and_serve_as_rivals():

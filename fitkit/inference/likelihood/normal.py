@@ -32,8 +32,8 @@ class Normal(Likelihood):
         return Normal() if data.covariance is None else CorrelatedNormal(data.covariance)
 
     def log_likelihood(self, whitened: Array, scale: Array | float) -> Array:
-        """The sampler calls this only with a scale that is known, so that its own term is a constant."""
-        return np.asarray(-0.5 * _sums_of_squares(whitened) / np.ravel(scale) ** 2)
+        scales = np.ravel(scale)
+        return np.asarray(-0.5 * _sums_of_squares(whitened) / scales**2 - whitened.shape[1] * np.log(scales))
 
     def marginal_log_likelihood(self, whitened: Array, floor: float) -> Array:
         """With the scale integrated out. `floor` is the sum of squares that rounding alone would give."""
