@@ -30,6 +30,7 @@ from fitkit.studies.simulating import run_simulation
 from fitkit.studies.study import run_study
 
 Table = Mapping[str, Any] | None
+Lines = int | str | Sequence[int] | None
 
 
 def load(
@@ -39,6 +40,7 @@ def load(
     units: Table = None,
     where: Table = None,
     ranges: Table = None,
+    drop: Lines = None,
     table: int | str | None = None,
     read: Table = None,
 ) -> Dataset:
@@ -52,11 +54,12 @@ def load(
         where: For a header, the value or the list of values whose rows are kept, as in `{"salt": "NaCl"}`.
         ranges: For a quantity, the rows to keep as `(low, high)` or `"low:high"`. Both ends are included, and None or
             nothing leaves an end open. A bare number is in the standard unit.
+        drop: The lines of the file whose rows are left out, as in `[7, 12]`. A DataFrame's rows count from 0.
         table: Which of the file's tables to read, counted from 1. `"1-3"` or `[1, 3]` pools several.
         read: How to read the file where it cannot be told: `decimal`, `delimiter`, `encoding`, `header`, `frequency`,
             `area` or `circuit`.
     """
-    return open_dataset(data, Selection.parse(columns, units, where, ranges, read, table))
+    return open_dataset(data, Selection.parse(columns, units, where, ranges, read, table, drop))
 
 
 def fit(
@@ -67,6 +70,7 @@ def fit(
     units: Table = None,
     where: Table = None,
     ranges: Table = None,
+    drop: Lines = None,
     table: int | str | None = None,
     read: Table = None,
     start: Table = None,
@@ -108,6 +112,7 @@ def fit(
         units: For a quantity, the unit that its column is written in, as in `{"pressure": "kPa"}`.
         where: For a header, the value or the list of values whose rows are fitted, as in `{"salt": "NaCl"}`.
         ranges: For a quantity, the rows to fit as `(low, high)`. Both ends are included, and None leaves one open.
+        drop: The lines of the file whose rows are left out, as in `[7, 12]`. A DataFrame's rows count from 0.
         table: Which of the file's tables to fit, counted from 1. `"1-3"` or `[1, 3]` pools several.
         read: How to read the file where it cannot be told, as in `{"decimal": "comma"}`; see `fitkit.load`.
         start: Starting values, which are tried beside the model's own guesses. None are needed. If they are
@@ -154,11 +159,17 @@ def fit(
     if covariance is not None and len(models) > 1:
         cure = "Give each its own in a recipe."
         raise InputError("One covariance cannot serve several sets.", cure, code="conflict", field="covariance")
+    if drop is not None and len(_several_tables(data)) > 1:
+        cure = "Give each data set its own, with fitkit.load(data, drop=…)."
+        raise InputError(
+            "The same lines cannot be dropped from several data sets.", cure, code="conflict", field="drop"
+        )
     common: dict[str, Any] = {
         "columns": columns,
         "units": units,
         "where": where,
         "ranges": ranges,
+        "drop": drop,
         "table": table,
         "read": read,
     }
@@ -230,6 +241,7 @@ def compare(
     units: Table = None,
     where: Table = None,
     ranges: Table = None,
+    drop: Lines = None,
     table: int | str | None = None,
     read: Table = None,
     priors: Table = None,
@@ -246,7 +258,7 @@ def compare(
     Args:
         data: One data set, in any form that `fitkit.fit` takes.
         models: Two or more, each as `fitkit.fit` takes it. A name may carry options, as in "billiard:free_area=rsa".
-        columns, units, where, ranges, table, read: They choose the columns and the rows, as in `fitkit.load`.
+        columns, units, where, ranges, drop, table, read: They choose the columns and the rows, as in `fitkit.load`.
         priors: As in `fitkit.fit`. Each goes to the models that have a parameter of that name.
         predict, errors, likelihood, seed, progress: As in `fitkit.fit`.
         mcmc: Whether to sample each posterior. If not, the models are ranked by AICc.
@@ -260,6 +272,7 @@ def compare(
         units=units,
         where=where,
         ranges=ranges,
+        drop=drop,
         table=table,
         read=read,
         priors=priors,

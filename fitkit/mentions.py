@@ -51,6 +51,8 @@ def worded(text: str, vocabulary: Vocabulary) -> str:
 
 def in_python(argument: Mention) -> str:
     field, name, value = argument
+    if field == "suggest":
+        return f'result.suggest("{value}")'
     if field == "settings" and name:
         return f"{name}={_literal(value)}" if value else name
     if name and value:

@@ -113,6 +113,7 @@ def _contents(dataset: Dataset, rows: list[int]) -> str:
         (each.header, each.reading, each.cells.texts[rows].tolist(), each.cells.parsed.numbers[rows].tolist())
         for each in table.fields
     ]
+    # The rows that are dropped are gone from `rows` already.
     return _digest(columns, dict(table.conditions), table.area, table.kind, table.citation)
 
 

@@ -52,6 +52,7 @@ Where = Annotated[Pairs, _pairs("--where", "HEADER=VALUE", "Keep the rows with t
 Range = Annotated[
     Pairs, _pairs("--range", "QUANTITY=LO:HI", "Keep the rows in this inclusive range; an end may be empty.")
 ]
+Drop = Annotated[Pairs, _pairs("--drop", "LINE,...", "Leave out the rows on these lines of the file, as in 7,12-14.")]
 Text = str | None
 Data = Annotated[
     str, typer.Argument(metavar="DATA", help="A file, - for standard input, or a name from 'fitkit datasets'.")

@@ -49,8 +49,10 @@ def reading(
     unit: flags.Unit = None,
     where: flags.Where = None,
     ranges: flags.Range = None,
+    drop: flags.Drop = None,
 ) -> Keys:
-    return _given(table=table, **flags.tables(read=read, columns=column, units=unit, where=where, ranges=ranges))
+    tables = flags.tables(read=read, columns=column, units=unit, where=where, ranges=ranges)
+    return _given(table=table, drop=drop, **tables)
 
 
 def errors(

@@ -1,8 +1,10 @@
 """The `fitkit` command. Each command imports what it needs when it runs, which keeps --help quick."""
 
+import errno
 import io
+import os
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -11,6 +13,9 @@ from fitkit.cli import describing, fitting, results, simulate
 from fitkit.cli.status import REFUSED
 from fitkit.cli.vocabulary import as_flag
 from fitkit.errors import InputError
+from fitkit.report.text import SPELLED, printable
+
+_OUTPUT_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE)
 
 app = typer.Typer(
     add_completion=False,
@@ -50,11 +55,27 @@ def main() -> None:
     # A pipe on Windows, or under the C locale, cannot encode Å or χ².
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=SPELLED)
     try:
-        app(prog_name="fitkit")
+        try:
+            app(prog_name="fitkit")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
     except InputError as error:
-        from fitkit.report.text import printable
+        _refuse(error.worded(as_flag))
+    except MemoryError:
+        _refuse("There is not enough memory for this. Close other programs, raise the cap on memory, or use less data.")
+    except OSError as error:
+        if error.errno not in _OUTPUT_FAULTS:
+            raise
+        # Python would else try to write what is left once more, as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if error.errno == errno.EPIPE:
+            sys.exit(1)  # The reader, such as `head`, has had enough.
+        _refuse(f"The output cannot be written: {error.strerror}. Make room, or send it elsewhere.")
 
-        print(f"Error: {printable(error.worded(as_flag))}", file=sys.stderr)
-        sys.exit(REFUSED)
+
+def _refuse(message: str) -> NoReturn:
+    print(f"Error: {printable(message)}", file=sys.stderr)
+    sys.exit(REFUSED)

@@ -1,6 +1,7 @@
 """Prints what the commands produce, and sets their exit status."""
 
 import json
+import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -108,8 +109,34 @@ def show_prediction(result: Result, frame: Any, derived: dict[str, Estimate], *,
         )
         return
     if frame is not None:
-        console().print(terminal.table(list(frame), ([f"{value:.6g}" for value in row] for row in frame.to_numpy())))
+        *variables, _ = list(frame)[: list(frame).index("stderr")]
+        first = [*variables, "value", "quote_low95", "quote_high95"]
+        shown = frame[[*first, *(name for name in frame if name not in first)]]
+        console().print(terminal.table(list(shown), ([f"{value:.6g}" for value in row] for row in shown.to_numpy())))
+        console().print(
+            terminal.plain("\nThe quote's interval holds a new measurement. The others take the model as true.")
+        )
     if derived:
-        rows = ([row.name, *row[2:5]] for row in wording.rows(derived))
-        console().print(terminal.table(["", "least squares", "posterior", "95 % interval"], rows))
+        rows = (
+            [row.name, row.quote, row.quote_interval, row.least_squares, row.posterior] for row in wording.rows(derived)
+        )
+        console().print(terminal.table(["", "quote", "95 % interval", "least squares", "posterior"], rows))
+    terminal.print_warnings(console(), warnings)
+
+
+def show_suggestions(frame: Any, quantity: str, *, as_json: bool) -> None:
+    warnings, units, found = all_worded(frame.attrs["warnings"], as_flag), frame.attrs["units"], []
+    for row in frame.to_dict("records"):
+        # The sets of a joint fit may differ in their variables.
+        at = {name: row[name] for name in units if not math.isnan(row[name])}
+        found.append({"at": at, **{key: value for key, value in row.items() if key not in units}})
+    if as_json:
+        print_json({"for": quantity, "suggestions": found, "units": units, "warnings": warnings})
+        return
+    rows = []
+    for each in found:
+        place = ", ".join(f"{name} {value:g} {units[name]}".rstrip() for name, value in each["at"].items())
+        rows.append([f"{each['set']}: {place}" if "set" in each else place, f"{each['uncertainty_ratio']:.3f}"])
+    console().print(terminal.table(["one more measurement at", f"multiplies the uncertainty of {quantity} by"], rows))
+    console().print(terminal.plain("\nEach row is an alternative, measured as precisely as the points near it."))
     terminal.print_warnings(console(), warnings)

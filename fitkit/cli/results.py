@@ -91,6 +91,33 @@ def predict(
 
 
 @app.command()
+def suggest(
+    folder: Folder,
+    quantity: Annotated[
+        str, typer.Option("--for", metavar="NAME", help="The parameter or derived quantity to narrow.")
+    ],
+    ranges: Annotated[
+        flags.Pairs,
+        typer.Option("--range", metavar="QUANTITY=LO:HI", help="Where you can measure; by default, as the data run."),
+    ] = None,
+    set_name: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The set of a joint fit; by default any.")
+    ] = None,
+    json: flags.Json = False,
+) -> None:
+    """Which next measurement would most narrow a quantity of a saved fit, and by how much.
+
+    \b
+    Example:
+      fitkit suggest argon --for epsilon_k --range temperature=80:1200
+    """
+    from fitkit.cli.output import show_suggestions
+
+    frame = _saved_fit(folder).suggest(quantity, flags.pairs("--range", ranges), set_name=set_name)
+    show_suggestions(frame, quantity, as_json=json)
+
+
+@app.command()
 def export(
     folder: Folder,
     form: Annotated[str, typer.Option("--format", metavar="csv|markdown|latex", help="The kind of table.")] = "csv",

@@ -14,12 +14,15 @@ _FLAGS = {
     "ranges": "range",
     "rivals": "rival",
     "form": "format",
+    "quantity": "for",
 }
 _SPLIT_BY_A_SHELL = re.compile(r"[\s()<>|&;*?$#]")
 
 
 def as_flag(argument: Mention) -> str:
     field, name, value = argument
+    if field == "suggest":
+        return f"'fitkit suggest DIR --for {value}'"
     flag = _FLAGS.get(field, field).replace("_", "-")
     if not name and value in ("True", "False"):
         return f"--{flag}" if value == "True" else f"--no-{flag}"

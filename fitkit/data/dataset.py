@@ -276,6 +276,12 @@ class Dataset:
             raise InputError(cause, f"Give the right unit, as in {example}.", code="bad-unit")
         return units.convert(numbers, unit or "", target, difference=column.uncertainty)
 
+    def uncertainty_is_share(self, name: str) -> bool:
+        """For a value in per cent, per cent is its own unit, unless the header says that it is relative."""
+        column = self.column(f"u_{name}")
+        marked = self.table.fields[column.index].reading.relative
+        return units.is_percent(column.unit or "") and (marked or not units.is_percent(self.column(name).unit or ""))
+
     def uncertainty_in(self, name: str, unit: str | None, *, may_vanish: bool = False) -> Array | None:
         if f"u_{name}" not in self:
             return None
@@ -287,8 +293,7 @@ class Dataset:
         if column.inline and may_vanish:
             numbers = np.nan_to_num(numbers)
         target = value_unit if unit is None else unit
-        marked = self.table.fields[column.index].reading.relative
-        if units.is_percent(column.unit or "") and (marked or not units.is_percent(value_unit or "")):
+        if self.uncertainty_is_share(name):
             numbers = numbers / 100 * np.abs(self.in_unit(name, unit))
         elif target is not None:
             numbers = self._converted(numbers, column, value_unit if column.unit is None else column.unit, target)

@@ -4,12 +4,13 @@ import codecs
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data import units
+from fitkit.data.cells import Rows
 from fitkit.data.dataset import Dataset
 from fitkit.data.numbers import parse_number
 from fitkit.errors import InputError
@@ -58,6 +59,16 @@ def _as_numbers(given: Any) -> Array | None:
         return None
 
 
+class SharedCovariance(NamedTuple):
+    """One covariance matrix that covers several sets of a fit, which were split from one table."""
+
+    key: int
+    """It is the same for those sets, and for no other."""
+    matrix: Array
+    rows: Rows
+    """The matrix's row for each of one set's points."""
+
+
 @dataclass(frozen=True, eq=False)
 class ErrorModel:
     errors: Mapping[str, StatedError] = field(default_factory=dict)
@@ -66,6 +77,8 @@ class ErrorModel:
     covariance: Array | None = None
     laboratories: tuple[str, ...] = ()
     """The headers of the columns whose cells label the laboratories."""
+    split_from: tuple[int, Dataset] | None = None
+    """If the covariance covers several sets: a number that they share, and all their rows."""
 
     def states(self, name: str) -> bool:
         return name in self.errors and not isinstance(self.errors[name], str)
@@ -77,6 +90,12 @@ class ErrorModel:
         """Whether a noise that is inferred is a share of each value. None leaves that to the model."""
         stated = self.errors.get(name)
         return stated == "relative" if isinstance(stated, str) else None
+
+    def is_share(self, dataset: Dataset, name: str) -> bool:
+        """Whether the stated errors are percentages of the values."""
+        if isinstance(stated := self.errors.get(name), units.Amount):
+            return units.is_percent(stated.unit or "")
+        return self.uses_column(dataset, name) and dataset.uncertainty_is_share(name)
 
     def uncertainty(self, dataset: Dataset, name: str, unit: str | None, *, of_input: bool) -> Array | None:
         if self.states(name):
@@ -103,6 +122,13 @@ class ErrorModel:
             cause = f"{place} gives an uncertainty that is not positive."
             raise InputError(cause, "Correct it, or leave out zero values.", code="bad-value")
         return found
+
+    def shared_covariance(self, dataset: Dataset, name: str, unit: str | None) -> SharedCovariance | None:
+        if self.split_from is None:
+            return None
+        key, whole = self.split_from
+        matrix = self.covariance_of(whole, name, unit)
+        return None if matrix is None else SharedCovariance(key, matrix, np.searchsorted(whole.rows, dataset.rows))
 
     def covariance_of(self, dataset: Dataset, name: str, unit: str | None) -> Array | None:
         """The matrix may cover the rows that are fitted or the whole table, and is in the column's unit squared."""

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,13 @@ def frame_document(data: Any) -> Document:
     table = Table("DataFrame", fields, range(len(frame)), "row")
     content = text.getvalue().encode(errors="replace")
     return Document("DataFrame", content, ready=(table,), file_name=FRAME_FILE, from_arrays=not is_frame)
+
+
+def lines_in_copy(document: Document, rows: Sequence[int]) -> list[int]:
+    """The lines on which these rows of a DataFrame start in its saved copy. A cell may hold a line break."""
+    reader = csv.reader(io.StringIO(document.content.decode(), newline=""))
+    starts = [reader.line_num + 1 for _ in reader]
+    return [starts[row] if row < len(starts) else row + 2 for row in rows]
 
 
 def _frame_of(data: Any) -> Any:

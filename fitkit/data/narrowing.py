@@ -29,7 +29,7 @@ def select(document: Document, selection: Selection, by: str | None = None) -> D
 
 
 def narrowed(document: Document, table: Table, selection: Selection) -> Dataset:
-    dataset = _matching_rows(document, table, selection)
+    dataset = _without_dropped(_matching_rows(document, table, selection))
     # A range of frequency is one way to choose it, and a range of capacity needs it chosen.
     for name, limits in selection.ranges.items():
         if name != "capacity":
@@ -59,6 +59,21 @@ def _matching_rows(document: Document, table: Table, selection: Selection) -> Da
         rows = np.unique(np.concatenate([each.rows for each in matches]))
         dataset = replace(dataset, rows=rows, notices=tuple(notices))
     return dataset
+
+
+def _without_dropped(dataset: Dataset) -> Dataset:
+    table, lines = dataset.table, dataset.selection.drop
+    if not lines:
+        return dataset
+    places = np.asarray(table.places)
+    # An excerpt was cut from a table that had the lines.
+    if table.excerpt_of is None and (missing := np.setdiff1d(lines, places)).size:
+        cause = f"{mention('drop')}: the table of {table.name} has no {table.place_word} {listing(missing)}."
+        cure = f"Its rows are at {table.place_word}s {places.min()} to {places.max()}."
+        raise InputError(cause, cure, code="bad-value")
+    if not len(kept := dataset.keep(~np.isin(places[dataset.rows], lines))):
+        raise InputError(f"{mention('drop')} leaves no row of {table.name}.", "Drop fewer.", code="no-rows")
+    return kept
 
 
 def _where(dataset: Dataset, header: str, value: str) -> Dataset:
@@ -98,9 +113,7 @@ def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
         column = dataset.column(name)
     else:
         column = dataset.columns[find_header(dataset.table, name, place)]
-    # In 1:5bar the unit serves both ends.
-    stated = next((end.unit for end in (limits.low, limits.high) if end and end.unit), None)
-    standard = _standard_unit(name, column)
+    stated, standard = limits.unit, _standard_unit(name, column)
 
     def in_column_unit(end: units.Amount) -> float:
         return units.parse_amount(end._replace(unit=end.unit or stated or standard or None), column.unit, place)

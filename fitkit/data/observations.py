@@ -8,17 +8,21 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.data import units
 from fitkit.data.columns import Column, find_header
 from fitkit.data.dataset import Dataset
-from fitkit.data.error_model import ErrorModel
-from fitkit.data.headers import read_header
+from fitkit.data.error_model import ErrorModel, SharedCovariance
+from fitkit.data.headers import read_header, squash
+from fitkit.data.other_columns import OtherColumn, other_columns
 from fitkit.data.plausibility import implausible_values, pooled_subjects
 from fitkit.errors import InputError
 from fitkit.mentions import mention
-from fitkit.schema.common import Axis
+from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 
 _MOST_GROUPS = 8
+_WEIGHTS = ("weight", "weights")
+_LEAST_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,39 @@ class Observations:
     """Whether an inferred noise is a share of each value; None leaves it to the model."""
     labels: Mapping[str, Any] = field(default_factory=dict)
     """For each header of laboratories, an array that holds each point's laboratory."""
+    shared: SharedCovariance | None = None
+    place_word: str = "line"
+    written: Mapping[str, str | None] = field(default_factory=dict)
+    """The unit in which the file has each variable."""
+    others: tuple[OtherColumn, ...] = ()
+    u_is_share: bool = False
+    """Whether `u` was stated as a share of each value."""
+    expected: Array | None = None
+    """The size that a fit gives each value. Relative errors that follow the observed ones would favour low points."""
+    carried: Array | None = None
+    """Beside a covariance, the variance that the errors of the variables add to each value at the fit."""
+
+    @property
+    def sizes(self) -> Array:
+        """What relative errors are shares of."""
+        return np.abs(self.y) if self.expected is None else self.expected
+
+    @property
+    def laboratory_labels(self) -> Any:
+        """Each point's laboratory: that which the user named, or else its group. It is empty if there are none."""
+        return next(iter(self.labels.values()), np.array(self.groups))
+
+    @property
+    def laboratories(self) -> Any:
+        """A number for each point's laboratory; None unless there are several, with two points each on average."""
+        labels, numbers = np.unique(self.laboratory_labels, return_inverse=True)
+        return numbers if 2 <= labels.size <= self.y.size // 2 else None
+
+    def expecting(self, fit: Array) -> "Observations":
+        # Where the model passes through zero, a point would get all the weight.
+        sizes = np.fmax(np.abs(fit), _LEAST_SHARE * np.abs(self.y))
+        u = self.u * sizes / self.sizes if self.u is not None and self.u_is_share else self.u
+        return replace(self, expected=sizes, u=u)
 
     def subset(self, chosen: Any) -> "Observations":
         kept = np.arange(self.y.size)[chosen]
@@ -54,23 +91,35 @@ class Observations:
             u_x={name: values[kept] for name, values in self.u_x.items()},
             covariance=None if self.covariance is None else self.covariance[np.ix_(kept, kept)],
             labels={header: values[kept] for header, values in self.labels.items()},
+            others=tuple(replace(each, cells=each.cells.take(kept)) for each in self.others),
+            shared=self.shared._replace(rows=self.shared.rows[kept]) if self.shared else None,
+            expected=None if self.expected is None else self.expected[kept],
+            carried=None if self.carried is None else self.carried[kept],
         )
 
 
-def observe(dataset: Dataset, inputs: tuple[Axis, ...], output: Axis, errors: ErrorModel | None = None) -> Observations:
+def observe(
+    dataset: Dataset,
+    inputs: tuple[Axis, ...],
+    output: Axis,
+    errors: ErrorModel | None = None,
+    settings: Mapping[str, Setting] | None = None,
+) -> Observations:
+    """`settings` are those of the model, and tell which further columns it has read."""
     errors = errors or ErrorModel()
-    correlated = errors.covariance is not None
+    correlated, in_column = errors.covariance is not None, errors.uses_column(dataset, output.name)
     # Errors in a variable can only be weighed against stated ones in y.
-    weighable = not correlated and (errors.states(output.name) or errors.uses_column(dataset, output.name))
+    weighable = correlated or in_column or errors.states(output.name)
     if not weighable and any(axis.name in errors.errors for axis in inputs):
         raise InputError(
-            f"An error in a variable needs a stated, independent one in {output.name} too.",
+            f"An error in a variable needs a stated one in {output.name} too.",
             f"Add {mention('errors', output.name, 'AMOUNT')}.",
             code="missing-value",
         )
     names = [axis.name for axis in (*inputs, output)]
     if weighable:
-        names += [f"u_{name}" for name in names if errors.uses_column(dataset, name)]
+        uncertain = names[:-1] if correlated else names
+        names += [f"u_{name}" for name in uncertain if errors.uses_column(dataset, name)]
     used = {name: dataset.column(name) for name in names}
     labelled = {
         header: dataset.columns[find_header(dataset.table, header, "The laboratories")]
@@ -89,7 +138,10 @@ def observe(dataset: Dataset, inputs: tuple[Axis, ...], output: Axis, errors: Er
             )
     dataset.require_one_series([*used.values(), *labelled.values()])
     notices = [*dataset.notices, *_uncertainty_notices(dataset, used, output, errors)]
-    covariance = errors.covariance_of(dataset, output.name, output.unit)
+    if shared := errors.shared_covariance(dataset, output.name, output.unit):
+        covariance: Array | None = shared.matrix[np.ix_(shared.rows, shared.rows)]
+    else:
+        covariance = errors.covariance_of(dataset, output.name, output.unit)
     u_x = {axis.name: errors.uncertainty(dataset, axis.name, axis.unit, of_input=True) for axis in inputs if weighable}
     x = {axis.name: dataset.in_unit(axis.name, axis.unit) for axis in inputs}
     y = dataset.in_unit(output.name, output.unit)
@@ -110,8 +162,13 @@ def observe(dataset: Dataset, inputs: tuple[Axis, ...], output: Axis, errors: Er
         notices=tuple(notices),
         u_x={name: values for name, values in u_x.items() if values is not None and values.any()},
         covariance=covariance,
+        shared=shared,
         relative=errors.is_relative(output.name),
         labels={header: np.array(dataset.cells(column)) for header, column in labelled.items()},
+        place_word=dataset.table.place_word,
+        written={axis.name: used[axis.name].unit for axis in inputs},
+        others=other_columns(dataset, [*used.values(), *labelled.values()], settings or {}),
+        u_is_share=not correlated and errors.is_share(dataset, output.name),
     )
 
 
@@ -131,6 +188,13 @@ def _uncertainty_notices(
                     f"{column.coverage:g}.",
                     f"If that is wrong, give {mention('coverage_factor', value='FACTOR')}.",
                 )
+        elif squash(read_header(column.header).name or column.header) in _WEIGHTS and _holds_weights(dataset, column):
+            yield Notice.of(
+                "unused-uncertainty",
+                f"'{column.header}' was not used, since a weight may be 1/u or 1/u², where u is the uncertainty.",
+                f"To weight the fit, give the uncertainties themselves in a column headed u_{output.name}.",
+                field="errors",
+            )
         elif not superseded & set(column.roles) and _may_concern(column, used, output) and dataset.has_numbers(column):
             yield Notice.of(
                 "unused-uncertainty",
@@ -138,6 +202,11 @@ def _uncertainty_notices(
                 f"{output.name}.",
                 f"If it is that, add {mention('columns', f'u_{output.name}', column.header)}.",
             )
+
+
+def _holds_weights(dataset: Dataset, column: Column) -> bool:
+    """A weight in grams is that of a sample."""
+    return not units.compatible(column.unit or "", "g") and dataset.has_numbers(column)
 
 
 def _may_concern(column: Column, used: Mapping[str, Column], output: Axis) -> bool:

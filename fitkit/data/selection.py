@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fitkit.data.dropping import parse_lines
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.units import Amount, read_amount
 from fitkit.errors import InputError, require_mappings
@@ -39,6 +40,11 @@ class Range:
         low, high = (read_amount(end.strip(), place) if end.strip() else None for end in text.split(":"))
         return cls(low, high, text)
 
+    @property
+    def unit(self) -> str | None:
+        """In 1:5bar the unit serves both ends."""
+        return next((end.unit for end in (self.low, self.high) if end and end.unit), None)
+
     def __str__(self) -> str:
         return self.text
 
@@ -54,6 +60,8 @@ class Selection:
     read: ReadOptions = field(default_factory=ReadOptions)
     table: str | None = None
     """The table's number, or several that are pooled, such as `1-3` or `1,3`."""
+    drop: tuple[int, ...] = ()
+    """The lines of the file whose rows are left out."""
 
     @classmethod
     def parse(
@@ -64,6 +72,7 @@ class Selection:
         ranges: Mapping[str, Any] | None = None,
         read: Mapping[str, Any] | None = None,
         table: Any = None,
+        drop: Any = None,
     ) -> "Selection":
         require_mappings(columns=columns, units=units, where=where, ranges=ranges, read=read)
         return cls(
@@ -73,12 +82,14 @@ class Selection:
             {str(name): Range.parse(name, span) for name, span in (ranges or {}).items()},
             ReadOptions.parse(_as_texts(read)),
             None if table is None else ",".join(_alternatives(table)),
+            parse_lines(drop),
         )
 
     def overruled_by(self, later: "Selection") -> "Selection":
         tables: dict[str, Any] = {name: {**getattr(self, name), **getattr(later, name)} for name in _TABLES}
         read = ReadOptions.parse({**self.read.stated, **later.read.stated}) if later.read.stated else self.read
-        return Selection(**tables, read=read, table=self.table if later.table is None else later.table)
+        table = self.table if later.table is None else later.table
+        return Selection(**tables, read=read, table=table, drop=tuple(sorted({*self.drop, *later.drop})))
 
     def narrowed_by(self, later: "Selection") -> "Selection":
         """Add further choices to those that made a Dataset, which cannot be taken back."""
@@ -97,7 +108,8 @@ class Selection:
         """What decides which rows are fitted."""
         table = {"table": self.table} if self.table else {}
         read = {name: value for name, value in self.read.stated.items() if name in ("frequency", "area", "circuit")}
-        choices: list[Mapping[str, Any]] = [table, read, self.where, self.ranges]
+        drop = {"drop": ",".join(map(str, self.drop))} if self.drop else {}
+        choices: list[Mapping[str, Any]] = [table, read, self.where, self.ranges, drop]
         return [f"{name}={_shown(value)}" for chosen in choices for name, value in chosen.items()]
 
 

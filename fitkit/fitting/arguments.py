@@ -26,7 +26,7 @@ from fitkit.models.options import NamedFile
 from fitkit.simulation.library import own_simulation
 
 _FEWEST_STEPS = 10
-_SELECTION = ("columns", "units", "where", "ranges", "read", "table")
+_SELECTION = ("columns", "units", "where", "ranges", "read", "table", "drop")
 
 
 def spec_from(**arguments: Any) -> Spec:

@@ -1,5 +1,6 @@
 """From a Spec whose data have been read to its Problem: which Terms there are, and which parameters they share."""
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,7 +10,7 @@ from fitkit.data.quantities import QUANTITIES
 from fitkit.data.selection import Selection
 from fitkit.errors import InputError, suggest
 from fitkit.fitting.spec import SettingValue, Spec, TermSpec
-from fitkit.fitting.terms import Balance, identifier, names_known_to, one_term_problem
+from fitkit.fitting.terms import Balance, identifiers, names_known_to, one_term_problem
 from fitkit.inference.problem import Problem
 from fitkit.inference.stated_priors import StatedPrior
 from fitkit.mentions import mention
@@ -61,9 +62,11 @@ def _split(term: TermSpec, number: int, count: int) -> Iterator[TermSpec]:
     """A set for each value of the column `by`, and for each quantity in `predict`."""
     assert term.model
     outputs = term.model.outputs_in(term.predict)
-    if term.covariance is not None and (term.by or len(outputs) > 1):
-        cause = "Split into sets, the data would lose the covariance between them."
-        raise InputError(cause, "Fit them as one set.", code="conflict", field="covariance")
+    if term.covariance is not None and len(outputs) > 1:
+        cause = "One covariance cannot serve several quantities."
+        raise InputError(
+            cause, "Fit one of them, or give each its own in a recipe.", code="conflict", field="covariance"
+        )
     datasets = {"": term.dataset}
     if term.by:
         place = mention("by", value=term.by)
@@ -72,12 +75,12 @@ def _split(term: TermSpec, number: int, count: int) -> Iterator[TermSpec]:
         if not labels:
             raise InputError(f"{place}: that column is empty.", "Name another.", code="no-rows")
         datasets = {label: open_dataset(term.dataset, Selection(where={column.header: (label,)})) for label in labels}
+        term = replace(term, split_from=(number, term.dataset))
     stem = term.name or (f"set{number}" if count > 1 else "")
-    for label, dataset in datasets.items():
-        for output in outputs:
-            words = [stem, label, output if len(outputs) > 1 else ""]
-            name = identifier("_".join(filter(None, words)) or "set1")
-            yield replace(term, name=name, data=dataset, predict=output, by=None)
+    pairs = list(itertools.product(datasets, outputs))
+    texts = ["_".join(filter(None, [stem, label, output if len(outputs) > 1 else ""])) for label, output in pairs]
+    for name, (label, output) in zip(identifiers([text or "set1" for text in texts]), pairs, strict=True):
+        yield replace(term, name=name, data=datasets[label], predict=output, by=None)
 
 
 def _apart(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.data.dataset import Dataset
-from fitkit.data.frames import FRAME_FILE
+from fitkit.data.frames import FRAME_FILE, lines_in_copy
 from fitkit.data.selection import Selection
 from fitkit.data.units import Amount
 from fitkit.fitting.spec import SettingValue, Spec, TermSpec
@@ -95,12 +95,14 @@ def _keys_of_set(
         files[keys["data"]] = document.content
     if document.file_name == FRAME_FILE:
         keys["read"] |= _READING_OF_A_FRAME
+        keys["drop"] = keys["drop"] and lines_in_copy(document, keys["drop"])
     return keys
 
 
 def _keys_of_selection(selection: Selection) -> dict[str, Any]:
     return {
         "table": selection.table,
+        "drop": list(selection.drop) or None,
         "read": dict(selection.read.stated),
         "column": dict(selection.columns),
         "unit": dict(selection.units),

@@ -58,6 +58,8 @@ class TermSpec:
     errors: Mapping[str, StatedError] = field(default_factory=dict)
     coverage_factor: float | None = None
     covariance: Array | None = None
+    split_from: tuple[int, Dataset] | None = None
+    """For a set that `by` made: the number of the set that it came from, and that one's data."""
     lab_offset: LaboratoryEffect | None = None
     lab_scale: LaboratoryEffect | None = None
 

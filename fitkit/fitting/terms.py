@@ -1,7 +1,7 @@
 """Builds the Problem of one Term: its model, its data, and the uncertain things between them."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
@@ -23,6 +23,7 @@ from fitkit.mentions import mention, setting
 from fitkit.models.binding import find_parameter, fixed_values, parameter_value
 from fitkit.models.declaration import Arrays, Declaration, Parameter
 from fitkit.models.options import Option
+from fitkit.spelling import in_ascii
 
 _MOST_LABORATORIES = 30
 
@@ -83,6 +84,20 @@ def identifier(text: str) -> str:
     return word if word[0].isalpha() else f"at_{word}"
 
 
+def identifiers(texts: Sequence[str]) -> list[str]:
+    """A word for each label. Those that would share one have their Greek letters spelled out, or else a number."""
+    words = [identifier(text) for text in texts]
+    words = [
+        identifier(in_ascii(text)) if words.count(word) > 1 and _can_be_spelled(text) else word
+        for text, word in zip(texts, words, strict=True)
+    ]
+    return [word if words.count(word) == 1 else f"{word}_{number}" for number, word in enumerate(words, 1)]
+
+
+def _can_be_spelled(text: str) -> bool:
+    return "\\" not in in_ascii(text)
+
+
 def _plain_term(spec: Spec, model: Declaration) -> Term:
     dataset, data = spec.first.dataset, _observed(spec.first, model)
     names = {each.name: each.name for each in model.parameters()}
@@ -110,8 +125,8 @@ def _observed(term: TermSpec, model: Declaration) -> Observations:
         for notice in unread_temperatures(dataset, assumed=temperature is not None):
             dataset = dataset.with_notice(notice)
     laboratories = tuple(effect.header for effect in (term.lab_scale, term.lab_offset) if effect)
-    errors = ErrorModel(term.errors, term.coverage_factor, term.covariance, laboratories)
-    data = observe(model.rows_from(dataset), model.inputs, model.output, errors)
+    errors = ErrorModel(term.errors, term.coverage_factor, term.covariance, laboratories, term.split_from)
+    data = observe(model.rows_from(dataset), model.inputs, model.output, errors, model.settings)
     if term.coverage_factor and data.u is None:
         cause = f"{mention('coverage_factor')} is about stated errors, and there are none."
         raise InputError(cause, f"Add {mention('errors')}, or drop it.", code="conflict")

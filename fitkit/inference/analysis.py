@@ -9,14 +9,18 @@ import numpy as np
 from msgspec.structs import replace
 
 from fitkit._version import __version__
-from fitkit.inference import budget, checks, diagnosis, estimates
+from fitkit.inference import budget, checks, diagnosis, estimates, quotes
 from fitkit.inference.corrections import correction_shifts, shift_notes
 from fitkit.inference.curves import fitted_points
+from fitkit.inference.discrepancy.allowance import Allowance
 from fitkit.inference.identifiability import identifiability
 from fitkit.inference.least_squares import Solution, solve
 from fitkit.inference.mcmc.posterior import Posterior, is_proper, sample_posterior
 from fitkit.inference.objective import Objective
+from fitkit.inference.own_errors import own_errors
 from fitkit.inference.problem import Problem
+from fitkit.inference.screening.columns import columns_that_matter
+from fitkit.inference.screening.rows import suspect_rows
 from fitkit.models.declaration import Situation
 from fitkit.progress import Progress
 from fitkit.schema.common import FORMAT, Setting
@@ -63,12 +67,17 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
         unidentified, open_sides = identifiability(objective, solution, posterior)
 
+    allowance = Allowance(objective, solution)
     sets, points, by_term = [], [], {}
-    for index, term in enumerate(problem.terms):
+    for index, term in enumerate(objective.terms):
         situation = diagnosis.situation_of(objective, solution, index)
         points.append(fitted_points(objective, solution, posterior, index, situation))
-        sets.append(_set_summary(objective, solution, posterior, index, points[-1]))
-        by_term[term.name] = _term_notices(objective, solution, index, situation)
+        if index in allowance.found:
+            points[-1] = replace(points[-1], discrepancy=allowance.found[index].smooth_residuals().tolist())
+        own = _set_summary(objective, solution, posterior, index, points[-1])
+        sets.append(replace(own, discrepancy=quotes.discrepancy_record(allowance, index)))
+        by_term[term.name] = _screened(objective, solution, allowance, index)
+        by_term[term.name] += _term_notices(objective, solution, index, situation, allowed_for=index in allowance.found)
     warnings = [*failures, *unidentified, *diagnosis.merged(by_term)]
     warnings += diagnosis.prior_notices(objective, solution, sampled=bool(posterior))
 
@@ -76,12 +85,16 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
     derived = estimates.derived_estimates(objective, solution, posterior)
     if effort.cross_check and objective.free:
         _cross_check(objective, solution, effort.seed, progress, parameters, derived)
+    of_model = own_errors(objective, solution) if objective.free else {}
+    parameters, derived = (
+        quotes.with_quotes(objective, solution, allowance, of_model, each) for each in (parameters, derived)
+    )
     shares = None
     if effort.budget and objective.free:
         with np.errstate(all="ignore"):
-            shares = budget.budget_of(objective, solution, progress)
+            shares = budget.budget_of(objective, solution, of_model, progress)
         if not unidentified:
-            warnings += budget.budget_notices(shares, {name: each.stderr for name, each in parameters.items()})
+            warnings += budget.budget_notices(shares, parameters)
 
     shifts, first = correction_shifts(objective, solution), sets[0]
     sampling = None
@@ -121,6 +134,9 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
         covariance=estimates.covariance(objective, solution),
         budget=shares,
         sets=sets if problem.joint else [],
+        unread_columns=first.unread_columns,
+        discrepancy=first.discrepancy,
+        quote_covariance=quotes.quote_covariance(objective, solution, allowance, of_model),
     )
     return FitRecord(summary, replace(points[0], others=points[1:]), samples)
 
@@ -131,11 +147,20 @@ def _relative_rms(points: Sequence[Points]) -> float | None:
     return estimates.finite(np.hypot.reduce(relative) / np.sqrt(relative.size)) if relative.size else None
 
 
-def _term_notices(objective: Objective, solution: Solution, index: int, situation: Situation) -> list[Notice]:
+def _screened(objective: Objective, solution: Solution, allowance: Allowance, index: int) -> list[Notice]:
+    if solution.noise.terms[index].is_exact:
+        return []
+    linear = allowance.linear_terms[index]
+    return [*suspect_rows(objective, solution, index, linear), *columns_that_matter(linear, len(objective.terms))]
+
+
+def _term_notices(
+    objective: Objective, solution: Solution, index: int, situation: Situation, *, allowed_for: bool
+) -> list[Notice]:
     term = objective.terms[index]
     notices = [
         *term.model.notices(situation),
-        *diagnosis.residual_notices(objective, solution, index, situation),
+        *diagnosis.residual_notices(objective, solution, index, situation, allowed_for=allowed_for),
         *term.data.notices,
     ]
     if term.source.kind in _NOT_MEASURED and term.data.u is None:
@@ -162,6 +187,7 @@ def _set_summary(
         source=term.source,
         columns=dict(term.data.headers),
         selection=term.selection,
+        unread_columns=[each.header for each in term.data.others if each.unread],
     )
 
 

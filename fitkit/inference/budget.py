@@ -10,8 +10,10 @@ from fitkit.inference.estimates import finite, linear_parts
 from fitkit.inference.least_squares import Solution, descend
 from fitkit.inference.linear import linearise
 from fitkit.inference.objective import Objective
+from fitkit.inference.own_errors import OwnErrors
 from fitkit.progress import Progress
-from fitkit.schema.fit import Budget, Shift, Variation
+from fitkit.rounding import two_digits
+from fitkit.schema.fit import Budget, Estimate, Shift, Variation
 from fitkit.schema.notice import Notice
 
 # A shift of this many of its own standard errors is no chance.
@@ -19,7 +21,7 @@ _BEYOND_CHANCE = 4.0
 _MOST_LABORATORIES = 12
 
 
-def budget_of(objective: Objective, solution: Solution, progress: Progress) -> Budget:
+def budget_of(objective: Objective, solution: Solution, own: OwnErrors, progress: Progress) -> Budget:
     point, conditions = solution.best.point, objective.problem.conditions
     values, factors = linear_parts(objective, point, solution.best.linear, solution.noise.scale)
     extras = objective.problem.extra_names
@@ -35,6 +37,9 @@ def budget_of(objective: Objective, solution: Solution, progress: Progress) -> B
             groups = {label: each for label, each in groups.items() if label not in members}
             groups.setdefault(f"laboratory {effect}s", []).extend(members)
     shares = {name: _shares(factors[name], factors, groups) for name in names}
+    for source, shifts_of in own.items():
+        for name in names:
+            shares[name][source] = finite(np.linalg.norm(shifts_of[name]))
     variations, subsets = [], list(_subsets(objective))
     for done, (kind, label, kept) in enumerate(subsets):
         progress("budget", done, len(subsets))
@@ -53,7 +58,7 @@ def budget_of(objective: Objective, solution: Solution, progress: Progress) -> B
         variations.append(Variation(kind, label, shifts))
     if subsets:
         progress("budget", len(subsets), len(subsets))
-    return Budget(shares, variations)
+    return Budget(shares, variations, list(own))
 
 
 def _shares(row: Array, factors: dict[str, Array], groups: dict[str, list[str]]) -> dict[str, float | None]:
@@ -89,27 +94,36 @@ def _subsets(objective: Objective) -> Iterator[tuple[Any, str, list[Any]]]:
             for text, chosen in ((f"≥ {low:.4g}", x >= low), (f"≤ {high:.4g}", x <= high)):
                 if not chosen.all():
                     yield "range", f"{prefix}{axis.name} {text}{unit}", keeping(chosen)
-        labels = next(iter(term.data.labels.values()), np.array(term.data.groups))
+        labels = term.data.laboratory_labels
         if len(set(labels)) <= _MOST_LABORATORIES:
             for label in dict.fromkeys(labels.tolist()):
                 yield "laboratory", f"{prefix}without {label}", keeping(labels != label)
 
 
-def budget_notices(budget: Budget, errors: dict[str, float | None]) -> Iterator[Notice]:
-    """`errors` are the parameters' standard errors."""
+def budget_notices(budget: Budget, parameters: dict[str, Estimate]) -> Iterator[Notice]:
+    errors = {name: each.stderr for name, each in parameters.items()}
     for kind, code in (("range", "range-dependent"), ("laboratory", "laboratories-disagree")):
         found = [
-            (abs(shift.shift) / error, name, variation.label)
+            (not _is_within_quote(parameters[name], shift), abs(shift.shift) / error, name, variation.label)
             for variation in budget.variations
             if variation.kind == kind
             for name, shift in variation.shifts.items()
             if (error := errors.get(name)) and abs(shift.shift) > max(_BEYOND_CHANCE * (shift.chance or 0), 2 * error)
         ]
         if found:
-            times, name, label = max(found)
+            beyond_quote, times, name, label = max(found)
             fitted = f"to {label}" if kind == "range" else label
-            yield Notice.of(
-                code,
-                f"{name} moves by {times:.2g} standard errors when fitted {fitted}, far more than chance allows.",
-                "Its error leaves that out: quote the shifts of the budget beside it.",
-            )
+            cause = f"{name} moves by {two_digits(times)} standard errors when fitted {fitted}, which is no chance."
+            if beyond_quote:
+                yield Notice.of(
+                    code, cause, "That is outside the quote's interval, so give the budget's shift beside it."
+                )
+            else:
+                yield Notice.of(code, cause, "Publish the quote, whose interval holds that shift.")
+
+
+def _is_within_quote(estimate: Estimate, shift: Shift) -> bool:
+    if not (quote := estimate.quote):
+        return False
+    low, high = quote.interval95
+    return (low is None or low <= quote.value + shift.shift) and (high is None or quote.value + shift.shift <= high)

@@ -56,9 +56,16 @@ def _profile_end(objective: Objective, solution: Solution, index: int, side: int
 def bootstrap(objective: Objective, solution: Solution, seed: int, progress: Progress) -> Array:
     """Least-squares points for data made of the fit and its own residuals, which are drawn again within each term."""
     rng, best, found = np.random.default_rng([seed, 2]), solution.best.point, []
-    makers = [_data_maker(objective, index, best, rng) for index in range(len(objective.terms))]
+    makers = [_miss_maker(objective, solution, index, rng) for index in range(len(objective.terms))]
+    fits = [objective.predict(term, best[None])[0] for term in objective.terms]
     for done in range(RESAMPLINGS):
-        other = objective.with_data([make() for make in makers])
+        data: list[Observations] = []
+        misses: list[Array] = []
+        for term, fit, make in zip(objective.terms, fits, makers, strict=True):
+            foretold = np.concatenate([misses[each] for each in term.link.numbers]) @ term.link.gain if term.link else 0
+            misses.append(make() + foretold)
+            data.append(replace(term.data, y=fit - misses[-1]))
+        other = objective.with_data(data)
         # What is known from elsewhere is drawn again too, or its uncertainty would be lost.
         conditions = {name: prior.redrawn(rng) for name, prior in objective.problem.conditions.items()}
         other.problem = replace(other.problem, conditions=conditions)
@@ -67,9 +74,14 @@ def bootstrap(objective: Objective, solution: Solution, seed: int, progress: Pro
     return np.array(found)
 
 
-def _data_maker(objective: Objective, index: int, best: Array, rng: np.random.Generator) -> Callable[[], Observations]:
+def _miss_maker(objective: Objective, solution: Solution, index: int, rng: np.random.Generator) -> Callable[[], Array]:
+    best, noise = solution.best.point, solution.noise.terms[index]
     term, p = objective.terms[index], objective.named(best[None])
     fit, residuals = objective.predict(term, best[None])[0], term.residuals(p, 1)[0]
     errors = np.ravel(term.errors_at(p, fit))
     pool = term.likelihood.bootstrap_pool(residuals) * np.sqrt(residuals.size / objective.dofs[index])
-    return lambda: replace(term.data, y=fit - errors * term.likelihood.coloured(rng.choice(pool, fit.size)))
+    if noise.kind == "stated":
+        # The errors are known, so the residuals lend only their shape. Those of an exact fit have none to lend.
+        shown = term.likelihood.best_scale(pool, pool.size)
+        pool = term.likelihood.even_deviates(RESAMPLINGS) if noise.is_exact else pool / shown
+    return lambda: errors * term.likelihood.coloured(rng.choice(pool, fit.size))

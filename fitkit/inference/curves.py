@@ -11,7 +11,7 @@ from fitkit.inference.estimates import finite
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.mcmc.posterior import Posterior
 from fitkit.inference.objective import Objective
-from fitkit.inference.term import Term
+from fitkit.inference.term import Term, typical_errors
 from fitkit.models.declaration import Arrays, Diagram, Situation, View
 from fitkit.schema.fit import Curve, Numbers, Plot, Points
 
@@ -169,14 +169,6 @@ def _draws(objective: Objective, solution: Solution, posterior: Posterior | None
     points = solution.best.point + noise.scale * widening[:, None] * (rng.normal(size=(_DRAWS, len(factor))) @ factor)
     usable = objective.allowed(points) & ~linear.undetermined.any()
     return points[usable], scales[usable]
-
-
-def typical_errors(x: Array, errors: Array, grid: Array) -> Array:
-    """The error that a new point would be given: a geometric mean over its neighbours in rank."""
-    order = np.argsort(x, kind="stable")
-    window = np.hanning(2 * min(x.size // 10, 500) + 3)[1:-1]
-    smoothed = np.convolve(np.log(errors[order]), window, "same") / np.convolve(np.ones(x.size), window, "same")
-    return np.exp(np.interp(grid, x[order], smoothed))
 
 
 def _band(curves: Array) -> tuple[Numbers, Numbers]:

@@ -36,7 +36,10 @@ def merged(by_term: Mapping[str, list[Notice]]) -> Iterator[Notice]:
         yield notice if len(names) == len(by_term) else notice.at(listing(names))
 
 
-def residual_notices(objective: Objective, solution: Solution, index: int, situation: Situation) -> Iterator[Notice]:
+def residual_notices(
+    objective: Objective, solution: Solution, index: int, situation: Situation, *, allowed_for: bool
+) -> Iterator[Notice]:
+    """If `allowed_for`, the quotes include a discrepancy in this term."""
     term, noise = objective.terms[index], solution.noise.terms[index]
     residuals = objective.data_residuals(solution.best.point[None])[0, objective.rows[index]]
     outlying = np.zeros(residuals.size, dtype=bool)
@@ -49,16 +52,18 @@ def residual_notices(objective: Objective, solution: Solution, index: int, situa
             f"{term.likelihood.title} gave them little weight, and dropped none.",
             "Check them.",
         )
-    yield from _noise_notices(noise, noise.scale * objective.sizes[index])
-    if noise.kind == "stated" or _is_exact(noise):
+    yield from _noise_notices(noise, noise.scale * objective.sizes[index], allowed_for=allowed_for)
+    if noise.is_exact:
         return
     if _trend_probability(term, np.where(outlying, 0, residuals)) < _TREND_BELOW:
-        yield Notice.of(
-            "structured-residuals",
-            "Neighbouring residuals lean the same way, so the model misses part of the curve's shape. The errors "
-            "assume independent scatter and are too small.",
-            f"See how far the values move with {mention('ranges')}, or try another model.",
-        )
+        cause = "Neighbouring residuals lean the same way, so the model misses part of the curve's shape."
+        if allowed_for:
+            cause += " The quotes allow for that, and the standard errors do not."
+            cure = f"Publish the quotes. Another model, or narrower {mention('ranges')}, may make them smaller."
+        else:
+            cause += " The errors assume independent scatter, and may be too small."
+            cure = f"See how far the values move with {mention('ranges')}, or try another model."
+        yield Notice.of("structured-residuals", cause, cure)
     one_size = noise.kind == "inferred" and not term.relative and not term.likelihood.robust
     if one_size and _growth_evidence(objective, solution, index, residuals) > _GROWTH:
         yield Notice.of(
@@ -69,14 +74,10 @@ def residual_notices(objective: Objective, solution: Solution, index: int, situa
         )
 
 
-def _is_exact(noise: TermNoise) -> bool:
-    return noise.cost < 100 * noise.floor
-
-
-def _noise_notices(noise: TermNoise, factor: float) -> Iterator[Notice]:
+def _noise_notices(noise: TermNoise, factor: float, *, allowed_for: bool) -> Iterator[Notice]:
     """`factor` is the noise in units of the stated errors."""
     if noise.misfits and noise.kind == "stated":
-        cause = "The residuals exceed the stated uncertainties, which were kept as you asked. The errors are too small."
+        cause = "The residuals exceed the stated uncertainties, kept as you asked, so standard errors are too small."
         yield Notice.of("misfit", cause, f"Drop {mention('noise', value='stated')} to have them widened.")
     if noise.misfits and noise.kind == "scaled":
         yield Notice.of(
@@ -84,9 +85,11 @@ def _noise_notices(noise: TermNoise, factor: float) -> Iterator[Notice]:
             f"The residuals are {factor:.3g} times the stated uncertainties (reduced χ² {factor**2:.3g}): the model "
             "does not describe the data to their precision, or the uncertainties are too small. All errors were "
             "widened by that factor.",
-            "Look at the residuals: if they show a trend, the values also depend on the range fitted.",
+            "Publish the quotes, which also allow for the smooth part of the misfit."
+            if allowed_for
+            else "Look at the residuals, and check the stated uncertainties.",
         )
-    if noise.kind == "inferred" and _is_exact(noise):
+    if noise.kind == "inferred" and noise.is_exact:
         yield Notice.of(
             "exact-fit",
             "The data lie on the model to within rounding, as computed data do. The errors show numerical precision "
@@ -176,6 +179,7 @@ def situation_of(objective: Objective, solution: Solution, index: int) -> Situat
 
     def shift(change: Array) -> Values:
         scaled = term.likelihood.whitened(change * weights) * objective.levels[0] / objective.levels[index]
+        scaled = scaled * np.sqrt(term.likelihood.location_information)
         return own(-objective.slopes(point) * (inverse @ scaled))
 
     def errors_with(change: Array) -> Array:

@@ -13,7 +13,7 @@ from fitkit.inference.mcmc.sampler import mixing
 from fitkit.inference.objective import Objective
 from fitkit.inference.priors import Prior
 from fitkit.models.declaration import Derived
-from fitkit.schema.fit import RELATIVE, Estimate, NoiseRecord
+from fitkit.schema.fit import RELATIVE, Estimate, Matrix, NoiseRecord
 
 # A positive parameter's standard error says nothing once it is this many times the value.
 _MEANINGLESS = 3.0
@@ -135,22 +135,20 @@ def noise_record(objective: Objective, solution: Solution, posterior: Posterior 
     )
 
 
-def covariance(objective: Objective, solution: Solution) -> dict[str, dict[str, float | None]]:
+def covariance(objective: Objective, solution: Solution) -> Matrix:
     """The covariance of least squares."""
     linear = solution.best.linear
     with np.errstate(all="ignore"):
         scales = np.where(linear.undetermined, np.nan, solution.noise.scale * objective.slopes(solution.best.point))
-        return _by_names(objective, linear.covariance * np.outer(scales, scales))
+        return by_names(objective, linear.covariance * np.outer(scales, scales))
 
 
-def _by_names(objective: Objective, matrix: Array) -> dict[str, dict[str, float | None]]:
+def by_names(objective: Objective, matrix: Array) -> Matrix:
     rows = zip(objective.names, matrix, strict=True)
     return {name: dict(zip(objective.names, map(finite, row), strict=True)) for name, row in rows}
 
 
-def correlations(
-    objective: Objective, solution: Solution, samples: dict[str, Array]
-) -> dict[str, dict[str, float | None]]:
+def correlations(objective: Objective, solution: Solution, samples: dict[str, Array]) -> Matrix:
     """They are the posterior's or, without one, those of least squares."""
     linear = solution.best.linear
     with np.errstate(all="ignore"):
@@ -159,7 +157,7 @@ def correlations(
         else:
             errors = np.where(linear.undetermined, np.nan, linear.stderr(1.0))
             matrix = linear.covariance / np.outer(errors, errors)
-    return _by_names(objective, matrix)
+    return by_names(objective, matrix)
 
 
 def described(draws: Array | None, mixed: tuple[float, float] | None = None) -> dict[str, Any]:

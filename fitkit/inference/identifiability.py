@@ -126,7 +126,9 @@ def _not_identified(
         cause = f"The data do not determine every parameter: {'; '.join(faults.values())}."
         if combination := fixed_combination(objective, solution, sorted(faults)):
             cause += f" They fix only the combination {combination}."
-        yield Notice.of("not-identified", cause, f"Extend the range of the data, or fix a parameter with {setting()}.")
+        where = mention("suggest", value=objective.names[next(iter(faults))])
+        cure = f"Fix a parameter with {setting()}, or extend the data: {where} says which measurement would help most."
+        yield Notice.of("not-identified", cause, cure)
 
 
 def _entangled(objective: Objective, solution: Solution, loose: list[int]) -> list[int]:

@@ -1,7 +1,8 @@
 """Least squares through lmfit, from several starts, with a check that the optimum is real."""
 
 import warnings
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import lmfit
@@ -9,16 +10,20 @@ import numpy as np
 from scipy import optimize
 
 from fitkit.arrays import Array
-from fitkit.errors import InputError
+from fitkit.errors import InputError, listing
 from fitkit.inference.linear import Linearisation, jacobian, linearise, spread
 from fitkit.inference.noise import Noise, noise_at
 from fitkit.inference.objective import Objective
 from fitkit.mentions import mention
 
 _SCAN = 200
+_MOST_LINES_SHOWN = 8
 _RESTARTS = 6
 _MOST_SETTLINGS = 25
 _SETTLED = 3e-3
+_MOST_WEIGHINGS = 30
+_PLAIN_WEIGHINGS = 6
+_WEIGHED = 1e-6
 _FEWEST_DOF = 0.5
 # In units of χ²: a gain that shows a point to be no optimum, and the worst rival worth sampling.
 _REAL_GAIN = 1e-3
@@ -45,6 +50,7 @@ class Solution:
 def solve(objective: Objective) -> Solution:
     starts = _starts(objective)
     if not objective.free:
+        objective.weigh_at(starts[0])
         objective.levels = np.array([term.scale for term in noise_at(objective, starts[0]).terms])
         cost = float(objective.cost(starts[0][None])[0])
         return Solution(
@@ -58,6 +64,10 @@ def solve(objective: Objective) -> Solution:
         found = [
             descend(objective, start) for start in (_settle_noise(objective, lowest), *(point for point, _ in found))
         ]
+        lowest, least = min(found, key=lambda pair: pair[1])
+    if any(term.follows_fit for term in objective.terms):
+        lowest = settle_weights(objective, lowest)
+        found = [descend(objective, start) for start in _distinct([lowest, *(point for point, _ in found)])]
         lowest, least = min(found, key=lambda pair: pair[1])
     found += _mirror_images(objective, lowest)
     # Of solutions that fit equally well, the one from the earliest start leads: the user's, or the guess.
@@ -80,15 +90,60 @@ def solve(objective: Objective) -> Solution:
             rival = _polished(objective, point, cost)
             if _better_nearby(objective, rival, noise) is None:
                 optima.append(rival)
-    return Solution(best, tuple(optima[1:]), noise, better is None, len(starts))
+    if objective.robust:
+        optima = [replace(each, linear=linearise(objective, each.point)) for each in optima]
+    return Solution(optima[0], tuple(optima[1:]), noise, better is None, len(starts))
 
 
 def quick_optimum(objective: Objective) -> Array:
     """From the best guess alone, and with no checks: enough for a figure in the budget."""
     start = min(_starts(objective, scattered=False), key=lambda point: objective.cost(point[None])[0])
-    return objective.sorted(
-        descend(objective, _settle_noise(objective, start) if objective.needs_noise else start, rough=True)[0]
-    )
+    point = descend(objective, _settle_noise(objective, start) if objective.needs_noise else start, rough=True)[0]
+    return objective.sorted(settle_weights(objective, point, rough=True))
+
+
+def refitted(objective: Objective, start: Array) -> Array:
+    """The optimum for data that differ a little from those for which `start` was one. The weights follow it."""
+    if not objective.free:
+        return start
+    starts = [start, *_starts(objective, scattered=False)[:1]]
+    point = min((descend(objective, each) for each in starts), key=lambda pair: pair[1])[0]
+    if objective.needs_noise and objective.dof > len(objective.terms):
+        with suppress(InputError):  # A set may have too few points left to show its own noise.
+            point = _settle_noise(objective, point)
+    return objective.sorted(settle_weights(objective, point, rough=True))
+
+
+def solution_at(objective: Objective, point: Array, scales: Array, dofs: Array) -> Solution:
+    """That of a fit which was done earlier. Each term's noise is given as a factor on its `errors`."""
+    objective.weigh_at(point)
+    if objective.needs_noise:
+        objective.levels, objective.dofs = scales / objective.sizes, dofs
+    best = Optimum(point, float(objective.cost(point[None])[0]), linearise(objective, point))
+    return Solution(best, (), noise_at(objective, point), True, 1)
+
+
+def settle_weights(objective: Objective, point: Array, *, rough: bool = False) -> Array:
+    """Errors that follow the fit are taken from it, and it is fitted again, until neither moves."""
+    if not any(term.follows_fit for term in objective.terms):
+        return point
+    for count in range(_MOST_WEIGHINGS):
+        if objective.weigh_at(point) < (_SETTLED if rough else _WEIGHED):
+            break
+        moved = _settle_noise(objective, point) if objective.needs_noise and count < _PLAIN_WEIGHINGS else point
+        moved = descend(objective, moved, rough=rough)[0]
+        # A gross misfit can make the weights swing to and fro, which half steps calm.
+        halfway = (point + moved) / 2
+        point = halfway if count >= _PLAIN_WEIGHINGS and np.isfinite(objective.cost(halfway[None])[0]) else moved
+    return point
+
+
+def _distinct(points: list[Array]) -> list[Array]:
+    kept: list[Array] = []
+    for point in points:
+        if not any(np.allclose(point, other, rtol=1e-6, atol=1e-6) for other in kept):
+            kept.append(point)
+    return kept
 
 
 def _settle_noise(objective: Objective, point: Array) -> Array:
@@ -98,7 +153,7 @@ def _settle_noise(objective: Objective, point: Array) -> Array:
         if count > 1 and np.abs(objective.levels / before - 1).max() < _SETTLED:
             break
         point = descend(objective, point, rough=True)[0]
-        linear = linearise(objective, point)
+        linear = linearise(objective, point, expected=False)
         leverages = np.einsum("ij,ji->i", linear.jacobian, linear.pseudo_inverse)
         objective.dofs = np.array([max(np.sum(1 - leverages[rows]), 1e-3) for rows in objective.rows])
         for term, dof in zip(objective.terms, objective.dofs, strict=True):
@@ -170,14 +225,24 @@ def _starts(objective: Objective, *, scattered: bool = True) -> list[Array]:
             if np.isfinite(cost[share]).any():
                 starts.append(scatter[share[cost[share].argmin()]])
     if not starts:
-        failure = objective.terms[0].model.failure
-        raise InputError(
-            f"{objective.problem.name} {failure.message} for these data at any parameters tried.",
-            f"Check the units and conditions, narrow the data with {mention('ranges')}, or give {mention('start')}.",
-            code="model-failed",
-            field="model",
-        )
+        raise _failure(objective)
     return starts
+
+
+def _failure(objective: Objective) -> InputError:
+    """It names the rows at which the model fails, if it does not fail at all of them."""
+    term, where = objective.terms[0], "for these data"
+    cure = f"Check the units and conditions, narrow the data with {mention('ranges')}, or give {mention('start')}."
+    for each in objective.terms:
+        failed = ~np.isfinite(objective.predict(each, objective.starts)).any(axis=0)
+        if failed.any() and not failed.all():
+            places, word = np.compress(failed, each.data.places), each.data.place_word
+            term, where = each, f"for {word}{'s' if places.size > 1 else ''} {listing(places)} of {each.source.name}"
+            lines = ",".join(map(str, places)) if places.size <= _MOST_LINES_SHOWN else "LINES"
+            cure = f"{cure} To leave those rows out, add {mention('drop', value=lines)}."
+            break
+    cause = f"{term.model.name} {term.model.failure.message} {where} at any parameters tried."
+    return InputError(cause, cure, code="model-failed", field="model")
 
 
 def _mirror_images(objective: Objective, point: Array) -> list[tuple[Array, float]]:
@@ -191,13 +256,13 @@ def _mirror_images(objective: Objective, point: Array) -> list[tuple[Array, floa
 def _polished(objective: Objective, point: Array, cost: float) -> Optimum:
     """Gauss–Newton steps give the last digits, which a change in cost is too flat to show."""
     point = objective.sorted(point)
-    linear = linearise(objective, point)
+    linear = linearise(objective, point, expected=False)
     for _ in range(2):
         trial = objective.sorted(point - linear.pseudo_inverse @ objective.residuals(point[None])[0])
         trial_cost = float(objective.cost(trial[None])[0])
         if not trial_cost <= cost * (1 + 1e-12):
             break
-        point, cost, linear = trial, trial_cost, linearise(objective, trial)
+        point, cost, linear = trial, trial_cost, linearise(objective, trial, expected=False)
     return Optimum(point, cost, linear)
 
 

@@ -1,6 +1,8 @@
 """The model made linear about one point: its Jacobian, and the covariance that follows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,16 +14,21 @@ from fitkit.inference.objective import Objective
 _STEP = 1e-5
 _SHORTEST_STEP = 1e-11
 _LARGEST_CHANGE = 1e-3
+# Shares by which the slopes on the two sides may differ: with the usual step, and with the best of the longer ones.
+_SMOOTH, _ROUGHEST = 0.01, 0.1
+_LONGER_STEPS = np.array([1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1])
 # Directions weaker than this, relative to the strongest, are lost in the differences' error.
 _SINGULAR = 1e-8
 
 
-def jacobian(objective: Objective, point: Array) -> Array:
-    """Of the scaled residuals by the coordinates, shape (points, parameters), from one batched call."""
-    steps = _STEP * np.where(objective.logarithmic, 1, np.maximum(1, np.abs(point)))
+def jacobian(objective: Objective, point: Array, *, expected: bool = False) -> Array:
+    """Of the scaled residuals by the coordinates, shape (points, parameters), mostly from one batched call."""
+    residuals = partial(objective.residuals, expected=expected)
+    units = np.where(objective.logarithmic, 1, np.maximum(1, np.abs(point)))
+    steps = _STEP * units
     first = None
     for _ in range(4):
-        rows = objective.residuals(np.vstack([point, point + np.diag(steps), point - np.diag(steps)]))
+        rows = residuals(np.vstack([point, point + np.diag(steps), point - np.diag(steps)]))
         centre, (above, below) = rows[0], np.split(rows[1:], 2)
         with np.errstate(all="ignore"):
             forward, backward = (above - centre) / steps[:, None], (centre - below) / steps[:, None]
@@ -38,7 +45,30 @@ def jacobian(objective: Objective, point: Array) -> Array:
         steps[too_long] *= np.maximum(0.1 * _LARGEST_CHANGE / change[too_long], 1e-4)
     # A step that has shrunk to rounding has met a jump, as at a phase transition. The smooth side gives the slope.
     jumped = steps < _SHORTEST_STEP * np.maximum(1, np.abs(point))
-    return np.asarray(np.nan_to_num(np.where(jumped[:, None], first, slopes), posinf=0, neginf=0).T)
+    slopes = np.nan_to_num(np.where(jumped[:, None], first, slopes), posinf=0, neginf=0)
+    for index in np.flatnonzero(_disagreement(forward, backward) > _SMOOTH):
+        longer = _over_rounding(residuals, point, centre, units[index] * np.eye(point.size)[index])
+        if longer is not None:
+            slopes[index] = longer / units[index]
+    return np.asarray(slopes.T)
+
+
+def _disagreement(forward: Array, backward: Array) -> Array:
+    """Between the slopes on the two sides, as a share of their size. It is 1 if the step showed no change at all."""
+    with np.errstate(all="ignore"):
+        gap, size = (np.linalg.norm(each, axis=1) for each in (forward - backward, forward + backward))
+        return np.where(gap + size == 0, 1, gap / size)
+
+
+def _over_rounding(residuals: Callable[[Array], Array], point: Array, centre: Array, axis: Array) -> Array | None:
+    """A model that rounds its output needs a longer step. None if no step finds it smooth, as at a true jump."""
+    steps = _LONGER_STEPS[:, None]
+    above, below = np.split(residuals(np.vstack([point + steps * axis, point - steps * axis])), 2)
+    with np.errstate(all="ignore"):
+        forward, backward = (above - centre) / steps, (centre - below) / steps
+    disagreement = np.nan_to_num(_disagreement(forward, backward), nan=np.inf)
+    best = disagreement.argmin()
+    return (forward[best] + backward[best]) / 2 if disagreement[best] < _ROUGHEST else None
 
 
 @dataclass(frozen=True)
@@ -59,8 +89,9 @@ class Linearisation:
         return np.where(self.undetermined, np.inf, scale * np.linalg.norm(self.pseudo_inverse, axis=1))
 
 
-def linearise(objective: Objective, point: Array) -> Linearisation:
-    matrix = jacobian(objective, point)
+def linearise(objective: Objective, point: Array, *, expected: bool = True) -> Linearisation:
+    """Errors follow from the `expected` slopes, and steps towards the optimum from the actual ones."""
+    matrix = jacobian(objective, point, expected=expected)
     norms = np.linalg.norm(matrix, axis=0)
     inert = norms < 1e-100
     norms[inert] = 1.0

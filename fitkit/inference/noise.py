@@ -30,6 +30,10 @@ class TermNoise:
         return self.dof * ROUNDING**2
 
     @property
+    def is_exact(self) -> bool:
+        return self.cost < 100 * self.floor
+
+    @property
     def misfits(self) -> bool:
         return self.probability is not None and self.probability < MISFIT_BELOW
 

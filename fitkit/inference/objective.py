@@ -43,8 +43,8 @@ class Objective:
         self._find_symmetry()
         self._place(guesses)
         self._has_restraints = bool(self.free) and bool(problem.restraints(self.named(self.starts[:1])))
-        robust = any(term.likelihood.robust for term in self.terms)
-        self.needs_noise = self._has_restraints or bool(problem.conditions) or problem.joint or robust
+        self.robust = any(term.likelihood.robust for term in self.terms)
+        self.needs_noise = self._has_restraints or bool(problem.conditions) or problem.joint or self.robust
         """Whether the optimum depends on `levels`, which least squares then has to settle."""
 
     def _find_symmetry(self) -> None:
@@ -143,6 +143,22 @@ class Objective:
         other.levels = self.levels[kept] * self.sizes[kept] / other.sizes
         return other
 
+    def with_terms(self, terms: tuple[Term, ...]) -> Self:
+        """The same coordinates and noise for terms that have the same points."""
+        other = copy.copy(self)
+        other.problem = replace(self.problem, terms=terms)
+        other.terms = other.problem.terms
+        return other
+
+    def weigh_at(self, point: Array) -> float:
+        """Take the errors that follow the fit from this point. Returns the largest relative change in any."""
+        before, self.problem = self.terms, self.problem.weighted_at(self.named(point[None]))
+        self.terms = self.problem.terms
+        return max(
+            float(np.abs(new.held_variances / old.held_variances - 1).max()) / 2
+            for new, old in zip(self.terms, before, strict=True)
+        )
+
     def sorted(self, points: Array) -> Array:
         """The equivalent points whose interchangeable parameters rise."""
         if not self.ordered:
@@ -192,14 +208,21 @@ class Objective:
         found = [self.batched(term.residuals, points, term.data.y.size) / size for term, size in each]
         return found[0] if len(found) == 1 else np.hstack(found)
 
-    def residuals(self, points: Array) -> Array:
-        """What least squares minimises: those of the data, then the restraints."""
+    def residuals(self, points: Array, *, expected: bool = False) -> Array:
+        """What least squares minimises: those of the data, then the restraints.
+
+        If `expected`, they are those whose slopes give Fisher's information. Only for normal errors is that the same.
+        """
         found = self.data_residuals(points)
         if not self.needs_noise:
             return found
         with np.errstate(all="ignore"):
             for term, rows, level in zip(self.terms, self.rows, self.levels, strict=True):
-                found[:, rows] = term.likelihood.for_least_squares(found[:, rows] / level)
+                standard, likelihood = found[:, rows] / level, term.likelihood
+                if expected:
+                    found[:, rows] = standard * np.sqrt(likelihood.location_information)
+                else:
+                    found[:, rows] = likelihood.for_least_squares(standard)
             p = self.named(points)
             pulls = [prior.pull(p[name]) for name, prior in self.problem.conditions.items()]
             rest = [np.broadcast_to(each, (len(points), 1)) for each in (*self.problem.restraints(p), *pulls)]

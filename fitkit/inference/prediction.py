@@ -8,17 +8,18 @@ import numpy as np
 from scipy import special
 
 from fitkit.arrays import Array
-from fitkit.data.points import on_axes
+from fitkit.data.points import bare_points, on_axes
 from fitkit.data.units import Amount
 from fitkit.errors import InputError, listing, suggest
-from fitkit.inference.curves import typical_errors
 from fitkit.inference.estimates import described, finite
 from fitkit.inference.problem import Problem, with_derived
+from fitkit.inference.quotes import quoted, student_reach
+from fitkit.inference.restored import Restored
 from fitkit.inference.term import Term
 from fitkit.mentions import mention
 from fitkit.models.declaration import Arrays, Situation
 from fitkit.models.expressions import Expression
-from fitkit.schema.fit import Estimate, FitRecord, NoiseRecord
+from fitkit.schema.fit import Estimate, FitRecord, Matrix, NoiseRecord
 from fitkit.schema.notice import Notice
 
 _DRAWS = 4000
@@ -45,13 +46,18 @@ def derive(record: FitRecord, problem: Callable[[], Problem], expression: Expres
     if record.samples:
         with np.errstate(all="ignore"):
             draws = function(_sampled(record)).reshape(_sample_shape(record))
-    return Estimate("", finite(value), finite(error), description=description, **described(draws))
+    estimate = Estimate("", finite(value), finite(error), description=description, **described(draws))
+    widened = (
+        _value_and_error(record, function, 1, summary.quote_covariance)[1][0] if summary.quote_covariance else None
+    )
+    return quoted(estimate, summary.dof, widened, summary.discrepancy_dof or summary.dof)
 
 
 def predict(
-    record: FitRecord, problem: Problem, points: Mapping[str, list[Amount]], set_name: str | None
+    record: FitRecord, fit: Restored, points: Mapping[str, list[Amount]], set_name: str | None
 ) -> tuple[dict[str, Array], list[Notice]]:
     """The columns of a table of predictions, and the warnings about them."""
+    problem = fit.objective.problem
     names = [term.name for term in problem.terms]
     if set_name not in names and (problem.joint or set_name):
         cause = f"Say which set to predict, with {mention('set_name')}."
@@ -64,7 +70,7 @@ def predict(
         return term.true_curve(problem.with_tied(p), x)
 
     value, error = _value_and_error(record, curve, x[first].size)
-    errors = np.abs(value) if term.relative else typical_errors(term.data.x[first], term.errors, x[first])
+    errors = term.errors_of_new(x, value)
     if record.samples:
         p = _sampled(record, np.random.default_rng(0).integers(np.prod(_sample_shape(record)), size=_DRAWS))
         curves = _in_pieces(curve, p, _DRAWS, value.size)
@@ -76,8 +82,16 @@ def predict(
         bands = [value + reach * each for each in (error, np.hypot(error, (noise.scale.value or 0) * errors))]
     columns = {**x, "value": value, "stderr": error}
     columns |= dict(zip(("low95", "high95", "new_low95", "new_high95"), np.vstack(bands), strict=True))
+    low, high = bands[1]
+    if dof := fit.allowance.dof:
+        slopes = fit.slopes(lambda p: term.true_curve(p, x), value.size, fit.allowance.to_coordinates)[1]
+        with np.errstate(all="ignore"):
+            half = student_reach(dof) * np.sqrt(fit.allowance.moments_of_new(index, x, slopes, errors)[0])
+        low, high = np.minimum(low, value - half), np.maximum(high, value + half)
+    columns |= {"quote_low95": low, "quote_high95": high}
     best = term.for_model({name: float(each) for name, each in problem.with_tied(_best(record)).items()})
-    return columns, [*term.model.notices(Situation(x, best)), *_extrapolations(term, x)]
+    units = bare_points(term.model.inputs, points, term.data.written)
+    return columns, [*units, *term.model.notices(Situation(x, best)), *_extrapolations(term, x)]
 
 
 def _extrapolations(term: Term, x: Arrays) -> list[Notice]:
@@ -85,8 +99,9 @@ def _extrapolations(term: Term, x: Arrays) -> list[Notice]:
     beyond = [name for name in x if x[name].min() < fitted[name].min() or x[name].max() > fitted[name].max()]
     if not beyond:
         return []
-    cause = f"Some values of {listing(beyond)} are outside the data. The intervals take the model as true there."
-    return [Notice.of("extrapolated", cause, field="at")]
+    cause = f"Some values of {listing(beyond)} are outside the data, where the model is untested."
+    cure = "Use the quote's interval, which allows for as much misfit as the data show, but for no new effect."
+    return [Notice.of("extrapolated", cause, cure, field="at")]
 
 
 def pointwise_log_likelihoods(record: FitRecord, problem: Problem, most: int | None = None) -> Array:
@@ -95,6 +110,7 @@ def pointwise_log_likelihoods(record: FitRecord, problem: Problem, most: int | N
     chosen = np.arange(count)
     if most is not None and most < count:
         chosen = np.random.default_rng(0).choice(count, most, replace=False)
+    problem = problem.weighted_at(problem.with_tied(_best(record)))
     p, found = problem.with_tied(_sampled(record, chosen)), []
     for term, summary in zip(problem.terms, record.summary.each_set(), strict=True):
         scales = {_SCALE: _noise_draws(term, summary.noise, p, chosen.size)[:, None]}
@@ -110,7 +126,7 @@ def _log_densities(term: Term, p: Arrays) -> Array:
 def best_log_likelihood(record: FitRecord, problem: Problem) -> float:
     """That of least squares, with each inferred scale at its most likely value."""
     p, total = problem.with_tied(_best(record)), 0.0
-    for term, summary in zip(problem.terms, record.summary.each_set(), strict=True):
+    for term, summary in zip(problem.weighted_at(p).terms, record.summary.each_set(), strict=True):
         noise, scale = summary.noise, 1.0
         if noise.kind != "stated":
             scale = (noise.scale.value or 0) * np.sqrt(noise.dof / term.data.y.size)
@@ -147,13 +163,17 @@ def _sampled(record: FitRecord, chosen: Any = slice(None)) -> dict[str, Array]:
     return _best(record) | {name: draws.reshape(-1, 1)[chosen] for name, draws in record.samples.items()}
 
 
-def _value_and_error(record: FitRecord, function: Callable[[Arrays], Array], width: int) -> tuple[Array, Array]:
-    """A function's values at the least-squares parameters, and their standard errors."""
+def _value_and_error(
+    record: FitRecord, function: Callable[[Arrays], Array], width: int, by_names: Matrix | None = None
+) -> tuple[Array, Array]:
+    """A function's values at the least-squares parameters, and their errors: by default the standard ones."""
     best, names = _best(record), list(record.summary.covariance)
-    rows = [list(row.values()) for row in record.summary.covariance.values()]
+    rows = [list(row.values()) for row in (by_names or record.summary.covariance).values()]
     covariance = np.array(rows, dtype=float).reshape(len(names), len(names))
     errors = np.sqrt(np.diag(covariance))
-    steps = np.where(errors > 0, 1e-3 * errors, [1e-6 * (abs(float(best[name])) or 1) for name in names])
+    sizes = np.array([abs(float(best[name])) for name in names])
+    # As long as the curvature allows, to ride over a model that rounds its output.
+    steps = np.where(errors > 0, np.minimum(0.1 * errors, 1e-3 * np.fmax(sizes, errors)), 1e-6 * (sizes + (sizes == 0)))
     offsets = np.vstack([0 * steps, np.diag(steps), -np.diag(steps)])
     p = best | {name: best[name] + offsets[:, [index]] for index, name in enumerate(names)}
     with np.errstate(all="ignore"):

@@ -9,6 +9,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
+from fitkit.inference.linked import linked
 from fitkit.inference.priors import Prior
 from fitkit.inference.stated_priors import StatedPrior
 from fitkit.inference.term import Term
@@ -45,6 +46,9 @@ class Problem:
     derive: Mapping[str, Expression] = field(default_factory=dict)
     """The user's own derived quantities."""
     noise: NoiseTreatment = "auto"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "terms", linked(self.terms))
 
     @property
     def joint(self) -> bool:
@@ -89,6 +93,10 @@ class Problem:
 
     def with_tied(self, p: Arrays) -> dict[str, Array]:
         return {**p, **{name: tie(p) for name, tie in self.ties.items()}}
+
+    def weighted_at(self, p: Arrays) -> "Problem":
+        """With the errors that its terms have if these parameters, tied ones included, are right."""
+        return replace(self, terms=tuple(term.weighted_at(p) for term in self.terms))
 
     def spans(self, guess: Values) -> dict[str, tuple[float, float]]:
         """The range of each parameter's default prior, which is wide enough for every term."""

@@ -35,6 +35,16 @@ class Laboratories(NamedTuple):
     """For each label, the name of its parameter."""
 
 
+class Link(NamedTuple):
+    """Earlier terms whose errors are correlated with a term's own."""
+
+    numbers: tuple[int, ...]
+    """Their places in the Problem."""
+    terms: tuple["Term", ...]
+    gain: Array
+    """Their misses, in turn, times this are what those lead one to expect of the term's own."""
+
+
 @dataclass(frozen=True)
 class Term:
     """Its methods take the parameters `p` under the names that they have in the whole Problem."""
@@ -52,6 +62,7 @@ class Term:
     """The parameters that the model does not know: uncertain conditions, offsets and scales."""
     variants: Mapping[str, Variant] = field(default_factory=dict)
     laboratories: tuple[Laboratories, ...] = ()
+    link: Link | None = None
 
     def parameters(self) -> tuple[Parameter, ...]:
         return (*self.model.parameters(), *self.extras)
@@ -122,7 +133,35 @@ class Term:
         """The stated errors or, if there are none, numbers in proportion to the noise."""
         if self.data.u is not None:
             return self.data.u
-        return np.abs(self.data.y) if self.relative else np.ones_like(self.data.y)
+        return self.data.sizes if self.relative else np.ones_like(self.data.y)
+
+    def errors_of_new(self, x: Arrays, values: Array) -> Array:
+        """The `errors` that new points would have, where the model has these values."""
+        first = self.model.inputs[0].name
+        if self.relative:
+            return np.abs(values)
+        if self.data.u_is_share:
+            return np.abs(values) * typical_errors(self.data.x[first], self.errors / self.data.sizes, x[first])
+        return typical_errors(self.data.x[first], self.errors, x[first])
+
+    @property
+    def follows_fit(self) -> bool:
+        """Whether its errors depend on the fit in a way that is held while the parameters vary."""
+        return self.relative or self.data.u_is_share or (bool(self.data.u_x) and self.data.covariance is not None)
+
+    @property
+    def held_variances(self) -> Array:
+        return self.errors**2 if self.data.carried is None else self.errors**2 + self.data.carried
+
+    def weighted_at(self, p: Arrays) -> Self:
+        """The same term, with the errors that it has if these parameters are right."""
+        if not self.follows_fit:
+            return self
+        with np.errstate(all="ignore"):
+            fit = np.broadcast_to(np.ravel(self.predict(p)), self.data.y.shape)
+            if self.data.covariance is None:
+                return self.with_data(self.data.expecting(fit))
+            return self.with_data(replace(self.data, carried=np.ravel(self.errors_at(p, fit)) ** 2 - self.errors**2))
 
     def errors_at(self, p: Arrays, predicted: Array) -> Array:
         """`errors`, with those of the variables carried along the model's slope."""
@@ -135,11 +174,24 @@ class Term:
         return np.sqrt(variance)
 
     def misses_and_errors(self, p: Arrays) -> tuple[Array, Array]:
-        """The model less the data, and the errors of that."""
+        """The model less the data, and the errors of that. What linked terms foretell of the misses is taken off."""
         predicted = self.predict(p)
-        return predicted - self.data.y, self.errors_at(p, predicted)
+        misses = predicted - self.data.y
+        if self.link:
+            blocks = np.split(self.link.gain, np.cumsum([each.data.y.size for each in self.link.terms])[:-1])
+            for other, gain in zip(self.link.terms, blocks, strict=True):
+                misses = misses - (other.predict(p) - other.data.y) @ gain
+        return misses, self.errors_at(p, predicted)
 
     def residuals(self, p: Arrays, sets: int) -> Array:
         """The misses, made independent and of equal variance. There is a row for each of the `sets` in `p`."""
         misses, errors = self.misses_and_errors(p)
         return self.likelihood.whitened(np.broadcast_to(misses / errors, (sets, self.data.y.size)))
+
+
+def typical_errors(x: Array, errors: Array, grid: Array) -> Array:
+    """The error that a new point would be given: a geometric mean over its neighbours in rank."""
+    order = np.argsort(x, kind="stable")
+    window = np.hanning(2 * min(x.size // 10, 500) + 3)[1:-1]
+    smoothed = np.convolve(np.log(errors[order]), window, "same") / np.convolve(np.ones(x.size), window, "same")
+    return np.exp(np.interp(grid, x[order], smoothed))

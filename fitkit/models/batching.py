@@ -22,7 +22,7 @@ class Batcher:
         sets = max((np.size(values) for values in p.values()), default=1)
         if sets > 1 and self._takes_batches:
             try:
-                return self._as_rows(function(**p), sets, points)
+                return as_rows(self._name, function(**p), sets, points)
             except (ArithmeticError, ValueError):
                 pass  # One of the sets is outside the function's domain, and the others still have values.
         columns = {name: np.broadcast_to(values, (sets, 1))[:, 0].tolist() for name, values in p.items()}
@@ -31,7 +31,7 @@ class Batcher:
         # A function is trusted with a batch only once it has given the same answers that way.
         if self._takes_batches is None and sets > 2 and sets != points and np.isfinite(rows).all(axis=1).sum() > 2:
             try:
-                together = self._as_rows(function(**p), sets, points)
+                together = as_rows(self._name, function(**p), sets, points)
                 self._takes_batches = np.allclose(together, rows, rtol=1e-12, atol=0, equal_nan=True)
             except Exception:
                 self._takes_batches = False
@@ -39,7 +39,7 @@ class Batcher:
 
     def _for_one_set(self, function: Callable[..., Any], values: Mapping[str, float], points: int) -> Array:
         try:
-            row = self._as_rows(function(**values), 1, points)[0]
+            row = as_rows(self._name, function(**values), 1, points)[0]
         except (ArithmeticError, ValueError):
             # Once it has worked, an error marks parameters outside its domain, not a fault in the function.
             if not self._has_worked:
@@ -48,9 +48,11 @@ class Batcher:
         self._has_worked = True
         return np.asarray(row)
 
-    def _as_rows(self, values: Any, sets: int, points: int) -> Array:
-        if values is None or np.iscomplexobj(values):
-            returned = "nothing" if values is None else "complex numbers"
-            cure = "Make it return one real number for each point."
-            raise InputError(f"{self._name} returns {returned}.", cure, code="model-failed", field="model")
-        return np.broadcast_to(np.asarray(values, dtype=float), (sets, points))
+
+def as_rows(name: str, values: Any, sets: int, points: int) -> Array:
+    """What the function of this name returned, with a row for each set."""
+    if values is None or np.iscomplexobj(values):
+        returned = "nothing" if values is None else "complex numbers"
+        cure = "Make it return one real number for each point."
+        raise InputError(f"{name} returns {returned}.", cure, code="model-failed", field="model")
+    return np.broadcast_to(np.asarray(values, dtype=float), (sets, points))

@@ -338,6 +338,16 @@ class Declaration:
         """The model without its optional corrections, if it has any on, so that their effect can be reported."""
         return None
 
+    def varied(self, step: float) -> dict[tuple[str, str], list["Declaration"]]:
+        """For each ingredient with an error of its own: the model, with each independent part of that error applied.
+
+        A key is the ingredient's option and its value. Each error is applied by `step` of its standard deviations.
+        """
+        return {}
+
+    def with_setting(self, name: str, setting: Setting) -> "Declaration":
+        return type(self)({**self._stated, name: setting}, self.inputs, self.output)
+
     def notes(self) -> Iterable[str]:
         """What a reader of the report should know about how the model was applied."""
         return ()

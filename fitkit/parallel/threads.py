@@ -29,7 +29,16 @@ def available_memory() -> float:
     for name in _CONTAINER_LIMITS:
         if os.path.isfile(name) and (text := Path(name).read_text(encoding="ascii").strip()).isdigit():
             limits.append(float(text))
-    return min(limits)
+    return min(*limits, _under_own_cap())
+
+
+def _under_own_cap() -> float:
+    """What the process may still take, as after `ulimit -v`. Only some systems have such caps."""
+    process, room = psutil.Process(), float("inf")
+    for name, taken in (("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")):
+        if hasattr(psutil, name) and (cap := process.rlimit(getattr(psutil, name))[0]) != psutil.RLIM_INFINITY:
+            room = min(room, max(cap - getattr(process.memory_info(), taken), 0))
+    return room
 
 
 def worker_count(wanted: int | None, bytes_per_run: float) -> int:

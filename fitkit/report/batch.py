@@ -9,6 +9,7 @@ from rich.console import Console
 from fitkit.errors import listing
 from fitkit.mentions import Vocabulary
 from fitkit.report import terminal, wording
+from fitkit.report.export import QUOTE_HEADERS, quote_cells
 from fitkit.schema.batch import BatchRecord, FitRow, Status
 from fitkit.schema.fit import Estimate
 from fitkit.schema.notice import Notice, all_worded, verdict_on
@@ -17,7 +18,7 @@ from fitkit.schema.study import Ranked, StudyTable
 FITS, TABLE, INDEX = "fits", "summary.csv", "index.html"
 OVERVIEW = (INDEX, "forest.png", "forest.pdf")
 _MOST_PRINTED, _MOST_COLUMNS = 30, 3
-_SUFFIXES = ("", "_stderr", "_median", "_sd", "_low95", "_high95", "_unit")
+_SUFFIXES = (*(f"_{header}" for header in QUOTE_HEADERS), "", "_stderr", "_median", "_sd", "_low95", "_high95", "_unit")
 
 
 class _Found(Struct):
@@ -93,6 +94,7 @@ def batch_table(record: BatchRecord) -> StudyTable:
         cells: list[str | float | None] = [getattr(row, key) for key in leading]
         for name in names:
             each = row.parameters.get(name) or row.derived.get(name) or Estimate("", None, None)
+            cells += quote_cells(each)
             cells += [each.value, each.stderr, each.median, each.sd, *wording.closed_ends(each), each.unit or None]
         rows.append([*cells, " ".join(_codes(row)) or None, row.error, row.folder])
     headers = [*leading, *(name + suffix for name in names for suffix in _SUFFIXES), "warnings", "error", "folder"]
@@ -100,11 +102,11 @@ def batch_table(record: BatchRecord) -> StudyTable:
 
 
 def shown(row: FitRow, name: str) -> str:
-    """The posterior's value and error, or else those of least squares."""
+    """The quote, or the interval if that is open."""
     if name not in row.parameters:
         return ""
     each, text = row.parameters[name], wording.row_of(name, row.parameters[name])
-    figure = text.interval if each.open and text.interval else text.posterior or text.least_squares
+    figure = text.quote_interval if each.open and text.quote_interval else text.quote
     return f"{figure} {each.unit}".rstrip()
 
 

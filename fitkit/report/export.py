@@ -6,8 +6,9 @@ from fitkit.errors import InputError, suggest
 from fitkit.report import tables, wording
 from fitkit.report.spreadsheet import csv_file
 from fitkit.report.text import printable
-from fitkit.schema.fit import Summary
+from fitkit.schema.fit import Estimate, Summary
 
+QUOTE_HEADERS = ("quote", "quote_uncertainty", "quote_low95", "quote_high95")
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}"},
@@ -26,6 +27,12 @@ _LATEX = {
 }
 
 
+def quote_cells(estimate: Estimate) -> list[str | float | None]:
+    """Those under QUOTE_HEADERS. The value itself is that of least squares, which has a column of its own."""
+    quote = estimate.quote
+    return [quote.text, quote.uncertainty, *quote.interval95] if quote else [None] * len(QUOTE_HEADERS)
+
+
 def exported(summary: Summary, form: str) -> str:
     writers = {"csv": _csv, "markdown": _markdown, "latex": _latex}
     if form not in writers:
@@ -35,12 +42,13 @@ def exported(summary: Summary, form: str) -> str:
 
 
 def _csv(summary: Summary) -> str:
-    headers = ["name", "unit", "value", "stderr", "median", "sd", "low95", "high95", "open", "warnings"]
+    headers = ["name", "unit", *QUOTE_HEADERS, "value", "stderr", "median", "sd", "low95", "high95", "open", "warnings"]
     codes = " ".join(dict.fromkeys(notice.code for notice in summary.warnings))
     rows: list[list[str | float | None]] = [
         [
             each.label or name,
             each.unit,
+            *quote_cells(each),
             each.value,
             each.stderr,
             each.median,
@@ -59,10 +67,14 @@ def _cells(summary: Summary) -> list[list[str]]:
     return [[" ".join(printable(cell).split()) for cell in row] for row in (["quantity", *headers[1:]], *rows)]
 
 
+def _remarks(summary: Summary) -> str:
+    return " ".join(printable(f"{wording.verdict_sentence(summary)} {wording.quote_sentence(summary)}").split())
+
+
 def _markdown(summary: Summary) -> str:
     header, *rows = ([re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", cell) for cell in row] for row in _cells(summary))
     lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
-    return "\n".join([*lines, "", wording.verdict_sentence(summary.warnings), ""])
+    return "\n".join([*lines, "", _remarks(summary), ""])
 
 
 def _latex(summary: Summary) -> str:
@@ -81,4 +93,4 @@ def _latex(summary: Summary) -> str:
         r"\hline",
         r"\end{tabular}",
     ]
-    return "\n".join([f"% {wording.verdict_sentence(summary.warnings)}", *table, ""])
+    return "\n".join([f"% {_remarks(summary)}", *table, ""])

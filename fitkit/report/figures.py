@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from fitkit.arrays import Array
 from fitkit.report.palette import COLOURS
@@ -98,6 +99,8 @@ def _draw_residuals(figure: Any, points: Points) -> None:
     _scatter(upper, points, np.array(points.residuals))
     if len(points.curves) == 1:  # Those of several series would only hide one another.
         _bands(upper, points.curves[0], _array(points.curves[0].fit))
+    if points.discrepancy:
+        _draw_discrepancy(upper, points)
     _scatter(lower, points, np.array(points.normalised_residuals), bars=False)
     for limit in (-2, 2):
         lower.axhline(limit, color=_BAND, linewidth=0.7, linestyle=":")
@@ -105,6 +108,26 @@ def _draw_residuals(figure: Any, points: Points) -> None:
         axes.axhline(0, color="black", linewidth=0.8)
     upper.set_ylabel(with_unit("data − fit", points.output.unit), parse_math=False)
     _label(lower, points, "÷ stated error" if points.stated_errors else "÷ inferred error")
+
+
+def _draw_discrepancy(axes: Any, points: Points) -> None:
+    """A curve for each group of points that has one of its own. Scattered points of two variables get a mark each."""
+    x, smooth = np.array(points.x[points.inputs[0].name]), np.array(points.discrepancy)
+    groups = np.array(points.groups or [""] * x.size)
+    style: dict[str, Any] = {"linestyle": "--"} if points.curves else {"linestyle": "", "marker": "_"}
+    for index, group in enumerate(dict.fromkeys(groups)):
+        order = np.flatnonzero(groups == group)[np.argsort(x[groups == group], kind="stable")]
+        order = order[:: 1 + order.size // _CROWDED]
+        axes.plot(
+            x[order],
+            smooth[order],
+            color=COLOURS[index % 8] if points.groups else "black",
+            linewidth=1,
+            zorder=3,
+            **style,
+        )
+    key = Line2D([], [], color="black", linewidth=1, label="discrepancy", **style)
+    axes.legend(handles=[key], frameon=False, fontsize=8, loc="best")
 
 
 def plot_figure(plot: Plot) -> Figure:

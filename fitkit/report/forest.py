@@ -64,8 +64,12 @@ def forest_figure(record: BatchRecord, labels: list[str]) -> Figure | None:
 
 
 def _interval(estimate: Estimate) -> tuple[float, float, float]:
-    """An open end is infinite."""
-    if estimate.median is not None:
+    """The quote's, unless release 0.1.0 saved the fit. An open end is infinite."""
+    low: float | None
+    high: float | None
+    if estimate.quote:
+        centre, (low, high) = estimate.quote.value, estimate.quote.interval95
+    elif estimate.median is not None:
         centre, (low, high) = estimate.median, closed_ends(estimate)
     else:
         centre = estimate.value or 0.0

@@ -8,7 +8,7 @@ from rich.console import Console
 
 from fitkit.arrays import Array
 from fitkit.report import terminal
-from fitkit.report.rounding import with_error
+from fitkit.rounding import with_error
 from fitkit.schema.simulation import Equilibrium, OpenRsa, SimulationRecord
 from fitkit.simulation.plan import box_sides
 from fitkit.simulation.saved import smooth_function

@@ -2,8 +2,8 @@
 
 from scipy import special
 
-from fitkit.report.rounding import interval
-from fitkit.report.wording import open_interval, row_of, rows, with_unit
+from fitkit.report.wording import has_quotes, open_interval, row_of, rows, with_unit
+from fitkit.rounding import interval
 from fitkit.schema.fit import Summary, Variation
 
 Cells = tuple[list[str], list[list[str]]]
@@ -11,14 +11,22 @@ Cells = tuple[list[str], list[list[str]]]
 
 def estimate_table(summary: Summary) -> Cells:
     found = rows(summary.parameters) + rows(summary.derived)
-    if summary.sampling:
-        return ["", "least squares", "posterior", "95 % interval", "unit"], [[row.name, *row[2:]] for row in found]
-    return ["", "least squares", "unit"], [[row.name, row.least_squares, row.unit] for row in found]
+    columns = estimate_columns(summary)
+    return ["", *columns], [[row.name, *(getattr(row, key) for key in columns.values())] for row in found]
+
+
+def estimate_columns(summary: Summary) -> dict[str, str]:
+    """For each header, the member of a Row that it shows."""
+    if not has_quotes(summary):
+        sampled = {"posterior": "posterior", "95 % interval": "interval"} if summary.sampling else {}
+        return {"least squares": "least_squares", **sampled, "unit": "unit"}
+    columns = {"quote": "quote", "95 % interval": "quote_interval", "unit": "unit", "least squares": "least_squares"}
+    return columns | ({"posterior": "posterior"} if summary.sampling else {})
 
 
 def cross_check_table(summary: Summary) -> Cells | None:
     """Four 95 % intervals side by side."""
-    dof = min((each.noise.dof for each in summary.each_set() if each.noise.kind != "stated"), default=10**9)
+    dof = min(summary.dof, 1e9)
     found = []
     for name, each in (summary.parameters | summary.derived).items():
         if each.profile95 or each.bootstrap95:
@@ -36,7 +44,7 @@ def cross_check_table(summary: Summary) -> Cells | None:
 
 
 def budget_table(summary: Summary, names: list[str]) -> Cells | None:
-    """The parts of each standard error and, below them, the shifts that it leaves out."""
+    """The parts of each standard error and, below them, what it leaves out."""
     if not (budget := summary.budget) or not (names := [name for name in names if name in budget.shares]):
         return None
     estimates = summary.parameters | summary.derived
@@ -49,9 +57,16 @@ def budget_table(summary: Summary, names: list[str]) -> Cells | None:
             return ""
         return f"{found.shift:+.2g}" + ("" if variation.kind == "model" else f" (±{size(found.chance)})")
 
-    found = [[source, *(size(budget.shares[name].get(source)) for name in names)] for source in budget.shares[names[0]]]
+    def share(source: str) -> list[str]:
+        return [size(budget.shares[name].get(source)) for name in names]
+
+    found = [[source, *share(source)] for source in budget.shares[names[0]] if source not in budget.in_quote_only]
     if len(found) > 1:
         found.append(["standard error", *(size(estimates[name].stderr) for name in names)])
+    found += [[f"own error of {source}", *share(source)] for source in budget.in_quote_only]
+    if summary.quote_covariance:
+        quotes = [estimates[name].quote for name in names]
+        found.append(["uncertainty of the quote", *(size(quote.uncertainty if quote else None) for quote in quotes)])
     for variation in budget.variations:
         rms = "" if variation.relative_rms is None else f", rms {100 * variation.relative_rms:.2g}%"
         found.append([f"shift: {variation.label}{rms}", *(shifted(variation, name) for name in names)])

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from fitkit.report import tables, wording
-from fitkit.report.text import printable
+from fitkit.report.text import for_standard_output, printable
 from fitkit.schema.fit import Summary
 from fitkit.schema.notice import Notice
 
@@ -19,7 +19,7 @@ _COLOURS = {"sound": "green", "caution": "yellow", "do-not-quote": "red"}
 
 def plain(text: str, style: str = "") -> Text:
     """Text that rich will not read as markup."""
-    return Text(printable(text), style=style)
+    return Text(for_standard_output(printable(text)), style=style)
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
@@ -48,8 +48,10 @@ def print_warnings(console: Console, warnings: Iterable[Notice]) -> None:
 
 def print_summary(console: Console, summary: Summary) -> None:
     console.print(plain(wording.headline(summary), "bold"))
-    console.print(plain(wording.verdict_sentence(summary.warnings) + "\n", _COLOURS[summary.verdict]))
+    console.print(plain(wording.verdict_sentence(summary) + "\n", _COLOURS[summary.verdict]))
     console.print(table(*tables.estimate_table(summary)))
+    if sentence := wording.quote_sentence(summary):
+        console.print(plain(f"\n{sentence}"))
     budgeted = [name for name in summary.parameters if summary.budget and name in summary.budget.shares]
     for cells in (
         tables.budget_table(summary, budgeted[:_MOST_IN_BUDGET]),
@@ -67,6 +69,7 @@ def print_summary(console: Console, summary: Summary) -> None:
             details.append((each.name, f"{each.model} on {each.n_points} points of {each.source.name}{chosen}"))
         details += [
             ("Columns", ", ".join(f"{name} from '{header}'" for name, header in each.columns.items())),
+            ("Not read", ", ".join(f"'{header}'" for header in each.unread_columns)),
             ("Settings", ", ".join(wording.settings(each))),
             ("Noise", wording.noise_sentence(each)),
         ]
@@ -83,4 +86,4 @@ def print_summary(console: Console, summary: Summary) -> None:
 def as_text(printer: Callable[[Console], None]) -> str:
     text = io.StringIO()
     printer(Console(file=text, width=110, force_jupyter=False, color_system=None))
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+    return for_standard_output("\n".join(line.rstrip() for line in text.getvalue().splitlines()))

@@ -1,14 +1,19 @@
 """The sentences and rows that the terminal and the HTML page share."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from fitkit.report.rounding import interval, with_error
+from fitkit.errors import listing
 from fitkit.report.text import printable
+from fitkit.rounding import interval, two_digits, with_error
 from fitkit.schema.fit import RELATIVE, Estimate, SetSummary, Summary
-from fitkit.schema.notice import UNQUOTABLE, Notice
+from fitkit.schema.notice import UNQUOTABLE
 
 READING_REMARKS = {"rows-left-out", "text-skipped", "tables-passed-over", "assumed-encoding"}
 """These warnings tell how the file was read, and cast no doubt on the fit of what was read."""
+_ALLOWED_FOR = {"misfit", "structured-residuals", "range-dependent", "laboratories-disagree"}
+_NOTICEABLE = 1.05
+# Up to this share of the discrepancy may be each laboratory's own without a word about laboratories.
+_MOSTLY_SHARED = 0.25
 
 
 class Row(NamedTuple):
@@ -18,13 +23,20 @@ class Row(NamedTuple):
     posterior: str
     interval: str
     unit: str
+    quote: str
+    """Without its unit. For a value that has no quote, it is that of least squares."""
+    quote_interval: str
 
 
-def verdict_sentence(warnings: list[Notice]) -> str:
-    codes = list(dict.fromkeys(notice.code for notice in warnings))
+def verdict_sentence(summary: Any) -> str:
+    """For the summary of a fit, a study or a simulation."""
+    codes = list(dict.fromkeys(notice.code for notice in summary.warnings))
     if reasons := [UNQUOTABLE[code] for code in codes if code in UNQUOTABLE]:
         return f"Do not quote these values as they stand: {'; '.join(reasons)}."
-    if doubts := [code for code in codes if code not in READING_REMARKS]:
+    doubts = [code for code in codes if code not in READING_REMARKS]
+    if doubts and getattr(summary, "discrepancy_dof", None) and set(doubts) <= _ALLOWED_FOR:
+        return f"The model does not follow the data exactly ({', '.join(doubts)}), and the quotes allow for that."
+    if doubts:
         return f"The fit converged, but read the warnings before you quote it: {', '.join(doubts)}."
     if codes:
         return f"The fit converged, and no check found a fault. See how the file was read: {', '.join(codes)}."
@@ -52,7 +64,44 @@ def row_of(name: str, estimate: Estimate) -> Row:
         ends = open_interval(*closed_ends(estimate))
     elif estimate.open and estimate.stderr is not None:
         least_squares += f" (no {' or '.join(estimate.open)} limit)"
-    return Row(estimate.label or name, estimate.description, least_squares, posterior, ends, estimate.unit)
+    quoted, quoted_ends = least_squares, ends
+    if (quote := estimate.quote) and quote.uncertainty is not None and not estimate.open:
+        quoted = with_error(quote.value, quote.uncertainty)
+    if quote:
+        quoted_ends = open_interval(*quote.interval95)
+    label = estimate.label or name
+    return Row(label, estimate.description, least_squares, posterior, ends, estimate.unit, quoted, quoted_ends)
+
+
+def has_quotes(summary: Summary) -> bool:
+    """A result that release 0.1.0 saved has none."""
+    return any(each.quote for each in summary.parameters.values())
+
+
+def quote_sentence(summary: Summary) -> str:
+    """Whether and why the quotes were widened, and what they cannot include."""
+    if not has_quotes(summary):
+        return ""
+    limit = "include an error that has the model's own shape, such as a wrong calibration factor."
+    estimates = (summary.parameters | summary.derived).values()
+    factors = [
+        each.quote.uncertainty / each.stderr
+        for each in estimates
+        if each.quote and each.quote.uncertainty and each.stderr
+    ]
+    found = {each.name: each.discrepancy for each in summary.each_set() if each.discrepancy and each.discrepancy.found}
+    if max(factors, default=1) < _NOTICEABLE:
+        return f"The quoted uncertainties are the standard errors. They cannot {limit}"
+    low, high = two_digits(min(factors)), two_digits(max(factors))
+    residuals = f"the residuals of {listing(found, 4)}" if summary.sets else "the residuals"
+    if not found:
+        reason = "the model rests on a simulation that has an error of its own"
+    elif max(each.laboratory_share for each in found.values()) > _MOSTLY_SHARED:
+        reason = f"{residuals} follow a smooth curve for each laboratory or group"
+    else:
+        reason = f"{residuals} follow a smooth curve that the model misses"
+    times = high if low == high else f"between {low} and {high}"
+    return f"The quotes were widened to {times} times the standard errors, because {reason}. They cannot {limit}"
 
 
 def closed_ends(estimate: Estimate) -> list[float | None]:

@@ -2,13 +2,16 @@
 
 import pickle
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from fitkit.data.points import read_points
+from fitkit.data.selection import Selection
 from fitkit.errors import InputError
 from fitkit.inference import prediction
 from fitkit.inference.problem import Problem
+from fitkit.inference.restored import Restored
+from fitkit.inference.suggestion import suggestions
 from fitkit.mentions import mention
 from fitkit.models.expressions import Expression
 from fitkit.report.export import exported
@@ -31,7 +34,7 @@ class Result(Outcome):
 
     @property
     def parameters(self) -> dict[str, Estimate]:
-        """Each has `unit`, `value` and `stderr`, and from MCMC `median`, `sd`, `interval95`, `ess` and `rhat`."""
+        """Each has the `quote` to publish, `unit`, `value`, `stderr`, and from MCMC `median`, `sd` and `interval95`."""
         return dict(self._summary.parameters)
 
     @property
@@ -62,15 +65,41 @@ class Result(Outcome):
     def predict(self, at: Mapping[str, Any], *, set_name: str | None = None) -> Any:
         """A DataFrame of the model at these values of its variables, with 95 % intervals for it and for a new point.
 
+        `quote_low95` to `quote_high95` holds a new measurement, and allows for what the model misses.
         A bare number in `at` is in the fit's unit. `set_name` chooses one set of a joint fit. The DataFrame's
         `attrs["warnings"]` holds any warnings about these points.
         """
         import pandas as pd
 
         points = read_points(at)
-        columns, warnings = prediction.predict(self._record, self._problem(), points, set_name)
+        columns, warnings = prediction.predict(self._record, self._restored, points, set_name)
         frame = pd.DataFrame(columns)
         frame.attrs["warnings"] = warnings
+        return frame
+
+    def suggest(self, quantity: str, ranges: Mapping[str, Any] | None = None, *, set_name: str | None = None) -> Any:
+        """A DataFrame of the next measurements that would most narrow a parameter or derived quantity, the best first.
+
+        It has a column for each variable, in the unit that `attrs["units"]` gives, and `uncertainty_ratio`: the quote's
+        uncertainty after one such measurement, over that before it. A joint fit's also has `set`.
+
+        Args:
+            quantity: The name of the parameter or derived quantity.
+            ranges: For a variable, where it can be measured, as `(low, high)`; by default the range of the data.
+                A bare number is in the standard unit.
+            set_name: The set of a joint fit to which a point can be added; by default any.
+        """
+        import pandas as pd
+
+        found, warnings = suggestions(self._restored, str(quantity), Selection.parse(ranges=ranges).ranges, set_name)
+        frame = pd.DataFrame([each.at for each in found])
+        if self._summary.sets:
+            frame.insert(0, "set", [each.set_name for each in found], allow_duplicates=True)
+        frame["uncertainty_ratio"] = [each.uncertainty_ratio for each in found]
+        frame.attrs |= {
+            "warnings": warnings,
+            "units": {name: unit for each in found for name, unit in each.units.items()},
+        }
         return frame
 
     def table(self, form: str = "markdown") -> str:
@@ -103,6 +132,10 @@ class Result(Outcome):
             self._problem_or_builder = self._problem_or_builder()
         return self._problem_or_builder
 
+    @cached_property
+    def _restored(self) -> Restored:
+        return Restored(self._summary, self._problem())
+
     def __getstate__(self) -> dict[str, Any]:
         """The Problem is packed apart from the numbers, and unpacked only for what needs the model."""
         import cloudpickle
@@ -115,7 +148,9 @@ class Result(Outcome):
             pass  # The model is missing here, and may not be where this is loaded.
         except (pickle.PicklingError, TypeError, AttributeError) as error:
             builder = partial(_refuse_missing_model, f"could not be pickled with it: {error}")
-        return vars(self) | {"_problem_or_builder": builder}
+        return {name: value for name, value in vars(self).items() if name != "_restored"} | {
+            "_problem_or_builder": builder
+        }
 
     def _data_files(self) -> dict[str, bytes]:
         return storage.data_files(self._record)

@@ -1,5 +1,6 @@
 """What a fit found, as names and numbers alone."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +11,7 @@ from fitkit.schema.common import Axis, FigureName, Setting, Source
 from fitkit.schema.notice import Notice, Verdict, verdict_on
 
 NoiseKind = Literal["stated", "scaled", "inferred"]
+Matrix = dict[str, dict[str, float | None]]
 KEYES_CAPTION = (
     "Keyes's plot. An isotherm meets the axis at its second virial coefficient, with the third as its slope. A hook at "
     "low density points to adsorption, or to an error in the amount of gas."
@@ -19,8 +21,20 @@ RELATIVE = "relative"
 """The unit of a noise that is a share of each value."""
 
 
+class Quote(Struct, frozen=True):
+    """The least-squares value, with an uncertainty that allows for what the model misses."""
+
+    value: float
+    uncertainty: float | None
+    """A standard uncertainty; None if the data leave the value wholly open."""
+    interval95: tuple[float | None, float | None]
+    """An end is None where the data set no limit."""
+    text: str
+    """The value ± the uncertainty, rounded to it, with the unit."""
+
+
 class Estimate(Struct, frozen=True, omit_defaults=True):
-    """`value` and `stderr` are those of least squares; `median` to `rhat` describe the posterior."""
+    """`quote` is to be published. `value` and `stderr` are of least squares; `median` to `rhat` of the posterior."""
 
     unit: str
     value: float | None
@@ -40,6 +54,19 @@ class Estimate(Struct, frozen=True, omit_defaults=True):
     """The sides, `lower` or `upper`, on which the data set no limit, so that the prior ends the interval."""
     profile95: tuple[float | None, float | None] | None = None
     bootstrap95: tuple[float, float] | None = None
+    quote: Quote | None = None
+    """None if the value is fixed, or if the result was saved by release 0.1.0."""
+
+
+class Discrepancy(Struct, frozen=True):
+    """Whether a set's residuals have a smooth part, which widens the quotes."""
+
+    found: bool
+    log_evidence: float
+    """The natural logarithm of the Bayes factor for a smooth part, against independent noise alone."""
+    dof: int
+    laboratory_share: float = 0.0
+    """How much of its variance is each laboratory's own."""
 
 
 class NoiseRecord(Struct, frozen=True):
@@ -69,6 +96,8 @@ class SetSummary(Struct, frozen=True):
     source: Source
     columns: dict[str, str]
     selection: list[str]
+    unread_columns: list[str] = []
+    discrepancy: Discrepancy | None = None
 
 
 class Shift(Struct, frozen=True):
@@ -90,6 +119,8 @@ class Budget(Struct, frozen=True):
     shares: dict[str, dict[str, float | None]]
     """For each quantity, the parts of its standard error: `statistical`, and each uncertain condition."""
     variations: list[Variation]
+    in_quote_only: list[str] = []
+    """The shares that are the model's own errors, such as `free_area`. They add to the quote, and not to `stderr`."""
 
 
 class Sampling(Struct, frozen=True):
@@ -110,7 +141,7 @@ class Summary(Struct, frozen=True):
     parameters: dict[str, Estimate]
     warnings: list[Notice]
     derived: dict[str, Estimate]
-    correlation: dict[str, dict[str, float | None]]
+    correlation: Matrix
     noise: NoiseRecord
     settings: dict[str, Setting]
     title: str
@@ -125,14 +156,29 @@ class Summary(Struct, frozen=True):
     versions: dict[str, str]
     shifts: dict[str, float] = {}
     """How far the model's optional corrections moved each parameter."""
-    covariance: dict[str, dict[str, float | None]] = {}
+    covariance: Matrix = {}
     budget: Budget | None = None
     sets: list[SetSummary] = []
     """Of a joint fit. The keys of the same names above are then those of the first."""
     verdict: Verdict = "sound"
+    unread_columns: list[str] = []
+    discrepancy: Discrepancy | None = None
+    quote_covariance: Matrix = {}
+    """The mean square errors behind the quotes, unless they are just the covariance."""
 
     def __post_init__(self) -> None:
         structs.force_setattr(self, "verdict", verdict_on(self.warnings))
+
+    @property
+    def dof(self) -> float:
+        """The fewest degrees of freedom that an inferred noise rests on."""
+        return min((each.noise.dof for each in self.each_set() if each.noise.kind != "stated"), default=math.inf)
+
+    @property
+    def discrepancy_dof(self) -> int | None:
+        """The same for a discrepancy; None if none was found."""
+        tested = [each.discrepancy for each in self.each_set() if each.discrepancy]
+        return min((each.dof for each in tested if each.found), default=None)
 
     def each_set(self) -> list[SetSummary]:
         own = (
@@ -144,6 +190,8 @@ class Summary(Struct, frozen=True):
             self.source,
             self.columns,
             self.selection,
+            self.unread_columns,
+            self.discrepancy,
         )
         return self.sets or [SetSummary("", *own)]
 
@@ -194,6 +242,8 @@ class Points(Struct, frozen=True):
     """The further sets of a joint fit."""
     caption: str = ""
     """What the report says under a view."""
+    discrepancy: list[float] = []
+    """The smooth part of each residual, if there is one."""
 
     def __post_init__(self) -> None:
         if "keyes" in self.views and not self.views["keyes"].caption:

@@ -21,6 +21,8 @@ class RecipeSet(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True, o
     """A bundled name, or a path from the recipe's folder."""
     sha256: str | None = None
     table: int | str | None = None
+    drop: list[int] | int | str | None = None
+    """The lines of the file whose rows are left out."""
     predict: str | None = None
     by: str | None = None
     coverage_factor: Annotated[float, Meta(gt=0, le=100)] | None = None

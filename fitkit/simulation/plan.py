@@ -1,5 +1,7 @@
 """Checks a simulation's plan before anything is compiled, and works out its box and its memory."""
 
+from decimal import Decimal
+
 import numpy as np
 
 from fitkit.arrays import Array
@@ -22,6 +24,7 @@ _NARROWEST = 4.0
 _WIDEST_OPEN = 100.0
 _MOST_RUNS = 100_000
 _MOST_PARTICLES = 10**9
+_MOST_WORK = 10**13
 _FEWEST_PARTICLES = 10
 FEWEST_UNBIASED = 100
 ROW_STEP = 0.01
@@ -77,12 +80,21 @@ def check_plan(plan: Plan) -> None:
         _check_packings(plan.at, _DENSEST_DISORDERED[plan.dim], "a disordered start is too close to jamming")
         _check_width(plan, max(fluid_packings(plan)))
         _check_sweeps(plan.sweeps)
+        moves = plan.sweeps * plan.particles * plan.runs * len(fluid_packings(plan))
+        _check_work(moves, "moves", f"{mention('sweeps')}, {mention('runs')} or {mention('particles')}")
         return
     _check_packings(plan.at, NOMINAL_SATURATION[plan.dim], "random sequential adsorption saturates")
     if isinstance(plan, OpenRsa):
         _check_open_box(plan)
     else:
         _check_width(plan, NOMINAL_SATURATION[plan.dim])
+        _check_work(plan.particles * plan.runs, "placed particles", f"{mention('runs')} or {mention('particles')}")
+
+
+def _check_work(count: int, what: str, arguments: str) -> None:
+    if count > _MOST_WORK:
+        cause = f"This simulation takes {Decimal(count):.2g} {what}, and the limit is 1e+13, which is weeks of work."
+        raise InputError(cause, f"Lower {arguments}.", code="too-large")
 
 
 def _check_counts(plan: Plan) -> None:

@@ -1,6 +1,7 @@
 """A smooth, falling free-area function through a simulated table, with the exact low-density terms."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import linalg, optimize
@@ -26,13 +27,9 @@ def smooth(base: FreeArea, exact: list[float], exclusion: Array, z: Array | None
     values, errors = np.concatenate([exclusion, z], axis=1)[1:]
     grid = np.linspace(0, base.end, 600, endpoint=False)[1:]
 
-    def predicted(function: FreeArea) -> Array:
-        return np.r_[function.exclusion(exclusion[0])[0], from_free_area(function).z(z[0])]
-
-    def term(order: int) -> FreeArea:
-        return FreeArea(base.dimension, energy=(*[0.0] * (order - 1), 1.0), stretch=base.stretch)
-
-    terms = [term(len(exact) + 1 + index) for index in range(min(_MOST_FREE_TERMS, values.size // 2 + 1, values.size))]
+    predicted = partial(tabulated_by, packings=exclusion[0], z_packings=z[0])
+    count = min(_MOST_FREE_TERMS, values.size // 2 + 1, values.size)
+    terms = [series_term(base, len(exact) + 1 + index) for index in range(count)]
     ideal = np.r_[np.zeros(exclusion.shape[1]), np.ones(z.shape[1])]
     design = np.array([(predicted(each) - ideal) / errors for each in terms]).T
     slopes = np.array([each.exclusion(grid)[1] for each in terms]).T
@@ -54,6 +51,15 @@ def smooth(base: FreeArea, exact: list[float], exclusion: Array, z: Array | None
     energy = (*start.energy, *map(float, added))
     end, exponent = float(base.end), float(base.factors[0][1])
     return Smooth(end, exponent, energy, base.stretch, base.supported, chi2 / freedom if freedom else None)
+
+
+def tabulated_by(function: FreeArea, packings: Array, z_packings: Array) -> Array:
+    """−ln f at the first packing fractions, followed by Z at the second."""
+    return np.r_[function.exclusion(packings)[0], from_free_area(function).z(z_packings)]
+
+
+def series_term(base: FreeArea, order: int) -> FreeArea:
+    return FreeArea(base.dimension, energy=(*[0.0] * (order - 1), 1.0), stretch=base.stretch)
 
 
 def _constrained_fit(design: Array, target: Array, limits: Array, floor: Array) -> Array:

@@ -20,7 +20,7 @@ from fitkit.inference.prediction import best_log_likelihood, pointwise_log_likel
 from fitkit.inference.problem import NoiseTreatment, Problem
 from fitkit.mentions import mention
 from fitkit.report import wording
-from fitkit.report.rounding import with_error
+from fitkit.rounding import with_error
 from fitkit.schema.fit import FitRecord
 from fitkit.schema.notice import Notice
 from fitkit.schema.study import Findings, Ranked, Series, StudyPlot, StudyTable

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fitkit
-from fitkit.report.rounding import interval, with_error
+from fitkit.rounding import interval, with_error
 
 
 @pytest.mark.parametrize(

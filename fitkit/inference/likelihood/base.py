@@ -100,6 +100,12 @@ class Likelihood:
         standard = self.even_deviates(20_000)
         return float(np.mean((self.weights(standard) * standard**2 - 1) ** 2) / 2)
 
+    @cached_property
+    def location_information(self) -> float:
+        """The same for what a point tells of the model's value: Fisher's information at a scale of one."""
+        standard = self.even_deviates(20_000)
+        return float(np.mean((self.weights(standard) * standard) ** 2))
+
     def draw_scales(self, whitened: Array, best: float, rng: np.random.Generator) -> Array:
         """One draw of the scale for each row of residuals, with the prior 1/s. Short Metropolis chains give them."""
         step = 2.4 / np.sqrt(2 * whitened.shape[1] * self.scale_information)

@@ -10,8 +10,9 @@ from fitkit.inference.likelihood.normal import Normal
 
 
 class CorrelatedNormal(Normal):
-    def __init__(self, covariance: Array) -> None:
-        errors = np.sqrt(np.diag(covariance))
+    def __init__(self, covariance: Array, errors: Array | None = None) -> None:
+        """The residuals come divided by `errors`, which by default are the roots of the diagonal."""
+        errors = np.sqrt(np.diag(covariance)) if errors is None else errors
         self._factor = np.linalg.cholesky(covariance / np.outer(errors, errors))
         """The lower Cholesky factor of the correlations."""
 

@@ -17,7 +17,7 @@ class Normal(Likelihood):
     title = "The normal likelihood"
     robust = False
     log_peak = -0.5 * np.log(2 * np.pi)
-    scale_information = 1.0
+    scale_information = location_information = 1.0
 
     def deviance(self, standard: Array) -> Array:
         return standard**2
@@ -29,7 +29,9 @@ class Normal(Likelihood):
         # It is imported here because it builds on this class.
         from fitkit.inference.likelihood.correlated import CorrelatedNormal
 
-        return Normal() if data.covariance is None else CorrelatedNormal(data.covariance)
+        if data.covariance is None:
+            return Normal()
+        return CorrelatedNormal(data.covariance if data.carried is None else data.covariance + np.diag(data.carried))
 
     def log_likelihood(self, whitened: Array, scale: Array | float) -> Array:
         scales = np.ravel(scale)

@@ -21,6 +21,7 @@ class Student(Likelihood):
         self.dof = dof
         self.log_peak = -special.betaln(0.5, dof / 2) - 0.5 * np.log(dof)
         self.scale_information = dof / (dof + 3)
+        self.location_information = (dof + 1) / (dof + 3)
 
     def deviance(self, standard: Array) -> Array:
         return (self.dof + 1) * np.log1p(standard**2 / self.dof)

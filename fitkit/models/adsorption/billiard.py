@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.models.adsorption.base import with_q_max
 from fitkit.models.adsorption.layer import INTERACTION, LayerIsotherm
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Derived, Example, Situation
+from fitkit.models.declaration import Declaration, Derived, Example, Situation
 from fitkit.models.free_areas import FREE_AREA, ChosenFreeArea
 from fitkit.physics.free_area import CLOSE_PACKING
 from fitkit.schema.common import Axis, Setting
@@ -36,6 +36,9 @@ class Billiard(LayerIsotherm):
         super().__init__(settings, inputs, output)
         self._chosen = ChosenFreeArea(self.settings["free_area"], 2)
         self.free_area = self._chosen.function
+
+    def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
+        return self._chosen.varied(self, step)
 
     def notes(self) -> Iterable[str]:
         return self._chosen.notes()

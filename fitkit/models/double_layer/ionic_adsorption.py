@@ -12,7 +12,7 @@ from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.adsorption.layer import INTERACTION
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Arrays, Derived, Diagram, Example, Parameter, Situation, Values
+from fitkit.models.declaration import Arrays, Declaration, Derived, Diagram, Example, Parameter, Situation, Values
 from fitkit.models.double_layer import diagrams, implied_coverage, ionic_starts, stability
 from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
 from fitkit.models.double_layer.electrode import CAPACITIES, Electrode, forms_for
@@ -159,6 +159,9 @@ class IonicAdsorption(Electrode):
         return (
             Derived("inner_permittivity", "relative, between the Helmholtz planes", "", lambda p: factor / p["alpha"]),
         )
+
+    def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
+        return self._chosen.varied(self, step)
 
     def notes(self) -> Iterable[str]:
         return self._chosen.notes()

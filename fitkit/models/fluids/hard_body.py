@@ -47,6 +47,9 @@ class HardBody(Declaration):
             self.chosen = ChosenFreeArea(self.settings["free_area"], self.dimension)
             del self.settings["eos"]
 
+    def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
+        return self.chosen.varied(self, step) if self.chosen else {}
+
     def notes(self) -> Iterable[str]:
         found = list(super().notes())
         if self.chosen:

@@ -1,6 +1,7 @@
 """Any `lmfit.Model` as a declaration, so that it takes the same path as fitkit's own."""
 
 import copy
+import operator
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -13,13 +14,15 @@ from fitkit.arrays import Array, as_arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
-from fitkit.models.batching import Batcher
+from fitkit.models.batching import Batcher, as_rows
 from fitkit.models.binding import bind_to_data
 from fitkit.models.declaration import Arrays, Declaration, Derived, Fit, Parameter, Situation, Values
 from fitkit.models.lmfit.combining import combinable
 from fitkit.models.lmfit.declared import DeclaredModel
 from fitkit.models.lmfit.variables import celsius_notices, match_variables, variables_of
 from fitkit.schema.notice import Notice
+
+_ARITHMETIC = (operator.add, operator.sub, operator.mul, operator.truediv)
 
 
 class AdaptedModel(Declaration):
@@ -126,6 +129,14 @@ class AdaptedModel(Declaration):
             own = {name: float(value) for name, value in _share(values, prefix, part).items()}
             yield from part.notices(Situation(situation.x, own, situation.fit and _part_of(situation.fit, prefix, own)))
 
+    def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
+        found: dict[tuple[str, str], list[Any]] = {}
+        for prefix, part in self._declared.items():
+            for key, moved in part.varied(step).items():
+                for whole, each in zip(found.setdefault(key, [copy.copy(self) for _ in moved]), moved, strict=True):
+                    whole._declared = {**whole._declared, prefix: each}
+        return found
+
     def notes(self) -> Iterable[str]:
         return dict.fromkeys(note for part in self._declared.values() for note in part.notes())
 
@@ -156,13 +167,22 @@ class AdaptedModel(Declaration):
 
     def _evaluate(self, model: Any, x: Arrays, p: Arrays) -> Array:
         if isinstance(model, lmfit.CompositeModel):
-            return np.asarray(model.op(self._evaluate(model.left, x, p), self._evaluate(model.right, x, p)))
+            return _combined(model, self._evaluate(model.left, x, p), self._evaluate(model.right, x, p))
         if isinstance(model, DeclaredModel):
             part = self._declared[model.prefix]
             return part.fitted_function(x, _share(p, model.prefix, part))
         own = {name: p[name] for name in model.param_names if name in p}
         batcher = self._batchers[self.model.components.index(model)]
         return batcher(partial(model.eval, **self._variables(x)), own, len(next(iter(x.values()))))
+
+
+def _combined(model: Any, left: Array, right: Array) -> Array:
+    """Only arithmetic is known to treat each curve of a batch by itself. A mean or a convolution would mix them."""
+    if model.op in _ARITHMETIC:
+        return np.asarray(model.op(left, right))
+    lefts, rights = np.broadcast_arrays(np.atleast_2d(left), np.atleast_2d(right))
+    curves = np.array([model.op(one.copy(), other.copy()) for one, other in zip(lefts, rights, strict=True)])
+    return as_rows(model.name, curves.reshape(len(lefts), -1), *lefts.shape)
 
 
 def with_constraints(model: Any, params: Any) -> tuple[Any, Values]:

@@ -40,7 +40,10 @@ class Combinable(lmfit.Model):
                     code="conflict",
                 )
             scaled = {"x_scale": sizes, "diff_step": 1e-7, "ftol": 1e-12, "xtol": None, "gtol": None}
-            kwargs |= {"method": "least_squares", "fit_kws": scaled}
+            result = lmfit.Model.fit(model, data, params, weights, method="least_squares", fit_kws=scaled, **kwargs)
+            # conf_interval fits again by leastsq, which would be handed these keywords.
+            result.kws = {}
+            return result
         return lmfit.Model.fit(model, data, params, weights, *args, **kwargs)
 
     def __add__(self, other: Any) -> "CombinedModel":

@@ -129,6 +129,11 @@ class DeclaredModel(Combinable):
         model._parse_params()
         return model
 
+    def _strip_prefix(self, name: str) -> str:
+        """With the prefix q_, the name q_max has none."""
+        stripped = str(super()._strip_prefix(name))
+        return name if name in self.func.argnames and stripped not in self.func.argnames else stripped
+
     def _parse_params(self) -> None:
         super()._parse_params()
         self._hint_defaults()

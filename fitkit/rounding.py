@@ -29,3 +29,8 @@ def interval(low: float, high: float) -> str:
         return f"{low:.3g} to {high:.3g}"
     (first, second), power = _rounded([low, high], (high - low) / 4)
     return f"{first}{power} to {second}{power}"
+
+
+def two_digits(number: float) -> str:
+    """Without an exponent, unless it is very large or small."""
+    return f"{float(f'{number:.2g}'):g}"

@@ -1,0 +1,61 @@
+"""The columns that hold neither a fit's variables nor its values."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fitkit.data.cells import Cells
+from fitkit.data.columns import Column
+from fitkit.data.dataset import Dataset
+from fitkit.data.headers import squash
+from fitkit.schema.common import Setting
+
+
+@dataclass(frozen=True)
+class OtherColumn:
+    header: str
+    """For a column that has none, its number."""
+    cells: Cells
+    """Those of the rows that are fitted."""
+    unread: bool
+    """False if it chose the rows or gave the model a condition."""
+    uncertainty: bool
+
+    def labels(self) -> tuple[list[str], Any]:
+        """Its distinct cells, the commonest first, and each row's place among them. An empty cell is a label too."""
+        texts = self.cells.texts.tolist()
+        labels = [label for label, _ in Counter(texts).most_common()]
+        places = {label: place for place, label in enumerate(labels)}
+        return labels, np.array([places[text] for text in texts], dtype=int)
+
+
+def other_columns(
+    dataset: Dataset, used: Collection[Column], settings: Mapping[str, Setting]
+) -> tuple[OtherColumn, ...]:
+    """In the file's order. `settings` are the model's, some of which may have come from a column."""
+    fields, found = dataset.table.fields, []
+    fitted = {column.index for column in used}
+    choosing = {dataset.named(name, "").index for name in (*dataset.selection.where, *dataset.selection.ranges)}
+    if "capacity" in dataset and "frequency" in dataset:
+        choosing.add(dataset.column("frequency").index)
+    for column in dataset.columns[: len(fields)]:
+        field = fields[column.index]
+        if column.index in fitted or (field.number is None and not field.single):
+            continue
+        cells = field.cells.take(dataset.rows)
+        if not column.header and not (cells.texts != "").any():
+            continue
+        read = column.index in choosing or field.number is None or _gave_a_setting(column, settings)
+        found.append(OtherColumn(column.header or str(field.number), cells, not read, column.uncertainty))
+    return tuple(found)
+
+
+def _gave_a_setting(column: Column, settings: Mapping[str, Setting]) -> bool:
+    names = {*column.roles, squash(column.header)}
+    return any(
+        (name in names and each.origin == "the data") or f"column '{column.header}'" in each.origin
+        for name, each in settings.items()
+    )

@@ -1,0 +1,42 @@
+"""A finished fit, put together again from its Problem and its summary, for what must be worked out afterwards."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.inference.discrepancy.allowance import Allowance
+from fitkit.inference.least_squares import solution_at
+from fitkit.inference.objective import Objective
+from fitkit.inference.problem import Problem
+from fitkit.models.declaration import Arrays
+from fitkit.schema.fit import Summary
+
+# A slope is taken over this share of a standard error, but over no more than the longest step in any coordinate.
+_STEP, _LONGEST_STEP = 0.1, 3e-3
+
+
+class Restored:
+    def __init__(self, summary: Summary, problem: Problem) -> None:
+        self.objective = objective = Objective(problem)
+        point = objective.coordinates(np.array([summary.parameters[name].value for name in objective.names], float))
+        noises = [each.noise for each in summary.each_set()]
+        scales, dofs = np.array([(each.scale.value, each.dof) for each in noises], dtype=float).T
+        self.solution = solution_at(objective, point, scales, dofs)
+
+    @cached_property
+    def allowance(self) -> Allowance:
+        return Allowance(self.objective, self.solution)
+
+    def slopes(self, function: Callable[[Arrays], Array], width: int, directions: Array) -> tuple[Array, Array]:
+        """A function's `width` values at the fit, and their slopes along each column of `directions`."""
+        point = self.solution.best.point
+        reach = np.abs(directions / np.where(self.objective.logarithmic, 1, np.maximum(1, np.abs(point)))[:, None])
+        steps = np.minimum(_STEP, _LONGEST_STEP / reach.max(axis=0, initial=1e-300))
+        offsets = (directions * steps).T
+        values = self.objective.batched(
+            lambda p, _: function(p), np.vstack([point, point + offsets, point - offsets]), width
+        )
+        with np.errstate(invalid="ignore"):
+            return values[0], np.subtract(*np.split(values[1:], 2)).T / (2 * steps)

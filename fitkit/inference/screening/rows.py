@@ -1,0 +1,162 @@
+"""Rows that lie far from the fit to the others: `suspect-row`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.errors import listing
+from fitkit.inference.discrepancy.regression import Regression, orthonormal
+from fitkit.inference.estimates import linear_parts
+from fitkit.inference.least_squares import Solution, refitted
+from fitkit.inference.linear import jacobian, linearise
+from fitkit.inference.linear_term import LinearTerm
+from fitkit.inference.noise import noise_at
+from fitkit.inference.objective import Objective
+from fitkit.inference.screening.evidence import ALARM_BELOW, evidence, reweightings
+from fitkit.inference.term import Term
+from fitkit.mentions import mention
+from fitkit.rounding import with_error
+from fitkit.schema.notice import Notice
+
+_MOST_SUSPECTS = 3
+# With fewer degrees of freedom left, leaving out further rows would make any of them look odd.
+_DOF_FOR_ANOTHER = 6
+# A gross slip bends the fit so far that only a new fit shows its size. That is tried below this chance.
+_WORTH_A_FIT = 0.1
+_APART_FROM_FIT = 0.01
+_WITHIN_STATED = 2.0
+_MOST_PARAMETERS_SHOWN = 6
+
+
+def suspect_rows(objective: Objective, solution: Solution, index: int, linear: LinearTerm) -> Iterator[Notice]:
+    """A robust likelihood names its own outliers."""
+    term = objective.terms[index]
+    if term.likelihood.robust or not term.data.places:
+        return
+    rows = _far_rows(linear, objective.count, _WORTH_A_FIT)
+    if not rows:
+        return
+    _, point = _fitted_without(objective, solution.best.point, index, rows)
+    there = _linear_at(objective, index, point, solution.noise.scale)
+    rows = _far_rows(there, objective.count, ALARM_BELOW) if there else []
+    misses = term.data.y - there.fit if there else term.data.y
+    least = _last_digit(term.data.y) + (0 if term.data.u is None else _WITHIN_STATED * term.data.u)
+    if rows := sorted(row for row in rows if abs(misses[row]) > least[row]):
+        yield _notice(*_fitted_without(objective, point, index, rows), objective, index, rows)
+
+
+def _far_rows(linear: LinearTerm, tries: int, below: float) -> list[int]:
+    """One bad row can hide another, so the worst few are taken out in turn, and each is tested beside the rest."""
+    rows: list[int] = []
+    room = linear.fit.size - orthonormal(linear.design).shape[1] - 1
+    tests = []
+    while len(rows) < _MOST_SUSPECTS and room - len(rows) >= (_DOF_FOR_ANOTHER if rows else 1):
+        chances = {row: _chance(linear, row, rows) for row in _candidates(linear, rows)}
+        if not chances:
+            break
+        rows.append(min(chances, key=chances.__getitem__))
+        tests.append(chances[rows[-1]])
+    # A later row has had more chances to look odd.
+    passed = [number for number, chance in enumerate(tests, 1) if chance * tries * number**2 < below]
+    rows = rows[: max(passed, default=0)]
+    return [row for row in rows if _chance(linear, row, [each for each in rows if each != row]) * tries < below]
+
+
+def _chance(linear: LinearTerm, row: int, without: list[int]) -> float:
+    """A row that leaves its neighbours' curve, but is no farther from the fit than the others are, does no harm."""
+    found = evidence(linear, _marks(linear, [row]), _marks(linear, without))
+    return found.chance if found.plain_chance < _APART_FROM_FIT else max(found.chance, found.plain_chance)
+
+
+def _marks(linear: LinearTerm, rows: list[int]) -> Array:
+    """A column for each of these rows, which moves that row alone."""
+    return np.asarray(np.arange(linear.fit.size)[:, None] == np.array(rows, dtype=int), dtype=float)
+
+
+def _candidates(linear: LinearTerm, without: list[int]) -> set[int]:
+    """The row that is farthest from the fit, and that farthest from its neighbours, for each kind of noise."""
+    found = set()
+    for factors in reweightings(linear):
+        design = orthonormal(
+            factors[:, None] * np.hstack([linear.design, linear.standardised(_marks(linear, without))])
+        )
+        residuals = factors * linear.residuals
+        regression = Regression.of(linear.grid, design, residuals)
+        spread = np.sqrt(np.maximum(1 - np.sum(design**2, axis=1), 1e-12))
+        for node in {0, int(regression.log_likelihood.argmax())}:
+            combinations = np.zeros((regression.cost.size, design.shape[1] + 1))
+            combinations[node] = [*-regression.shift[node], 1]
+            columns = np.column_stack([design, residuals])
+            rough = np.abs(columns @ combinations[node] - linear.grid.smooth_part(columns, combinations)) / spread
+            rough[without] = 0
+            found.add(int(rough.argmax()))
+    return found - set(without)
+
+
+def _fitted_without(objective: Objective, start: Array, index: int, rows: list[int]) -> tuple[Objective, Array]:
+    data = [term.data for term in objective.terms]
+    data[index] = data[index].subset(np.isin(np.arange(data[index].y.size), rows, invert=True))
+    other = objective.with_data(data)
+    return other, refitted(other, start)
+
+
+def _linear_at(objective: Objective, index: int, point: Array, scale: float) -> LinearTerm | None:
+    """With all the rows. None if the model cannot be computed at one of them."""
+    whole = objective.with_terms(objective.terms)
+    if not np.isfinite(whole.data_residuals(point[None])).all():
+        return None
+    whole.weigh_at(point)
+    return LinearTerm(whole, index, point, jacobian(whole, point, expected=True), scale)
+
+
+def _last_digit(values: Array) -> Array:
+    """The unit of each value's last digit, if all are written with as many digits as the longest."""
+    digits = max(len(f"{value:.9e}".partition("e")[0].strip("-0").replace(".", "")) for value in values[:200])
+    with np.errstate(divide="ignore"):
+        return np.asarray(10 ** (np.floor(np.log10(np.abs(values))) - digits + 1) / 2)
+
+
+def _notice(without: Objective, point: Array, objective: Objective, index: int, rows: list[int]) -> Notice:
+    term = objective.terms[index]
+    data, fit, output = term.data, objective.predict(term, point[None])[0], term.model.output
+    places = [f"{data.place_word} {data.places[row]}" for row in rows]
+    details = [
+        f"{place} has {output.name} {_amount(data.y[row], output.unit)} at {_where(term, row)}, where they give "
+        f"{fit[row]:.{_digits_to_tell(data.y[row], fit[row])}g}"
+        for place, row in zip(places, rows, strict=True)
+    ]
+    several = len(rows) > 1
+    cause = f"{f'{len(rows)} rows lie' if several else 'One row lies'} far from the fit to the others: "
+    cause += f"{'; '.join(details)}."
+    if moved := _parameters(without, point):
+        cause += f" Without {'them' if several else 'it'}, {moved}."
+    lines = ",".join(str(data.places[row]) for row in rows)
+    cure = "They are still in the fit. Check them" if several else "It is still in the fit. Check it"
+    return Notice.of("suspect-row", cause, f"{cure} for a slip, or add {mention('drop', value=lines)}.", field="data")
+
+
+def _parameters(objective: Objective, point: Array) -> str:
+    if not objective.free:
+        return ""
+    with np.errstate(all="ignore"):
+        values, rows = linear_parts(objective, point, linearise(objective, point), noise_at(objective, point).scale, ())
+    texts = []
+    for name, shown in zip(objective.names, objective.shown, strict=True):
+        error = float(np.hypot.reduce(rows[name]))
+        texts.append(
+            f"{shown.name} = {with_error(values[name], error if np.isfinite(error) else None)} {shown.unit or ''}"
+        )
+    return listing((text.rstrip() for text in texts), _MOST_PARAMETERS_SHOWN)
+
+
+def _where(term: Term, row: int) -> str:
+    return " and ".join(_amount(term.data.x[axis.name][row], axis.unit) for axis in term.model.inputs)
+
+
+def _amount(value: float, unit: str | None) -> str:
+    return f"{value:.6g} {unit or ''}".rstrip()
+
+
+def _digits_to_tell(value: float, other: float) -> int:
+    return int(np.clip(2 + np.log10(max(abs(other), 1e-300) / abs(value - other)), 4, 10)) if value != other else 4
