@@ -6,12 +6,13 @@ Each set has new noise about the same true parameters, and is fitted with no sta
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 import fitkit
 
-LEAST, MOST = 0.92, 0.98
+LEAST, LEAST_OF_QUOTE, MOST, WIDEST = 0.92, 0.93, 0.98, 1.15
 ARGON = {"epsilon_k": 119.8, "sigma": 3.405}
 TEMPERATURES = np.geomspace(100, 600, 12)
 STATES = {"pressure": np.tile(np.linspace(2, 30, 5), 3), "temperature": np.repeat([220.0, 300, 450], 5)}
@@ -24,6 +25,16 @@ TRUTHS = {
     "grahame": {"e_pzc": 0.03, "roughness": 1.2, "c_inner": 0.3},
     "joint, errors in x": ARGON,
 }
+
+
+class Outcome(NamedTuple):
+    distance: float
+    """The truth's, in standard deviations of the posterior."""
+    covered: bool
+    converged: bool
+    quote_covered: bool
+    widening: float
+    """The width of the quote's interval over that of the posterior's."""
 
 
 @cache
@@ -69,25 +80,41 @@ def experiment(name, rng):
 
 
 def trial(name, seed):
-    """For each parameter, the truth's distance in posterior standard deviations and whether it is covered."""
+    """An Outcome for each parameter."""
     model, data, settings = experiment(name, np.random.default_rng([seed, list(TRUTHS).index(name)]))
     result = fitkit.fit(model, data, seed=seed, budget=False, progress=False, **settings)
-    found = [(result.parameters[key], truth) for key, truth in TRUTHS[name].items()]
-    return [
-        ((each.median - truth) / each.sd, each.interval95[0] <= truth <= each.interval95[1], result.converged)
-        for each, truth in found
-    ]
+    outcomes = []
+    for key, truth in TRUTHS[name].items():
+        each = result.parameters[key]
+        (low, high), (quote_low, quote_high) = each.interval95, each.quote.interval95
+        outcomes.append(
+            Outcome(
+                distance=(each.median - truth) / each.sd,
+                covered=low <= truth <= high,
+                converged=result.converged,
+                quote_covered=quote_low <= truth <= quote_high,
+                widening=(quote_high - quote_low) / (high - low),
+            )
+        )
+    return outcomes
+
+
+def shares(names, values):
+    return ", ".join(f"{name} {100 * share:.1f} %" for name, share in zip(names, values, strict=True))
 
 
 if __name__ == "__main__":
     count, missed = int(sys.argv[1]) if sys.argv[1:] else 400, False
     with ProcessPoolExecutor() as pool:
         for name, truths in TRUTHS.items():
-            _, covered, converged = np.mean(list(pool.map(partial(trial, name), range(count), chunksize=10)), axis=0).T
-            shares = ", ".join(f"{key} {100 * share:.1f} %" for key, share in zip(truths, covered, strict=True))
-            outside = bool(covered.min() < LEAST or covered.max() > MOST)
+            mean = Outcome(*np.mean(list(pool.map(partial(trial, name), range(count), chunksize=10)), axis=0).T)
+            outside = mean.covered.min() < LEAST or mean.quote_covered.min() < LEAST_OF_QUOTE
+            outside |= max(mean.covered.max(), mean.quote_covered.max()) > MOST or mean.widening.max() > WIDEST
+            print(f"{name}: {100 * mean.converged[0]:.1f} % of {count} converged{'  MISSED' if outside else ''}")
+            print(f"  posterior  {shares(truths, mean.covered)}")
             print(
-                f"{name:20} {shares}; {100 * converged[0]:.1f} % of {count} converged{'  MISSED' * outside}", flush=True
+                f"  quote      {shares(truths, mean.quote_covered)}; {mean.widening.max():.2f} times as wide",
+                flush=True,
             )
-            missed |= outside
+            missed |= bool(outside)
     sys.exit(int(missed))

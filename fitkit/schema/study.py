@@ -33,7 +33,7 @@ class StudyPlot(Struct, frozen=True):
 
 
 class Ranked(Struct, frozen=True, kw_only=True):
-    """One model of a comparison. The keys from `elpd` on are those of leave-one-out, and need MCMC."""
+    """One model of a comparison. The keys from `elpd` to `pareto_k` are those of leave-one-out, and need MCMC."""
 
     model: str
     n_parameters: int
@@ -47,6 +47,8 @@ class Ranked(Struct, frozen=True, kw_only=True):
     elpd_difference: float | None = None
     difference_se: float | None = None
     pareto_k: float | None = None
+    aicc_with_discrepancy: float | None = None
+    """Only if even the best model leaves a smooth misfit. It then decides the order."""
 
 
 class Findings(Struct, frozen=True, kw_only=True):

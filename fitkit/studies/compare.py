@@ -18,10 +18,11 @@ from fitkit.inference.estimates import finite
 from fitkit.inference.pointwise import leave_one_out
 from fitkit.inference.prediction import best_log_likelihood, pointwise_log_likelihoods
 from fitkit.inference.problem import NoiseTreatment, Problem
+from fitkit.inference.restored import Restored
 from fitkit.mentions import mention
 from fitkit.report import wording
 from fitkit.rounding import with_error
-from fitkit.schema.fit import FitRecord
+from fitkit.schema.fit import FitRecord, Points
 from fitkit.schema.notice import Notice
 from fitkit.schema.study import Findings, Ranked, Series, StudyPlot, StudyTable
 from fitkit.studies.study import Study
@@ -30,12 +31,15 @@ _DRAWS = 4000
 _RELIABLE_K = 0.7
 # Differences in log predictive density, or half those in AICc, below this decide nothing.
 _NEGLIGIBLE = 2.0
+# In AICc. It is larger because the discrepancy's own distribution is a guess.
+_NEGLIGIBLE_WITH_DISCREPANCY = 8.0
 
 
 class _Fitted(NamedTuple):
     ranked: Ranked
     record: FitRecord
     pointwise: Array | None
+    problem: Problem
 
 
 class Compare(Study):
@@ -58,22 +62,26 @@ class Compare(Study):
             fits = [self._fitted(label, problem) for label, problem in problems.items()]
         by_loo = all(each.pointwise is not None for each in fits)
         fits.sort(key=_shortfall if by_loo else _aicc)
-        ranking = [self._against(each, fits[0]) if by_loo else each.ranked for each in fits]
+        if structured := bool(fits[0].record.summary.discrepancy_dof):
+            with one_blas_thread():
+                fits = sorted(map(_allowing_for_discrepancy, fits), key=_aicc_with_discrepancy)
+        ranking = [_against(each, fits[0], structured=structured) if by_loo else each.ranked for each in fits]
+        headers = ["model", "parameters", "AICc", "BIC", "elpd", "Δelpd", "rms (%)"]
+        rows = [_row(each) for each in ranking]
+        if structured:
+            headers.append("AICc with discrepancy")
+            rows = [[*row, _criterion(each.aicc_with_discrepancy)] for row, each in zip(rows, ranking, strict=True)]
         details: list[list[str | float | None]] = [
             [each.ranked.model, _parameters(each.record), ", ".join(each.ranked.warnings)] for each in fits
         ]
         return Findings(
             tables=[
-                StudyTable(
-                    f"Ranking on {fits[0].record.summary.n_points} points",
-                    ["model", "parameters", "AICc", "BIC", "elpd", "Δelpd", "rms (%)"],
-                    [_row(each) for each in ranking],
-                ),
-                StudyTable("The fits", ["model", "least squares", "warnings"], details),
+                StudyTable(f"Ranking on {fits[0].record.summary.n_points} points", headers, rows),
+                StudyTable("The fits", ["model", "quotes", "warnings"], details),
             ],
             plot=_overlay(fits),
             ranking=ranking,
-            warnings=list(_warnings(fits, ranking, by_loo=by_loo)),
+            warnings=list(_warnings(fits, ranking, by_loo=by_loo, structured=structured)),
         )
 
     def _problems(self) -> dict[str, Problem]:
@@ -127,13 +135,40 @@ class Compare(Study):
             elpd_se=loo and _error_of_sum(loo.pointwise),
             pareto_k=loo and finite(loo.pareto_k.max()),
         )
-        return _Fitted(ranked, record, loo.pointwise if loo else None)
+        return _Fitted(ranked, record, loo.pointwise if loo else None, problem)
 
-    def _against(self, each: _Fitted, best: _Fitted) -> Ranked:
-        differences = np.subtract(each.pointwise, best.pointwise)  # type: ignore[arg-type]
-        return msgspec.structs.replace(
-            each.ranked, elpd_difference=float(differences.sum()), difference_se=_error_of_sum(differences)
-        )
+
+def _allowing_for_discrepancy(fit: _Fitted) -> _Fitted:
+    """A model that merely bends towards a smooth error gains much in plain likelihood, and little in this one."""
+    summary, aicc = fit.record.summary, fit.ranked.aicc
+    if aicc is None:
+        return fit
+    if tested := Restored(summary, fit.problem).allowance.tested.get(0):
+        aicc -= 2 * tested.own.log_gain
+        if summary.noise.kind == "stated":
+            # With a discrepancy the scale is inferred, so all the models start from its best value.
+            ratio = np.mean(tested.linear.residuals**2)
+            aicc -= summary.n_points * (ratio - 1 - np.log(ratio))
+    return fit._replace(ranked=msgspec.structs.replace(fit.ranked, aicc_with_discrepancy=finite(aicc)))
+
+
+def _against(each: _Fitted, best: _Fitted, *, structured: bool) -> Ranked:
+    differences = np.subtract(each.pointwise, best.pointwise)  # type: ignore[arg-type]
+    error = _error_of_sum(differences)
+    if structured:
+        error *= np.sqrt(_points_per_independent_one(best.record.points))
+    return msgspec.structs.replace(each.ranked, elpd_difference=float(differences.sum()), difference_se=float(error))
+
+
+def _points_per_independent_one(points: Points) -> float:
+    """From the correlation of neighbouring residuals, which is taken to decay exponentially."""
+    residuals = np.array(points.normalised_residuals)[np.lexsort(list(points.x.values()))]
+    correlation = np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals), 0, 1 - 2 / residuals.size)
+    return float((1 + correlation) / (1 - correlation))
+
+
+def _aicc_with_discrepancy(fit: _Fitted) -> float:
+    return np.inf if fit.ranked.aicc_with_discrepancy is None else fit.ranked.aicc_with_discrepancy
 
 
 def _shortfall(fit: _Fitted) -> float:
@@ -148,17 +183,19 @@ def _error_of_sum(terms: Array) -> float:
     return float(np.sqrt(terms.size * terms.var()))
 
 
+def _criterion(number: float | None) -> str | None:
+    return None if number is None else f"{number:.1f}"
+
+
 def _row(each: Ranked) -> list[str | float | None]:
-    criteria = [None if number is None else f"{number:.1f}" for number in (each.aicc, each.bic)]
+    criteria = [_criterion(each.aicc), _criterion(each.bic)]
     pairs = ((each.elpd, each.elpd_se), (each.elpd_difference, each.difference_se))
     loo = [None if value is None else with_error(value, error) for value, error in pairs]
     return [each.model, str(each.n_parameters), *criteria, *loo, f"{100 * (each.relative_rms or 0):.3g}"]
 
 
 def _parameters(record: FitRecord) -> str:
-    return ", ".join(
-        f"{row.name} {row.least_squares} {row.unit}".rstrip() for row in wording.rows(record.summary.parameters)
-    )
+    return ", ".join(f"{row.name} {row.quote} {row.unit}".rstrip() for row in wording.rows(record.summary.parameters))
 
 
 def _overlay(fits: list[_Fitted]) -> StudyPlot:
@@ -179,9 +216,16 @@ def _overlay(fits: list[_Fitted]) -> StudyPlot:
     )
 
 
-def _warnings(fits: list[_Fitted], ranking: list[Ranked], *, by_loo: bool) -> Iterator[Notice]:
+def _warnings(fits: list[_Fitted], ranking: list[Ranked], *, by_loo: bool, structured: bool) -> Iterator[Notice]:
     best, *others = ranking
-    if by_loo:
+    if structured:
+        least = _aicc_with_discrepancy(fits[0])
+        close = [
+            each.ranked.model
+            for each in fits[1:]
+            if each.ranked.aicc is None or not _aicc_with_discrepancy(each) - least > _NEGLIGIBLE_WITH_DISCREPANCY
+        ]
+    elif by_loo:
         close = [
             each.model
             for each in others
@@ -204,11 +248,14 @@ def _warnings(fits: list[_Fitted], ranking: list[Ranked], *, by_loo: bool) -> It
             f"For {listing(shaky)}, single points sway the fit or the sampler did not converge, so elpd is rough.",
             "See whether AICc and BIC agree.",
         )
-    if {"misfit", "structured-residuals"} & set(best.warnings) or fits[0].record.summary.noise.kind == "scaled":
-        yield Notice.of(
-            "misfit",
-            f"Even {best.model} does not describe these data to their scatter. The ranking says only which is nearest.",
-        )
+    misfits = {"misfit", "structured-residuals"} & set(best.warnings) or fits[0].record.summary.noise.kind == "scaled"
+    if misfits:
+        cause = f"Even {best.model} does not describe these data to their scatter."
+        if structured:
+            cause += (
+                " The order is that of AICc with a discrepancy, since the other criteria take the misfit for noise."
+            )
+        yield Notice.of("misfit", f"{cause} The ranking says only which is nearest.")
     yield from (
         notice
         for notice in fits[0].record.summary.warnings

@@ -19,7 +19,10 @@ STUDY = runpy.run_path(str(ROOT / "benchmarks" / "interval_coverage.py"))
 )
 def test_a_short_study_of_coverage(name):
     count = 5 if name in ("tcphc-resummed", "joint, errors in x") else 16
-    distances, covered, converged = np.transpose([STUDY["trial"](name, seed) for seed in range(count)], (2, 1, 0))
+    outcomes = np.transpose([STUDY["trial"](name, seed) for seed in range(count)], (2, 1, 0))
+    distances, covered, converged, quote_covered, widening = outcomes
+    assert (quote_covered >= covered).all()
+    assert np.median(widening) == 1
     assert converged.all()
     assert covered.sum(axis=1).min() >= stats.binom.ppf(0.002, count, 0.95)
     low, high = stats.chi2.ppf([0.001, 0.999], count)

@@ -55,8 +55,9 @@ class Regression:
 
     @property
     def log_gain(self) -> float:
-        """How much likelier a discrepancy makes the data, with the parameters and the scale at their best values."""
-        return log_mean(-0.5 * (self._grid.log_determinants + self.points * np.log(self.cost / self.cost[0]))[1:])
+        """How much an even chance of a discrepancy raises the likelihood, at its best parameters and scale."""
+        gains = -0.5 * (self._grid.log_determinants + self.points * np.log(self.cost / self.cost[0]))
+        return log_mean(np.array([0, log_mean(gains[1:])]))
 
     @property
     def likeliest(self) -> int:

@@ -96,7 +96,8 @@ def _as_labels(linear: LinearTerm, column: OtherColumn, labels: list[str], codes
 
 
 def _named(label: str) -> str:
-    return f'"{label[:_LONGEST_LABEL]}"' if label else "an empty cell"
+    shown = label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}…"
+    return f'"{shown}"' if label else "an empty cell"
 
 
 def _change(size: float, linear: LinearTerm, *, relative: bool) -> str:

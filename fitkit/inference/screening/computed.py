@@ -31,7 +31,8 @@ def follows_from_the_data(numbers: Array, linear: LinearTerm, distinct: int) -> 
     powers = [each**power for each in ranks for power in range(1, degree + 1)]
     if degree > 1:
         powers += [first * second for first, second in itertools.combinations(ranks, 2)]
-    return _left_over(_ranks(column), powers)[0] < _NEARLY_ALL or _is_a_formula(column, x, y)
+    smooth = any(_left_over(target, powers)[0] < _NEARLY_ALL for target in (column, _ranks(column)))
+    return smooth or _is_a_formula(column, x, y)
 
 
 def _is_a_formula(column: Array, x: list[Array], y: Array) -> bool:

@@ -24,6 +24,7 @@ _MOST_SUSPECTS = 3
 _DOF_FOR_ANOTHER = 6
 # A gross slip bends the fit so far that only a new fit shows its size. That is tried below this chance.
 _WORTH_A_FIT = 0.1
+_CLEARER = 100
 _APART_FROM_FIT = 0.01
 _WITHIN_STATED = 2.0
 _MOST_PARAMETERS_SHOWN = 6
@@ -57,8 +58,8 @@ def _far_rows(linear: LinearTerm, tries: int, below: float) -> list[int]:
             break
         rows.append(min(chances, key=chances.__getitem__))
         tests.append(chances[rows[-1]])
-    # A later row has had more chances to look odd.
-    passed = [number for number, chance in enumerate(tests, 1) if chance * tries * number**2 < below]
+    # Real errors have long tails, and a bend in the data looks like several slips, so a later row must be much clearer.
+    passed = [number for number, chance in enumerate(tests, 1) if chance * tries * _CLEARER ** (number - 1) < below]
     rows = rows[: max(passed, default=0)]
     return [row for row in rows if _chance(linear, row, [each for each in rows if each != row]) * tries < below]
 
