@@ -67,10 +67,13 @@ class Observations:
         """Each point's laboratory: that which the user named, or else its group. It is empty if there are none."""
         return next(iter(self.labels.values()), np.array(self.groups))
 
-    @property
-    def laboratories(self) -> Any:
-        """A number for each point's laboratory; None unless there are several, with two points each on average."""
-        labels, numbers = np.unique(self.laboratory_labels, return_inverse=True)
+    def laboratories(self, header: str | None = None) -> Any:
+        """A number for each point's laboratory; None unless there are several, with two points each on average.
+
+        `header` is that of another column, whose labels are to be taken for the laboratories.
+        """
+        named = [each.labels()[1] for each in self.others if each.header == header]
+        labels, numbers = np.unique(named[0] if named else self.laboratory_labels, return_inverse=True)
         return numbers if 2 <= labels.size <= self.y.size // 2 else None
 
     def expecting(self, fit: Array) -> "Observations":

@@ -15,11 +15,12 @@ from fitkit.inference.curves import fitted_points
 from fitkit.inference.discrepancy.allowance import Allowance
 from fitkit.inference.identifiability import identifiability
 from fitkit.inference.least_squares import Solution, solve
+from fitkit.inference.linear_term import LinearFit
 from fitkit.inference.mcmc.posterior import Posterior, is_proper, sample_posterior
 from fitkit.inference.objective import Objective
 from fitkit.inference.own_errors import own_errors
 from fitkit.inference.problem import Problem
-from fitkit.inference.screening.columns import columns_that_matter
+from fitkit.inference.screening.columns import column_notice, columns_that_matter
 from fitkit.inference.screening.rows import suspect_rows
 from fitkit.models.declaration import Situation
 from fitkit.progress import Progress
@@ -67,7 +68,7 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
         unidentified, open_sides = identifiability(objective, solution, posterior)
 
-    allowance = Allowance(objective, solution)
+    allowance, screened = _screened(objective, solution)
     sets, points, by_term = [], [], {}
     for index, term in enumerate(objective.terms):
         situation = diagnosis.situation_of(objective, solution, index)
@@ -76,7 +77,7 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
             points[-1] = replace(points[-1], discrepancy=allowance.found[index].smooth_residuals().tolist())
         own = _set_summary(objective, solution, posterior, index, points[-1])
         sets.append(replace(own, discrepancy=quotes.discrepancy_record(allowance, index)))
-        by_term[term.name] = _screened(objective, solution, allowance, index)
+        by_term[term.name] = screened[index]
         by_term[term.name] += _term_notices(objective, solution, index, situation, allowed_for=index in allowance.found)
     warnings = [*failures, *unidentified, *diagnosis.merged(by_term)]
     warnings += diagnosis.prior_notices(objective, solution, sampled=bool(posterior))
@@ -147,11 +148,22 @@ def _relative_rms(points: Sequence[Points]) -> float | None:
     return estimates.finite(np.hypot.reduce(relative) / np.sqrt(relative.size)) if relative.size else None
 
 
-def _screened(objective: Objective, solution: Solution, allowance: Allowance, index: int) -> list[Notice]:
-    if solution.noise.terms[index].is_exact:
-        return []
-    linear = allowance.linear_terms[index]
-    return [*suspect_rows(objective, solution, index, linear), *columns_that_matter(linear, len(objective.terms))]
+def _screened(objective: Objective, solution: Solution) -> tuple[Allowance, list[list[Notice]]]:
+    """The discrepancy, and each term's warnings about rows and columns. Labels that matter count as laboratories."""
+    linear, count = LinearFit(objective, solution), len(objective.terms)
+    tested = [index for index, noise in enumerate(solution.noise.terms) if not noise.is_exact]
+    findings = [columns_that_matter(linear.terms[index], count) if index in tested else [] for index in range(count)]
+    columns = [
+        None if term.data.labels else next((each.column.header for each in found if each.label is not None), None)
+        for term, found in zip(objective.terms, findings, strict=True)
+    ]
+    allowance = Allowance(linear, columns)
+    notices: list[list[Notice]] = [[] for _ in range(count)]
+    for index in tested:
+        allowed = allowance.found[index].column if index in allowance.found else None
+        notices[index] += suspect_rows(objective, solution, index, linear.terms[index])
+        notices[index] += [column_notice(each, allowed_for=each.column.header == allowed) for each in findings[index]]
+    return allowance, notices
 
 
 def _term_notices(

@@ -1,4 +1,4 @@
-"""One term of a fit, made linear about a point, as the tests of its residuals see it."""
+"""A fit and its terms, made linear about a point, as the tests of their residuals see them."""
 
 from functools import cached_property
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.inference.discrepancy.grid import Grid
+from fitkit.inference.least_squares import Solution
 from fitkit.inference.objective import Objective
 
 
@@ -56,3 +57,19 @@ class LinearTerm:
     def grid_for(self, laboratories: Any) -> Grid:
         data, shape = self.term.data, self._typical / (self.shape_unit * self.errors)
         return Grid(data.x, shape, laboratories, None if data.covariance is None else self.term.likelihood.whitened)
+
+
+class LinearFit:
+    """All the terms at the optimum, in coordinates in which the covariance of least squares is the unit matrix."""
+
+    def __init__(self, objective: Objective, solution: Solution) -> None:
+        self.objective, self.solution = objective, solution
+        linear, point, scale = solution.best.linear, solution.best.point, solution.noise.scale
+        norms = np.linalg.norm(linear.pseudo_inverse, axis=1, keepdims=True)
+        turn, strengths, right = np.linalg.svd(linear.pseudo_inverse / np.where(norms > 0, norms, 1), False)
+        rank = point.size - len(linear.blind)
+        self.slopes = right[:rank].T
+        """Those of all the residuals, over their standard error."""
+        self.to_coordinates = scale * norms * turn[:, :rank] * strengths[:rank]
+        """It turns a step in these coordinates into one in the objective's."""
+        self.terms = [LinearTerm(objective, index, point, self.slopes, scale) for index in range(len(objective.terms))]

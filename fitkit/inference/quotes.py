@@ -105,5 +105,5 @@ def discrepancy_record(allowance: Allowance, index: int) -> Discrepancy | None:
     """None if the term's residuals are too few, or too small, to be tested."""
     if not (tested := allowance.tested.get(index)):
         return None
-    record = Discrepancy(index in allowance.found, tested.log_evidence, tested.own.dof)
+    record = Discrepancy(index in allowance.found, tested.log_evidence, tested.own.dof, column=tested.column)
     return replace(record, laboratory_share=tested.laboratory_share) if record.found else record

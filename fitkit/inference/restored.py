@@ -8,6 +8,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.inference.discrepancy.allowance import Allowance
 from fitkit.inference.least_squares import solution_at
+from fitkit.inference.linear_term import LinearFit
 from fitkit.inference.objective import Objective
 from fitkit.inference.problem import Problem
 from fitkit.models.declaration import Arrays
@@ -24,10 +25,11 @@ class Restored:
         noises = [each.noise for each in summary.each_set()]
         scales, dofs = np.array([(each.scale.value, each.dof) for each in noises], dtype=float).T
         self.solution = solution_at(objective, point, scales, dofs)
+        self._columns = [each.discrepancy.column if each.discrepancy else None for each in summary.each_set()]
 
     @cached_property
     def allowance(self) -> Allowance:
-        return Allowance(self.objective, self.solution)
+        return Allowance(LinearFit(self.objective, self.solution), self._columns)
 
     def slopes(self, function: Callable[[Arrays], Array], width: int, directions: Array) -> tuple[Array, Array]:
         """A function's `width` values at the fit, and their slopes along each column of `directions`."""

@@ -67,6 +67,8 @@ class Discrepancy(Struct, frozen=True):
     dof: int
     laboratory_share: float = 0.0
     """How much of its variance is each laboratory's own."""
+    column: str | None = None
+    """The header of a column that matters, if its labels were taken for the laboratories."""
 
 
 class NoiseRecord(Struct, frozen=True):

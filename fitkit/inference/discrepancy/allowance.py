@@ -1,8 +1,9 @@
 """How far the least-squares values may be from the truth, once each term is allowed its discrepancy.
 
-The coordinates are those in which the covariance of least squares is the unit matrix.
+The coordinates are those of a LinearFit.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,12 +11,12 @@ import numpy as np
 from scipy import special
 
 from fitkit.arrays import Array
-from fitkit.inference.discrepancy.regression import CONVINCING, FEWEST_DOF, Regression, log_mean, orthonormal
-from fitkit.inference.least_squares import Solution
-from fitkit.inference.linear_term import LinearTerm
-from fitkit.inference.objective import Objective
+from fitkit.inference.discrepancy.regression import FEWEST_DOF, Regression, log_mean, orthonormal
+from fitkit.inference.linear_term import LinearFit, LinearTerm
 from fitkit.models.declaration import Arrays
 
+# The Bayes factor above which the residuals are taken to have a smooth part.
+_CONVINCING = 3.0
 # Steps of the Gibbs sampler over the nodes, which is needed only if several terms have a discrepancy.
 _STEPS = 120
 _FEWEST_SWEEPS = 4
@@ -53,8 +54,9 @@ class Nodes(NamedTuple):
 
 
 class TermDiscrepancy:
-    def __init__(self, linear: LinearTerm) -> None:
-        self.linear, laboratories = linear, linear.term.data.laboratories
+    def __init__(self, linear: LinearTerm, column: str | None) -> None:
+        laboratories = linear.term.data.laboratories(column)
+        self.linear, self.column = linear, None if laboratories is None else column
         self.grid = linear.grid if laboratories is None else linear.grid_for(laboratories)
         self._basis = orthonormal(linear.design)
         self._onto_basis = self._basis.T @ linear.design
@@ -136,18 +138,11 @@ class TermDiscrepancy:
 
 
 class Allowance:
-    def __init__(self, objective: Objective, solution: Solution) -> None:
-        linear, point, scale = solution.best.linear, solution.best.point, solution.noise.scale
-        norms = np.linalg.norm(linear.pseudo_inverse, axis=1, keepdims=True)
-        turn, strengths, right = np.linalg.svd(linear.pseudo_inverse / np.where(norms > 0, norms, 1), False)
-        rank = point.size - len(linear.blind)
-        self.slopes = right[:rank].T
-        """Those of all the residuals, over their standard error."""
-        self.to_coordinates = scale * norms * turn[:, :rank] * strengths[:rank]
-        """It turns a step in these coordinates into one in the objective's."""
-        self.linear_terms = [
-            LinearTerm(objective, index, point, self.slopes, scale) for index in range(len(objective.terms))
-        ]
+    def __init__(self, linear: LinearFit, columns: Sequence[str | None]) -> None:
+        """`columns` has for each term the header of its laboratories, if it is not the usual one."""
+        objective, solution = linear.objective, linear.solution
+        point, scale = solution.best.point, solution.noise.scale
+        self.slopes, self.to_coordinates, self.linear_terms = linear.slopes, linear.to_coordinates, linear.terms
         plain = [
             Knowledge(self.slopes[rows].T @ self.slopes[rows], each.design.T @ each.residuals)
             for rows, each in zip(objective.rows, self.linear_terms, strict=True)
@@ -156,7 +151,7 @@ class Allowance:
         pulls = -objective.residuals(point[None])[0, objective.count :] / scale
         plain.append(Knowledge(restraints.T @ restraints, restraints.T @ pulls))
         self.tested = {
-            index: TermDiscrepancy(each)
+            index: TermDiscrepancy(each, columns[index])
             for index, each in enumerate(self.linear_terms)
             if not solution.noise.terms[index].is_exact
             and each.residuals.size - orthonormal(each.design).shape[1] >= FEWEST_DOF
@@ -164,7 +159,7 @@ class Allowance:
         for index, each in self.tested.items():
             each.log_evidence = log_mean(each.given(_together(plain[:index] + plain[index + 1 :])).log_likelihood[1:])
         # Among many terms, one would else pass by chance.
-        least = np.log(CONVINCING * len(objective.terms))
+        least = np.log(_CONVINCING * len(objective.terms))
         self.found = {index: each for index, each in self.tested.items() if each.log_evidence > least}
         """The terms that show a discrepancy."""
         self._draw_surroundings(plain)

@@ -10,8 +10,6 @@ from fitkit.arrays import Array
 from fitkit.inference.discrepancy.grid import Grid
 
 FEWEST_DOF = 3
-CONVINCING = 3.0
-"""The Bayes factor above which the residuals are taken to have a smooth part."""
 _INDEPENDENT = 1e-7
 
 
@@ -59,10 +57,9 @@ class Regression:
         gains = -0.5 * (self._grid.log_determinants + self.points * np.log(self.cost / self.cost[0]))
         return log_mean(np.array([0, log_mean(gains[1:])]))
 
-    @property
-    def likeliest(self) -> int:
-        """The best node, which is 0 unless the evidence for a discrepancy is convincing."""
-        if self.dof < FEWEST_DOF or log_mean(self.log_likelihood[1:]) <= np.log(CONVINCING):
+    def likeliest(self, least: float) -> int:
+        """The best node, which is 0 unless the Bayes factor for a discrepancy is over `least`."""
+        if self.dof < FEWEST_DOF or log_mean(self.log_likelihood[1:]) <= np.log(least):
             return 0
         return int(self.log_likelihood.argmax())
 

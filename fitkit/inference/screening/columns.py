@@ -20,7 +20,7 @@ _MOST_NAMED = 3
 _LONGEST_LABEL = 40
 
 
-class _Finding(NamedTuple):
+class Finding(NamedTuple):
     chance: float
     column: OtherColumn
     effect: str
@@ -29,33 +29,38 @@ class _Finding(NamedTuple):
     """The commonest label, if the column holds labels."""
 
 
-def columns_that_matter(linear: LinearTerm, sets: int) -> Iterator[Notice]:
-    """`sets` is the number of terms in the fit, which share the chance of a false alarm."""
+def columns_that_matter(linear: LinearTerm, sets: int) -> list[Finding]:
+    """The clearest first. `sets` is the number of terms in the fit, which share the chance of a false alarm."""
     by_column = [list(_findings(linear, column)) for column in linear.term.data.others if not column.uncertainty]
-    tested = [found for found in by_column if found]
-    best = [min(found, key=lambda each: each.chance) for found in tested]
-    alarms = [
-        each
-        for each, found in zip(best, tested, strict=True)
-        if each.chance * len(found) * len(tested) * sets < ALARM_BELOW
-    ]
-    for each in sorted(alarms, key=lambda each: each.chance)[:_MOST_NAMED]:
-        header = each.column.header
-        cause = f"The column '{header}' is not part of the model, but it explains the residuals: {each.effect}."
-        if each.label is None:
-            cure = (
-                f"Correct the data for it, or keep rows in which it is nearly the same, with "
-                f"{mention('ranges', header, 'LO:HI')} or {mention('where', header, 'VALUE')}."
-            )
-        else:
-            cure = (
-                f"Fit one kind of row with {mention('where', header, each.label or ' ')}, make a set of each with "
-                f"{mention('by', value=header)}, or give each an offset with {mention('lab_offset', value=header)}."
-            )
-        yield Notice.of("column-matters", cause, cure, field="where")
+    tested, alarms = [found for found in by_column if found], []
+    for found in tested:
+        best = min(found, key=lambda each: each.chance)
+        if best.chance * len(found) * len(tested) * sets < ALARM_BELOW:
+            alarms.append(best)
+    return sorted(alarms, key=lambda each: each.chance)[:_MOST_NAMED]
 
 
-def _findings(linear: LinearTerm, column: OtherColumn) -> Iterator[_Finding]:
+def column_notice(finding: Finding, *, allowed_for: bool) -> Notice:
+    """If `allowed_for`, the quotes take the column's labels for laboratories."""
+    header = finding.column.header
+    cause = f"The column '{header}' is not part of the model, but it explains the residuals: {finding.effect}."
+    if allowed_for:
+        cause += " The quotes allow for that, provided that these rows all measure the same thing."
+    if finding.label is None:
+        cure = (
+            "Correct the data for it, or keep rows in which it is nearly the same, with "
+            f"{mention('ranges', header, 'LO:HI')} or {mention('where', header, 'VALUE')}."
+        )
+    else:
+        shown = finding.label if len(finding.label) <= _LONGEST_LABEL else "VALUE"
+        cure = (
+            f"Fit one kind of row with {mention('where', header, shown or ' ')}, make a set of each with "
+            f"{mention('by', value=header)}, or give each an offset with {mention('lab_offset', value=header)}."
+        )
+    return Notice.of("column-matters", cause, cure, field="where")
+
+
+def _findings(linear: LinearTerm, column: OtherColumn) -> Iterator[Finding]:
     numbers, gaps, _ = column.cells.parsed
     filled = np.isfinite(numbers)
     numeric = (filled | gaps).all() and np.unique(numbers[filled]).size > 2
@@ -71,7 +76,7 @@ def _findings(linear: LinearTerm, column: OtherColumn) -> Iterator[_Finding]:
             change = _change(found.effects[0] * np.ptp(centred), linear, relative=relative)
             effect = f"the data are {change} where it is {numbers[filled].max():g} than where it is "
             common = labels[0] if len(labels) <= codes.size // 2 else None
-            yield _Finding(found.chance, column, f"{effect}{numbers[filled].min():g}", common)
+            yield Finding(found.chance, column, f"{effect}{numbers[filled].min():g}", common)
     if len(labels) > codes.size // 2 and "" in labels:
         # Remarks that all differ still part the rows into those with one and those without.
         labels, codes = ["", "a remark"], (codes != labels.index("")).astype(int)
@@ -84,7 +89,7 @@ def _ways(linear: LinearTerm) -> tuple[Array, Array]:
     return np.ones((linear.fit.size, 1)), linear.fit[:, None]
 
 
-def _as_labels(linear: LinearTerm, column: OtherColumn, labels: list[str], codes: Any) -> Iterator[_Finding]:
+def _as_labels(linear: LinearTerm, column: OtherColumn, labels: list[str], codes: Any) -> Iterator[Finding]:
     marks = codes[:, None] == np.arange(1, min(len(labels), _MOST_LABELS))
     for sizes, relative in zip(_ways(linear), (False, True), strict=True):
         # What all the rows share is a fault of the model, and not of one label.
@@ -92,7 +97,7 @@ def _as_labels(linear: LinearTerm, column: OtherColumn, labels: list[str], codes
         odd = int(np.argmax(np.abs(found.effects) * np.sqrt(marks.sum(axis=0))))
         change = _change(found.effects[odd], linear, relative=relative)
         effect = f"the rows with {_named(labels[odd + 1])} are {change} than those with {_named(labels[0])}"
-        yield _Finding(found.chance, column, effect, labels[0])
+        yield Finding(found.chance, column, effect, labels[0])
 
 
 def _named(label: str) -> str:

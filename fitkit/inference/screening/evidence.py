@@ -10,6 +10,8 @@ from fitkit.inference.discrepancy.regression import Regression, orthonormal
 from fitkit.inference.linear_term import LinearTerm
 
 ALARM_BELOW = 1e-3
+# The Bayes factor from which a smooth misfit is allowed for. One that is picked on less would flatter the columns.
+_BEYOND_DOUBT = 100.0
 # A kind of noise whose deviance is this much above the other's is ruled out.
 _IMPLAUSIBLE = 8.0
 # Where the fit passes through zero, a relative noise would vanish.
@@ -61,13 +63,11 @@ def _test(linear: LinearTerm, factors: Array, added: Array, allowed: Array) -> t
     if not count or design.shape[1] >= len(design):
         return np.inf, Evidence(1.0, np.zeros(added.shape[1]))
     full = Regression.of(linear.grid, design, factors * linear.residuals)
-    without = full.on_first(first.shape[1])
-    # The best node with the columns in flatters them, and the best without may take their effect for a smooth misfit.
-    # They must pass at both.
-    node = full.likeliest
-    gains = np.maximum(without.cost / full.cost - 1, 0)[[0, node, without.likeliest if node else 0]]
-    plain_chance, *chances = map(float, special.fdtrc(count, full.dof, gains * full.dof / count))
+    # A smooth misfit is judged with the columns in, or their own effect would be taken for one.
+    node = full.likeliest(_BEYOND_DOUBT)
+    gains = np.maximum(full.on_first(first.shape[1]).cost / full.cost - 1, 0)[[node, 0]]
+    chance, plain_chance = map(float, special.fdtrc(count, full.dof, gains * full.dof / count))
     effects = np.linalg.lstsq(second.T @ new, full.shift[node, first.shape[1] :], rcond=None)[0]
     unweighted = np.linalg.svd(design / factors[:, None], compute_uv=False)
     deviance = full.dof * np.log(full.cost[0]) - 2 * (np.log(factors).sum() + np.log(unweighted).sum())
-    return float(deviance - 2 * full.log_likelihood[node]), Evidence(max(chances), effects, plain_chance)
+    return float(deviance - 2 * full.log_likelihood[node]), Evidence(chance, effects, plain_chance)

@@ -1,6 +1,6 @@
 """Rows that lie far from the fit to the others: `suspect-row`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from fitkit.inference.linear import jacobian, linearise
 from fitkit.inference.linear_term import LinearTerm
 from fitkit.inference.noise import noise_at
 from fitkit.inference.objective import Objective
-from fitkit.inference.screening.evidence import ALARM_BELOW, evidence, reweightings
+from fitkit.inference.screening.evidence import ALARM_BELOW, Evidence, evidence, reweightings
 from fitkit.inference.term import Term
 from fitkit.mentions import mention
 from fitkit.rounding import with_error
@@ -22,10 +22,10 @@ from fitkit.schema.notice import Notice
 _MOST_SUSPECTS = 3
 # With fewer degrees of freedom left, leaving out further rows would make any of them look odd.
 _DOF_FOR_ANOTHER = 6
-# A gross slip bends the fit so far that only a new fit shows its size. That is tried below this chance.
-_WORTH_A_FIT = 0.1
+# Chances: below which a fit without the row is tried, below which others may be hiding it, and of its plain residual.
+_WORTH_A_FIT, _MAY_BE_HIDDEN, _APART_FROM_FIT = 0.1, 0.1, 0.01
+_DOMINANT = 0.5
 _CLEARER = 100
-_APART_FROM_FIT = 0.01
 _WITHIN_STATED = 2.0
 _MOST_PARAMETERS_SHOWN = 6
 
@@ -35,39 +35,55 @@ def suspect_rows(objective: Objective, solution: Solution, index: int, linear: L
     term = objective.terms[index]
     if term.likelihood.robust or not term.data.places:
         return
-    rows = _far_rows(linear, objective.count, _WORTH_A_FIT)
-    if not rows:
-        return
-    _, point = _fitted_without(objective, solution.best.point, index, rows)
-    there = _linear_at(objective, index, point, solution.noise.scale)
-    rows = _far_rows(there, objective.count, ALARM_BELOW) if there else []
-    misses = term.data.y - there.fit if there else term.data.y
     least = _last_digit(term.data.y) + (0 if term.data.u is None else _WITHIN_STATED * term.data.u)
-    if rows := sorted(row for row in rows if abs(misses[row]) > least[row]):
-        yield _notice(*_fitted_without(objective, point, index, rows), objective, index, rows)
+    for trial in _worth_a_fit(linear, objective.count):
+        point = _fitted_without(objective, solution.best.point, index, trial)[1]
+        if not (there := _linear_at(objective, index, point, solution.noise.scale)):
+            continue
+        rows = _far_rows(there, objective.count / ALARM_BELOW, _chance_of_a_slip)
+        if rows := sorted(row for row in rows if abs(term.data.y[row] - there.fit[row]) > least[row]):
+            yield _notice(*_fitted_without(objective, point, index, rows), objective, index, rows)
+            return
 
 
-def _far_rows(linear: LinearTerm, tries: int, below: float) -> list[int]:
-    """One bad row can hide another, so the worst few are taken out in turn, and each is tested beside the rest."""
+def _worth_a_fit(linear: LinearTerm, count: int) -> Iterator[list[int]]:
+    """A gross slip bends the fit so far that only a fit without it shows its size, or even which row it is."""
+    if rows := _far_rows(linear, count / _WORTH_A_FIT, _least_chance):
+        yield rows
+    leverages = np.sum(orthonormal(linear.design) ** 2, axis=1)
+    row = int(leverages.argmax())
+    suspicious = rows or _least_chance(evidence(linear, _marks(linear, [row]))) < _WORTH_A_FIT
+    if leverages[row] > _DOMINANT and suspicious and rows != [row] and linear.fit.size > leverages.sum() + 1.5:
+        yield [row]
+
+
+def _least_chance(found: Evidence) -> float:
+    return min(found.chance, found.plain_chance)
+
+
+def _chance_of_a_slip(found: Evidence) -> float:
+    """A row that leaves its neighbours' curve, but is no farther from the fit than the others are, does no harm."""
+    return found.chance if found.plain_chance < _APART_FROM_FIT else max(found.chance, found.plain_chance)
+
+
+def _far_rows(linear: LinearTerm, odds: float, chance_of: Callable[[Evidence], float]) -> list[int]:
+    """Those with a chance below 1/odds. One bad row can hide another, so the worst few are taken out in turn."""
+
+    def chance(row: int, without: list[int]) -> float:
+        return chance_of(evidence(linear, _marks(linear, [row]), _marks(linear, without)))
+
     rows: list[int] = []
-    room = linear.fit.size - orthonormal(linear.design).shape[1] - 1
-    tests = []
+    room, passed = linear.fit.size - orthonormal(linear.design).shape[1] - 1, 0
     while len(rows) < _MOST_SUSPECTS and room - len(rows) >= (_DOF_FOR_ANOTHER if rows else 1):
-        chances = {row: _chance(linear, row, rows) for row in _candidates(linear, rows)}
-        if not chances:
+        chances = {row: chance(row, rows) for row in sorted(_candidates(linear, rows))}
+        if not chances or min(chances.values()) > _MAY_BE_HIDDEN:
             break
         rows.append(min(chances, key=chances.__getitem__))
-        tests.append(chances[rows[-1]])
-    # Real errors have long tails, and a bend in the data looks like several slips, so a later row must be much clearer.
-    passed = [number for number, chance in enumerate(tests, 1) if chance * tries * _CLEARER ** (number - 1) < below]
-    rows = rows[: max(passed, default=0)]
-    return [row for row in rows if _chance(linear, row, [each for each in rows if each != row]) * tries < below]
-
-
-def _chance(linear: LinearTerm, row: int, without: list[int]) -> float:
-    """A row that leaves its neighbours' curve, but is no farther from the fit than the others are, does no harm."""
-    found = evidence(linear, _marks(linear, [row]), _marks(linear, without))
-    return found.chance if found.plain_chance < _APART_FROM_FIT else max(found.chance, found.plain_chance)
+        # Real errors have long tails, and a bend in the data looks like several slips, so a later row must be clearer.
+        if chances[rows[-1]] * odds * _CLEARER ** (len(rows) - 1) < 1:
+            passed = len(rows)
+    rows = rows[:passed]
+    return [row for row in rows if passed == 1 or chance(row, [each for each in rows if each != row]) * odds < 1]
 
 
 def _marks(linear: LinearTerm, rows: list[int]) -> Array:
