@@ -51,10 +51,12 @@ def column_notice(finding: Finding, *, allowed_for: bool) -> Notice:
             "Correct the data for it, or keep rows in which it is nearly the same, with "
             f"{mention('ranges', header, 'LO:HI')} or {mention('where', header, 'VALUE')}."
         )
+    elif not finding.label:
+        cure = f"Check the rows that have an entry in it, or fit only the others with {mention('where', header, ' ')}."
     else:
         shown = finding.label if len(finding.label) <= _LONGEST_LABEL else "VALUE"
         cure = (
-            f"Fit one kind of row with {mention('where', header, shown or ' ')}, make a set of each with "
+            f"Fit one kind of row with {mention('where', header, shown)}, make a set of each with "
             f"{mention('by', value=header)}, or give each an offset with {mention('lab_offset', value=header)}."
         )
     return Notice.of("column-matters", cause, cure, field="where")
