@@ -1,19 +1,18 @@
 """Columns that follow from others: a capacity from an impedance, and η and Z from reduced units."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.data import units
+from fitkit.data import units, words
 from fitkit.data.cells import Cells
-from fitkit.data.headers import Reading, squash
+from fitkit.data.headers import Reading
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Field, Table
 
-_REAL, _IMAGINARY = {"rez", "zreal", "zre", "z'"}, {"imz", "zimag", "zim", "z''", 'z"'}
-_REDUCED_DENSITY = {"rhosigma3", "rhosigma^3", "ρσ3"}
 _REDUCED_PRESSURE = re.compile(r"(?i)(?:beta|β)_?p[_ ]?(?:sigma|σ)\^?[3³](?P<label>[_ ].*|)")
 
 
@@ -31,11 +30,11 @@ def _numbers(field: Field) -> Array | None:
     return numbers * field.reading.factor if (np.isfinite(numbers) | gaps).all() else None
 
 
-def _column_named(table: Table, names: set[str], unit: str) -> Array | None:
+def _column_named(table: Table, names: Collection[str], unit: str) -> Array | None:
     """The numbers of the first column that has one of these names, converted to `unit`."""
     for each in table.fields:
         match = re.fullmatch(r"([-−]?)(.+?)\s*(?:/(.+)|[(\[]([^()]+)[)\]])", each.header[:60])
-        if not match or squash(match[2]) not in names:
+        if not match or words.fold(match[2]) not in names:
             continue
         written = (match[3] or match[4]).strip().replace("Ohm", "ohm").removesuffix("s")
         if not units.compatible(written, unit):
@@ -53,8 +52,9 @@ def _capacity(table: Table, circuit: str) -> list[Field]:
     symbol = f"C{circuit[0]}"
     capacity = _column_named(table, {symbol.lower()}, "µF")
     if capacity is None:
-        real, imaginary = _column_named(table, _REAL, "ohm"), _column_named(table, _IMAGINARY, "ohm")
-        frequency = _column_named(table, {"freq", "frequency", "f"}, "Hz")
+        real = _column_named(table, words.listed("real_impedance"), "ohm")
+        imaginary = _column_named(table, words.listed("imaginary_impedance"), "ohm")
+        frequency = _column_named(table, words.listed("impedance_frequency"), "Hz")
         if real is None or imaginary is None or frequency is None:
             return []
         susceptance = -1 / imaginary if circuit == "series" else -imaginary / (real**2 + imaginary**2)
@@ -65,7 +65,8 @@ def _capacity(table: Table, circuit: str) -> list[Field]:
 
 
 def _hard_sphere_state(table: Table) -> list[Field]:
-    density = next((_numbers(each) for each in table.fields if squash(each.header) in _REDUCED_DENSITY), None)
+    reduced = (each for each in table.fields if words.is_listed(each.header, "reduced_density"))
+    density = next(map(_numbers, reduced), None)
     if density is None or "packing_fraction" in table.quantities:
         return []
     added = [Field.headed("packing_fraction", Cells.of_numbers(np.pi / 6 * density))]

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fitkit.data import units
-from fitkit.data.headers import squash, unit_suits
+from fitkit.data.headers import Reading, squash
 from fitkit.data.labels import VALUES
+from fitkit.data.naming import unit_suits
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.table import Field, Table
 from fitkit.errors import InputError, suggest
@@ -31,6 +32,18 @@ class Column:
     """It is the uncertainty that is written in its field's cells, as in 1.234(5)."""
     lacks: InputError | None = field(default=None, compare=False)
     """The refusal to raise if its numbers are asked for, because they mean nothing until the user says more."""
+    gauge: bool = False
+    """Its cells are pressures above that of the atmosphere. `unit` is then the plain one, such as psi."""
+
+    @property
+    def offset(self) -> float:
+        """This is added to the cells, after they are multiplied by `factor`."""
+        return units.atmosphere_in(self.unit) if self.gauge and self.unit else 0.0
+
+    @property
+    def written_unit(self) -> str | None:
+        """The unit of the cells, before `offset` is added."""
+        return f"{self.unit} gauge" if self.gauge and self.unit else self.unit
 
 
 def matching_fields(fields: Sequence[Field], header: str) -> list[int]:
@@ -79,7 +92,7 @@ def interpret(table: Table, chosen: Mapping[str, str], given_units: Mapping[str,
         columns[index] = replace(columns[index], roles=(role,), uncertainty=role.startswith("u_"), chosen=True)
     for column, reading in zip(list(columns), readings, strict=True):
         if not column.chosen and not column.uncertainty:
-            roles = tuple(role for role in reading.quantities or (reading.name,) if role and role not in chosen)
+            roles = tuple(role for role in _roles(reading) if role and role not in chosen)
             columns[column.index] = replace(column, roles=roles)
     for column in list(columns):
         if column.uncertainty and not column.chosen and (subject := _subject(column, columns, table)):
@@ -88,7 +101,44 @@ def interpret(table: Table, chosen: Mapping[str, str], given_units: Mapping[str,
     for role, unit in given_units.items():
         for index in _columns_for_unit(columns, role, unit, table.name):
             columns[index] = _with_unit(columns[index], role, unit)
+    columns = [_in_plain_unit(_with_percentages(column, columns, table), table) for column in columns]
     return (*columns, *_inline_errors(columns, table, chosen))
+
+
+def _roles(reading: Reading) -> tuple[str, ...]:
+    """A column such as `q_CO2` holds a quantity, and still answers to its own name."""
+    if reading.lesser or not reading.quantities:
+        return (*reading.quantities, reading.name)
+    return reading.quantities
+
+
+def _with_percentages(column: Column, columns: list[Column], table: Table) -> Column:
+    """An uncertainty that is shown as 2 % is relative, unless its values are shown as percentages too."""
+    if not table.fields[column.index].percentages or column.factor != 1:
+        return column
+    if column.uncertainty and column.unit is None:
+        subjects = [other for other in columns if any(f"u_{role}" in column.roles for role in other.roles)]
+        if not any(table.fields[other.index].percentages and not _is_in_percent(other) for other in subjects):
+            column = replace(column, unit="%")
+    return replace(column, factor=100.0) if _is_in_percent(column) else column
+
+
+def _is_in_percent(column: Column) -> bool:
+    return "%" in (column.unit or "") or units.is_percent(column.unit or "")
+
+
+def _in_plain_unit(column: Column, table: Table) -> Column:
+    """A header that says gauge is overruled only by a unit that says absolute."""
+    zero = units.zero_of(column.unit)
+    gauge = zero == "gauge" or (zero is None and table.fields[column.index].reading.gauge)
+    column = replace(column, unit=units.plain(column.unit))
+    if not gauge or column.uncertainty:
+        return column
+    if units.compatible(column.unit or "", "Pa"):
+        return replace(column, gauge=True)
+    cause = f"{table.name}, column '{column.header}': a gauge pressure needs a unit, to be made absolute."
+    cure = f"Put it in the header, or give it as in {mention('units', 'pressure', 'kPa')}."
+    return replace(column, lacks=InputError(cause, cure, code="missing-unit"))
 
 
 def _subject(error: Column, columns: list[Column], table: Table) -> Column | None:
@@ -111,9 +161,8 @@ def _inline_errors(columns: list[Column], table: Table, chosen: Mapping[str, str
     for column in columns:
         roles = tuple(f"u_{role}" for role in column.roles if f"u_{role}" not in chosen)
         if not column.uncertainty and roles and table.fields[column.index].cells.parsed.errors is not None:
-            errors.append(
-                replace(column, roles=roles, uncertainty=True, inline=True, factor=abs(column.factor), chosen=False)
-            )
+            error = replace(column, roles=roles, uncertainty=True, inline=True, chosen=False, gauge=False)
+            errors.append(replace(error, factor=abs(column.factor)))
     return errors
 
 

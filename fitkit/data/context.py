@@ -1,5 +1,6 @@
 """Settles those meanings of a column that only the rest of its table can show."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ def in_context(table: Table) -> Table:
     if table.fault or not table.fields or not len(table):
         return table
     fields = [table.fields[0], *map(_sigma, table.fields, table.fields[1:])]
+    fields = _plainest([_sigma_beside_name(each, table) for each in fields])
     notices = list(table.notices)
     for index, field in enumerate(fields):
         if (sources := _rows_to_copy(field, table)) is not None:
@@ -37,6 +39,31 @@ def _sigma(left: Field, field: Field) -> Field:
     return field
 
 
+def _sigma_beside_name(field: Field, table: Table) -> Field:
+    """`Surface tension σ` is the tension itself, unless another column holds that."""
+    reading = field.reading
+    if not reading.uncertainty or not re.search(r"(?i)[ _](?:σ|sigma)\b", field.header):
+        return field
+    held = {name for each in table.fields if not each.reading.uncertainty for name in each.reading.quantities}
+    if not set(reading.quantities) & set(_ALSO_SIGMA) or set(reading.quantities) & held:
+        return field
+    return replace(field, reading=replace(reading, uncertainty=False))
+
+
+def _plainest(fields: list[Field]) -> list[Field]:
+    """Of the columns that name one quantity, only those that do so most plainly are taken to hold it."""
+    holders = [each for each in fields if each.reading.quantities and not each.reading.uncertainty]
+    plain = {each.reading.quantities[0] for each in holders if not (each.reading.lesser or each.reading.gauge)}
+
+    def settled(field: Field) -> Field:
+        reading = field.reading
+        if (reading.lesser or reading.gauge) and reading.quantities and reading.quantities[0] in plain:
+            return replace(field, reading=replace(reading, quantities=()))
+        return field
+
+    return [settled(each) for each in fields]
+
+
 def _rows_to_copy(field: Field, table: Table) -> np.ndarray | None:
     """For each row, the row whose value holds for it; or None if the column is to stay as it is.
 
@@ -45,7 +72,7 @@ def _rows_to_copy(field: Field, table: Table) -> np.ndarray | None:
     own = set(field.reading.quantities)
     condition = (
         own == {"temperature"}
-        or squash(field.header) == "salt"
+        or squash(field.reading.name) == "salt"
         or ("concentration" in own and "emf" in table.quantities)
     )
     varied = any(

@@ -15,8 +15,9 @@ from fitkit.data import units
 from fitkit.data.cells import Cells, Rows
 from fitkit.data.columns import Column, find_header
 from fitkit.data.document import Document
-from fitkit.data.headers import read_header, unit_suits
-from fitkit.data.numbers import is_ambiguous, parse_number
+from fitkit.data.headers import read_header
+from fitkit.data.naming import unit_suits
+from fitkit.data.numbers import is_ambiguous, is_date, parse_number
 from fitkit.data.quantities import QUANTITIES, quantity_named
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
@@ -80,7 +81,7 @@ class Dataset:
 
     def unit(self, name: str) -> str | None:
         """The unit in which a column is written, or None if it states none."""
-        return self.column(name).unit
+        return self.column(name).written_unit
 
     def values(self, name: str, unit: str | None = None) -> Array:
         """A column in `unit`, by default the quantity's standard one. An empty cell gives NaN."""
@@ -218,16 +219,20 @@ class Dataset:
         parsed = self._cells(column).parsed
         numbers = parsed.numbers.copy() if len(self) == len(self.table) else parsed.numbers[self.rows]
         if (bad := np.isnan(numbers)).any() and (bad := bad & ~parsed.gaps[self.rows]).any():
-            if is_ambiguous(self._cells(column).texts[self.rows[bad.argmax()]]):
+            text = self._cells(column).texts[self.rows[bad.argmax()]]
+            if is_date(text):
+                cure = "A spreadsheet may have made it from a number such as 1.5. Type that again, as a number."
+                self.refuse_any(bad, column, "is not a number, but a date or a time.", cure)
+            if is_ambiguous(text):
                 cure = f"Give {mention('read', 'decimal', 'comma')} or {mention('read', 'decimal', 'point')}."
                 self.refuse_any(bad, column, "may hold a decimal mark or a thousands separator.", cure)
             self.refuse_any(bad, column, "is not a number.", "Write one, or empty the cell to leave the row out.")
         if column.inline and parsed.errors is not None:
             numbers = parsed.errors[self.rows]
-        if not scaled or column.factor == 1:
+        if not scaled or (column.factor == 1 and not column.gauge):
             return numbers
         with np.errstate(over="ignore"):
-            numbers = numbers * column.factor
+            numbers = numbers * column.factor + column.offset
         self.refuse_any(np.isinf(numbers), column, "is too large.", "Correct it.")
         return numbers
 

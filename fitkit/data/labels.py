@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from fitkit.data import units
+from fitkit.data import units, words
 from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading, read_header
 from fitkit.data.limits import LONGEST_HEADER
@@ -104,8 +104,12 @@ def split_label(header: str) -> tuple[str, Label | None]:
 
 
 def _is_doubtful(reading: Reading) -> bool:
-    """A loading takes any unit, so `q (N2)` reads as one in newtons squared, although it names a gas."""
-    return reading.quantities == ("loading",) and bool(re.fullmatch(r"[A-Z][a-z]?\d", reading.unit or ""))
+    """Whether a header that is understood may still hold a label, as `CO2 uptake` does.
+
+    A loading takes any unit, so `q (F2)` reads as one in farads squared, although it names a gas.
+    """
+    is_formula = re.fullmatch(r"[A-Z][a-z]?\d", reading.unit or "")
+    return reading.lesser or (reading.quantities == ("loading",) and bool(is_formula))
 
 
 def _by_unit(rest: str) -> str | None:
@@ -136,12 +140,12 @@ def _cuts(header: str) -> Iterator[tuple[str, Label]]:
                 yield rest, label
     if is_salt(header):
         yield "", Label("salt", header)
-    words = list(_WORD.finditer(header))
-    for match in (*(word for word in words if is_salt(word[0])), *reversed(words)):
+    found = list(_WORD.finditer(header))
+    for match in (*(word for word in found if is_salt(word[0])), *reversed(found)):
         # What stands in brackets beside a quantity that needs a unit is its unit, however odd.
         if is_salt(match[0]):
             yield without(match), Label("salt", match[0])
-        elif not _is_in_unit(match):
+        elif not _is_in_unit(match) and not words.is_listed(match[0], "other_meaning"):
             yield without(match), Label(SERIES, match[0])
     if numbered := re.fullmatch(r"([^\W\d]+±?)(\d\d?)(\W.*|)", header):
         yield numbered[1] + numbered[3], Label(SERIES, numbered[2])

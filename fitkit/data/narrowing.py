@@ -66,7 +66,7 @@ def _where(dataset: Dataset, header: str, value: str) -> Dataset:
     column = dataset.named(header, place)
     number, rounding = parse_number(value), 0.0
     if number is None and column.unit and _has_unit(value):
-        number, rounding = units.parse_amount(value, column.unit, place) / column.factor, _ROUNDING
+        number, rounding = units.parse_amount(value, column.written_unit, place) / column.factor, _ROUNDING
     if value.strip():
         dataset = dataset.labelled(column)
     cells = dataset.table.fields[column.index].cells
@@ -103,7 +103,8 @@ def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
     standard = _standard_unit(name, column)
 
     def in_column_unit(end: units.Amount) -> float:
-        return units.parse_amount(end._replace(unit=end.unit or stated or standard or None), column.unit, place)
+        unit = end.unit or stated or standard or column.written_unit or None
+        return units.parse_amount(end._replace(unit=unit), column.unit, place)
 
     low = in_column_unit(limits.low) if limits.low else -np.inf
     high = in_column_unit(limits.high) if limits.high else np.inf

@@ -30,6 +30,12 @@ _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _CONCISE = re.compile(rf"({_DIGITS})({_EXPONENT}) ?\(([0-9]+(?:\.[0-9]+)?|\.[0-9]+)\)({_EXPONENT})")
 _PLUS_MINUS = re.compile(rf"(\()?({NUMBER.pattern}) *(?:±|\+/?-) *({NUMBER.pattern})(?(1)\)({_EXPONENT})|( ?%)?)")
+_FOOTNOTE = re.compile(r"(?<=[0-9)]) ?(?:[ᵃᵇᶜᵈᵉᶠᵍʰ†‡]{1,2}|(?<!10)[¹²³⁴⁵⁶⁷⁸⁹])⁾?$")
+_MONTH = r"(?:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}"
+_DATE = re.compile(
+    rf"(?i)\d{{1,4}}([-./])\d\d?\1\d{{2,4}}(?: [\d:.]+)?|(?:\d+ days?, )?\d\d?:\d\d:[\d.]+"
+    rf"|\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d{{1,4}}"
+)
 
 
 class Marks(NamedTuple):
@@ -65,7 +71,7 @@ def parse_cell(text: str, marks: Marks) -> CellValue | None:
     if marks.decimal == "." and (number := parse_number(text)) is not None:
         return CellValue(number)
     text = re.sub(rf"^(?=10(?:\^|{SUPERSCRIPT}))", "1×", text.strip())
-    text = _TIMES_TEN.sub(_as_exponent, text.translate(_PLAIN_SIGNS))
+    text = _FOOTNOTE.sub("", _TIMES_TEN.sub(_as_exponent, text.translate(_PLAIN_SIGNS)))
     text = _SPACED.sub(lambda match: re.sub(r"[ '’]", "", match[0]), re.sub(r"^([-+]) ", r"\1", text))
     text = _MARKED.sub(lambda match: _with_point(match[0], marks), text)
     if (number := parse_number(text)) is not None:
@@ -105,6 +111,10 @@ def looks_numeric(text: str) -> bool:
     if len(text) < _SHORT and _PLAIN.fullmatch(text):
         return True
     return bool(re.search(r"\d", text[:4])) and parse_cell(text, Marks(grouped=True)) is not None
+
+
+def is_date(text: str) -> bool:
+    return bool(_DATE.fullmatch(text[:_SHORT]))
 
 
 def is_ambiguous(text: str) -> bool:

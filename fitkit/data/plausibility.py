@@ -5,10 +5,9 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.data import units
+from fitkit.data import units, words
 from fitkit.data.columns import Column
 from fitkit.data.dataset import Dataset
-from fitkit.data.headers import squash
 from fitkit.data.quantities import QUANTITIES
 from fitkit.errors import listing
 from fitkit.mentions import mention, setting
@@ -17,13 +16,11 @@ from fitkit.schema.notice import Notice
 # Only helium, hydrogen and neon are gases below this, in K.
 _COLDEST = 60.0
 _LIGHT_FLUIDS = {"he", "helium", "h2", "d2", "hydrogen", "ne", "neon"}
-_SUBJECTS = {"gas", "adsorbate", "adsorptive", "substance", "compound", "surfactant", "solvent", "electrolyte"}
-_SUBJECTS |= {"branch", "sample", "material", "adsorbent", "electrode"}
 
 
 def pooled_subjects(dataset: Dataset, used: Collection[Column]) -> Iterator[Notice]:
     for column in dataset.columns:
-        if squash(column.header) not in _SUBJECTS or column in used:
+        if not words.is_listed(column.header, "subjects") or column in used:
             continue
         found = dict.fromkeys(dataset.cells(column))
         if 1 < len(found) <= len(dataset) / 2:
@@ -62,6 +59,8 @@ def implausible_values(dataset: Dataset, name: str) -> Iterator[Notice]:
     written = written[np.isfinite(written)]
     if not written.size:
         return
+    if column.gauge:
+        yield _gauge_notice(column, name)
     scale = abs(dataset.table.fields[column.index].reading.factor)
     if (scale != 1 and not column.uncertainty) or (column.unit or "").startswith(("×", "x")):
         value = f"{written[0] * column.factor:g} {column.unit or ''}".rstrip()
@@ -69,7 +68,7 @@ def implausible_values(dataset: Dataset, name: str) -> Iterator[Notice]:
         yield Notice.of("scaled-column", cause, "Check that this is meant.", field="data")
     if not quantity or quantity.unit is None or not units.compatible(column.unit or "", quantity.unit):
         return
-    values = units.convert(written * column.factor, column.unit or "", quantity.unit)
+    values = units.convert(written * column.factor + column.offset, column.unit or "", quantity.unit)
     cure = f"If the unit is wrong, give {mention('units', name, 'UNIT')}."
     if np.abs(values).max() > quantity.usual:
         largest = f"{values[np.abs(values).argmax()]:g} {quantity.unit}".rstrip()
@@ -80,6 +79,15 @@ def implausible_values(dataset: Dataset, name: str) -> Iterator[Notice]:
         yield Notice.of("implausible-value", cause, cure)
     elif name == "temperature":
         yield from _implausible_temperatures(dataset, column.header, written, values)
+
+
+def _gauge_notice(column: Column, name: str) -> Notice:
+    return Notice.of(
+        "gauge-pressure",
+        f"'{column.header}' was read as a gauge pressure, and {units.ATMOSPHERE} kPa was added to make it absolute.",
+        "If the air's pressure was another, add that to the numbers yourself. If they are absolute already, give "
+        f"{mention('units', name, f'{column.unit}(a)')}.",
+    )
 
 
 def _implausible_temperatures(dataset: Dataset, header: str, written: Array, kelvin: Array) -> Iterator[Notice]:

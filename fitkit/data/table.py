@@ -23,6 +23,8 @@ class Field:
     """A second header, over or under the first."""
     single: bool = False
     """Unless a model takes it as a variable, the rows of one fit must agree in it."""
+    percentages: bool = False
+    """A spreadsheet shows its numbers as percentages, so 0.02 as 2 %, and its header does not say so."""
 
     @classmethod
     def headed(cls, header: str, cells: Cells, number: int | None = None, banner: str = "") -> Self:
@@ -50,6 +52,8 @@ class Table:
     """The place and text of a title that mentions a temperature other than 25 °C, which was not used."""
     aside: bool = False
     """It is fitted only if it is asked for by number."""
+    hidden: bool = False
+    """It is on a sheet that a spreadsheet does not show."""
     fault: InputError | None = field(default=None, compare=False)
     """Why its rows cannot be read. A copy is raised if the table is chosen, so that this one holds no traceback."""
     excerpt_of: tuple[Rows, int] | None = None

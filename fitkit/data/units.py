@@ -2,7 +2,6 @@
 
 import functools
 import re
-import unicodedata
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +9,11 @@ from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
 from fitkit.data.numbers import NUMBER, parse_number
+from fitkit.data.unit_text import factors_of, respelt, split_power, split_pressure
 from fitkit.errors import InputError
 
+ATMOSPHERE = 101.325
+"""A gauge pressure is taken to be measured from this many kPa."""
 _DEFINITIONS = (
     "molal = mol / kg",
     "amagat = 101325 Pa / (molar_gas_constant * 273.15 K)",
@@ -21,36 +23,8 @@ _DEFINITIONS = (
     "arbitrary = [arbitrary]",
     "lbm = pound",
 )
-# pint would refuse these spellings or, worse, read them as something else: C is its coulomb.
-_SPELLINGS = {
-    **dict.fromkeys(("", "-", "1", "none", "dimensionless", "p/p0", "p/po", "relative"), ""),
-    **dict.fromkeys(("c", "°c", "oc", "degc", "deg c", "celsius"), "degC"),
-    **dict.fromkeys(("°f", "degf", "deg f"), "degF"),
-    "psia": "psi",
-    "mm hg": "mmHg",
-    "cm hg": "cmHg",
-    "mtorr": "millitorr",
-    "°r": "degR",
-    **dict.fromkeys(("molecules/unitcell", "molecules/unit cell"), "molecules/unit_cell"),
-    "bara": "bar",
-    **dict.fromkeys(("k", "°k"), "K"),
-    **dict.fromkeys(("a.u.", "au"), "arbitrary"),
-    **dict.fromkeys(("wt%", "wt %", "%"), "percent"),
-}
-# The case of these words cannot matter, unlike that of mM and mm. mPa, Mbar and Mg/m3, spelt so, are the exceptions.
-_CASELESS = {
-    word.lower(): word
-    for word in (
-        *("mol", "mmol", "kg", "g", "cm", "dm", "L", "mL", "Pa", "kPa", "MPa", "hPa", "bar", "atm", "torr"),
-        *("mmHg", "psi", "barye", "V", "mV", "uF", "molal", "amagat", "angstrom", "kelvin", "STP", "mbar"),
-        *("Hz", "kHz", "umol", "μmol", "μF", "dyn", "cc", "mg"),
-    )
-}
-_FACTOR = re.compile(r"([^\W\d_]+(?:_[^\W\d_]+)*|%|1(?=/))(?:(?:\^|\*\*)?([-+]?[1-9]))?")
-_POWER_OF_TEN = re.compile(
-    r"\s*(?:[×x]\s*)?(?:(?:10\^|1[eE])([-+−]?[0-9]{1,2})|10([-−][0-9]{1,2}|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))[\s·*]+"
-)
-_LONGEST_UNIT = 60
+# A unit beyond this, or its inverse, in SI units would overflow in a conversion.
+_SMALLEST = 1e-100
 
 
 @functools.cache
@@ -63,41 +37,10 @@ def _registry() -> Any:
     return registry
 
 
-def _factors(text: str) -> list[tuple[str, int]] | None:
-    """Split `cm3/mol` or `mol kg⁻¹` into names and powers; all that follows a slash divides."""
-    text = re.sub(r"(?i)\bper\b", "/", text).replace("(", " ").replace(")", " ").replace("**", "^")
-    factors = []
-    for index, part in enumerate(text.split("/")):
-        if index == 0 and part.strip() in ("", "1"):
-            continue
-        for word in re.split(r"[\s*·⋅.]+", part.strip()):
-            if word in ("M2", "M3"):
-                word = word.lower()  # Nobody squares or cubes a molarity.
-            match = _FACTOR.fullmatch(word)
-            if not match:
-                return None
-            exact = match[1] in ("mPa", "Mbar") or (match[1] == "Mg" and re.search(r"\bm\^?-?3", text))
-            name = match[1] if exact else _CASELESS.get(match[1].lower(), match[1])
-            power = int(match[2] or 1)
-            factors.append((name, -power if index else power))
-    return factors
-
-
-def _without_power(text: str) -> tuple[float, str]:
-    """Split a text such as `10^-6 m3/mol` into a factor and a unit."""
-    if match := _POWER_OF_TEN.match(text):
-        exponent = unicodedata.normalize("NFKC", "".join(match.groups(""))).replace("−", "-")
-        return 10.0 ** int(exponent), text[match.end() :]
-    return 1.0, text
-
-
 @functools.lru_cache(maxsize=1024)
 def _parse(text: str) -> Any:
     """The pint unit, or None. pint is given single names, so no text is ever evaluated."""
-    plain = re.sub("[−–]", "-", unicodedata.normalize("NFKC", _without_power(text)[1])).strip()
-    plain = re.sub(r"(?i)(?<=kg)[ (]+(?:h2o|water|solvent)\)?$", "", plain)
-    plain = _SPELLINGS.get(plain.lower(), plain)
-    factors = _factors(plain) if len(plain) <= _LONGEST_UNIT else None
+    factors = factors_of(split_pressure(split_power(text)[1]).unit)
     if factors is None:
         return None
     import pint
@@ -106,10 +49,30 @@ def _parse(text: str) -> Any:
     try:
         product = registry.UnitsContainer()
         for name, power in factors:
-            product = product.add(registry.get_name(name), power)
-        return registry.Unit(product)
-    except (pint.PintError, KeyError):
+            if known := registry.get_name(name):  # pint's name for `dimensionless` is empty.
+                product = product.add(known, power)
+        unit = registry.Unit(product)
+        size = registry.get_root_units(unit, check_nonmult=False)[0]
+    except (pint.PintError, KeyError, OverflowError):
         return None
+    return unit if _SMALLEST < abs(size) < 1 / _SMALLEST else None
+
+
+def plain(unit: str | None) -> str | None:
+    """The unit without a word for absolute or gauge, such as psi for psig."""
+    if not unit:
+        return unit
+    bare = split_power(unit)[1]
+    return unit.removesuffix(bare) + split_pressure(bare).unit
+
+
+def zero_of(unit: str | None) -> str | None:
+    """What a unit says that a pressure is measured from: "gauge", "absolute" or nothing."""
+    return split_pressure(split_power(unit or "")[1]).zero
+
+
+def atmosphere_in(unit: str) -> float:
+    return float(convert(ATMOSPHERE, "kPa", unit, difference=True))
 
 
 def is_unit(text: str) -> bool:
@@ -137,14 +100,23 @@ def convert(values: ArrayLike, unit: str, target: str, *, difference: bool = Fal
     if not compatible(unit, target):
         wanted = f"'{target}'" if target else "a plain number"
         raise InputError(f"The unit '{unit}' cannot be converted to {wanted}.", "Check the unit.", code="bad-unit")
+    if not difference and zero_of(unit) == "gauge":
+        numbers = numbers + atmosphere_in(unit)
     quantity = _registry().Quantity
     try:
-        converted = quantity(numbers * _without_power(unit)[0], _parse(unit)).to(_parse(target)).magnitude
+        with np.errstate(all="ignore"):
+            converted = quantity(numbers * split_power(unit)[0], _parse(unit)).to(_parse(target)).magnitude
+            offset = quantity(0.0, _parse(unit)).to(_parse(target)).magnitude if difference else 0.0
+            converted = (converted - offset) / split_power(target)[0]
     except TypeError:  # pint refuses °C within a product.
         cause = f"The unit '{unit}' cannot be converted to '{target}'."
         raise InputError(cause, "Write it with K.", code="bad-unit") from None
-    offset = quantity(0.0, _parse(unit)).to(_parse(target)).magnitude if difference else 0.0
-    return np.asarray((converted - offset) / _without_power(target)[0], dtype=float)
+    if (np.isfinite(numbers) & ~np.isfinite(converted)).any():
+        cause = f"A number in '{unit}' is too large to be converted to '{target}'."
+        raise InputError(cause, "Check it, and its unit.", code="bad-value")
+    if not difference and zero_of(target) == "gauge":
+        converted = converted - atmosphere_in(target)
+    return np.asarray(converted, dtype=float)
 
 
 class Amount(NamedTuple):
@@ -188,16 +160,16 @@ def parse_amount(given: object, unit: str | None, place: str, *, difference: boo
 def reciprocal(unit: str | None) -> str | None:
     if not unit:
         return unit
-    factor, bare = _without_power(unit)
+    factor, bare = split_power(unit)
     if factor != 1:
         return f"10^{-round(np.log10(factor))} {reciprocal(bare)}"
-    unit = _SPELLINGS.get(unit.lower(), unit)
+    unit = respelt(split_pressure(unit).unit)
     numerator, _, denominator = unit.partition("/")
-    factors = _factors(unicodedata.normalize("NFKC", unit).replace("−", "-")) or []
+    factors = factors_of(unit) or []
     if unit in ("percent", "arbitrary") or not factors:
         return ""
-    if len(factors) == 1 and factors[0][1] > 0:
+    if len(factors) == 1 and factors[0][1] > 0 and not denominator:
         return f"1/{unit}"
-    if len(factors) == 2 and denominator and numerator.strip() not in ("", "1"):
+    if len(factors) == 2 and denominator and numerator.strip() not in ("", "1") and not re.search(r"[(\[]", unit):
         return f"{denominator}/{numerator}"
     return " ".join(name if power == -1 else f"{name}^{-power}" for name, power in factors)

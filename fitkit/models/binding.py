@@ -78,7 +78,7 @@ def bind(
     """`written` holds the units that the data are written in."""
 
     def axis(name: str) -> Axis:
-        return Axis(name, quantity_named(name).label, kind.working_unit(name, written.get(name)))
+        return Axis(name, quantity_named(name).label, kind.working_unit(name, units.plain(written.get(name))))
 
     return kind(settings, tuple(map(axis, form.inputs)), axis(form.output))
 

@@ -1,0 +1,117 @@
+"""The words that headers are made of, as words.toml lists them."""
+
+import functools
+import re
+import tomllib
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from importlib import resources
+from typing import Any, NamedTuple
+
+from fitkit.data.quantities import QUANTITIES
+
+EAST_ASIAN = "\u3041-\u30ff\u3400-\u9fff\uac00-\ud7af"
+"""The ranges of kana, Chinese characters and Hangul, for a class in a regular expression."""
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ü": "Ue"})
+_IGNORED = re.compile(r"[\s_\-.()\u0300-\u036f]|(?<=[a-z])['’](?=[a-z])|/$")
+
+
+class Meaning(NamedTuple):
+    """One thing that a word can name."""
+
+    quantity: str
+    lesser: bool = False
+    """A column that names the quantity more plainly goes before one that names it so."""
+    needs_unit: tuple[str, ...] = ()
+    """If there are any, the word names the quantity only with a unit like one of these."""
+
+
+@functools.cache
+def lists() -> dict[str, Any]:
+    return tomllib.loads(resources.files("fitkit.data").joinpath("words.toml").read_text(encoding="utf-8"))
+
+
+@functools.lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """A name without case, accents or separators. A slash stays, because C/E is not Ce, and so does a power."""
+    text = re.sub(r"\+/?[-−]", "±", re.sub("(?=[²³])", "^", text.strip()))
+    return _IGNORED.sub("", unicodedata.normalize("NFKD", text).casefold())
+
+
+def folded(spellings: Iterable[str]) -> frozenset[str]:
+    return frozenset(fold(each) for word in spellings for each in (word, word.translate(_UMLAUTS)))
+
+
+@functools.cache
+def listed(kind: str, quantity: str | None = None) -> frozenset[str]:
+    """The folded words of one list, which is either general or a quantity's own."""
+    if quantity is None:
+        return folded(lists()[kind])
+    return folded(lists()["quantities"].get(quantity, {}).get(kind, ()))
+
+
+def is_listed(text: str, kind: str) -> bool:
+    return fold(text) in listed(kind)
+
+
+@functools.cache
+def meanings() -> dict[str, list[Meaning]]:
+    """What each folded name can mean, with the likeliest first. Clear the cache when a quantity is added."""
+    found = defaultdict(list)
+    for quantity in QUANTITIES.values():
+        for name in _names_of(quantity.name) | folded(quantity.aliases):
+            found[name].append(Meaning(quantity.name))
+        for name in listed("lesser", quantity.name):
+            found[name].append(Meaning(quantity.name, lesser=True))
+    for entry in lists()["with_unit"]:
+        for kind in ("names", "lesser"):
+            for name in folded(entry.get(kind, ())):
+                found[name].append(Meaning(entry["quantity"], kind == "lesser", tuple(entry["units"])))
+    return dict(found)
+
+
+def _names_of(quantity: str) -> set[str]:
+    names = {fold(quantity), *listed("names", quantity)}
+    if quantity == "pressure":
+        return names | listed("relative_pressure") | listed("gauge_pressure")
+    if quantity == "ln_gamma":
+        return names | {f"ln{name}" for name in _names_of("gamma")}
+    return names
+
+
+def takes_substance(quantity: str) -> bool:
+    return bool(lists()["quantities"].get(quantity, {}).get("substances"))
+
+
+def is_substance(text: str) -> bool:
+    """Whether this is a listed substance, or the formula of one with a charge or an oxidation state."""
+    formula = re.sub(r"\d?\+$", "", unicodedata.normalize("NFKC", text))
+    formulas = lists()["formulas"]
+    if formula in formulas or (not formula.isalpha() and formula.upper() in formulas):
+        return True
+    return formula in ("II", "III", "VI") or is_listed(text, "substances")
+
+
+def implied_unit(name: str) -> str | None:
+    """The unit that a name has by definition."""
+    if is_listed(name, "relative_pressure"):
+        return ""
+    return _implied_units().get(fold(name))
+
+
+@functools.cache
+def _implied_units() -> dict[str, str]:
+    return {name: unit for unit, names in lists()["implied_units"].items() for name in folded(names)}
+
+
+def pattern(kind: str) -> str:
+    """A regular expression for any word of a list, in which dots, spaces and accents may be left out."""
+
+    def loosely(character: str) -> str:
+        bare = unicodedata.normalize("NFD", character)[0]
+        if bare != character and bare.isascii():
+            return f"[{character}{bare}]"
+        return {".": r"\.?", " ": "[ _]?"}.get(character, re.escape(character))
+
+    return "|".join("".join(map(loosely, word)) for word in lists()[kind])
