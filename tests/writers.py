@@ -2,45 +2,132 @@
 
 import io
 import json
+from typing import NamedTuple
 
 
-def workbook(kind, sheets):
-    """`sheets` maps names to rows."""
+class Formatted(NamedTuple):
+    """A number with a format such as 0.0%."""
+
+    number: float
+    form: str
+
+
+class Raised(NamedTuple):
+    """A text with a raised part."""
+
+    before: str
+    raised: str
+    after: str = ""
+
+
+class Merged(NamedTuple):
+    """A value that spans several rows. The cells under it are None."""
+
+    value: object
+    rows: int
+
+
+def workbook(kind, sheets, hidden=None):
+    """`sheets` maps names to rows, and `hidden` maps some of the names to "hidden" or "veryHidden"."""
     stream = io.BytesIO()
-    if kind == "xlsx":
-        import openpyxl
-
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for name, rows in sheets.items():
-            sheet = book.create_sheet(name)
-            for row in rows:
-                sheet.append(row)
-    elif kind == "xls":
-        import xlwt
-
-        book = xlwt.Workbook()
-        for name, rows in sheets.items():
-            sheet = book.add_sheet(name)
-            for down, row in enumerate(rows):
-                for across, cell in enumerate(row):
-                    sheet.write(down, across, cell)
-    else:
-        from odf import opendocument, table, text
-
-        book = opendocument.OpenDocumentSpreadsheet()
-        for name, rows in sheets.items():
-            book.spreadsheet.addElement(sheet := table.Table(name=name))
-            for row in rows:
-                sheet.addElement(line := table.TableRow())
-                for value in row or [None]:
-                    if isinstance(value, str):
-                        (cell := table.TableCell(valuetype="string")).addElement(text.P(text=value))
-                    else:
-                        cell = table.TableCell() if value is None else table.TableCell(valuetype="float", value=value)
-                    line.addElement(cell)
-    book.save(stream)
+    {"xlsx": _xlsx, "xls": _xls, "ods": _ods}[kind](sheets, hidden or {}).save(stream)
     return stream.getvalue()
+
+
+def _cells(rows):
+    for down, row in enumerate(rows):
+        for across, value in enumerate(row):
+            if value is not None:
+                yield down, across, value
+
+
+def _xlsx(sheets, hidden):
+    import openpyxl
+    from openpyxl.cell.rich_text import CellRichText, InlineFont, TextBlock
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = hidden.get(name, "visible")
+        for down, across, value in _cells(rows):
+            cell = sheet.cell(down + 1, across + 1)
+            if isinstance(value, Formatted):
+                cell.value, cell.number_format = value
+            elif isinstance(value, Raised):
+                raised = TextBlock(InlineFont(vertAlign="superscript"), value.raised)
+                cell.value = CellRichText(*filter(None, (value.before, raised, value.after)))
+            elif isinstance(value, Merged):
+                cell.value = value.value
+                sheet.merge_cells(f"{cell.coordinate}:{cell.column_letter}{down + value.rows}")
+            else:
+                cell.value = value
+    return book
+
+
+def _xls(sheets, hidden):
+    import xlwt
+
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        sheet.visibility = ("visible", "hidden", "veryHidden").index(hidden.get(name, "visible"))
+        for down, across, value in _cells(rows):
+            if isinstance(value, Formatted):
+                sheet.write(down, across, value.number, xlwt.easyxf(num_format_str=value.form))
+            elif isinstance(value, Raised):
+                raised = (value.raised, xlwt.easyfont("escapement superscript"))
+                sheet.write_rich_text(down, across, list(filter(None, (value.before, raised, value.after))))
+            elif isinstance(value, Merged):
+                sheet.write_merge(down, down + value.rows - 1, across, across, value.value)
+            else:
+                sheet.write(down, across, value)
+    return book
+
+
+def _ods(sheets, hidden):
+    from odf import opendocument, style, table
+
+    book = opendocument.OpenDocumentSpreadsheet()
+    book.automaticstyles.addElement(raised := style.Style(name="raised", family="text"))
+    raised.addElement(style.TextProperties(textposition="super 58%"))
+    book.automaticstyles.addElement(unseen := style.Style(name="unseen", family="table"))
+    unseen.addElement(style.TableProperties(display="false"))
+    for name, rows in sheets.items():
+        book.spreadsheet.addElement(sheet := table.Table(name=name))
+        if name in hidden:
+            sheet.setAttribute("stylename", "unseen")
+        covered = {
+            (down + below, across)
+            for down, across, value in _cells(rows)
+            if isinstance(value, Merged)
+            for below in range(1, value.rows)
+        }
+        for down, row in enumerate(rows):
+            sheet.addElement(line := table.TableRow())
+            for across, value in enumerate(row or [None]):
+                line.addElement(table.CoveredTableCell() if (down, across) in covered else _ods_cell(value))
+    return book
+
+
+def _ods_cell(value):
+    from odf import table, text
+
+    if value is None:
+        return table.TableCell()
+    if isinstance(value, Merged):
+        (cell := _ods_cell(value.value)).setAttribute("numberrowsspanned", value.rows)
+        return cell
+    if isinstance(value, Formatted):
+        return table.TableCell(valuetype="percentage" if value.form.endswith("%") else "float", value=value.number)
+    if not isinstance(value, str | Raised):
+        return table.TableCell(valuetype="float", value=value)
+    line = text.P(text=value if isinstance(value, str) else value.before)
+    if isinstance(value, Raised):
+        line.addElement(text.Span(stylename="raised", text=value.raised))
+        line.addText(value.after)
+    (cell := table.TableCell(valuetype="string")).addElement(line)
+    return cell
 
 
 def _tag(name, *inside):

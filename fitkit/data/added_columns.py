@@ -26,7 +26,7 @@ def with_added_columns(table: Table, options: ReadOptions) -> Table:
 
 def _numbers(field: Field) -> Array | None:
     """The column's numbers, or None if any cell holds text."""
-    numbers, gaps, _ = field.cells.parsed
+    numbers, gaps, *_ = field.cells.parsed
     return numbers * field.reading.factor if (np.isfinite(numbers) | gaps).all() else None
 
 

@@ -8,17 +8,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitkit.arrays import Array
-from fitkit.data.numbers import GAPS, Marks, parse_cell, unambiguous
+from fitkit.data.numbers import GAPS, CellValue, Marks, parse_cell, unambiguous
 
 Rows = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
 
 class Parsed(NamedTuple):
     numbers: Array
     """A gap, and a cell of text, are NaN."""
-    gaps: NDArray[np.bool_]
+    gaps: Flags
     errors: Array | None = None
     """The uncertainties that are written in the cells, or None if no cell has one."""
+    percentages: Flags | None = None
+    """Which cells end in %, or None if none does. The number of `2 %` is 0.02."""
+    footnotes: Flags | None = None
+    """Which cells have a raised mark that may be a footnote's, or None if none has."""
+
+    def take(self, rows: Rows) -> "Parsed":
+        optional: list[Any] = [None if each is None else each[rows] for each in self[2:]]
+        return Parsed(self.numbers[rows], self.gaps[rows], *optional)
 
 
 class Cells:
@@ -53,25 +62,28 @@ class Cells:
     @classmethod
     def joined(cls, parts: Sequence["Cells"]) -> "Cells":
         def parse() -> Parsed:
-            numbers, gaps, errors = zip(*(part.parsed for part in parts), strict=True)
-            filled = [np.full(gap.size, np.nan) if own is None else own for own, gap in zip(errors, gaps, strict=True)]
-            stated = any(own is not None for own in errors)
-            return Parsed(np.concatenate(numbers), np.concatenate(gaps), np.concatenate(filled) if stated else None)
+            numbers, gaps, errors, percentages, footnotes = zip(*(part.parsed for part in parts), strict=True)
+
+            def join(arrays: Sequence[Any], missing: object) -> Any:
+                if all(own is None for own in arrays):
+                    return None
+                pairs = zip(arrays, gaps, strict=True)
+                return np.concatenate([np.full(gap.size, missing) if own is None else own for own, gap in pairs])
+
+            flags = join(percentages, False), join(footnotes, False)
+            return Parsed(np.concatenate(numbers), np.concatenate(gaps), join(errors, np.nan), *flags)
 
         return cls(lambda: np.concatenate([part.texts for part in parts]), parse)
 
     def take(self, rows: Rows) -> "Cells":
-        def parse() -> Parsed:
-            numbers, gaps, errors = self.parsed
-            return Parsed(numbers[rows], gaps[rows], None if errors is None else errors[rows])
-
-        return Cells(lambda: self.texts[rows], parse)
+        return Cells(lambda: self.texts[rows], lambda: self.parsed.take(rows))
 
 
 def _parsed(texts: Sequence[str], marks: Marks) -> Parsed:
     distinct: dict[str, int] = {}
     codes = np.array([distinct.setdefault(text, len(distinct)) for text in texts], dtype=np.intp)
-    amounts = [parse_cell(text, marks) or (None, None) for text in distinct]
-    numbers, errors = np.array(amounts, dtype=float).reshape(-1, 2).T
+    values = [parse_cell(text, marks) or CellValue(np.nan) for text in distinct]
+    numbers, errors, percentages, footnotes = np.array(values, dtype=float).reshape(-1, 4).T
     gaps = np.array([text in GAPS for text in distinct], dtype=bool)
-    return Parsed(numbers[codes], gaps[codes], errors[codes] if np.isfinite(errors).any() else None)
+    flags = (each > 0 if each.any() else None for each in (percentages, footnotes))
+    return Parsed(numbers, gaps, errors if np.isfinite(errors).any() else None, *flags).take(codes)

@@ -39,6 +39,10 @@ def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tupl
     if len(chosen) > 1 and not _can_stack_unasked(chosen, SERIES in (by, *selection.where)):
         raise _ambiguity(chosen)
     table = _joined(chosen)
+    if table.hidden:
+        cause = f"The data were read from {_listed(chosen)}, which a spreadsheet does not show."
+        notice = Notice.of("hidden-sheet", cause, "Check that they are the ones meant.", field="table")
+        table = replace(table, notices=(*table.notices, notice))
     if len(tables) == 1:
         return table, None
     if len(chosen) < len(candidates):
@@ -64,7 +68,8 @@ def alternatives(whole: Sequence[Table], selection: Selection, by: str | None) -
 
 def likely(tables: Numbered) -> Numbered:
     """The tables that the user may mean: those with something to fit, and any that may continue one of them."""
-    main = {number: table for number, table in tables.items() if not table.aside} or tables
+    visible = {number: table for number, table in tables.items() if not table.hidden} or tables
+    main = {number: table for number, table in visible.items() if not table.aside} or visible
     found = {number: table for number, table in main.items() if _holds_measurements(table)}
     for number, table in main.items():
         before = found.get(number - 1)

@@ -41,6 +41,11 @@ class Column:
         return units.atmosphere_in(self.unit) if self.gauge and self.unit else 0.0
 
     @property
+    def counts_percent(self) -> bool:
+        """Whether the number of a cell such as `2 %` is 2, and not 0.02."""
+        return abs(self.factor) == 1 and units.has_percent(self.unit or "")
+
+    @property
     def written_unit(self) -> str | None:
         """The unit of the cells, before `offset` is added."""
         return f"{self.unit} gauge" if self.gauge and self.unit else self.unit
@@ -113,18 +118,20 @@ def _roles(reading: Reading) -> tuple[str, ...]:
 
 
 def _with_percentages(column: Column, columns: list[Column], table: Table) -> Column:
-    """An uncertainty that is shown as 2 % is relative, unless its values are shown as percentages too."""
-    if not table.fields[column.index].percentages or column.factor != 1:
+    """An uncertainty that is written as 2 % is relative, unless its values are written as percentages too."""
+    if not column.uncertainty or column.unit is not None:
         return column
-    if column.uncertainty and column.unit is None:
-        subjects = [other for other in columns if any(f"u_{role}" in column.roles for role in other.roles)]
-        if not any(table.fields[other.index].percentages and not _is_in_percent(other) for other in subjects):
-            column = replace(column, unit="%")
-    return replace(column, factor=100.0) if _is_in_percent(column) else column
-
-
-def _is_in_percent(column: Column) -> bool:
-    return "%" in (column.unit or "") or units.is_percent(column.unit or "")
+    parsed = table.fields[column.index].cells.parsed
+    if parsed.percentages is None:
+        return column
+    for other in columns:
+        is_subject = any(f"u_{role}" in column.roles for role in other.roles)
+        if is_subject and table.fields[other.index].cells.parsed.percentages is not None:
+            return replace(column, unit=other.unit)
+    if (np.isfinite(parsed.numbers) & ~parsed.percentages).any():
+        cause = f"{table.name}, column '{column.header}': some uncertainties are percentages, and some are not."
+        return replace(column, lacks=InputError(cause, "Write them all in one way.", code="bad-cell", field="data"))
+    return replace(column, unit="%")
 
 
 def _in_plain_unit(column: Column, table: Table) -> Column:

@@ -215,9 +215,17 @@ class Dataset:
     def cells(self, column: Column) -> list[str]:
         return list(self._cells(column).texts[self.rows])
 
-    def numbers(self, column: Column, *, scaled: bool = True) -> Array:
+    def written_numbers(self, column: Column) -> Array:
+        """The numbers as the cells hold them, with NaN for a gap or a text."""
         parsed = self._cells(column).parsed
         numbers = parsed.numbers.copy() if len(self) == len(self.table) else parsed.numbers[self.rows]
+        if column.counts_percent and parsed.percentages is not None:
+            chosen = parsed.percentages[self.rows]
+            numbers[chosen] = [float(f"{100 * number:.15g}") for number in numbers[chosen].tolist()]
+        return numbers
+
+    def numbers(self, column: Column, *, scaled: bool = True) -> Array:
+        parsed, numbers = self._cells(column).parsed, self.written_numbers(column)
         if (bad := np.isnan(numbers)).any() and (bad := bad & ~parsed.gaps[self.rows]).any():
             text = self._cells(column).texts[self.rows[bad.argmax()]]
             if is_date(text):
@@ -285,6 +293,8 @@ class Dataset:
         if f"u_{name}" not in self:
             return None
         column = self.column(f"u_{name}")
+        if column.lacks:
+            raise copy.copy(column.lacks)
         numbers, subject = self.numbers(column), self.column(name)
         value_unit = subject.unit
         if column.unit is None and column.factor == 1:

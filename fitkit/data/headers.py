@@ -19,6 +19,7 @@ _PLAIN_SIGNS = (
 )
 # After a bare symbol, a star or a raised digit would make it another quantity, as in T* and m².
 _FOOTNOTE = re.compile(r"(?<=[)\]]) ?[*¹]{1,3}$| ?[ᵃᵇᶜᵈ†‡]{1,3}⁾?(?=$| ?[(\[/])")
+_POWER_OR_FOOTNOTE = re.compile(r"(?<=[)\]]) ?[²³⁴⁵⁶⁷⁸⁹]$|(?<=[A-Za-z]{4})[*¹²³⁴⁵⁶⁷⁸⁹](?= ?[(\[/])")
 _NEGATED = re.compile(r"[-−–]\s*(?=[^\W\d]|10)")
 _POWER = rf"(?:10\^\(?(?P<caret>[-+−]?\d\d?)\)?|10(?P<raised>{SUPERSCRIPT})|1[eE](?P<e>[-+]?\d\d?)|1(?P<zeros>00+))"
 # The numbers under `10³ m` are a thousand times m.
@@ -76,7 +77,18 @@ def squash(text: str) -> str:
 def read_header(header: str) -> Reading:
     if len(header) > LONGEST_HEADER:
         return Reading(header)
-    factor, plain = 1.0, _FOOTNOTE.sub("", " ".join(header.translate(_PLAIN_SIGNS).split()))
+    plain = _FOOTNOTE.sub("", " ".join(header.translate(_PLAIN_SIGNS).split()))
+    reading = _read_scaled_header(plain)
+    if not reading.understood and _POWER_OR_FOOTNOTE.search(plain):
+        # It is no power if the unit suits the quantity without it.
+        unmarked = _read_scaled_header(_POWER_OR_FOOTNOTE.sub("", plain))
+        if unmarked.understood and unmarked.unit:
+            return replace(unmarked, lesser=True)
+    return reading
+
+
+def _read_scaled_header(plain: str) -> Reading:
+    factor = 1.0
     if match := _NEGATED.match(plain):
         factor, plain = -1.0, plain[match.end() :]
     if (match := _TIMES_FORMS[0].match(plain) or _TIMES_FORMS[1].search(plain)) and _precedes_unit(match):

@@ -73,7 +73,7 @@ def _where(dataset: Dataset, header: str, value: str) -> Dataset:
     if number is None:
         kept = dataset.keep(cells.texts[dataset.rows] == value.strip())
     else:
-        kept = dataset.keep(np.abs(cells.parsed.numbers[dataset.rows] - number) <= rounding * abs(number))
+        kept = dataset.keep(np.abs(dataset.written_numbers(column) - number) <= rounding * abs(number))
         spellings = dict.fromkeys(kept.cells(column)) if dataset.is_label(column) else {}
         if len(spellings) > 1 and value.strip() in spellings:
             kept = kept.keep(cells.texts[kept.rows] == value.strip())

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 _DIGITS = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
@@ -30,7 +31,8 @@ _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _CONCISE = re.compile(rf"({_DIGITS})({_EXPONENT}) ?\(([0-9]+(?:\.[0-9]+)?|\.[0-9]+)\)({_EXPONENT})")
 _PLUS_MINUS = re.compile(rf"(\()?({NUMBER.pattern}) *(?:±|\+/?-) *({NUMBER.pattern})(?(1)\)({_EXPONENT})|( ?%)?)")
-_FOOTNOTE = re.compile(r"(?<=[0-9)]) ?(?:[ᵃᵇᶜᵈᵉᶠᵍʰ†‡]{1,2}|(?<!10)[¹²³⁴⁵⁶⁷⁸⁹])⁾?$")
+_MARK = r"(?:⁽?[ᵃᵇᶜᵈᵉᶠᵍʰ†‡§⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3}⁾?)"
+_FOOTNOTE = re.compile(rf"(?<=[0-9)%]) ?{_MARK}(?:,{_MARK}){{0,3}}(?=$| ?[±(])|^{_MARK} ?")
 _MONTH = r"(?:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}"
 _DATE = re.compile(
     rf"(?i)\d{{1,4}}([-./])\d\d?\1\d{{2,4}}(?: [\d:.]+)?|(?:\d+ days?, )?\d\d?:\d\d:[\d.]+"
@@ -51,6 +53,10 @@ class CellValue(NamedTuple):
 
     value: float
     error: float | None = None
+    percentage: bool = False
+    """The cell says 2 %, and `value` is 0.02."""
+    footnote: bool = False
+    """A raised mark was left out, or it may have been meant as one, as the power in 10² may."""
 
 
 def parse_number(text: str) -> float | None:
@@ -70,12 +76,21 @@ def parse_cell(text: str, marks: Marks) -> CellValue | None:
         return None
     if marks.decimal == "." and (number := parse_number(text)) is not None:
         return CellValue(number)
+    if re.fullmatch("10[¹²³⁴⁵⁶⁷⁸⁹]", text):
+        return CellValue(10.0 ** unicodedata.digit(text[-1]), footnote=True)
     text = re.sub(rf"^(?=10(?:\^|{SUPERSCRIPT}))", "1×", text.strip())
-    text = _FOOTNOTE.sub("", _TIMES_TEN.sub(_as_exponent, text.translate(_PLAIN_SIGNS)))
+    text, footnotes = _FOOTNOTE.subn("", _TIMES_TEN.sub(_as_exponent, text.translate(_PLAIN_SIGNS)))
     text = _SPACED.sub(lambda match: re.sub(r"[ '’]", "", match[0]), re.sub(r"^([-+]) ", r"\1", text))
-    text = _MARKED.sub(lambda match: _with_point(match[0], marks), text)
+    cell = _value_in(_MARKED.sub(lambda match: _with_point(match[0], marks), text))
+    return cell._replace(footnote=True) if cell and footnotes else cell
+
+
+def _value_in(text: str) -> CellValue | None:
+    """Read a cell that has been respelt in ASCII, with decimal points."""
     if (number := parse_number(text)) is not None:
         return CellValue(number)
+    if (number := parse_number(text.removesuffix("%"))) is not None:
+        return CellValue(float(Decimal(repr(number)).scaleb(-2)), percentage=True)
     if (match := _CONCISE.fullmatch(text)) and not (match[2] and match[4]):
         digits, error, exponent = match[1], match[3], match[2] or match[4]
         last_places = 1 if "." in error else 10.0 ** -len(digits.partition(".")[2])

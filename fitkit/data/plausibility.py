@@ -6,6 +6,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data import units, words
+from fitkit.data.cells import Flags, Rows
 from fitkit.data.columns import Column
 from fitkit.data.dataset import Dataset
 from fitkit.data.quantities import QUANTITIES
@@ -15,6 +16,7 @@ from fitkit.schema.notice import Notice
 
 # Only helium, hydrogen and neon are gases below this, in K.
 _COLDEST = 60.0
+_MOST_NAMED = 10
 _LIGHT_FLUIDS = {"he", "helium", "h2", "d2", "hydrogen", "ne", "neon"}
 
 
@@ -59,6 +61,10 @@ def implausible_values(dataset: Dataset, name: str) -> Iterator[Notice]:
     written = written[np.isfinite(written)]
     if not written.size:
         return
+    yield from _marked_cells(dataset, column)
+    if f"u_{name}" in dataset:
+        errors = (each for each in dataset.columns if f"u_{name}" in each.roles and not each.inline)
+        yield from (notice for each in errors for notice in _marked_cells(dataset, each))
     if column.gauge:
         yield _gauge_notice(column, name)
     scale = abs(dataset.table.fields[column.index].reading.factor)
@@ -79,6 +85,27 @@ def implausible_values(dataset: Dataset, name: str) -> Iterator[Notice]:
         yield Notice.of("implausible-value", cause, cure)
     elif name == "temperature":
         yield from _implausible_temperatures(dataset, column.header, written, values)
+
+
+def _marked_cells(dataset: Dataset, column: Column) -> Iterator[Notice]:
+    """Point out the cells whose percent sign or raised mark had to be interpreted."""
+    table = dataset.table
+    cells = table.fields[column.index].cells
+
+    def flagged(flags: Flags | None) -> Rows:
+        return dataset.rows[:0] if flags is None else dataset.rows[flags[dataset.rows]]
+
+    def reading(rows: Rows) -> str:
+        places = listing((table.places[row] for row in rows), _MOST_NAMED)
+        first = f"'{cells.texts[rows[0]]}' was read as {cells.parsed.numbers[rows[0]]:g}"
+        return f"{first} ({table.place_word} {places})"
+
+    if (rows := flagged(cells.parsed.footnotes)).size:
+        cause = f"In '{column.header}', some numbers have a raised mark, and {reading(rows)}."
+        yield Notice.of("text-skipped", cause, "If that is a footnote, check what it says.", field="data")
+    if (rows := flagged(cells.parsed.percentages)).size and column.unit and not units.has_percent(column.unit):
+        cause = f"'{column.header}' is in {column.unit} but holds percentages, and {reading(rows)}."
+        yield Notice.of("scaled-column", cause, "Check the header and the format of the cells.", field="data")
 
 
 def _gauge_notice(column: Column, name: str) -> Notice:

@@ -23,8 +23,6 @@ class Field:
     """A second header, over or under the first."""
     single: bool = False
     """Unless a model takes it as a variable, the rows of one fit must agree in it."""
-    percentages: bool = False
-    """A spreadsheet shows its numbers as percentages, so 0.02 as 2 %, and its header does not say so."""
 
     @classmethod
     def headed(cls, header: str, cells: Cells, number: int | None = None, banner: str = "") -> Self:

@@ -83,6 +83,11 @@ def is_percent(text: str) -> bool:
     return text.strip().lower() in ("%", "percent")
 
 
+def has_percent(text: str) -> bool:
+    """Whether a unit is in hundredths of any kind, as wt% is."""
+    return "%" in text or is_percent(text)
+
+
 def compatible(unit: str, other: str) -> bool:
     if unit == other:
         return True

@@ -5,7 +5,7 @@ import re
 import tomllib
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib import resources
 from typing import Any, NamedTuple
 
@@ -30,6 +30,16 @@ class Meaning(NamedTuple):
 @functools.cache
 def lists() -> dict[str, Any]:
     return tomllib.loads(resources.files("fitkit.data").joinpath("words.toml").read_text(encoding="utf-8"))
+
+
+def every_entry() -> Iterator[str]:
+    waiting: list[Any] = [lists()]
+    while waiting:
+        entry = waiting.pop()
+        if isinstance(entry, str):
+            yield entry
+        elif isinstance(entry, dict | list):
+            waiting += entry.values() if isinstance(entry, dict) else entry
 
 
 @functools.lru_cache(maxsize=4096)

@@ -1,8 +1,6 @@
-import io
 import re
 
 import numpy as np
-import openpyxl
 import pytest
 import writers
 from data.refusals import refused
@@ -131,14 +129,6 @@ def test_a_wide_table_names_the_columns_that_it_cannot_place(write):
     with refused("conflict", "table", "differ in"):
         fitkit.load(write("E (V),0.1 M NaF,0.01 M NaF,0.001 M KCl" + rows))
     assert fitkit.load(write("E (V),C (µF/cm2),σ (µC/cm2),σ" + rows))["charge"] == pytest.approx([0.25, 0.26])
-
-
-def test_cells_formatted_as_percentages_are_pointed_out(tmp_path):
-    book = openpyxl.load_workbook(io.BytesIO(writers.workbook("xlsx", {"a": [["p", "q", "u(q) (%)"], [1, 2, 0.02]]})))
-    for form, expected in (("0.00", set()), ("0.0%", {"scaled-column"})):
-        book.active["C2"].number_format = form
-        book.save(tmp_path / "book.xlsx")
-        assert codes(fitkit.load(tmp_path / "book.xlsx")) == expected
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])

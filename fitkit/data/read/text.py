@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from fitkit.data.read.code_pages import guess_code_page
 from fitkit.data.read.refusal import unreadable
 from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
@@ -14,10 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# Digits are the same in all of these. A table has too few other characters for statistics, so units decide.
-_CODE_PAGES = ("cp1252", "utf-8", "cp1253", "mac_roman", "cp850", "cp437", "cp932", "gbk", "cp949")
-_SCIENCE = re.compile(r"[°º] ?[CF]\b|℃|[µμ](?:F|mol|C|g|M)|m[²³]|±|·|\b[γφρθΦ]\b")
-_SAMPLE = 20_000
+_SAMPLE = 4_000
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _PIECE = 1 << 20
 
 
@@ -25,32 +24,46 @@ def as_utf8(content: bytes, name: str, encoding: str | None) -> tuple[bytes, lis
     notices = []
     encoding = encoding or _marked_encoding(content)
     if encoding is None and not _is_utf8(content):
-        sample = {page: content[:_SAMPLE].decode(page, "replace") for page in _CODE_PAGES}
-        # UTF-8 with a stray byte shows each of its signs in cp1252 too, behind a Â.
-        page = max(sample, key=lambda each: len(_SCIENCE.findall(sample[each])) - sample[each].count("Â"))
-        text = content.decode(page, "replace")
-        if odd := re.search(r"\w{0,20}[^\x00-\x7f\xa0°²³–]\w{0,20}", _SCIENCE.sub("", text[:_SAMPLE])):
-            cure = f"If '{odd[0]}' is garbled, give {mention('read', 'encoding', 'NAME')}."
+        page, doubtful_word = guess_code_page(content)
+        if doubtful_word:
+            cure = f"If '{doubtful_word}' is garbled, give {mention('read', 'encoding', 'NAME')}."
             notices.append(Notice.of("assumed-encoding", f"The text was read as {page}, with doubt.", cure))
-        content = text.encode()
+        content = content.decode(page, "replace").encode()
     elif encoding:
         try:
-            content = content.decode(encoding).removeprefix("\ufeff").encode()
+            content = _decoded(content, encoding).removeprefix("\ufeff").encode()
         except UnicodeError:
             cure = f"Save it again as UTF-8, or give {mention('read', 'encoding', 'NAME')}."
             raise unreadable(f"{name} is not all {encoding} text.", cure) from None
     if b"\x00" in content:
-        raise unreadable(f"{name} is not a text file or a workbook.", "Save the table as CSV and give that.")
+        content = _without_padding(content, name)
     return content.rstrip(b"\x1a"), notices
 
 
+def _decoded(content: bytes, encoding: str) -> str:
+    if content.endswith(b"\x00"):
+        content += bytes(-len(content) % 4)  # Padding need not end where a character of UTF-16 does.
+    return content.decode(encoding)
+
+
+def _without_padding(content: bytes, name: str) -> bytes:
+    """Instruments pad cells, lines and files with NUL. Within a line it becomes a space, so it never joins digits."""
+    if _CONTROL.search(content):
+        raise unreadable(f"{name} is not a text file or a workbook.", "Save the table as CSV and give that.")
+    at_line_ends = rb"(?<![^\r\n])\x00++|(?<!\x00)\x00++(?![^\r\n])"
+    return re.sub(at_line_ends, b"", content).replace(b"\x00", b" ")
+
+
 def _marked_encoding(content: bytes) -> str | None:
-    start = content[:400]
+    start = content[:_SAMPLE]
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
-    if start.count(0) > 0.4 * len(start):
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    # In UTF-16 every second byte of a digit is zero. Padding has its zeros side by side.
+    pairs = [(first, second) for first, second in zip(start[::2], start[1::2], strict=False) if first or second]
+    for encoding, side in (("utf-16-le", 1), ("utf-16-be", 0)):
+        if sum(not pair[side] for pair in pairs) > 0.6 * len(pairs):
+            return encoding
     return None
 
 

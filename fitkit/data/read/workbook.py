@@ -1,9 +1,8 @@
 """Reads xlsx, xls, xlsb and ods. Formulas give the values that were saved with them, and nothing is run."""
 
-import contextlib
 import io
 import json
-import re
+import os
 import subprocess
 import sys
 import zipfile
@@ -25,38 +24,38 @@ from fitkit.schema.notice import Notice
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LONGEST_WAIT = 120
-_STYLE_BYTES = 200_000
-_PERCENTAGES = Notice.of(
-    "scaled-column",
-    "Some cells are formatted as percentages, and 2 % is read as 0.02.",
-    "If the uncertainties are, head them u_r(NAME).",
+_FORMATS_UNREAD = Notice.of(
+    "formats-unread",
+    "The formats of the cells could not be read, so 2 % counts as 0.02, and a raised digit joins its number.",
+    "If the table has either, save it as xlsx.",
     field="data",
 )
 
 
 def read(content: bytes, name: str, options: ReadOptions) -> list[Table]:
     sheets = _sheets(content, name)
-    found = [(sheet["name"], tables_in(_grid(sheet, name), options)) for sheet in sheets]
-    found = [(title, tables) for title, tables in found if tables]
+    found = [(sheet, tables) for sheet in sheets if (tables := tables_in(_grid(sheet, name), options))]
     if not found:
         raise unreadable(
             f"{name} holds no table of numbers in its sheets ({listing(sheet['name'] for sheet in sheets)}).",
             "If the cells are formulas, open the workbook and save it, so that it holds their values.",
         )
-    labelled = [
-        _labelled(table, title, alone=len(found) == 1) if len(tables) == 1 else table
-        for title, tables in found
-        for table in tables
-    ]
-    if any(map(_has_unscaled_errors, labelled)) and _has_percentages(content):
-        for index, table in enumerate(labelled):
-            if _has_unscaled_errors(table):
-                labelled[index] = replace(table, notices=(*table.notices, _PERCENTAGES))
-    return labelled
+    visible = sum(not sheet["hidden"] for sheet, _ in found)
+    read_tables = []
+    for sheet, tables in found:
+        if len(tables) == 1:
+            alone = len(found) == 1 or (visible == 1 and not sheet["hidden"])
+            tables = [_labelled(tables[0], sheet["name"], alone=alone)]
+        read_tables += [_as_on_sheet(table, sheet) for table in tables]
+    return read_tables
 
 
-def _has_unscaled_errors(table: Table) -> bool:
-    return any(each.reading.uncertainty and each.reading.factor == 1 for each in table.fields)
+def _as_on_sheet(table: Table, sheet: Any) -> Table:
+    if not sheet["formatted"]:
+        table = replace(table, notices=(*table.notices, _FORMATS_UNREAD))
+    if sheet["hidden"]:
+        table = replace(table, hidden=True, title=f"hidden sheet {table.title}")
+    return table
 
 
 def _labelled(table: Table, title: str, *, alone: bool) -> Table:
@@ -71,15 +70,6 @@ def _labelled(table: Table, title: str, *, alone: bool) -> Table:
     label = label or next(filter(None, stated), None) or Label(SERIES, title)
     others = {name: value for name, value in table.conditions.items() if name != label.role}
     return replace(table, label=label.field(), conditions=label.other_conditions | others)
-
-
-def _has_percentages(content: bytes) -> bool:
-    """calamine does not tell a cell's format, so the whole workbook's formats are looked at."""
-    with contextlib.suppress(Exception), zipfile.ZipFile(io.BytesIO(content)) as book:
-        name = "xl/styles.xml" if "xl/styles.xml" in book.namelist() else "content.xml"
-        styles = re.sub(rb"(?s)<cellStyleXfs.*?</cellStyleXfs>", b"", book.open(name).read(_STYLE_BYTES), count=1)
-        return bool(re.search(rb'<xf [^<>]*numFmtId="(?:9|10)"|formatCode="[0-9.#]*%"|value-type="percentage"', styles))
-    return False
 
 
 def _sheets(content: bytes, name: str) -> Any:
@@ -98,10 +88,14 @@ def _sheets(content: bytes, name: str) -> Any:
             held = listing((member.filename[:60] for member in members), 5)
             cause = f"{name} is an archive of {held}, and no workbook."
             raise unreadable(cause, "Unpack it, and give the data file.")
-    # -P keeps the script's folder, whose modules have everyday names, off the path.
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), str(limits.MOST_CELLS)]
+    # The process finds its modules where this one does, and -P keeps the working folder off its path.
+    command = [sys.executable, "-P", "-m", "fitkit.data.read.workbook_process", str(limits.MOST_CELLS)]
+    folders = [*filter(None, sys.path), str(Path(__file__).parents[3])]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, folders))}
     try:
-        done = subprocess.run(command, input=content, capture_output=True, timeout=_LONGEST_WAIT, check=True)
+        done = subprocess.run(
+            command, input=content, env=environment, capture_output=True, timeout=_LONGEST_WAIT, check=True
+        )
     except subprocess.SubprocessError:
         raise damaged from None
     sheets = json.loads(done.stdout)
