@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.data import units
+from fitkit.data.guesses import with_guessed_columns
 from fitkit.data.headers import Reading, squash
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.table import Field, Table
@@ -18,14 +19,14 @@ def in_context(table: Table) -> Table:
     if table.fault or not table.fields or not len(table):
         return table
     fields = [table.fields[0], *map(_sigma, table.fields, table.fields[1:])]
-    fields = _plainest([_sigma_beside_name(each, table) for each in fields])
+    fields = _plainest([_symbol_beside_name(each, table) for each in fields])
     notices = list(table.notices)
     for index, field in enumerate(fields):
         if (sources := _rows_to_copy(field, table)) is not None:
             fields[index] = replace(field, cells=field.cells.take(sources))
             cause = f"'{field.header}' is mostly empty, and each value was taken to hold for the rows under it."
             notices.append(Notice.of("assumed-condition", cause, "If that is wrong, fill in its cells.", field="data"))
-    return replace(table, fields=tuple(fields), notices=tuple(notices))
+    return with_guessed_columns(replace(table, fields=tuple(fields), notices=tuple(notices)))
 
 
 def _sigma(left: Field, field: Field) -> Field:
@@ -39,13 +40,14 @@ def _sigma(left: Field, field: Field) -> Field:
     return field
 
 
-def _sigma_beside_name(field: Field, table: Table) -> Field:
-    """`Surface tension σ` is the tension itself, unless another column holds that."""
-    reading = field.reading
-    if not reading.uncertainty or not re.search(r"(?i)[ _](?:σ|sigma)\b", field.header):
+def _symbol_beside_name(field: Field, table: Table) -> Field:
+    """`Surface tension σ` and `γ ±` are the quantities themselves, unless another column holds those."""
+    reading, named = field.reading, set(field.reading.quantities)
+    is_sigma = named & set(_ALSO_SIGMA) and re.search(r"(?i)[ _](?:σ|sigma)\b", field.header)
+    is_mean = named & {"gamma", "ln_gamma"} and re.search(r"[ _](?:±|\+/-)", field.header)
+    if not reading.uncertainty or not (is_sigma or is_mean):
         return field
-    held = {name for each in table.fields if not each.reading.uncertainty for name in each.reading.quantities}
-    if not set(reading.quantities) & set(_ALSO_SIGMA) or set(reading.quantities) & held:
+    if any(named & set(each.reading.quantities) for each in table.fields if not each.reading.uncertainty):
         return field
     return replace(field, reading=replace(reading, uncertainty=False))
 

@@ -28,14 +28,12 @@ _TIMES_FORMS = (
     re.compile(rf"(?<=[^\s(\[/])\s*(?:[×·⋅*]|\sx)\s*{_POWER}(?=\s*(?:[(\[/,]|$))"),
 )
 _STATED_COVERAGE = re.compile(r"[\s,;]*[(\[]\s*k\s*=\s*([1-9](?:\.\d+)?)\s*[)\]]|[\s,;]+k\s*=\s*([1-9](?:\.\d+)?)")
-_REFERENCE_ELECTRODE = re.compile(
-    r"(?i)\s*\(vs\.? [^()]*\)|\s+vs\.? (?:Ag ?[/|] ?AgCl|[\w.]+)|\s*\((?:SCE|SHE|NHE|RHE|NCE|MSE)\)"
-)
 _CONFIDENCE = re.compile(r"(?i)^(?P<sigmas>[23]) ?(?=σ|sigma|s\.?d\b)|\s*[(\[]95 ?%(?: ?ci)?[)\]]|^95 ?% (?=err|unc)")
 _DECADIC = re.compile(r"(?i)(?:log(?:_?10|₁₀)?|lg)[ _]?")
 _MEASURED = re.compile(
     r"(?i)(?<=[^\s(\[/])(?:[ _,]?(?:exp|expt|exptl|obs|meas)\.?| ?\((?:exp|obs)\.?\))(?=$|[ _]*[(\[/]|_)"
 )
+_REPLICATES = re.compile(r"\s*\([nN] ?= ?\d+\)")
 _RELATIVE = re.compile(r"([uU])(?:_?r|ᵣ|_?rel)\s*(?=[(_])")
 _EXPANDED = re.compile(r"^U(?:_?c)?\s*\(|(?i:expand|^u_?95)")
 
@@ -59,6 +57,8 @@ class Reading:
     """It gives way to a column that names the same quantity more plainly, as `Excess uptake` does to `q`."""
     gauge: bool = False
     """It is a pressure above that of the atmosphere."""
+    guessed: bool = False
+    """Some of its words are unknown, and the rest of its table decided."""
 
     @property
     def understood(self) -> bool:
@@ -77,7 +77,7 @@ def squash(text: str) -> str:
 def read_header(header: str) -> Reading:
     if len(header) > LONGEST_HEADER:
         return Reading(header)
-    plain = _FOOTNOTE.sub("", " ".join(header.translate(_PLAIN_SIGNS).split()))
+    plain = _FOOTNOTE.sub("", " ".join(_ungarbled(header).translate(_PLAIN_SIGNS).split()))
     reading = _read_scaled_header(plain)
     if not reading.understood and _POWER_OR_FOOTNOTE.search(plain):
         # It is no power if the unit suits the quantity without it.
@@ -85,6 +85,14 @@ def read_header(header: str) -> Reading:
         if unmarked.understood and unmarked.unit:
             return replace(unmarked, lesser=True)
     return reading
+
+
+def _ungarbled(header: str) -> str:
+    """A spreadsheet that opens UTF-8 as cp1252 turns °C into Â°C, and saves it so."""
+    try:
+        return header.encode("cp1252").decode()
+    except UnicodeError:
+        return header
 
 
 def _read_scaled_header(plain: str) -> Reading:
@@ -95,7 +103,7 @@ def _read_scaled_header(plain: str) -> Reading:
         digits = match["caret"] or match["raised"] or match["e"] or str(len(match["zeros"]))
         factor /= 10.0 ** int(unicodedata.normalize("NFKC", digits).replace("−", "-")[:3])
         plain = plain[: match.start()] + plain[match.end() :]
-    coverage = None
+    coverage, plain = None, _error_in_words().sub("", _REPLICATES.sub("", plain))
     if match := _STATED_COVERAGE.search(plain):
         coverage, plain = float(match[1] or match[2]), plain[: match.start()] + plain[match.end() :]
     elif match := _CONFIDENCE.search(plain):
@@ -136,6 +144,20 @@ def _precedes_unit(power: re.Match[str]) -> bool:
 
 
 @functools.cache
+def _error_in_words() -> re.Pattern[str]:
+    """The words before a symbol that says the same, as in `Standard uncertainty, u(B)`."""
+    return re.compile(rf"^(?i:{words.pattern('uncertainty')}),? (?=(?:u|u_?[cr]|s|σ)(?:$| ?[(\[/]))")
+
+
+@functools.cache
+def _reference_electrode() -> re.Pattern[str]:
+    versus, known = (f"(?:{words.pattern(kind)})" for kind in ("versus", "reference_electrodes"))
+    return re.compile(
+        rf"(?i)\s*\({versus} [^()]*\)|,?\s+{versus} (?:{known}(?!\w)|[\w.]+)|\s*\({known}\)|(?<=V) ?[/_] ?{known}\b"
+    )
+
+
+@functools.cache
 def _uncertainty_forms() -> list[re.Pattern[str]]:
     error = rf"(?:{words.pattern('uncertainty')}|rsd(?= ?\(%\)))"
     forms = (
@@ -165,5 +187,5 @@ def _read_plain_header(header: str) -> Reading:
 def _read_value_header(header: str, *, allow_percent: bool = False) -> Reading:
     if words.is_listed(header, "salt"):
         return Reading("salt")
-    found = named_by(_MEASURED.sub("", _REFERENCE_ELECTRODE.sub("", header)), allow_percent=allow_percent)
+    found = named_by(_MEASURED.sub("", _reference_electrode().sub("", header)), allow_percent=allow_percent)
     return Reading(found.name, found.unit, found.quantities, lesser=found.lesser, gauge=found.gauge)

@@ -14,9 +14,11 @@ from fitkit.data.words import EAST_ASIAN, Meaning
 _BRACKETED = re.compile(r"(?P<name>[^(\[]+?)[\s_]*[(\[](?P<unit>.*)[)\]]")
 _BEFORE_UNIT = re.compile(rf"[\s_,:;/(\[]+|-(?!\d)|(?=[°℃%])|(?<=[{EAST_ASIAN}])(?![{EAST_ASIAN}])")
 _SUBSCRIPT = re.compile(r"(?i)(?:0|o|c|e|m|s|t|max|sat|ref|calc)$")
+_DIFFERENCE = re.compile(r"(?i)p ?- ?p(?:0|o|s|sat)")
 # pint reads these spellings as something else, such as megamolar, which the quantity rules out.
 _RESPELT = {
-    "temperature": {"f": "°F", "r": "°R"},
+    "temperature": {"f": "°F", "r": "°R", "度": "°C"},
+    "pressure": {"kg/cm2": "kgf/cm2", "ata": "at", "atü": "at gauge"},
     "concentration": {"mm": "mM", "um": "µM", "μm": "µM", "nm": "nM"},
     "capacity": {"f/m2": "F/m2", "mf/m2": "mF/m2", "mf/cm2": "mF/cm2"},
     "charge": {"c/m2": "C/m2", "uc/cm2": "µC/cm2", "μc/cm2": "µC/cm2"},
@@ -44,7 +46,7 @@ def named_by(header: str, *, allow_percent: bool = False) -> Named:
     """`allow_percent` lets % pass as the unit of any quantity, as it may be that of an uncertainty."""
     found = _by_one_name(header, allow_percent)
     if not (found and _is_sure(found, allow_percent)):
-        found = _by_phrase(header, allow_percent) or found or _unknown(header)
+        found = _by_phrase(header, allow_percent) or found or _by_parted(header, allow_percent) or _unknown(header)
     if units.zero_of(found.unit) == "gauge":
         return found._replace(gauge=True)
     return found
@@ -55,11 +57,11 @@ def _is_sure(found: Named, allow_percent: bool) -> bool:
     if found.unit is None or (allow_percent and units.is_percent(found.unit)):
         return True
     if found.quantities[0] == "loading":
-        return _is_usual_loading(found.unit)
+        return is_usual_loading(found.unit)
     return unit_suits(QUANTITIES[found.quantities[0]], found.unit)
 
 
-def _is_usual_loading(unit: str) -> bool:
+def is_usual_loading(unit: str) -> bool:
     return any(units.compatible(unit, usual) for usual in _LOADINGS)
 
 
@@ -67,7 +69,7 @@ def _by_one_name(header: str, allow_percent: bool) -> Named | None:
     """Read a header that is one name, with or without a unit."""
     for name, written, marked in _splits(header):
         meanings = [each for each in words.meanings().get(words.fold(name), ()) if not each.lesser]
-        if not meanings:
+        if not meanings or _DIFFERENCE.fullmatch(name):
             continue
         unit, suited = _suited(meanings, written, marked, allow_percent)
         # Keep a quantity whose unit is wrong, so that the refusal can name the unit.
@@ -91,6 +93,15 @@ def _by_phrase(header: str, allow_percent: bool) -> Named | None:
     return None
 
 
+def _by_parted(header: str, allow_percent: bool) -> Named | None:
+    """Read a header that a program has run together, such as `PressureBar`, or R's `Pressure..kPa.`."""
+    parted = re.sub(r"\.+", "_", header.rstrip(".")) if re.fullmatch(r"[\w.]+", header) else header
+    # A shorter one is more likely a symbol of its own, as pH and eV are.
+    if len(header) > 3:
+        parted = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?<=^[pq])(?=[A-Z])", "_", parted)
+    return _by_phrase(parted, allow_percent) if parted != header else None
+
+
 def _named(name: str, unit: str | None, quantities: list[str], phrase: Phrase) -> Named:
     implied = next((each for each in map(words.implied_unit, phrase.names) if each is not None), None)
     unit = implied if unit is None else unit
@@ -98,6 +109,8 @@ def _named(name: str, unit: str | None, quantities: list[str], phrase: Phrase) -
     if implied == "" and unit and units.compatible(unit, "Pa"):
         gauge = True  # A relative pressure in bar is relative to the atmosphere.
     lesser = all(each.lesser for each in phrase.meanings if each.quantity == quantities[0])
+    if quantities[0] == "loading" and unit and units.is_unit(unit) and not is_usual_loading(unit):
+        lesser = True  # Q (kJ/mol) is more likely a heat.
     return Named(name, unit, tuple(dict.fromkeys(quantities)), lesser, gauge)
 
 
@@ -113,7 +126,7 @@ def _suited(
     suited = [each for each in named if unit_suits(each, unit)]
     # A loading may be in any unit, but one that suits another quantity is that one's.
     particular = [each for each in suited if each.unit is not None]
-    if particular or (unit and suited and not marked and not _is_usual_loading(unit)):
+    if particular or (unit and suited and not marked and not is_usual_loading(unit)):
         suited = particular
     return unit, [each.name for each in suited]
 
@@ -201,4 +214,4 @@ def _spellings(unit: str) -> Iterator[str]:
 
 
 def _is_matter(word: str) -> bool:
-    return words.is_substance(word) or words.is_listed(word, "solids")
+    return words.is_substance(word) or words.is_listed(word, "in_units")

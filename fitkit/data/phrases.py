@@ -12,7 +12,7 @@ from fitkit.data import words
 from fitkit.data.words import EAST_ASIAN, Meaning
 
 # East Asian words are not parted by spaces, so each of their characters is a piece.
-_PIECE = re.compile(rf"[{EAST_ASIAN}]|[^\s_,:;()\[\]\-{EAST_ASIAN}]+")
+_PIECE = re.compile(rf"[{EAST_ASIAN}]|[^\s_,:;=()\[\]\-{EAST_ASIAN}]+")
 _MOST_PIECES = 16
 _MAY_BE_ABSOLUTE = ("pressure", "temperature", "loading")
 

@@ -65,6 +65,9 @@ def implausible_values(dataset: Dataset, name: str) -> Iterator[Notice]:
     if f"u_{name}" in dataset:
         errors = (each for each in dataset.columns if f"u_{name}" in each.roles and not each.inline)
         yield from (notice for each in errors for notice in _marked_cells(dataset, each))
+    if dataset.table.fields[column.index].reading.guessed and not column.chosen:
+        cause = f"'{column.header}' was taken for the {name}, though not all of its words are known."
+        yield Notice.of("assumed-column", cause, f"To confirm that, give {mention('columns', name, column.header)}.")
     if column.gauge:
         yield _gauge_notice(column, name)
     scale = abs(dataset.table.fields[column.index].reading.factor)

@@ -14,13 +14,13 @@ _HIGHEST_POWER = 9
 # pint would refuse these spellings or, worse, read them as something else: C is its coulomb.
 _SPELLINGS = {
     **dict.fromkeys(("", "-", "1", "none", "dimensionless", "unitless", "p/p0", "p/po", "p/p°", "relative"), ""),
-    **dict.fromkeys(("c", "°c", "° c", "oc", "degc", "deg c", "deg. c", "celsius", "degrees c", "摄氏度"), "degC"),
+    **dict.fromkeys(("c", "°c", "° c", "oc", "degc", "deg c", "deg. c"), "degC"),
+    **dict.fromkeys(("g/100g", "g/100 g", "% w/w", "%w/w"), "percent"),
     **dict.fromkeys(("°f", "° f", "degf", "deg f"), "degF"),
     "mm hg": "mmHg",
     "cm hg": "cmHg",
+    **dict.fromkeys(("mmh2o", "mm h2o"), "mm_water"),
     "mtorr": "millitorr",
-    "千帕": "kPa",
-    "兆帕": "MPa",
     "°r": "degR",
     **dict.fromkeys(("molecules/unitcell", "molecules/unit cell"), "molecules/unit_cell"),
     **dict.fromkeys(("k", "°k"), "K"),
@@ -34,6 +34,7 @@ _CASELESS = {
         *("mol", "mmol", "kg", "g", "cm", "dm", "L", "mL", "Pa", "kPa", "MPa", "hPa", "bar", "atm", "torr"),
         *("mmHg", "psi", "barye", "V", "mV", "uF", "molal", "amagat", "angstrom", "kelvin", "STP", "mbar"),
         *("Hz", "kHz", "umol", "μmol", "μF", "dyn", "cc", "mg"),
+        *("pascal", "dyne", "mole", "kmol", "ppm"),
     )
 }
 _SIGNS = str.maketrans("−–[]{}˚∙•・∕", "--()()°···/")
@@ -46,8 +47,11 @@ _POWER_OF_TEN = re.compile(
     r"\s*(?:[×x]\s*)?(?:(?:10\^|1[eE])([-+−]?[0-9]{1,2})|10([-−][0-9]{1,2}|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))[\s·*]+"
 )
 _QUALIFIED_PRESSURE = re.compile(
-    r"(?i)(?P<unit>[khmg]?pa|m?bar|psi|atm|m?torr|[cm]m ?hg|inhg|kgf/cm2)[\s,_(-]*(?P<word>[^\W\d_]+)\.?\)?"
+    r"(?i)(?P<unit>[khmg]?pa|m?bar|psi|atm|at(?= )|m?torr|[cm]m ?hg|inhg|kgf/cm2)[\s,_(-]*(?P<word>[^\W\d_]+)\.?\)?"
 )
+# A paste from a PDF loses the thin space in mmol g⁻¹.
+_RUN_TOGETHER = re.compile(r"\b([mμuk]?(?:mol|g|F|C|N))(?=(?:k?g|m?L|[cd]?m)\^?-\d)")
+_STANDARD_VOLUME = re.compile(r"\b(?:N|s(?=cc))(cm3|m[lL]|cc)\b")
 _VOLUMES = ("L", "mL", "cc")
 
 
@@ -83,7 +87,7 @@ def _normal(text: str) -> str:
 
 def respelt(text: str) -> str:
     """The spelling that pint knows, if it knows the whole unit by another."""
-    return _SPELLINGS.get(text.lower(), text)
+    return _SPELLINGS[text.lower()] if text.lower() in _SPELLINGS else words.unit_named(text) or text
 
 
 def in_usual_case(text: str) -> str:
@@ -97,8 +101,10 @@ def factors_of(text: str) -> Factors | None:
     """Split `cm3/mol` or `mol kg⁻¹` into names and powers. All that follows a slash divides, up to its bracket."""
     if len(text) > LONGEST_UNIT:
         return None
-    text = re.sub(r"(?i)(?<=kg)[ (]+(?:h2o|water|solvent)\)?$", "", _normal(text))
+    text = re.sub(r"(?i)(?<=kg)[ (]+(?:h2o|water|solvent)\)?$", "", re.sub(r"/1000 ?g\b", "/kg", _normal(text)))
     text = re.sub(r"(?i)\bper\b", "/", respelt(text)).replace("**", "^")
+    text = re.sub(_NAME, lambda name: words.unit_named(name[0]) or name[0], text)
+    text = _RUN_TOGETHER.sub(r"\1 ", _STANDARD_VOLUME.sub(r"\1 STP", re.sub(r"\bg[- ]mol(?:e\b|\b)", "mol", text)))
     text = re.sub(r"(?i),? ?(?:@ ?|\bat )?STP\b", " STP", text)
     if not is_balanced(text):
         text = text.replace("(", " ").replace(")", " ")

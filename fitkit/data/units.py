@@ -22,6 +22,8 @@ _DEFINITIONS = (
     "unit_cell = [unit_cell] = uc",
     "arbitrary = [arbitrary]",
     "lbm = pound",
+    "mm_water = millimeter_H2O",
+    "equivalent = [equivalent] = eq",
 )
 # A unit beyond this, or its inverse, in SI units would overflow in a conversion.
 _SMALLEST = 1e-100

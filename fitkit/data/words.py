@@ -70,7 +70,7 @@ def meanings() -> dict[str, list[Meaning]]:
     """What each folded name can mean, with the likeliest first. Clear the cache when a quantity is added."""
     found = defaultdict(list)
     for quantity in QUANTITIES.values():
-        for name in _names_of(quantity.name) | folded(quantity.aliases):
+        for name in names_of(quantity.name) | folded(quantity.aliases):
             found[name].append(Meaning(quantity.name))
         for name in listed("lesser", quantity.name):
             found[name].append(Meaning(quantity.name, lesser=True))
@@ -81,12 +81,13 @@ def meanings() -> dict[str, list[Meaning]]:
     return dict(found)
 
 
-def _names_of(quantity: str) -> set[str]:
+def names_of(quantity: str) -> set[str]:
+    """The folded words that name a quantity plainly."""
     names = {fold(quantity), *listed("names", quantity)}
     if quantity == "pressure":
         return names | listed("relative_pressure") | listed("gauge_pressure")
     if quantity == "ln_gamma":
-        return names | {f"ln{name}" for name in _names_of("gamma")}
+        return names | {f"ln{name}" for name in names_of("gamma")}
     return names
 
 
@@ -113,6 +114,16 @@ def implied_unit(name: str) -> str | None:
 @functools.cache
 def _implied_units() -> dict[str, str]:
     return {name: unit for unit, names in lists()["implied_units"].items() for name in folded(names)}
+
+
+def unit_named(text: str) -> str | None:
+    """The symbol of a unit that is spelt out, in any language."""
+    return _unit_symbols().get(fold(text))
+
+
+@functools.cache
+def _unit_symbols() -> dict[str, str]:
+    return {name: symbol for symbol, names in lists()["unit_names"].items() for name in folded(names)}
 
 
 def pattern(kind: str) -> str:

@@ -24,7 +24,8 @@ _EVERYDAY = {
 }
 _SIGNS = re.compile(
     r"℃|γ ?±|[µμ](?:F|mol|C|g|M|m\b)|(?<![^\x00-\x7f（])"
-    r"(?:[°º] ?[CFK]\b|(?<=m)[²³]|(?<=[-^])[¹²³]|(?<![a-z])±|±(?![a-z])|[·×]|\b[γφρθΦ]\b|\b[α-δ](?=-[A-Za-z])|\bÅ\b)(?![^\x00-\x7f）])"
+    r"(?:[°º] ?[CFK]\b|(?<=m)[²³]|(?<=[-^])[¹²³]|(?<![a-z])±|±(?![a-z])|[·×]"
+    r"|\b[γφρθΦ]\b|\b[α-δ](?=-[A-Za-z])|\bÅ\b)(?![^\x00-\x7f）])"
 )
 _EAST_ASIAN_WORD = re.compile(f"[{EAST_ASIAN}]+")
 _LATIN_WORD = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ]+")
@@ -62,6 +63,8 @@ def _sample(content: bytes) -> bytes:
 def _sense(text: str, page: str) -> float:
     """A score of about 1 for each byte that makes an ordinary character, and more for a unit or a known word."""
     known = 4 * _known_letters(text) + 3 * len(_SIGNS.findall(text)) - 3 * text.count("\ufffd")
+    if page == "utf-8":  # Bytes seldom form its characters by chance, so this is UTF-8 with a stray byte.
+        return known + 2 * len(re.findall(r"[^\x00-\x7f\ufffd]", text))
     latin = sum(map(_accents, _LATIN_WORD.findall(text)))
     east_asian = sum(_everyday_bytes(word, page) for word in _EAST_ASIAN_WORD.findall(text))
     # Chinese read as Shift-JIS is a run of half-width kana too, so these count for less than Chinese does.
@@ -90,8 +93,6 @@ def _accents(word: str) -> int:
 
 
 def _everyday_bytes(word: str, page: str) -> float:
-    if page == "utf-8":
-        return 3 * len(word)
     standard, ranges = _EVERYDAY[page]
     codes = [int.from_bytes(character.encode(standard, "ignore")) for character in word]
     everyday = sum(any(low <= code <= high for low, high in ranges) for code in codes)

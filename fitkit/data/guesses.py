@@ -1,0 +1,70 @@
+"""Guesses an isotherm's columns from headers with unknown words, such as `Ibuprofen uptake (mg/g)`.
+
+This is done only where the isotherm would otherwise lack the column, and a warning says so.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from fitkit.data import words
+from fitkit.data.headers import Reading, read_header
+from fitkit.data.limits import LONGEST_HEADER
+from fitkit.data.naming import is_usual_loading
+from fitkit.data.table import Field, Table
+from fitkit.data.words import EAST_ASIAN
+
+_VARIABLES = ("pressure", "concentration")
+# A name may hold no arithmetic, and a unit must be marked as one.
+_NAME_AND_UNIT = re.compile(r"(?P<name>[\w ,.'’\-]+?)(?P<unit> ?[(\[/（].+| in .+)")
+
+
+def with_guessed_columns(table: Table) -> Table:
+    guessed = table
+    if "loading" not in table.quantities:
+        guessed = _with_guess(table, ("loading",))
+    if "loading" in guessed.quantities and not set(_VARIABLES) & set(guessed.quantities):
+        guessed = _with_guess(guessed, _VARIABLES)
+    return guessed if set(_VARIABLES) & set(guessed.quantities) else table
+
+
+def _with_guess(table: Table, quantities: tuple[str, ...]) -> Table:
+    found = [
+        (index, reading)
+        for index, field in enumerate(table.fields)
+        for quantity in quantities
+        if (reading := _guess(field, quantity))
+    ]
+    if len(found) != 1:
+        return table
+    ((index, reading),), fields = found, list(table.fields)
+    fields[index] = replace(fields[index], reading=reading)
+    return replace(table, fields=tuple(fields))
+
+
+def _guess(field: Field, quantity: str) -> Reading | None:
+    if field.reading.quantities or field.reading.uncertainty or len(field.header) > LONGEST_HEADER:
+        return None
+    match = _NAME_AND_UNIT.fullmatch(field.header)
+    if not match or field.reading.factor != 1:
+        return None
+    name = match["name"]
+    if not _mentions(name, (each for each in words.names_of(quantity) if _is_long(each))):
+        return None
+    if _mentions(name, words.listed("other_meaning")):
+        return None
+    reading = read_header(quantity + match["unit"])
+    if not (reading.unit and reading.understood) or (quantity == "loading" and not is_usual_loading(reading.unit)):
+        return None
+    gauge = reading.gauge or _mentions(name, words.listed("gauge") | words.listed("gauge_pressure"))
+    return replace(reading, name=field.reading.name, quantities=(quantity,), lesser=True, gauge=gauge, guessed=True)
+
+
+def _mentions(text: str, folded_words: Iterable[str]) -> bool:
+    """A language may join its words, so a long one counts wherever it stands."""
+    pieces = [words.fold(piece) for piece in re.findall(r"[^\W_]+", text)]
+    return any(word in pieces or (_is_long(word) and word in "".join(pieces)) for word in folded_words)
+
+
+def _is_long(word: str) -> bool:
+    return len(word) > 4 or bool(re.fullmatch(f"[{EAST_ASIAN}]{{2,}}", word))
