@@ -3,6 +3,7 @@
 This is done only where the isotherm would otherwise lack the column, and a warning says so.
 """
 
+import itertools
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -49,7 +50,7 @@ def _guess(field: Field, quantity: str) -> Reading | None:
     if not match or field.reading.factor != 1:
         return None
     name = match["name"]
-    if not _mentions(name, (each for each in words.names_of(quantity) if _is_long(each))):
+    if not any(_is_long(each) and each in words.fold(name) for each in words.names_of(quantity)):
         return None
     if _mentions(name, words.listed("other_meaning")):
         return None
@@ -61,9 +62,13 @@ def _guess(field: Field, quantity: str) -> Reading | None:
 
 
 def _mentions(text: str, folded_words: Iterable[str]) -> bool:
-    """A language may join its words, so a long one counts wherever it stands."""
+    """A language may join its words, so a long one counts at either end of another, and an East Asian one anywhere."""
     pieces = [words.fold(piece) for piece in re.findall(r"[^\W_]+", text)]
-    return any(word in pieces or (_is_long(word) and word in "".join(pieces)) for word in folded_words)
+    for word, piece in itertools.product(folded_words, pieces):
+        joined = piece.startswith(word) or piece.endswith(word) or (word in piece and not word.isascii())
+        if piece == word or (joined and _is_long(word)):
+            return True
+    return False
 
 
 def _is_long(word: str) -> bool:

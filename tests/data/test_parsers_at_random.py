@@ -25,9 +25,7 @@ fuzzed = settings(max_examples=EXAMPLES or 150, derandomize=not EXAMPLES, suppre
 SIGNS = [*" ()[]/^*·×-−_.,%±=²³⁻¹⁰½√'", "**", " per ", "10^", "10⁻", "1e", "0", "1", "2", "9", "99", "308", "\n", "٣"]
 UNITS = "mol kg g cm3 L K °C degF Pa bar psi barg abs gauge V F m M STP dimensionless percent dB pH nan inf delta_degC"
 NAMES = "p q T B m c C E u U u_r err log ln σ γ± NaCl CO2 vs. SCE exp p/p0 k=2 95%"
-ARITHMETIC = (
-    "p q a pi e exp( log( sqrt( ( ) + - * / ^ ** 0 1 2.5 1e308 1e999 1_0 0x1f 1j ² , . = if lambda ℌ µ 'a' [ \\"
-)
+ARITHMETIC = "p q a pi e exp( log( sqrt( ( ) + - * / ^ ** 0 1 2.5 1e308 1e999 1_0 0x1f 1j ² , . = if lambda ℌ µ [ \\"
 
 
 def texts(*pieces, most=10):

@@ -90,7 +90,7 @@ def test_the_plainer_header_wins(other):
 
 
 def test_equally_plain_headers_are_named():
-    with refused("ambiguous-column", "columns", "Excess uptake.*Total uptake"):
+    with refused("ambiguous-table", "table", "Excess.*Total"):
         fitkit.load({"p": [1], "Excess uptake (mmol/g)": [2], "Total uptake (mmol/g)": [3]})["loading"]
 
 

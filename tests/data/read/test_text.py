@@ -18,7 +18,7 @@ PLAIN = "p (kPa),q (mmol/g),sample\n5,0.25,a\n10,0.5,a\n"
         ("gbk", "p (kPa),q,sample", "γ-Al2O3", True),
         ("shift_jis", "圧力 (kPa),吸着量 (mmol/g),試料", "活性炭", True),
         ("shift_jis", "p (kPa),q,sample", "ゼオライト", False),
-        ("shift_jis", "p (kPa),q,sample", "ｻﾝﾌﾟﾙ1", False),
+        ("shift_jis", "p (kPa),q,sample", "ｻﾝﾌﾟﾙ1", True),
         ("euc_jp", "圧力 (kPa),吸着量,試料", "シリカ", True),
         ("big5", "壓力 (kPa),吸附量,樣品", "沸石", True),
         ("cp949", "압력 (kPa),흡착량,시료", "활성탄", True),
