@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fitkit.data import units, words
 from fitkit.data.phrases import Phrase, read_phrase
-from fitkit.data.quantities import QUANTITIES, Quantity
+from fitkit.data.quantities import BUILT_IN, QUANTITIES, Quantity
 from fitkit.data.unit_text import factors_of, in_usual_case, is_balanced
 from fitkit.data.words import EAST_ASIAN, Meaning
 
@@ -39,6 +39,9 @@ class Named(NamedTuple):
 def unit_suits(quantity: Quantity, unit: str) -> bool:
     if quantity.unit is None:
         return units.is_unit(unit)
+    # To pint, degrees and pm/m are plain numbers too. Of such ratios only a concentration has one, as mg/kg.
+    if units.compatible(unit, "") and not units.is_plain_number(unit) and quantity.name in BUILT_IN - {"concentration"}:
+        return False
     return any(units.compatible(unit, allowed) for allowed in (quantity.unit, *quantity.other_units))
 
 

@@ -81,6 +81,12 @@ def is_unit(text: str) -> bool:
     return _parse(text) is not None
 
 
+def is_plain_number(text: str) -> bool:
+    """Whether a unit is none at all, as mol/mol is, or only a share such as %."""
+    unit = _parse(text)
+    return unit is not None and str(unit) in ("dimensionless", "percent", "permille", "ppm")
+
+
 def is_percent(text: str) -> bool:
     return text.strip().lower() in ("%", "percent")
 

@@ -43,7 +43,8 @@ WORDED = {
         " | Concentration à l’équilibre (mg/L) | Concentración (mg/L) | 平衡浓度Ce/(mg·L-1) | 濃度 (mg/L)"
     ),
     ("gamma", 2, ""): (
-        "Mean activity coefficient, γ± | γ ± | Act. coeff. | Î³Â± | Mittlerer Aktivitätskoeffizient"
+        "Mean activity coefficient, γ± | γ ± | Act. coeff. | gamma_pm_m"
+        " | Î³Â± | Mittlerer Aktivitätskoeffizient"
         " | Coefficient d’activité moyen | Coeficiente de actividad iónica media | 平均离子活度系数 | 平均活量係数 γ±"
     ),
     ("z", 2, ""): "Compressibility factor, Z | Z = pV/RT | p/(ρRT) | 压缩因子Z",
@@ -59,7 +60,7 @@ OTHERS = (
     " | Ce/qe (g/L) | C/C0 | 1/q | 1/T (1/K) | log p | LN_Q | ln Ce | m^1/2 | m^1/2 (mol/kg)^1/2 | √m | p² | p² (kPa)"
     " | p-p0 | pV | Δp (kPa) | p0 (kPa) | Saturation pressure (kPa) | Co (mg/L) | Initial concentration (mg/L)"
     " | 初始浓度 (mg/L) | Equilibration time (min) | t (min) | Adsorption (%) | q_max | Pore volume (cm3/g) | T*"
-    " | Heat of adsorption (kJ/mol) | Uptake rate (mmol/g/min) | 1/[Q(Po/P - 1)] | 1/C²"
+    " | Heat of adsorption (kJ/mol) | Uptake rate (mmol/g/min) | 1/[Q(Po/P - 1)] | 1/C² | phi (deg) | z_mm_m"
 )
 ROWS = [(1, 0.81), (2, 1.22), (4, 1.69), (8, 2.02), (16, 2.27)]
 
