@@ -113,12 +113,14 @@ def _read_scaled_header(plain: str) -> Reading:
         if "gamma" in inner.quantities:
             factor = math.log(10) * (abs(factor) if inner.uncertainty else factor)
             return replace(inner, name=plain, quantities=("ln_gamma",), factor=factor)
+    plain = _relative_percent().sub("u_r (%)", plain)
     relative = _RELATIVE.match(plain)
     reading = _read_plain_header(relative[1] + plain[relative.end() :] if relative else plain)
     if not reading.uncertainty:
         return replace(reading, factor=factor)
     if relative and not reading.unit:
-        reading, factor = replace(reading, unit="%", relative=True), 100 * factor
+        reading, factor = replace(reading, unit="%"), 100 * factor
+    reading = replace(reading, relative=bool(relative))
     return replace(reading, coverage=coverage or reading.coverage, factor=abs(factor))
 
 
@@ -134,7 +136,6 @@ def add_quantity(quantity: Quantity) -> None:
         cause = f"The unit '{quantity.unit}' of {quantity.name} is unknown."
         raise InputError(cause, "Use one such as 'mPa s', or None to take any.", code="bad-unit")
     QUANTITIES[quantity.name] = quantity
-    words.meanings.cache_clear()
     read_header.cache_clear()
 
 
@@ -147,6 +148,12 @@ def _precedes_unit(power: re.Match[str]) -> bool:
 def _error_in_words() -> re.Pattern[str]:
     """The words before a symbol that says the same, as in `Standard uncertainty, u(B)`."""
     return re.compile(rf"^(?i:{words.pattern('uncertainty')}),? (?=(?:u|u_?[cr]|s|σ)(?:$| ?[(\[/]))")
+
+
+@functools.cache
+def _relative_percent() -> re.Pattern[str]:
+    """Without the sign, `Relative error` could be a fraction or a percentage."""
+    return re.compile(rf"(?i)^(?:{words.pattern('relative')}) ?(?:{words.pattern('uncertainty')})[ (\[/,]*%[)\]]?$")
 
 
 @functools.cache
@@ -163,9 +170,9 @@ def _uncertainty_forms() -> list[re.Pattern[str]]:
     forms = (
         r"(?:u|u_?c|u_?95|s|σ|sigma)\s*\((?P<of>[^()]+)\)(?P<rest>.*)",
         rf"(?:u|{error})(?P<of>)(?P<rest>\s*[(\[/].*|)",
+        r"(?:expanded|combined)[ _]uncertainty(?:,? u(?:_?c)?)?(?P<of>)(?P<rest>\s*[(\[/].*|)",
         rf"(?:u|{error})[_ -](?:of |in |sur |de |der |des )?(?:la )?(?P<of>.+)(?P<rest>)",
         rf"(?P<of>.+?)(?:[_ -]|(?=[{words.EAST_ASIAN}])){error}(?P<rest>[_ (\[/].*|)",
-        r"(?:expanded|combined)[ _]uncertainty(?P<of>)(?P<rest>\s*[(\[/].*|)",
         r"(?P<of>[^\W\d]{1,5}?)err(?P<rest>[_ (\[/].*|)",
         r"n(?:std|expand)uncertvalue(?P<of>)(?P<rest>.*)",
     )

@@ -20,10 +20,12 @@ VALUES = "values"
 _MANTISSA = r"(?:\d{1,6}(?:[.,]\d{1,9})?|\.\d{1,9})(?:e-?\d)?"
 _TEN = r"10(?:\^[-−]?\d|⁻[¹²³⁴⁵⁶⁷⁸⁹])"
 _AMOUNT = re.compile(
-    r"(?:(?:\b|(?<=_))(?:(?:[tc]|temp|temperature|conc|concentration)\s*[=:]|at |@)\s*)?(?<![\d.^±×⁻])(?<!\^-)"
+    rf"(?:(?:\b|(?<=_))(?:(?:[tc]|temp|temperature|conc|concentration)\s*[=:]|(?:{words.pattern('at')}) |@)\s*)?"
+    r"(?<![\d.^±×⁻])(?<!\^-)"
     rf"(?P<open>\((?=[^()]*±[^()]*\)))?(?P<number>(?:(?<![^\s=:(])[-−])?(?:{_MANTISSA}(?: ?[×x·] ?{_TEN})?|{_TEN}))"
     rf"(?: ?± ?{_MANTISSA})?(?(open)\))\s*"
-    r"(?P<unit>(?-i:K|[°º] ?C|℃|degC|C|[mµμu]?M|m?mol[ /](?:[Ll]|dm)(?:\^?-?[13]|⁻?[¹³])?))(?![^\W_]|/)",
+    r"(?P<unit>(?-i:K|[°º] ?C|℃|degC|C|[mµμu]?M|m?mol[ /](?:[Ll]|dm)(?:\^?-?[13]|⁻?[¹³])?))"
+    rf"(?![^\W_{words.EAST_ASIAN}]|/)",
     re.IGNORECASE,
 )
 # T/K = 298, or T (K): 298.

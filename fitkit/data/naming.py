@@ -52,6 +52,9 @@ def named_by(header: str, *, allow_percent: bool = False) -> Named:
         found = _by_phrase(header, allow_percent) or found or _by_parted(header, allow_percent) or _unknown(header)
     if units.zero_of(found.unit) == "gauge":
         return found._replace(gauge=True)
+    if found.gauge and found.unit and not units.zero_of(found.unit) and units.compatible(found.unit, "Pa"):
+        # Tables are stacked if their units agree, so the unit must tell gauge from absolute.
+        return found._replace(unit=f"{found.unit} gauge")
     return found
 
 

@@ -46,8 +46,9 @@ _TOKEN = re.compile(
 _POWER_OF_TEN = re.compile(
     r"\s*(?:[×x]\s*)?(?:(?:10\^|1[eE])([-+−]?[0-9]{1,2})|10([-−][0-9]{1,2}|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))[\s·*]+"
 )
-_QUALIFIED_PRESSURE = re.compile(
-    r"(?i)(?P<unit>[khmg]?pa|m?bar|psi|atm|at(?= )|m?torr|[cm]m ?hg|inhg|kgf/cm2)[\s,_(-]*(?P<word>[^\W\d_]+)\.?\)?"
+_UNIT_AND_WORD = re.compile(r"(?P<unit>.*[^\s,_(-])[\s,_(-]+(?P<word>[^\W\d_]+)\.?\)?")
+_PRESSURE_AND_LETTERS = re.compile(
+    r"(?i)(?P<unit>[khmg]?pa|m?bar|psi|atm|at(?= )|m?torr|[cm]m ?hg|inhg|kgf/cm2)[\s,_(·-]*(?P<word>[^\W\d_]+)\.?\)?"
 )
 # A paste from a PDF loses the thin space in mmol g⁻¹.
 _RUN_TOGETHER = re.compile(r"\b([mμuk]?(?:mol|g|F|C|N))(?=(?:k?g|m?L|[cd]?m)\^?-\d)")
@@ -64,11 +65,18 @@ class Pressure(NamedTuple):
 
 def split_pressure(text: str) -> Pressure:
     """Split a text such as `psig` or `bar (abs)`. Any other unit comes back whole."""
-    if len(text) <= LONGEST_UNIT and (match := _QUALIFIED_PRESSURE.fullmatch(_normal(text))):
-        word = match["word"].lower()
-        if word in ("g", "ü", "rel", "relative") or words.is_listed(word, "gauge"):
+    if len(text) > LONGEST_UNIT:
+        return Pressure(text)
+    if match := _PRESSURE_AND_LETTERS.fullmatch(_normal(text)):
+        if match["word"].lower() in ("g", "ü", "rel", "relative"):
             return Pressure(match["unit"], "gauge")
-        if word == "a" or words.is_listed(word, "absolute"):
+        if match["word"].lower() == "a":
+            return Pressure(match["unit"], "absolute")
+    # A whole word may follow any unit.
+    if match := match or _UNIT_AND_WORD.fullmatch(_normal(text)):
+        if words.is_listed(match["word"], "gauge"):
+            return Pressure(match["unit"], "gauge")
+        if words.is_listed(match["word"], "absolute"):
             return Pressure(match["unit"], "absolute")
     return Pressure(text)
 

@@ -65,15 +65,20 @@ def is_listed(text: str, kind: str) -> bool:
     return fold(text) in listed(kind)
 
 
-@functools.cache
 def meanings() -> dict[str, list[Meaning]]:
-    """What each folded name can mean, with the likeliest first. Clear the cache when a quantity is added."""
+    """What each folded name can mean, with the likeliest first."""
+    return _meanings(tuple((quantity.name, quantity.aliases) for quantity in QUANTITIES.values()))
+
+
+@functools.lru_cache(maxsize=1)
+def _meanings(quantities: tuple[tuple[str, tuple[str, ...]], ...]) -> dict[str, list[Meaning]]:
+    """The quantities are the key of the cache, because a user's model may add one."""
     found = defaultdict(list)
-    for quantity in QUANTITIES.values():
-        for name in names_of(quantity.name) | folded(quantity.aliases):
-            found[name].append(Meaning(quantity.name))
-        for name in listed("lesser", quantity.name):
-            found[name].append(Meaning(quantity.name, lesser=True))
+    for quantity, aliases in quantities:
+        for name in names_of(quantity) | folded(aliases):
+            found[name].append(Meaning(quantity))
+        for name in listed("lesser", quantity):
+            found[name].append(Meaning(quantity, lesser=True))
     for entry in lists()["with_unit"]:
         for kind in ("names", "lesser"):
             for name in folded(entry.get(kind, ())):

@@ -46,12 +46,14 @@ def test_brackets_and_words_in_a_unit(unit, target, factor):
     [
         ("p (psig)", 6.894757),
         ("P_BARG", 100),
+        ("p (kN/m², gauge)", 1),
         ("p [bar(g)]", 100),
         ("p (kPa gauge)", 1),
         ("Gauge pressure (kPa)", 1),
         ("Überdruck in bar", 100),
         ("p (atü)", 98.0665),
         ("表压/MPa", 1000),
+        ("圧力 (MPa・G)", 1000),
     ],
 )
 def test_a_gauge_pressure_is_made_absolute_and_its_uncertainty_is_not(header, kilopascals):
@@ -67,6 +69,12 @@ def test_a_fit_to_gauge_pressures_is_that_to_absolute_ones(header, units):
     result = fitkit.fit("langmuir", columns, units=units, mcmc=False, budget=False)
     assert (result.parameters["affinity"].value, result.parameters["affinity"].unit) == (pytest.approx(0.5), "1/bar")
     assert "gauge" in message(result, "gauge-pressure")
+
+
+def test_gauge_and_absolute_pressures_are_not_pooled(write):
+    path = write("Gauge pressure (bar),q\n1,2\n2,3\n3,4\n\nPressure (bar),q\n1,2\n2,3\n3,4\n")
+    with refused("conflict", "table", "differ in their columns, units"):
+        fitkit.load(path, table="1,2")
 
 
 def test_gauge_pressures_in_choices():

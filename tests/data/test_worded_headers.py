@@ -24,7 +24,7 @@ WORDED = {
         " | Quantité adsorbée (mmol/g) | Cantidad adsorbida (mmol/g) | CO2吸附量/(mmol·g-1) | 吸着量 [mmol/g]"
     ),
     ("loading", 2, "mg/g"): "Adsorption capacity, qe (mg g-1) | q (mg-P/g) | 吸附量(毫克/克)",
-    ("loading", 20, "mg/g"): "q (g/100 g) | H2 uptake (wt%)",
+    ("loading", 20, "mg/g"): "q (g/100 g) | H2 uptake (wt%) | Q_WT_PCT | Beladung in Gew.-%",
     ("loading", 2 / 22.41396954, "mmol/g"): "q (Ncm3/g) | q (scc/g) | Quantity Adsorbed (cm³/g STP)",
     ("temperature", 275.15, "K"): (
         "Temperature (degrees Celsius) | TEMP_C | TempC | T (Â°C) | Temperatur ϑ / °C | Température (°C)"
@@ -100,6 +100,19 @@ def test_equally_plain_headers_are_named():
 )
 def test_worded_uncertainties(header):
     assert fitkit.load({"B (L/mol)": [-20], header: [0.5]}).uncertainty("second_virial") == pytest.approx([500])
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"), [("Rel. error (%)", 0.4), ("相对误差/%", 0.4), ("Expanded uncertainty U (%)", 1)]
+)
+def test_worded_uncertainties_of_a_percentage(header, expected):
+    assert fitkit.load({"q (%)": [20], header: [2]}).uncertainty("loading") == pytest.approx([expected])
+
+
+@pytest.mark.parametrize("form", ["CO2 uptake at {} K (mmol/g)", "Beladung bei {} K (mmol/g)", "{}K吸附量(mmol/g)"])
+def test_worded_headers_of_a_wide_table(form):
+    data = fitkit.load({"p": [1], form.format(280): [2], form.format(300): [3]})
+    assert [*data["temperature"], *data["loading"]] == [280, 300, 2, 3]
 
 
 def fitted(variable, loading, **choices):
