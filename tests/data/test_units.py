@@ -72,7 +72,8 @@ def test_a_fit_to_gauge_pressures_is_that_to_absolute_ones(header, units):
 
 
 def test_gauge_and_absolute_pressures_are_not_pooled(write):
-    path = write("Gauge pressure (bar),q\n1,2\n2,3\n3,4\n\nPressure (bar),q\n1,2\n2,3\n3,4\n")
+    rows = "1,0.5\n2,0.7\n3,0.8\n"
+    path = write(f"Gauge pressure (bar),q\n{rows}\nPressure (bar),q\n{rows}")
     with refused("conflict", "table", "differ in their columns, units"):
         fitkit.load(path, table="1,2")
 
