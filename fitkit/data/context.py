@@ -1,10 +1,12 @@
 """Settles those meanings of a column that only the rest of its table can show."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from fitkit.data import units
+from fitkit.data.guesses import with_guessed_columns
 from fitkit.data.headers import Reading, squash
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.table import Field, Table
@@ -17,13 +19,14 @@ def in_context(table: Table) -> Table:
     if table.fault or not table.fields or not len(table):
         return table
     fields = [table.fields[0], *map(_sigma, table.fields, table.fields[1:])]
+    fields = _plainest([_symbol_beside_name(each, table) for each in fields])
     notices = list(table.notices)
     for index, field in enumerate(fields):
         if (sources := _rows_to_copy(field, table)) is not None:
             fields[index] = replace(field, cells=field.cells.take(sources))
             cause = f"'{field.header}' is mostly empty, and each value was taken to hold for the rows under it."
             notices.append(Notice.of("assumed-condition", cause, "If that is wrong, fill in its cells.", field="data"))
-    return replace(table, fields=tuple(fields), notices=tuple(notices))
+    return with_guessed_columns(replace(table, fields=tuple(fields), notices=tuple(notices)))
 
 
 def _sigma(left: Field, field: Field) -> Field:
@@ -37,6 +40,32 @@ def _sigma(left: Field, field: Field) -> Field:
     return field
 
 
+def _symbol_beside_name(field: Field, table: Table) -> Field:
+    """`Surface tension σ` and `γ ±` are the quantities themselves, unless another column holds those."""
+    reading, named = field.reading, set(field.reading.quantities)
+    is_sigma = named & set(_ALSO_SIGMA) and re.search(r"(?i)[ _](?:σ|sigma)\b", field.header)
+    is_mean = named & {"gamma", "ln_gamma"} and re.search(r"[ _](?:±|\+/-)", field.header)
+    if not reading.uncertainty or not (is_sigma or is_mean):
+        return field
+    if any(named & set(each.reading.quantities) for each in table.fields if not each.reading.uncertainty):
+        return field
+    return replace(field, reading=replace(reading, uncertainty=False))
+
+
+def _plainest(fields: list[Field]) -> list[Field]:
+    """Of the columns that name one quantity, only those that do so most plainly are taken to hold it."""
+    holders = [each for each in fields if each.reading.quantities and not each.reading.uncertainty]
+    plain = {each.reading.quantities[0] for each in holders if not (each.reading.lesser or each.reading.gauge)}
+
+    def settled(field: Field) -> Field:
+        reading = field.reading
+        if (reading.lesser or reading.gauge) and reading.quantities and reading.quantities[0] in plain:
+            return replace(field, reading=replace(reading, quantities=()))
+        return field
+
+    return [settled(each) for each in fields]
+
+
 def _rows_to_copy(field: Field, table: Table) -> np.ndarray | None:
     """For each row, the row whose value holds for it; or None if the column is to stay as it is.
 
@@ -45,7 +74,7 @@ def _rows_to_copy(field: Field, table: Table) -> np.ndarray | None:
     own = set(field.reading.quantities)
     condition = (
         own == {"temperature"}
-        or squash(field.header) == "salt"
+        or squash(field.reading.name) == "salt"
         or ("concentration" in own and "emf" in table.quantities)
     )
     varied = any(

@@ -81,14 +81,14 @@ def _where(dataset: Dataset, header: str, value: str) -> Dataset:
     column = dataset.named(header, place)
     number, rounding = parse_number(value), 0.0
     if number is None and column.unit and _has_unit(value):
-        number, rounding = units.parse_amount(value, column.unit, place) / column.factor, _ROUNDING
+        number, rounding = units.parse_amount(value, column.written_unit, place) / column.factor, _ROUNDING
     if value.strip():
         dataset = dataset.labelled(column)
     cells = dataset.table.fields[column.index].cells
     if number is None:
         kept = dataset.keep(cells.texts[dataset.rows] == value.strip())
     else:
-        kept = dataset.keep(np.abs(cells.parsed.numbers[dataset.rows] - number) <= rounding * abs(number))
+        kept = dataset.keep(np.abs(dataset.written_numbers(column) - number) <= rounding * abs(number))
         spellings = dict.fromkeys(kept.cells(column)) if dataset.is_label(column) else {}
         if len(spellings) > 1 and value.strip() in spellings:
             kept = kept.keep(cells.texts[kept.rows] == value.strip())
@@ -116,7 +116,8 @@ def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
     stated, standard = limits.unit, _standard_unit(name, column)
 
     def in_column_unit(end: units.Amount) -> float:
-        return units.parse_amount(end._replace(unit=end.unit or stated or standard or None), column.unit, place)
+        unit = end.unit or stated or standard or column.written_unit or None
+        return units.parse_amount(end._replace(unit=unit), column.unit, place)
 
     low = in_column_unit(limits.low) if limits.low else -np.inf
     high = in_column_unit(limits.high) if limits.high else np.inf

@@ -50,6 +50,8 @@ class Table:
     """The place and text of a title that mentions a temperature other than 25 °C, which was not used."""
     aside: bool = False
     """It is fitted only if it is asked for by number."""
+    hidden: bool = False
+    """It is on a sheet that a spreadsheet does not show."""
     fault: InputError | None = field(default=None, compare=False)
     """Why its rows cannot be read. A copy is raised if the table is chosen, so that this one holds no traceback."""
     excerpt_of: tuple[Rows, int] | None = None
