@@ -1,9 +1,10 @@
-"""Whether a result still says what a recorded one said. Messages, versions and new keys do not count."""
+"""Whether a result still says what a recorded one said. Messages, versions and additions do not count."""
 
 import math
 import re
 
 IGNORED = {"message", "versions"}
+NEW_WARNINGS = {"column-matters", "suspect-row"}
 # The sampler's own diagnostics, which another processor's rounding can change.
 OF_THE_RUN = {"ess", "rhat", "pareto_k", "thin", "warm_up"}
 # These come from a finite sample, and may move by a share of the standard deviation beside them.
@@ -19,6 +20,7 @@ def differences(found, recorded, path="", margin=0.0):
     if isinstance(recorded, dict):
         if not isinstance(found, dict):
             return [f"{path}: {found!r} is no longer a table"]
+        found = without_additions(found, recorded)
         faults = [f"{path}/{key} is missing" for key in recorded if key not in found]
         for key in (recorded.keys() & found.keys()) - IGNORED - OF_THE_RUN:
             faults += differences(found[key], recorded[key], f"{path}/{key}", margin_of(key, recorded, margin))
@@ -29,6 +31,20 @@ def differences(found, recorded, path="", margin=0.0):
         pairs = enumerate(zip(found, recorded, strict=True))
         return [fault for index, pair in pairs for fault in differences(*pair, f"{path}/{index}", margin)]
     return [] if agree(found, recorded, margin) else [f"{path}: {found!r} was {recorded!r}"]
+
+
+def without_additions(found, recorded):
+    """Columns may be added at the end of a table, and warnings of a kind that the recorded release did not have."""
+    if "headers" in recorded and "rows" in found:
+        count = len(recorded["headers"])
+        return found | {"headers": found["headers"][:count], "rows": [row[:count] for row in found["rows"]]}
+    if "warnings" in found:
+        return found | {"warnings": [each for each in found["warnings"] if code_of(each) not in NEW_WARNINGS]}
+    return found
+
+
+def code_of(warning):
+    return warning if isinstance(warning, str) else warning["code"]
 
 
 def margin_of(key, table, inherited):

@@ -30,8 +30,8 @@ def _numbers(field: Field) -> Array | None:
     return numbers * field.reading.factor if (np.isfinite(numbers) | gaps).all() else None
 
 
-def _column_named(table: Table, names: Collection[str], unit: str) -> Array | None:
-    """The numbers of the first column that has one of these names, converted to `unit`."""
+def _column_named(table: Table, names: Collection[str], unit: str) -> tuple[Array, int | None] | None:
+    """The numbers of the first column that has one of these names, converted to `unit`, and its number."""
     for each in table.fields:
         match = re.fullmatch(r"([-−]?)(.+?)\s*(?:/(.+)|[(\[]([^()]+)[)\]])", each.header[:60])
         if not match or words.fold(match[2]) not in names:
@@ -41,7 +41,7 @@ def _column_named(table: Table, names: Collection[str], unit: str) -> Array | No
             continue
         numbers = _numbers(replace(each, reading=Reading("")))
         if numbers is not None:
-            return units.convert(-numbers if match[1] else numbers, written, unit)
+            return units.convert(-numbers if match[1] else numbers, written, unit), each.number
     return None
 
 
@@ -50,30 +50,31 @@ def _capacity(table: Table, circuit: str) -> list[Field]:
     if "capacity" in table.quantities:
         return []
     symbol = f"C{circuit[0]}"
-    capacity = _column_named(table, {symbol.lower()}, "µF")
-    if capacity is None:
-        real = _column_named(table, words.listed("real_impedance"), "ohm")
-        imaginary = _column_named(table, words.listed("imaginary_impedance"), "ohm")
-        frequency = _column_named(table, words.listed("impedance_frequency"), "Hz")
-        if real is None or imaginary is None or frequency is None:
+    if stated := _column_named(table, {symbol.lower()}, "µF"):
+        capacity, sources = stated[0], stated[1:]
+    else:
+        wanted = {"real_impedance": "ohm", "imaginary_impedance": "ohm", "impedance_frequency": "Hz"}
+        found = [each for name, unit in wanted.items() if (each := _column_named(table, words.listed(name), unit))]
+        if len(found) < len(wanted):
             return []
+        (real, imaginary, frequency), sources = zip(*found, strict=True)
         susceptance = -1 / imaginary if circuit == "series" else -imaginary / (real**2 + imaginary**2)
         capacity = 1e6 * susceptance / (2 * np.pi * frequency)
         symbol = f"{symbol} from Z"
     cells = Cells.of_numbers(np.where(np.isfinite(capacity), capacity, np.nan))
-    return [Field(f"capacity, {symbol}", Reading("capacity", "µF", ("capacity",)), cells)]
+    return [Field(f"capacity, {symbol}", Reading("capacity", "µF", ("capacity",)), cells, sources=sources)]
 
 
 def _hard_sphere_state(table: Table) -> list[Field]:
     reduced = (each for each in table.fields if words.is_listed(each.header, "reduced_density"))
-    density = next(map(_numbers, reduced), None)
-    if density is None or "packing_fraction" in table.quantities:
+    source = next(reduced, None)
+    if source is None or (density := _numbers(source)) is None or "packing_fraction" in table.quantities:
         return []
-    added = [Field.headed("packing_fraction", Cells.of_numbers(np.pi / 6 * density))]
+    added = [replace(Field.headed("packing_fraction", Cells.of_numbers(np.pi / 6 * density)), sources=(source.number,))]
     if "z" in table.quantities:
         return added
     for each in table.fields:
         if (match := _REDUCED_PRESSURE.fullmatch(each.header)) and (pressure := _numbers(each)) is not None:
             z = np.where(density > 0, pressure / density, np.nan)
-            added.append(Field.headed(f"z{match['label']}", Cells.of_numbers(z)))
+            added.append(replace(Field.headed(f"z{match['label']}", Cells.of_numbers(z)), sources=(each.number,)))
     return added

@@ -38,6 +38,8 @@ def other_columns(
     """In the file's order. `settings` are the model's, some of which may have come from a column."""
     fields, found = dataset.table.fields, []
     fitted = {column.index for column in used}
+    sources = {number for index in fitted for number in fields[index].sources}
+    fitted |= {index for index, field in enumerate(fields) if field.number in sources}
     choosing = {dataset.named(name, "").index for name in (*dataset.selection.where, *dataset.selection.ranges)}
     if "capacity" in dataset and "frequency" in dataset:
         choosing.add(dataset.column("frequency").index)

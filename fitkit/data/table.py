@@ -23,6 +23,8 @@ class Field:
     """A second header, over or under the first."""
     single: bool = False
     """Unless a model takes it as a variable, the rows of one fit must agree in it."""
+    sources: tuple[int | None, ...] = ()
+    """For a column that fitkit adds, the numbers of those that it was worked out from."""
 
     @classmethod
     def headed(cls, header: str, cells: Cells, number: int | None = None, banner: str = "") -> Self:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.inference.discrepancy.grid import Grid
+from fitkit.inference.discrepancy.grid import CovarianceGrid
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.objective import Objective
 
@@ -50,13 +50,15 @@ class LinearTerm:
         return float(np.sqrt(np.mean((self._typical / self.errors) ** 2)))
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> CovarianceGrid:
         """It knows nothing of laboratories."""
         return self.grid_for(None)
 
-    def grid_for(self, laboratories: Any) -> Grid:
+    def grid_for(self, laboratories: Any) -> CovarianceGrid:
         data, shape = self.term.data, self._typical / (self.shape_unit * self.errors)
-        return Grid(data.x, shape, laboratories, None if data.covariance is None else self.term.likelihood.whitened)
+        return CovarianceGrid(
+            data.x, shape, laboratories, None if data.covariance is None else self.term.likelihood.whitened
+        )
 
 
 class LinearFit:

@@ -33,6 +33,8 @@ def moved_functions(record: SimulationRecord, step: float) -> list[FreeArea]:
         _with_terms(function, len(exact), step * np.copysign(1, mode[-1]) * mode) for mode in (turn * sizes).T / norms
     ]
     if record.saturation:
+        # The rows of adsorption come from the same runs, so they also err together.
+        found.append(_with_terms(function, len(exact), step * response.sum(axis=1)))
         ((rate, exponent),) = function.factors
         base = replace(function, factors=((1 / (1 / rate + step * record.saturation.stderr), exponent),), energy=())
         moved = replace(base, energy=(*free_area.with_series(base, exact), *function.energy[len(exact) :]))

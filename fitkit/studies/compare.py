@@ -72,12 +72,18 @@ class Compare(Study):
             headers.append("AICc with discrepancy")
             rows = [[*row, _criterion(each.aicc_with_discrepancy)] for row, each in zip(rows, ranking, strict=True)]
         details: list[list[str | float | None]] = [
-            [each.ranked.model, _parameters(each.record), ", ".join(each.ranked.warnings)] for each in fits
+            [
+                each.ranked.model,
+                _parameters(each.record, "least_squares"),
+                ", ".join(each.ranked.warnings),
+                _parameters(each.record, "quote"),
+            ]
+            for each in fits
         ]
         return Findings(
             tables=[
                 StudyTable(f"Ranking on {fits[0].record.summary.n_points} points", headers, rows),
-                StudyTable("The fits", ["model", "quotes", "warnings"], details),
+                StudyTable("The fits", ["model", "least squares", "warnings", "quotes"], details),
             ],
             plot=_overlay(fits),
             ranking=ranking,
@@ -194,8 +200,10 @@ def _row(each: Ranked) -> list[str | float | None]:
     return [each.model, str(each.n_parameters), *criteria, *loo, f"{100 * (each.relative_rms or 0):.3g}"]
 
 
-def _parameters(record: FitRecord) -> str:
-    return ", ".join(f"{row.name} {row.quote} {row.unit}".rstrip() for row in wording.rows(record.summary.parameters))
+def _parameters(record: FitRecord, column: str) -> str:
+    return ", ".join(
+        f"{row.name} {getattr(row, column)} {row.unit}".rstrip() for row in wording.rows(record.summary.parameters)
+    )
 
 
 def _overlay(fits: list[_Fitted]) -> StudyPlot:

@@ -27,7 +27,8 @@ def test_json_has_the_promised_keys(cli):
         "ess",
         "rhat",
     }
-    assert set(result["warnings"][0]) == {"code", "message", "field", "cure"}
+    assert set(result["parameters"]["sigma"]["quote"]) == {"value", "uncertainty", "interval95", "text"}
+    assert set(result["warnings"][0]) - {"template"} == {"code", "message", "field", "cure"}
 
 
 def test_the_terminal_shows_rounded_values_units_warnings_and_priors(cli):

@@ -30,7 +30,7 @@ def test_a_simulation_that_would_not_fit_under_the_cap_is_refused():
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (1500 << 20, 1500 << 20))
 
-    words = "simulate rsa --particles 20000000 --runs 1 --jobs 1".split()
+    words = ["simulate", "rsa", "--particles=20000000", "--runs=1", "--jobs=1"]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     done = subprocess.run([*COMMAND, *words], capture_output=True, text=True, preexec_fn=cap, env=environment)
     assert (done.returncode, "One run would need about 5 GB of memory" in done.stderr) == (2, True)

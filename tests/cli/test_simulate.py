@@ -21,7 +21,7 @@ SMALL = "simulate rsa --particles 300"
     [
         ("rsa --particles 1e15", "memory"),
         ("rsa --dim 3 --particles 9e8", "memory"),
-        ("equilibrium --particles 9e8", "memory"),
+        ("equilibrium --particles 9e8 --sweeps 20", "memory"),
         ("rsa --particles 5", "too small"),
         ("rsa --particles -5", "too small"),
         ("equilibrium --dim 3 --particles 30 --at packing_fraction=0.4", "at least 49"),

@@ -62,11 +62,15 @@ def test_relative_constant_and_expanded_errors_are_the_same_as_a_column():
             fitkit.fit(LINE, {"x": X, "y": y, **(extra or {})}, mcmc=False, noise="stated", **flags), "stderr"
         )
 
-    assert errors(errors={"y": "2%"}) == pytest.approx(errors({"u_y": 0.02 * y}))
+    fit = y
+    for _ in range(10):
+        line = np.polyfit(X, y, 1, w=1 / fit)
+        fit = np.polyval(line, X)
+    assert errors(errors={"y": "2%"}) == pytest.approx(errors({"u_y": 0.02 * fit}))
     assert errors(errors={"y": 0.3}) == pytest.approx(errors({"u_y": 0.9}, coverage_factor=3))
     assert errors(errors={"y": 0.3}) == pytest.approx(errors({"U(y)": 0.9}, coverage_factor=3))
     inferred = fitkit.fit(LINE, {"x": X, "y": y}, errors={"y": "relative"}, mcmc=False)
-    assert values(inferred) == pytest.approx(np.polyfit(X, y, 1, w=1 / y)[::-1])
+    assert values(inferred) == pytest.approx(line[::-1])
 
 
 def test_students_posterior_against_quadrature_and_its_outliers():
@@ -166,12 +170,13 @@ def test_refusals(cli, flags, cause):
     assert cause in outcome.err
 
 
-def test_a_covariance_is_not_cut_into_sets_or_overruled():
-    data = {"x": X, "y": NOISE[0], "lab": ["a", "b"] * 6}
-    for flags in ({"by": "lab"}, {"errors": {"y": 1}}, {"coverage_factor": 2}):
+def test_a_covariance_is_not_overruled():
+    data = {"x": X, "y": NOISE[0]}
+    for flags in ({"errors": {"y": 1}}, {"coverage_factor": 2}):
         with pytest.raises(fitkit.InputError, match="covariance"):
             fitkit.fit(LEVEL, data, covariance=np.eye(12), **flags)
-    assert "unused-uncertainty" in codes(fitkit.fit(LEVEL, data | {"u_x": 1}, covariance=np.eye(12), mcmc=False))
+    stated = fitkit.fit(LEVEL, data | {"u_y": 9}, covariance=np.eye(12), noise="stated", mcmc=False)
+    assert list(values(stated, "stderr").values()) == pytest.approx([12**-0.5])
 
 
 def test_a_covariance_as_a_spreadsheet_saves_it(write):

@@ -16,9 +16,11 @@ def test_tables(cli, argon):
     argon.save("made")
     rows = {row["name"]: row for row in csv.DictReader(io.StringIO(cli("export made").out))}
     assert float(rows["sigma"]["median"]) == argon.parameters["sigma"].median
-    assert "| epsilon\\_k | 119.76 ± 0.48 |" in argon.table("markdown")
+    quote = argon.parameters["sigma"].quote
+    assert list(rows["sigma"].values())[2:6] == [quote.text, *map(repr, (quote.uncertainty, *quote.interval95))]
+    assert "| epsilon\\_k | 119.8 ± 2.8 | 114.2 to 125.6 | K | 119.76 ± 0.48 |" in argon.table("markdown")
     latex = cli("export made --format latex").out
-    assert r"epsilon\_k & 119.76 $\pm$ 0.48 &" in latex
+    assert r"epsilon\_k & 119.8 $\pm$ 2.8 &" in latex
     assert latex.isascii()
     assert "csv, markdown, latex" in cli("export made --format word").err
 

@@ -18,7 +18,7 @@ from fitkit.models.declaration import Arrays
 # The Bayes factor above which the residuals are taken to have a smooth part.
 _CONVINCING = 3.0
 # Steps of the Gibbs sampler over the nodes, which is needed only if several terms have a discrepancy.
-_STEPS = 120
+_STEPS, _STEPS_IN_DISPUTE = 120, 800
 _FEWEST_SWEEPS = 4
 _WARM_UP_SWEEPS = 2
 _PLACES_AT_ONCE = 2000
@@ -67,8 +67,10 @@ class TermDiscrepancy:
             self.own.pull @ self._onto_basis / self._variance[:, None],
         )
         self.log_evidence = 0.0
-        self.surroundings: list[Knowledge] = []
-        """Draws of what the rest of the fit knows. It is empty if the term shows no discrepancy."""
+        self._sums = [np.zeros(())] * 3
+
+    def knowledge_at(self, node: int) -> Knowledge:
+        return Knowledge(self.at_nodes.precision[node], self.at_nodes.pull[node])
 
     def given(self, others: Knowledge) -> Nodes:
         """A node at which the term disagrees with the rest of the fit is less likely than the term alone makes it."""
@@ -86,21 +88,19 @@ class TermDiscrepancy:
         agreement = -0.5 * (narrowing + (dof + tested) * np.log1p(disagreement / dof))
         return Nodes(self.own.log_likelihood + agreement - agreement[0], mean, covariance)
 
-    @cached_property
-    def _draws(self) -> list[Nodes]:
-        return [self.given(others) for others in self.surroundings]
+    def add_draw(self, nodes: Nodes) -> None:
+        """`nodes` are given one draw of what the rest of the fit knows."""
+        weights = nodes.weights + 1e-200
+        squares = nodes.covariance + nodes.mean[:, :, None] * nodes.mean[:, None, :]
+        drawn = (weights, weights[:, None] * nodes.mean, weights[:, None, None] * squares)
+        self._sums = [total + each for total, each in zip(self._sums, drawn, strict=True)]
 
     @cached_property
     def _averaged(self) -> Nodes:
         """The draws as one: each node's mean weight, and the moments that it has over the draws."""
-        weights = np.array([each.weights for each in self._draws]) + 1e-300
-        shares = weights / weights.sum(axis=0)
-        mean = np.einsum("dn,dni->ni", shares, [each.mean for each in self._draws])
-        covariance = np.zeros_like(self._draws[0].covariance)
-        for share, each in zip(shares, self._draws, strict=True):
-            away = each.mean - mean
-            covariance += share[:, None, None] * (each.covariance + away[:, :, None] * away[:, None, :])
-        return Nodes(np.log(weights.sum(axis=0)), mean, covariance)
+        weights, means, squares = self._sums
+        mean = means / weights[:, None]
+        return Nodes(np.log(weights), mean, squares / weights[:, None, None] - mean[:, :, None] * mean[:, None, :])
 
     @property
     def mean_square(self) -> Array:
@@ -156,25 +156,39 @@ class Allowance:
             if not solution.noise.terms[index].is_exact
             and each.residuals.size - orthonormal(each.design).shape[1] >= FEWEST_DOF
         }
-        for index, each in self.tested.items():
-            each.log_evidence = log_mean(each.given(_together(plain[:index] + plain[index + 1 :])).log_likelihood[1:])
-        # Among many terms, one would else pass by chance.
-        least = np.log(_CONVINCING * len(objective.terms))
-        self.found = {index: each for index, each in self.tested.items() if each.log_evidence > least}
+        self.found: dict[int, TermDiscrepancy] = {}
         """The terms that show a discrepancy."""
-        self._draw_surroundings(plain)
+        count, disputed = len(objective.terms), False
+        if self._find(plain, count) and count > 1:
+            # Of two sets that disagree, least squares may have sided with one, and given the other a large noise.
+            alone = {index: each.knowledge_at(0) for index, each in self.tested.items()}
+            disputed = self._find([alone.get(index, each) for index, each in enumerate(plain)], count)
+        self._draw_surroundings(plain, _STEPS_IN_DISPUTE if disputed else _STEPS)
 
-    def _draw_surroundings(self, state: list[Knowledge]) -> None:
+    def _find(self, state: list[Knowledge], count: int) -> bool:
+        """Whether a further term shows a discrepancy, given what the others know."""
+        before = len(self.found)
+        for index, each in self.tested.items():
+            if index not in self.found:
+                each.log_evidence = log_mean(
+                    each.given(_together(state[:index] + state[index + 1 :])).log_likelihood[1:]
+                )
+                # Among many terms, one would else pass by chance.
+                if each.log_evidence > np.log(_CONVINCING * count):
+                    self.found[index] = each
+        return len(self.found) > before
+
+    def _draw_surroundings(self, state: list[Knowledge], steps: int) -> None:
         rng, several = np.random.default_rng(0), len(self.found) > 1
-        sweeps = range(-_WARM_UP_SWEEPS, max(_STEPS // len(self.found), _FEWEST_SWEEPS)) if several else range(1)
+        sweeps = range(-_WARM_UP_SWEEPS, max(steps // len(self.found), _FEWEST_SWEEPS)) if several else range(1)
         for sweep in sweeps:
             for index, each in self.found.items():
-                others = _together(state[:index] + state[index + 1 :])
+                nodes = each.given(_together(state[:index] + state[index + 1 :]))
                 if sweep >= 0:
-                    each.surroundings.append(others)
+                    each.add_draw(nodes)
                 if several:
-                    node = rng.choice(each.grid.shares.size, p=each.given(others).weights)
-                    state[index] = Knowledge(each.at_nodes.precision[node], each.at_nodes.pull[node])
+                    node = rng.choice(each.grid.shares.size, p=nodes.weights)
+                    state[index] = each.knowledge_at(node)
 
     @cached_property
     def mean_square(self) -> Array:

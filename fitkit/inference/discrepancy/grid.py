@@ -36,7 +36,7 @@ class _Kernel(NamedTuple):
         return 1 / (1 + np.outer(AMPLITUDES, self.strengths) ** 2)
 
 
-class Grid:
+class CovarianceGrid:
     def __init__(
         self, x: Arrays, shape: Array, laboratories: Any = None, whitened: Callable[[Array], Array] | None = None
     ) -> None:

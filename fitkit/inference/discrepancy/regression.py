@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from fitkit.arrays import Array
-from fitkit.inference.discrepancy.grid import Grid
+from fitkit.inference.discrepancy.grid import CovarianceGrid
 
 FEWEST_DOF = 3
 _INDEPENDENT = 1e-7
@@ -26,7 +26,7 @@ def orthonormal(columns: Array, beside: Array | None = None) -> Array:
 class Regression:
     """Residuals z on an orthonormal design G. Each member has an entry for each node."""
 
-    def __init__(self, grid: Grid, products: Array, points: int) -> None:
+    def __init__(self, grid: CovarianceGrid, products: Array, points: int) -> None:
         """`products` are those of the columns G and then z."""
         self._grid, self._products, self.points = grid, products, points
         self.dof = points - products.shape[1] + 1
@@ -37,7 +37,7 @@ class Regression:
         self.cost = np.maximum(total - np.sum(self.pull * self.shift, axis=1), 1e-14 * total + 1e-300)
 
     @classmethod
-    def of(cls, grid: Grid, design: Array, residuals: Array) -> Self:
+    def of(cls, grid: CovarianceGrid, design: Array, residuals: Array) -> Self:
         return cls(grid, grid.products(np.column_stack([design, residuals])), residuals.size)
 
     def on_first(self, count: int) -> "Regression":

@@ -63,7 +63,7 @@ def column_notice(finding: Finding, *, allowed_for: bool) -> Notice:
 
 
 def _findings(linear: LinearTerm, column: OtherColumn) -> Iterator[Finding]:
-    numbers, gaps, _ = column.cells.parsed
+    numbers, gaps, *_ = column.cells.parsed
     filled = np.isfinite(numbers)
     numeric = (filled | gaps).all() and np.unique(numbers[filled]).size > 2
     labels, codes = column.labels()

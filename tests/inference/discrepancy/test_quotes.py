@@ -88,13 +88,20 @@ def test_a_covariance_agrees_with_error_contrasts():
     assert found.quote.uncertainty == pytest.approx(by_contrasts(x, y, covariance)[1], rel=1e-5)
 
 
-def test_the_form_for_many_points_agrees_with_the_full_one(monkeypatch):
-    x = np.linspace(1, 9, 450)
-    y = x + 0.03 * np.sin(x) + np.random.default_rng(0).normal(0, 0.01, x.size)
-    low_rank = henry(x, y).parameters["henry_constant"].quote.uncertainty
-    monkeypatch.setattr(sites, "_MOST_SITES", 200)
-    merged = henry(x, y).parameters["henry_constant"].quote.uncertainty
-    assert [low_rank, merged] == pytest.approx([by_contrasts(x, y)[1]] * 2, rel=0.02)
+def waves(count):
+    x = np.linspace(1, 9, count)
+    return x, x + 0.03 * np.sin(x) + np.random.default_rng(0).normal(0, 0.01, count)
+
+
+def test_the_form_for_many_points_agrees_with_the_full_one():
+    found = henry(*waves(350)).parameters["henry_constant"].quote.uncertainty
+    assert found == pytest.approx(by_contrasts(*waves(350))[1], rel=0.02)
+
+
+def test_merging_the_neighbours_among_very_many_points_changes_little(monkeypatch):
+    merged = henry(*waves(8000)).parameters["henry_constant"].quote.uncertainty
+    monkeypatch.setattr(sites, "_MOST_SITES", 10_000)
+    assert merged == pytest.approx(henry(*waves(8000)).parameters["henry_constant"].quote.uncertainty, rel=0.02)
 
 
 @settings(max_examples=8)
@@ -195,8 +202,8 @@ def test_real_points_beyond_the_fitted_range_are_held():
 
 
 def test_a_comparison_is_not_won_by_bending_towards_a_drift():
-    rng = np.random.default_rng(4)
-    data = IMPERFECT["isotherm"](IMPERFECT["scatter"](rng) / 2 + 0.03 * np.sin(9 * np.linspace(0, 1, 40) + 1))
+    rng = np.random.default_rng(3)
+    data = IMPERFECT["isotherm"](IMPERFECT["scatter"](rng) + IMPERFECT["drift"](rng))
     result = fitkit.compare(data, ["langmuir", "sips", "henry"], mcmc=False)
     ranked = {each["model"]: each for each in result.to_dict()["ranking"]}
     assert ranked["sips"]["aicc"] < ranked["langmuir"]["aicc"] - 4

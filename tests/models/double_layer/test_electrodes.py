@@ -152,7 +152,9 @@ def test_silver_in_fluoride(tmp_path):
 
 
 def test_a_constant_inner_layer_cannot_describe_silver():
-    found = fitkit.fit("grahame", "capacity_ag111_naf", inner="constant", e_pzc=0, mcmc=False).to_dict()
+    # With errors in proportion to the data, the fit is the one of least relative rms.
+    errors = {"capacity": fitkit.load("capacity_ag111_naf")["capacity"]}
+    found = fitkit.fit("grahame", "capacity_ag111_naf", inner="constant", e_pzc=0, errors=errors, mcmc=False).to_dict()
     assert found["relative_rms"] == pytest.approx(0.39, abs=0.01)
 
 
