@@ -4,6 +4,8 @@ from fitkit.errors import InputError
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 2_000_000
+MOST_LINES = 5_000_000
+"""Rows, comments and titles together. Empty lines do not count."""
 MOST_COLUMNS = 2_000
 MOST_CELLS = 20_000_000
 MOST_TABLES = 1_000
@@ -18,6 +20,11 @@ LONGEST_HEADER = 200
 def require_at_most(count: int, most: int, what: str, name: str) -> None:
     if count > most:
         raise too_large(most, what, name)
+
+
+def require_table_fits(rows: int, cells: int, name: str) -> None:
+    require_at_most(rows, MOST_ROWS, "rows", name)
+    require_at_most(cells, MOST_CELLS, "cells", name)
 
 
 def too_large(most: int, what: str, name: str) -> InputError:

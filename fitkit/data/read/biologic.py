@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from fitkit.data import units
 from fitkit.data.headers import Reading
-from fitkit.data.read.delimited import lines_of
-from fitkit.data.read.instrument import instrument_table, stated_area
+from fitkit.data.read.instrument import instrument_lines, instrument_table, stated_area
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
@@ -16,15 +15,16 @@ _POTENTIALS = ("<Ewe>/V", "Ewe/V", "<Ewe/V>")
 
 
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
-    lines = lines_of(text, name)
-    stated = re.search(r"Nb header lines\s*:\s*([0-9]{1,6})", "".join(line for _, line in lines[1:2]))
+    lines = instrument_lines(text, name)
+    stated = re.search(r"Nb header lines\s*:\s*([0-9]{1,6})", dict(lines[:2]).get(2, ""))
     count = int(stated[1]) if stated else 0
-    if not 2 < count <= len(lines) or "/" not in lines[count - 1][1] or "\t" not in lines[count - 1][1]:
+    header_line = dict(lines[:count]).get(count, "")
+    if count <= 2 or "/" not in header_line or "\t" not in header_line:
         cause = f"{name}: its second line does not lead to the column headers, as an EC-Lab file's does."
         raise unreadable(cause, "Export it again.")
-    above = [line.strip() for _, line in lines[2 : count - 1] if line.strip()]
-    headers = [header.strip() for header in lines[count - 1][1].rstrip().split("\t")]
-    body = [(number, line) for number, line in lines[count:] if line.strip()]
+    above = [line.strip() for number, line in lines[:count] if 2 < number < count]
+    headers = [header.strip() for header in header_line.rstrip().split("\t")]
+    body = [(number, line) for number, line in lines if number > count]
     if not body:
         raise unreadable(f"{name} is an EC-Lab file with no rows of data.", "Export it again once the run has ended.")
     known = {"freq/Hz": Reading("freq", "Hz", ("frequency",))}

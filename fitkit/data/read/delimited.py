@@ -1,43 +1,73 @@
 """Reads text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
 
 import csv
+import math
 import re
 from dataclasses import replace
+
+import numpy as np
 
 from fitkit.data import limits
 from fitkit.data.read import bulk
 from fitkit.data.read.aligned import realigned
-from fitkit.data.read.layout import Grid, no_table, tables_in
-from fitkit.data.read.records import Line, comment_in, cut_line, find_delimiter, other_cuts, records_in
+from fitkit.data.read.layout import Grid, no_table, tables_in, with_restarts_named
+from fitkit.data.read.lines import Line, LineIndex, Mask, index_lines
+from fitkit.data.read.records import comment_in, cut_line, find_delimiter, other_cuts, records_in
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
 
+_OPENING_LINES = 1000
+_MOST_PIECES_PER_CELL = 3
 _WEBBOOK_HEADERS = ("Internal Energy", "Sound Spd.", "Joule-Thomson")
 _WEBBOOK = "NIST Chemistry WebBook, SRD 69, Thermophysical Properties of Fluid Systems"
 
 
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
-    count = bulk.count_of("\n", text) or bulk.count_of("\r", text)
-    limits.require_at_most(count - bulk.HEAD, limits.MOST_ROWS, "rows", name)
-    if count > bulk.FEWEST_LINES and (lines := bulk.both_ends(text, count)):
-        grid, delimiter = _grid(lines, name, options, quietly=True)
-        tables = tables_in(grid, options)
-        if len(tables) == 1 and (table := bulk.completed(tables[0], text, lines, delimiter, options)):
+    index = index_lines(text, name)
+    if bulk.is_long(index):
+        inner = bulk.inner_rows(index)
+        _require_within_limits(index, inner, name, options)
+        if table := _read_quickly(index, inner, name, options):
             return [_credited(table)]
-    grid, _ = _grid(lines_of(text, name), name, options)
+    grid, _ = _grid(index.decoded(), name, options)
     if not (tables := tables_in(grid, options)):
         raise no_table(grid)
+    limits.require_table_fits(sum(map(len, tables)), _cells_in(tables), name)
     return [_credited(table) for table in tables]
 
 
-def lines_of(text: bytes, name: str) -> list[Line]:
-    lines = text.splitlines()
-    limits.require_at_most(len(lines) - bulk.HEAD, limits.MOST_ROWS, "rows", name)
-    limits.require_at_most(max(map(len, lines), default=0), limits.LONGEST_LINE, "characters in one line", name)
-    cells = max(text.count(mark) for mark in (b"\t", b";", b"|", b","))
-    limits.require_at_most(cells, 2 * limits.MOST_CELLS, "cell separators", name)
-    return [(number, line.decode()) for number, line in enumerate(lines, 1)]
+def _cells_in(tables: list[Table]) -> int:
+    return sum(len(table) * len(table.fields) for table in tables)
+
+
+def _require_within_limits(index: LineIndex, inner: Mask, name: str, options: ReadOptions) -> None:
+    """Count the rows and cells of a long text. Only its ends are parsed, to tell their rows from titles and footers."""
+    inner_count = int(np.count_nonzero(inner))
+    limits.require_at_most(inner_count, limits.MOST_ROWS, "rows", name)
+    # Every cell takes a byte at least.
+    if len(index) <= limits.MOST_ROWS and len(index.text) < limits.MOST_CELLS:
+        return
+    ends = bulk.likely_rows(index) & ~inner
+    ends[:_OPENING_LINES] |= ~inner[:_OPENING_LINES]
+    grid, delimiter = _grid(index.decoded(ends), name, options, quietly=True)
+    tables = tables_in(grid, options)
+    seen = np.isin(index.numbers, [place for table in tables for place in table.places])
+    rows = sum(map(len, tables))
+    # Empty columns, and separators within cells, add to the count of each line.
+    spare_per_row = (index.count_cells(seen, delimiter) - _cells_in(tables)) / max(rows, 1)
+    counted = index.count_cells(inner, delimiter)
+    cells = _cells_in(tables) + counted - math.ceil(spare_per_row) * inner_count
+    limits.require_table_fits(rows + inner_count, cells, name)
+    limits.require_at_most(counted, _MOST_PIECES_PER_CELL * limits.MOST_CELLS, "cell separators", name)
+
+
+def _read_quickly(index: LineIndex, inner: Mask, name: str, options: ReadOptions) -> Table | None:
+    """The sample holds every line that may be no row, so what it says of comments and subheadings is complete."""
+    grid, delimiter = _grid(index.decoded(~inner), name, options, quietly=True)
+    tables = tables_in(replace(grid, sampled=True), options)
+    table = bulk.completed(tables[0], index, inner, delimiter, options) if len(tables) == 1 else None
+    return None if table is None else with_restarts_named(table, grid)
 
 
 def _grid(lines: list[Line], name: str, options: ReadOptions, *, quietly: bool = False) -> tuple[Grid, str]:
@@ -49,12 +79,9 @@ def _grid(lines: list[Line], name: str, options: ReadOptions, *, quietly: bool =
         if not quietly:
             raise unreadable(f"{name}, {error}.", "Check the quotation marks there.") from None
         records = []
-    comments = {}
-    for number, line in lines:
-        if comment := comment_in(line):
-            comments[number] = [cut_line(comment, delimiter)]
-            if spaced:
-                comments[number] += other_cuts(comment)
+    texts = {number: comment for number, line in lines if (comment := comment_in(line))}
+    cuts = {text: [cut_line(text, delimiter), *(other_cuts(text) if spaced else ())] for text in set(texts.values())}
+    comments = {number: cuts[text] for number, text in texts.items()}
     if spaced:
         records = realigned(records, dict(lines), delimiter)
     return Grid(name, records, comments=comments, spaced=spaced), delimiter

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from fitkit.data import limits
 from fitkit.data.headers import Reading
-from fitkit.data.read.delimited import lines_of
-from fitkit.data.read.instrument import instrument_table, stated_area
+from fitkit.data.read.instrument import instrument_lines, instrument_table, stated_area
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
@@ -18,7 +17,7 @@ _KNOWN = {"Freq (Hz)": Reading("Freq", "Hz", ("frequency",))} | {
 
 
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
-    lines = [(number, line) for number, line in lines_of(text, name) if line.strip()]
+    lines = instrument_lines(text, name)
     # Each entry is a line of tag, type and value. What belongs to it follows, indented by a tab.
     entries = {index: line.split("\t") for index, (_, line) in enumerate(lines) if not line.startswith("\t")}
     area = next(

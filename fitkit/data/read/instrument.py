@@ -6,23 +6,35 @@ from fitkit.data import limits
 from fitkit.data.headers import Reading
 from fitkit.data.numbers import Marks, parse_cell
 from fitkit.data.read.layout import text_cells
-from fitkit.data.read.records import Line
+from fitkit.data.read.lines import Line, index_lines
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Field, Table
+
+# Some lines of settings start with a number, as rows do.
+_MOST_SETTINGS = 1000
+
+
+def instrument_lines(text: bytes, name: str) -> list[Line]:
+    """The lines that are not empty. A file with far too many rows is refused before any is decoded."""
+    index = index_lines(text, name)
+    limits.require_at_most(int(index.numeric.sum()) - _MOST_SETTINGS, limits.MOST_ROWS, "rows", name)
+    return [(number, line) for number, line in index.decoded() if line.strip()]
 
 
 def instrument_table(
     name: str, title: str, headers: list[str], lines: list[Line], known: Mapping[str, Reading]
 ) -> Table:
     """Headers that are not `known` name no quantity: Gamry's T is a time, and its Vm a voltage."""
-    rows = [line.rstrip().split("\t") for _, line in lines]
     limits.require_at_most(len(headers), limits.MOST_COLUMNS, "columns", name)
-    limits.require_at_most(len(headers) * len(rows), limits.MOST_CELLS, "cells", name)
+    limits.require_table_fits(len(lines), len(headers) * len(lines), name)
+    # A row is cut no further than is needed to see that it is too long.
+    rows = [line.rstrip().split("\t", len(headers)) for _, line in lines]
     fault = None
     for (number, _), row in zip(lines, rows, strict=True):
         if len(row) != len(headers):
-            cause = f"{name}, line {number}: {len(row)} cells under {len(headers)} headers, as when a run is cut short."
+            count = len(row) + row[-1].count("\t")
+            cause = f"{name}, line {number}: {count} cells under {len(headers)} headers, as when a run is cut short."
             fault = unreadable(cause, "Remove that line.")
             break
     columns = [[row[index].strip() if not fault else "" for row in rows] for index in range(len(headers))]

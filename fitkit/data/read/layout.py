@@ -1,8 +1,10 @@
 """Makes tables of the rows of a text or a worksheet."""
 
 import re
+from bisect import bisect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +38,12 @@ class Grid:
     """For each line that is a comment, the ways in which it can be cut into cells."""
     spaced: bool = False
     """Whether only spaces part the cells."""
+    sampled: bool = False
+    """Most rows are missing, and will be filled in later."""
+
+    @cached_property
+    def comment_lines(self) -> list[int]:
+        return sorted(self.comments)
 
 
 def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
@@ -75,13 +83,14 @@ def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
             table = replace(table, conditions=label.conditions)
         if not (label and label.role == "temperature"):
             table = replace(table, unread_temperature=_unread_temperature(block, heading, grid))
-        tables.append(replace(table, notices=(*table.notices, *_subheadings(block, table, grid))))
+        tables.append(table if grid.sampled else with_restarts_named(table, grid))
     return tables
 
 
 def _unread_temperature(block: Block, heading: HeaderRows, grid: Grid) -> str | None:
-    comments = [TextRow(line, cuts[0]) for line, cuts in grid.comments.items() if line < block.body[0].line]
-    for record in (*block.above[-_TITLES_READ:], *comments[-_TITLES_READ:]):
+    end = bisect(grid.comment_lines, block.body[0].line)
+    comments = [TextRow(line, grid.comments[line][0]) for line in grid.comment_lines[max(end - _TITLES_READ, 0) : end]]
+    for record in (*block.above[-_TITLES_READ:], *comments):
         if record.line in heading.lines:
             continue
         temperature = temperature_in(record.text)
@@ -90,22 +99,24 @@ def _unread_temperature(block: Block, heading: HeaderRows, grid: Grid) -> str | 
     return None
 
 
-def _subheadings(block: Block, table: Table, grid: Grid) -> list[Notice]:
+def with_restarts_named(table: Table, grid: Grid) -> Table:
     """Warn of comments among the rows after which the first column starts again, as they may head other series."""
-    lines = [line for line in grid.comments if block.body[0].line < line < block.body[-1].line]
+    first, last = table.places[0], table.places[-1]
+    lines = grid.comment_lines[bisect(grid.comment_lines, first) : bisect(grid.comment_lines, last)]
     if not lines:
-        return []
+        return table
     columns = (each.cells.parsed.numbers for each in table.fields)
     along = next((each for each in columns if np.isfinite(each).all() and np.ptp(each / 2)), None)
     if along is None:
-        return []
+        return table
     rising = along[1:] > along[:-1]
     after = zip(lines, np.searchsorted(table.places, lines), strict=True)
     turns = [line for line, row in after if row > 1 and rising[row - 1] != rising[row - 2]]
     if not turns:
-        return []
+        return table
     cause = f"The rows start again after the comment on {grid.place_word} {listing(turns)}, and were pooled."
-    return [Notice.of("several-series", cause, "If that heads another series, remove its #.", field="data")]
+    notice = Notice.of("several-series", cause, "If that heads another series, remove its #.", field="data")
+    return replace(table, notices=(*table.notices, notice))
 
 
 def _stated_block(grid: Grid, line: int) -> list[Block]:
@@ -168,7 +179,7 @@ def _table(block: Block, heading: HeaderRows, grid: Grid, options: ReadOptions) 
     if not heading.lines:
         headers = headers[:filled]
     width, places = len(headers), [record.line for record in body]
-    limits.require_at_most(width * len(body), limits.MOST_CELLS, "cells", grid.name)
+    limits.require_table_fits(len(body), width * len(body), grid.name)
     ragged = next((record for record in body if len(record.cells) < width or any(record.cells[width:])), None)
     fault = None
     if ragged:

@@ -7,10 +7,9 @@ from collections.abc import Iterable, Iterator
 
 from fitkit.data.labels import read_label
 from fitkit.data.numbers import looks_numeric
+from fitkit.data.read.lines import Line
 from fitkit.data.read.rows import TextRow, is_data, is_remark
 from fitkit.data.read_options import SPACES
-
-Line = tuple[int, str]
 
 WIDE_SPACES = "  "
 _DELIMITERS = ("\t", ";", ",", "|", SPACES, WIDE_SPACES)
