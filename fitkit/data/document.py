@@ -21,6 +21,9 @@ from fitkit.errors import InputError
 STANDARD_INPUT = "-"
 # A format is known by how its text starts, because the names of files are too often wrong.
 _TEXT_FORMATS = (
+    # A Markdown text, or a marked-up header, may start with a tag as XML does.
+    (rb"(?s)\s*<(?!\?xml).*\n[ |:]*-[- :]*\|[- :|]*\r?\n", delimited.read),
+    (rb"\s*<(?:[biu]|em|strong|su[bp])>", delimited.read),
     (rb"\s*<[?!A-Za-z](?=[^>\n]*(?:\n|[=>](?!/)))", thermoml.read),
     (rb'\s*(?:\[\s*)?\{\s*["}]', isodb.read),
     (rb"(?:EC|BT)-Lab ASCII FILE", biologic.read),

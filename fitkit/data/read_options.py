@@ -13,6 +13,7 @@ SPACES = " "
 _CHOICES = {
     "delimiter": {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": SPACES},
     "decimal": {"point": ".", "comma": ","},
+    "quantities": {"columns": "columns", "rows": "rows"},
     "circuit": {"series": "series", "parallel": "parallel"},
 }
 _AMOUNTS = {"frequency": "Hz", "area": "cm²"}
@@ -31,6 +32,8 @@ class ReadOptions:
     frequency: float | None = None
     area: float | None = None
     circuit: str | None = None
+    quantities: str | None = None
+    """Whether each quantity fills one of the `columns` or one of the `rows`."""
     stated: Mapping[str, str] = field(default_factory=dict, compare=False)
     """The same choices as the user wrote them, for a recipe."""
 

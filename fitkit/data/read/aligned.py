@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from fitkit.data.labels import read_label
-from fitkit.data.read.records import other_cuts, spaced_cells
+from fitkit.data.read.records import WIDE_SPACES, other_cuts, spaced_cells
 from fitkit.data.read.rows import TextRow, is_data, recognised
 
 Anchor = tuple[str, int]
@@ -24,8 +24,9 @@ def realigned(records: list[TextRow], lines: Mapping[int, str], delimiter: str) 
     usual = widths.most_common(1)[0][0]
     width = max((each for each in headed if each > usual and widths[each] > 1), default=usual)
     full = [lines[record.line] for record in rows if len(record.cells) == width]
-    columns = zip(*(map(_anchors, spaced_cells(line, delimiter)) for line in full), strict=True)
-    anchors = [set.intersection(*column) for column in columns] if len(full) > 1 else []
+    cuts = [cut for line in full if len(cut := spaced_cells(line, delimiter)) == width]
+    columns = zip(*(map(_anchors, cut) for cut in cuts), strict=True)
+    anchors = [set.intersection(*column) for column in columns] if len(cuts) > 1 else []
 
     def repaired(record: TextRow) -> TextRow:
         line = lines[record.line]
@@ -37,6 +38,13 @@ def realigned(records: list[TextRow], lines: Mapping[int, str], delimiter: str) 
         return TextRow(record.line, max(cuts, key=recognised, default=record.cells))
 
     return [repaired(record) for record in records]
+
+
+def column_spans(rows: list[str], width: int) -> list[tuple[int, int]]:
+    """Where each column starts and ends in these lines. The list is empty unless wide gaps part them all the way."""
+    cut = [cells for row in rows if len(cells := spaced_cells(row, WIDE_SPACES)) == width]
+    spans = [(min(cell.start() for cell in each), max(cell.end() for cell in each)) for each in zip(*cut, strict=True)]
+    return spans if all(left[1] < right[0] for left, right in itertools.pairwise(spans)) else []
 
 
 def _anchors(cell: re.Match[str]) -> set[Anchor]:

@@ -4,7 +4,18 @@ from dataclasses import dataclass
 
 from fitkit.data.labels import read_label
 from fitkit.data.limits import MOST_TABLES, require_at_most
-from fitkit.data.read.rows import TextRow, is_data, is_numbered_header, is_remark, is_row_like, recognised
+from fitkit.data.read.rows import (
+    TextRow,
+    amount_columns,
+    is_data,
+    is_numbered_header,
+    is_remark,
+    is_row_like,
+    recognised,
+)
+from fitkit.data.read.typed_units import are_alike
+from fitkit.errors import InputError
+from fitkit.schema.notice import Notice
 
 _LOOKED_AT = 8
 
@@ -17,13 +28,18 @@ class Block:
     """The cells of its first sound row."""
     continues: bool = False
     """It stands under a subheading, and has the headers of the block before it."""
+    place_word: str | None = None
+    """What the numbers of its rows count, if not the grid's lines: a transposed table's are columns."""
+    notices: tuple[Notice, ...] = ()
+    fault: InputError | None = None
 
 
 def blocks_in(records: list[TextRow], name: str) -> list[Block]:
     blocks: list[Block] = []
     words: list[TextRow] = []
-    for record in records:
-        if not is_data(record.cells) or ((words or not blocks) and is_numbered_header(record.cells)):
+    for position, record in enumerate(records):
+        holds_values = is_data(record.cells) or _has_typed_values(records, position)
+        if not holds_values or ((words or not blocks) and is_numbered_header(record.cells)):
             words.append(record)
             continue
         if words or not blocks:
@@ -37,6 +53,18 @@ def blocks_in(records: list[TextRow], name: str) -> list[Block]:
         while len(block.body) > 1 and not is_row_like(block.body[-1], block.typical):
             block.body.pop()
     return blocks
+
+
+def _has_typed_values(records: list[TextRow], position: int) -> bool:
+    """Numbers with units also fill titles, so they count only beside a row with their like in the same columns."""
+    cells = records[position].cells
+    if not (columns := amount_columns(cells)):
+        return False
+    beside = (records[other].cells for other in (position - 1, position + 1) if 0 <= other < len(records))
+    return any(
+        amount_columns(other) == columns and any(are_alike(cells[column], other[column]) for column in columns)
+        for other in beside
+    )
 
 
 def _assign_words(words: list[TextRow], following: TextRow, blocks: list[Block]) -> None:

@@ -16,9 +16,12 @@ import numpy as np
 from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.numbers import marks_shown
-from fitkit.data.read.layout import text_cells
+from fitkit.data.read import latex
+from fitkit.data.read.fields import text_cells
 from fitkit.data.read.lines import Bytes, LineIndex, Mask
+from fitkit.data.read.markup import has_markup
 from fitkit.data.read.records import WIDE_SPACES
+from fitkit.data.read.typed_units import is_unit_header, typed_in
 from fitkit.data.read_options import SPACES, ReadOptions
 from fitkit.data.table import Table
 
@@ -49,7 +52,9 @@ def inner_rows(index: LineIndex) -> Mask:
 
 def completed(table: Table, index: LineIndex, unseen: Mask, delimiter: str, options: ReadOptions) -> Table | None:
     """Fill in all the rows of a table that was made without the `unseen` lines."""
-    if table.fault or table.place_word != "line" or delimiter == WIDE_SPACES or not unseen.any():
+    if table.fault or table.place_word != "line" or delimiter in (WIDE_SPACES, latex.DELIMITER) or not unseen.any():
+        return None
+    if any(map(is_unit_header, table.headers)):
         return None
     if not table.places[0] < index.numbers[unseen.argmax()] <= index.numbers[unseen][-1] < table.places[-1]:
         return None
@@ -78,6 +83,8 @@ def completed(table: Table, index: LineIndex, unseen: Mask, delimiter: str, opti
             cells, gaps = text_cells([texts], options)[0], column.isna().to_numpy()
             # A quoted cell may hold a separator or a line end.
             if any(cell.startswith('"') or "\n" in cell for cell in set(texts)):
+                return None
+            if typed_in(texts) or (delimiter == "|" and any(map(has_markup, set(texts)))):
                 return None
             if b'"' in index.text:
                 quoted_separators += sum(cell.count(delimiter) for cell in texts)

@@ -8,15 +8,20 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.data import limits
-from fitkit.data.read import bulk
+from fitkit.data.read import bulk, latex, one_a_line
 from fitkit.data.read.aligned import realigned
-from fitkit.data.read.layout import Grid, no_table, tables_in, with_restarts_named
+from fitkit.data.read.grid import Grid
+from fitkit.data.read.layout import no_table, tables_in, tables_of, with_restarts_named
 from fitkit.data.read.lines import Line, LineIndex, Mask, index_lines
+from fitkit.data.read.loose_pieces import rejoined, with_powers_attached
+from fitkit.data.read.markup import has_markup, without_markup
 from fitkit.data.read.records import comment_in, cut_line, find_delimiter, other_cuts, records_in
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
+from fitkit.errors import InputError
 
+_DRAWN_BAR = re.compile("[│┃║]")
 _OPENING_LINES = 1000
 _MOST_PIECES_PER_CELL = 3
 _WEBBOOK_HEADERS = ("Internal Energy", "Sound Spd.", "Joule-Thomson")
@@ -30,7 +35,12 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
         _require_within_limits(index, inner, name, options)
         if table := _read_quickly(index, inner, name, options):
             return [_credited(table)]
-    grid, _ = _grid(index.decoded(), name, options)
+    lines = index.decoded()
+    if not options.delimiter and options.header is None and (pasted := one_a_line.rebuilt(lines, name)):
+        block, heading, words = pasted
+        return tables_of([(block, heading)], Grid(name, words), options)
+    grid, _ = _grid(lines, name, options)
+    del lines
     if not (tables := tables_in(grid, options)):
         raise no_table(grid)
     limits.require_table_fits(sum(map(len, tables)), _cells_in(tables), name)
@@ -71,20 +81,38 @@ def _read_quickly(index: LineIndex, inner: Mask, name: str, options: ReadOptions
 
 
 def _grid(lines: list[Line], name: str, options: ReadOptions, *, quietly: bool = False) -> tuple[Grid, str]:
+    """The cells, and their delimiter. A sample is cut `quietly`: its faults may come only from the lines it lacks."""
+    try:
+        if not options.delimiter and latex.is_latex(lines):
+            records, comments = latex.latex_rows(lines, name)
+            return Grid(name, records, comments=comments), latex.DELIMITER
+        return _delimited_grid(lines, name, options)
+    except InputError as error:
+        if not quietly or error.code == "too-large":
+            raise
+        return Grid(name, []), ","
+
+
+def _delimited_grid(lines: list[Line], name: str, options: ReadOptions) -> tuple[Grid, str]:
+    lines = [(number, line if line.isascii() else _DRAWN_BAR.sub("|", line)) for number, line in lines]
     delimiter = options.delimiter or find_delimiter(lines)
     spaced = not delimiter.strip(" ")
+    if spaced:
+        lines = with_powers_attached(lines)
     try:
         records = list(records_in(lines, delimiter))
     except csv.Error as error:
-        if not quietly:
-            raise unreadable(f"{name}, {error}.", "Check the quotation marks there.") from None
-        records = []
+        raise unreadable(f"{name}, {error}.", "Check the quotation marks there.") from None
     texts = {number: comment for number, line in lines if (comment := comment_in(line))}
     cuts = {text: [cut_line(text, delimiter), *(other_cuts(text) if spaced else ())] for text in set(texts.values())}
     comments = {number: cuts[text] for number, text in texts.items()}
+    written = dict(lines) if spaced else {}
     if spaced:
-        records = realigned(records, dict(lines), delimiter)
-    return Grid(name, records, comments=comments, spaced=spaced), delimiter
+        records = realigned(rejoined(records), written, delimiter)
+    if marked := {number for number, line in lines if has_markup(line)}:
+        plain = (without_markup(each, in_labels=delimiter == "|") if each.line in marked else each for each in records)
+        records = [record for record in plain if any(record.cells)]
+    return Grid(name, records, comments=comments, spaced=spaced, written=written), delimiter
 
 
 def _credited(table: Table) -> Table:

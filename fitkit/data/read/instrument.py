@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fitkit.data import limits
 from fitkit.data.headers import Reading
 from fitkit.data.numbers import Marks, parse_cell
-from fitkit.data.read.layout import text_cells
+from fitkit.data.read.fields import text_cells
 from fitkit.data.read.lines import Line, index_lines
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions

@@ -1,53 +1,41 @@
 """Makes tables of the rows of a text or a worksheet."""
 
+import math
 import re
 from bisect import bisect
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from fitkit.data import limits
-from fitkit.data.cells import Cells
-from fitkit.data.headers import Reading
 from fitkit.data.labels import SERIES, Label, read_label, temperature_in
-from fitkit.data.numbers import Marks, marks_shown, may_be_grouped
+from fitkit.data.read.aligned import column_spans
 from fitkit.data.read.blocks import Block, blocks_in
+from fitkit.data.read.broken_headers import mended_heading, merit_of
+from fitkit.data.read.fields import table_of
+from fitkit.data.read.grid import Grid
 from fitkit.data.read.heading import HeaderRows, heading_in
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read.rows import TextRow, is_data, recognised
+from fitkit.data.read.transposed import transposed_blocks
 from fitkit.data.read_options import ReadOptions
-from fitkit.data.table import Field, Table
+from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
 from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
 
-_SAMPLED_FOR_MARKS = 2000
 _TITLES_READ = 50
+_WIDEST_MENDED, _ROWS_MEASURED = 20, 50
 _ROOM_TEMPERATURE = 298.15
-
-
-@dataclass(frozen=True)
-class Grid:
-    name: str
-    records: list[TextRow]
-    place_word: str = "line"
-    title: str = ""
-    comments: Mapping[int, list[list[str]]] = field(default_factory=dict)
-    """For each line that is a comment, the ways in which it can be cut into cells."""
-    spaced: bool = False
-    """Whether only spaces part the cells."""
-    sampled: bool = False
-    """Most rows are missing, and will be filled in later."""
-
-    @cached_property
-    def comment_lines(self) -> list[int]:
-        return sorted(self.comments)
 
 
 def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
     """The tables in a grid. The list is empty if it has no rows of numbers."""
+    if options.quantities == "rows" or (options.quantities is None and options.header is None and not grid.sampled):
+        stated = options.quantities == "rows"
+        turned = transposed_blocks(grid.records, grid.name, spaced=grid.spaced, stated=stated)
+        if turned or stated:
+            return tables_of(turned, grid, options)
     blocks = _stated_block(grid, options.header) if options.header else blocks_in(grid.records, grid.name)
     headed: list[tuple[Block, HeaderRows]] = []
     for block in blocks:
@@ -58,8 +46,14 @@ def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
             headed.append((block, _heading(block, grid, options)))
     longest = max((len(block.body) for block in blocks), default=0)
     kept = [pair for pair in headed if len(pair[0].body) == longest or not _is_scrap(*pair)]
+    return tables_of(kept, grid, options)
+
+
+def tables_of(kept: list[tuple[Block, HeaderRows]], grid: Grid, options: ReadOptions) -> list[Table]:
+    """Make a table of each block, with the labels over it and a warning that names the lines that none of them uses."""
     labels = [_label(block, heading, several=len(kept) > 1) for block, heading in kept]
-    used = {line for block, heading in kept for line in (*heading.lines, *(record.line for record in block.body))}
+    used = {line for _, heading in kept for line in heading.lines}
+    used |= {record.line for block, _ in kept if not block.place_word for record in block.body}
     used |= {line for line, _ in filter(None, labels)}
     passed_over = {line for line, cells in grid.records if line not in used and not cells[0].lower().startswith("sep=")}
     # A row may start with # by accident, as a sample's number does.
@@ -70,7 +64,8 @@ def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
         notices.append(Notice.of("text-skipped", cause, field="data"))
     tables: list[Table] = []
     for (block, heading), found in zip(kept, labels, strict=True):
-        table = replace(_table(block, heading, grid, options), notices=tuple(notices))
+        table = table_of(block, heading, grid, options)
+        table = replace(table, notices=(*notices, *table.notices))
         label = found[1] if found else None
         if len(kept) > 1:
             title = grid.title
@@ -83,12 +78,12 @@ def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
             table = replace(table, conditions=label.conditions)
         if not (label and label.role == "temperature"):
             table = replace(table, unread_temperature=_unread_temperature(block, heading, grid))
-        tables.append(table if grid.sampled else with_restarts_named(table, grid))
+        tables.append(table if grid.sampled or block.place_word else with_restarts_named(table, grid))
     return tables
 
 
 def _unread_temperature(block: Block, heading: HeaderRows, grid: Grid) -> str | None:
-    end = bisect(grid.comment_lines, block.body[0].line)
+    end = bisect(grid.comment_lines, min(heading.lines) if block.place_word else block.body[0].line)
     comments = [TextRow(line, grid.comments[line][0]) for line in grid.comment_lines[max(end - _TITLES_READ, 0) : end]]
     for record in (*block.above[-_TITLES_READ:], *comments):
         if record.line in heading.lines:
@@ -137,6 +132,8 @@ def _heading(block: Block, grid: Grid, options: ReadOptions) -> HeaderRows:
         return HeaderRows(names, [""] * len(names), {options.header})
     above = [record for record in block.above if not read_label(record.text)]
     found = heading_in(above) if options.header is None else None
+    if options.header is None and (mended := _mended(found, above, block, grid)):
+        return mended
     if found and (len(found.headers) == width or recognised(found.headers) > 1):
         return found
     # NumPy and gnuplot write the header as a comment.
@@ -149,6 +146,33 @@ def _heading(block: Block, grid: Grid, options: ReadOptions) -> HeaderRows:
     # Delimited words are headers, even if there are too few or too many. Spaced ones may be a sentence.
     fallback = None if grid.spaced else found
     return commented or fallback or HeaderRows([str(number + 1) for number in range(width)], [""] * width, set())
+
+
+def _mended(found: HeaderRows | None, above: list[TextRow], block: Block, grid: Grid) -> HeaderRows | None:
+    """The headers of a pasted table, if the words over it make better ones than its delimiter gave."""
+    width = len(block.typical)
+    fits = found is not None and len(found.headers) == width
+    merit = sum(map(merit_of, found.headers[:_WIDEST_MENDED])) if found and fits else -math.inf
+    if width > _WIDEST_MENDED or len(block.body) < 2 or (found and (any(found.banners) or not grid.spaced)):
+        return None
+    rows = [grid.written[record.line] for record in block.body[:_ROWS_MEASURED] if record.line in grid.written]
+    mended = mended_heading(above, width, grid.written, column_spans(rows, width))
+    if mended is None or not _is_credible(mended.headers):
+        return None
+    gain = sum(map(merit_of, mended.headers)) - merit
+    if not (gain > 0.5 or (gain >= 0 and found and mended.lines > found.lines)):
+        return None
+    if any(merit_of(header) < 1 for header in mended.headers):
+        cause = f"The words over the numbers were cut into the headers {listing(map(repr, mended.headers), 20)}."
+        cure = "If that is wrong, type the headers on one line, with two spaces between them."
+        block.notices += (Notice.of("assumed-layout", cause, cure, field="data"),)
+    return mended
+
+
+def _is_credible(headers: list[str]) -> bool:
+    """Any words can be cut into so many pieces, so at least half must be known, or all must have units."""
+    merits = [merit_of(header) for header in headers]
+    return min(merits) >= 1 or 2 * sum(merit >= 2 for merit in merits) >= len(headers)
 
 
 def _is_scrap(block: Block, heading: HeaderRows) -> bool:
@@ -169,57 +193,6 @@ def _label(block: Block, heading: HeaderRows, *, several: bool) -> tuple[int, La
     if several and titles:
         return titles[0].line, Label(SERIES, titles[0].text[:80])
     return None
-
-
-def _table(block: Block, heading: HeaderRows, grid: Grid, options: ReadOptions) -> Table:
-    headers, body = list(heading.headers), block.body
-    filled = max(_filled_width(record.cells) for record in body)
-    while len(headers) > filled and not headers[-1]:
-        headers.pop()
-    if not heading.lines:
-        headers = headers[:filled]
-    width, places = len(headers), [record.line for record in body]
-    limits.require_table_fits(len(body), width * len(body), grid.name)
-    ragged = next((record for record in body if len(record.cells) < width or any(record.cells[width:])), None)
-    fault = None
-    if ragged:
-        fault = unreadable(
-            f"{grid.name}, {grid.place_word} {ragged.line}: {len(ragged.cells)} cells under {width} headers, so its "
-            "columns cannot be placed.",
-            "Give it one cell a column, or start it with # if it is a comment. If the cells were cut wrongly, give "
-            f"{mention('read', 'delimiter', 'NAME')}.",
-        )
-        columns = [[""] * len(body) for _ in range(width)]
-    else:
-        columns = [[record.cells[index] for record in body] for index in range(width)]
-    fields = [
-        Field.headed(header, cells, number, banner)
-        for number, (header, cells, banner) in enumerate(
-            zip(headers, text_cells(columns, options), heading.banners, strict=False), 1
-        )
-    ]
-    if not heading.lines:
-        fields = [replace(each, reading=Reading(f"column {each.number}")) for each in fields]
-    return Table(grid.name, tuple(fields), places, grid.place_word, grid.title, fault=fault)
-
-
-def _filled_width(cells: list[str]) -> int:
-    width = len(cells)
-    while width and not cells[width - 1]:
-        width -= 1
-    return width
-
-
-def text_cells(columns: Sequence[Sequence[str]], options: ReadOptions) -> list[Cells]:
-    """Each column is read by the marks that it shows, or else by those that the others show."""
-    if options.decimal:
-        return [Cells.of_text(cells, Marks(options.decimal, grouped=True)) for cells in columns]
-    own = [marks_shown(cells[:: len(cells) // _SAMPLED_FOR_MARKS + 1]) for cells in columns]
-    shown = {marks for marks in own if marks}
-    common = max(shown) if len({marks.decimal for marks in shown}) == 1 else None
-    if not shown and any(may_be_grouped(cells[:_SAMPLED_FOR_MARKS]) for cells in columns):
-        common = Marks(",")
-    return [Cells.of_text(cells, common or marks) for cells, marks in zip(columns, own, strict=True)]
 
 
 def no_table(grid: Grid) -> InputError:

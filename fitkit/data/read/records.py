@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from fitkit.data.labels import read_label
 from fitkit.data.numbers import looks_numeric
 from fitkit.data.read.lines import Line
-from fitkit.data.read.rows import TextRow, is_data, is_remark
+from fitkit.data.read.markup import without_markup
+from fitkit.data.read.rows import TextRow, amount_columns, is_data, is_remark
 from fitkit.data.read_options import SPACES
 
 WIDE_SPACES = "  "
@@ -16,11 +17,13 @@ _DELIMITERS = ("\t", ";", ",", "|", SPACES, WIDE_SPACES)
 _LINES_SNIFFED = 100
 # A spreadsheet's error, such as #DIV/0!, is a bad cell and no comment.
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|NAME\?|[A-Z/0]+!|#*[,;\t]\s*[-+−.]?\d)#*|(?:%|//|!) )")
-_RULE = re.compile(r"[-=_+|:*,;\s]*")
-# A cell is a word or a quoted text, with any ± error or bracketed unit that follows it.
-_SPACED_CELL = re.compile(
-    r'"(?P<quoted>[^"]*)"|(?:\S*\d\s?(?:±|\+/-)\s?(?=[\d.]))?\S+(?:\s+(?:\([^)]{0,60}\)|\[[^\]]{0,60}\]))?'
-)
+_RULE = re.compile(r"[-=_+|:*,;\s─-╿]*")
+_STROKE = re.compile(r"[-=_*─━═]{3}|:-|-:|^\|?--\|--")
+# A cell is a word or a quoted text, with any ± error, power of ten or bracketed unit that follows it.
+_BEFORE_ERROR = r"\S*\d\s?(?:±|\+/-)\s?(?=[\d.])"
+_BEFORE_TEN = r"\S*[\d)] ?[×·] ?(?=10)|\S*\d x (?=10[-−^⁻])"
+_UNIT_AFTER = r"\s+(?:\([^)]{0,60}\)|\[[^\]]{0,60}\])"
+_SPACED_CELL = re.compile(rf'"(?P<quoted>[^"]*)"|(?:{_BEFORE_ERROR})?(?:{_BEFORE_TEN})?\S+(?:{_UNIT_AFTER})?')
 _WIDELY_SPACED_CELL = re.compile(r'"(?P<quoted>[^"]*)"|\S+(?: \S+)*')
 _SLASHED_CELL = re.compile(r"(?P<quoted>\S+(?: / \S+)?(?:\s+\([^)]{0,60}\))?)")
 
@@ -52,8 +55,9 @@ def records_in(lines: Iterable[Line], delimiter: str) -> Iterator[TextRow]:
     kept = []
     for number, line in lines:
         if (comment := comment_in(line)) is None:
-            is_rule = _RULE.fullmatch(line) and re.search(r"[-=_*]{3}", line)
-            kept.append((number, "" if is_rule else line))
+            if delimiter == "|":
+                line = line.replace("\\|", "&#124;")  # In Markdown, that is a bar within a cell.
+            kept.append((number, "" if _RULE.fullmatch(line) and _STROKE.search(line) else line))
         elif read_label(comment := comment.rstrip(",;")):
             kept.append((number, f'"{comment}"'))
     if delimiter in (SPACES, WIDE_SPACES):
@@ -98,10 +102,14 @@ def _score(lines: list[Line], delimiter: str) -> float:
     widths: Counter[int] = Counter()
     header_widths = set()
     try:
-        for _, cells in records_in(lines, delimiter):
+        for record in records_in(lines, delimiter):
+            cells = without_markup(record, in_labels=False).cells
             if is_data(cells):
                 whole = sum(looks_numeric(cell) and " " not in cell for cell in cells) / sum(map(bool, cells))
                 widths[len(cells)] += 10 + round(4 * whole)
+            elif typed := amount_columns(cells):
+                widths[len(cells)] += 10 + round(4 * len(typed) / sum(map(bool, cells)))
+                header_widths.add(len(cells) * (typed[0] > 0))
             elif not is_remark(cells):
                 header_widths.add(len(cells))
     except csv.Error:

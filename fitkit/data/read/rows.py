@@ -4,8 +4,9 @@ import re
 from typing import NamedTuple
 
 from fitkit.data.headers import read_header
-from fitkit.data.labels import split_label
+from fitkit.data.labels import read_label, split_label
 from fitkit.data.numbers import GAPS, looks_numeric
+from fitkit.data.read.typed_units import typed_amount
 
 _STARTS_AS_NUMBER = re.compile(r"[-+−–<>~≈(]?\s?[.,]?\d(?!\d* [^\W\d]{3})")
 _SUMMARY = re.compile(r"(?i)(?:totals?|sum|mean|average|avg|median|count|min|max|std\.?(?: ?dev\.?)?|stdev):?")
@@ -29,6 +30,17 @@ def is_data(cells: list[str]) -> bool:
     """Whether at least two of the cells are numbers."""
     numbers = (cell for cell in cells if looks_numeric(cell))
     return next(numbers, None) is not None and next(numbers, None) is not None
+
+
+def is_amount(cell: str) -> bool:
+    """Whether the cell is a number, with or without a unit."""
+    return looks_numeric(cell) or typed_amount(cell) is not None
+
+
+def amount_columns(cells: list[str]) -> list[int]:
+    """The places of the row's amounts, if it has two. A row of temperatures or concentrations alone heads series."""
+    found = [index for index, cell in enumerate(cells) if is_amount(cell)]
+    return found if len(found) > 1 and not all(read_label(cells[index]) for index in found) else []
 
 
 def is_remark(cells: list[str]) -> bool:
@@ -59,8 +71,16 @@ def is_row_like(record: TextRow, typical: list[str]) -> bool:
     if _SUMMARY.fullmatch(first) or _COUNT.match(record.text):
         return False
     numeric = [index for index, cell in enumerate(typical) if looks_numeric(cell)]
+    if has_units := len(numeric) < 2:
+        numeric = amount_columns(typical)
     own = [cells[index] if index < len(cells) else "" for index in numeric]
-    if own[0] and _is_value(own[0]) and (numeric[0] == 0 or " " not in first):
+    if has_units and any(map(is_amount, own)):
+        return True
+    if (
+        own[0]
+        and (_is_value(own[0]) or (typed_amount(own[0]) and len(cells) == len(typical)))
+        and (numeric[0] == 0 or " " not in first)
+    ):
         return True
     if len(cells) != len(typical):
         return all(map(_is_value, cells))
