@@ -1,6 +1,7 @@
 """Puts together headers that a PDF has broken over lines, or run into one another with only spaces between them."""
 
 import functools
+import itertools
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -110,7 +111,11 @@ def _stacked(lines: list[list[str]], width: int) -> Iterator[list[str]]:
     else:
         return
     for names in namings:
-        yield from (with_units(names, unit_cells) for unit_cells in _unit_rows(last, names))
+        for unit_cells in _unit_rows(last, names):
+            headers = with_units(names, unit_cells)
+            # If some names get no unit, only a known quantity can show that a unit is its own.
+            if all(unit_cells) or all(merit_of(each) >= 2 for each in itertools.compress(headers, unit_cells)):
+                yield headers
 
 
 def _unit_rows(words: list[str], names: list[str]) -> list[list[str]]:

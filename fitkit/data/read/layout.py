@@ -170,9 +170,9 @@ def _mended(found: HeaderRows | None, above: list[TextRow], block: Block, grid: 
 
 
 def _is_credible(headers: list[str]) -> bool:
-    """Any words can be cut into so many pieces, so at least half must be known, or all must have units."""
+    """Any words can be cut into so many pieces, so most must be known, or all must have units."""
     merits = [merit_of(header) for header in headers]
-    return min(merits) >= 1 or 2 * sum(merit >= 2 for merit in merits) >= len(headers)
+    return min(merits) >= 1 or sum(merit >= 2 for merit in merits) > (len(headers) // 2 if len(headers) > 2 else 0)
 
 
 def _is_scrap(block: Block, heading: HeaderRows) -> bool:
