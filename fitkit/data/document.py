@@ -11,7 +11,7 @@ from typing import BinaryIO
 from fitkit.data import limits
 from fitkit.data.added_columns import with_added_columns
 from fitkit.data.context import in_context
-from fitkit.data.read import aif, biologic, delimited, gamry, isodb, thermoml, workbook
+from fitkit.data.read import aif, biologic, delimited, gamry, html_tables, isodb, thermoml, workbook
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read.text import as_utf8
 from fitkit.data.read_options import ReadOptions
@@ -21,6 +21,7 @@ from fitkit.errors import InputError
 STANDARD_INPUT = "-"
 # A format is known by how its text starts, because the names of files are too often wrong.
 _TEXT_FORMATS = (
+    (rb"(?si)(?=.*<table[\s>]).*<t[dh][\s>]", html_tables.read),
     # A Markdown text, or a marked-up header, may start with a tag as XML does.
     (rb"(?s)\s*<(?!\?xml).*\n[ |:]*-[- :]*\|[- :|]*\r?\n", delimited.read),
     (rb"\s*<(?:[biu]|em|strong|su[bp])>", delimited.read),

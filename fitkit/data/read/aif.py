@@ -10,12 +10,14 @@ from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading
 from fitkit.data.read.isotherm import quantity_field
+from fitkit.data.read.lines import LineIndex, index_lines
 from fitkit.data.read.refusal import unreadable
-from fitkit.data.read_options import ReadOptions
+from fitkit.data.read_options import SPACES, ReadOptions
 from fitkit.data.table import Field, Table
 
 _BRANCHES = {"_adsorp_": "adsorption", "_desorp_": "desorption"}
 _COLUMN = re.compile(r"(pressure|amount(?:_excess|_absolute|_net)?)(_uncertainty)?")
+_VALUE = re.compile(rb"""'[^']*'|"[^"]*"|\S+""")
 # Units may be spelt as QUDT does: MilliMOL-PER-GM.
 _QUDT = {"-PER-": "/", "Milli": "m", "Kilo": "k", "Mega": "M", "Centi": "c", "GM": "g", "MOL": "mol", "DEG_C": "°C"}
 
@@ -23,20 +25,22 @@ _QUDT = {"-PER-": "/", "Milli": "m", "Kilo": "k", "Mega": "M", "Centi": "c", "GM
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     from gemmi import cif
 
-    limits.require_at_most(text.count(b"\n"), limits.MOST_ROWS, "rows", name)
+    index = index_lines(text, name)
+    limits.require_at_most(int(index.numeric.sum()), limits.MOST_ROWS, "rows", name)
+    limits.require_at_most(index.count_cells(index.numeric, SPACES), limits.MOST_CELLS, "cells", name)
     try:
         blocks = cif.read_string(re.sub(r"\r\n?", "\n", text.decode()))
     except (ValueError, RuntimeError) as error:
         fault = re.sub(r"^\w+:(\d+)\S*", r"line \1:", str(error))[:200]
         raise unreadable(f"{name} is not a valid AIF file: {fault}.", "Correct it there.") from None
-    tables = [table for block in blocks for table in _branches(block, name)]
+    tables = [table for block in blocks for table in _branches(block, name, index)]
     if not tables:
         cause = f"{name} is a CIF or STAR file with no _adsorp_ or _desorp_ loop, so no isotherm."
         raise unreadable(cause, "Give an AIF.")
     return tables
 
 
-def _branches(block: Any, name: str) -> list[Table]:
+def _branches(block: Any, name: str, index: LineIndex) -> list[Table]:
     from gemmi import cif
 
     facts = {item.pair[0].lower(): cif.as_string(item.pair[1]).strip() for item in block if item.pair}
@@ -45,9 +49,11 @@ def _branches(block: Any, name: str) -> list[Table]:
     adsorptive = facts.get("_exptl_adsorptive_name") or facts.get("_exptl_adsorptive")
     subject = " on ".join(filter(None, (adsorptive, material)))
     tables = []
-    for loop in (item.loop for item in block if item.loop and item.loop.length()):
+    for loop, line in ((item.loop, item.line_number) for item in block if item.loop and item.loop.length()):
         if not (branch := _BRANCHES.get(loop.tags[0][:8].lower())):
             continue
+        limits.require_table_fits(loop.length(), loop.length() * loop.width(), name)
+        lines = _row_lines(index, line, loop.length(), loop.width())
         values = [cif.as_string(value) for value in loop.values]
         columns = {tag.lower(): values[index :: loop.width()] for index, tag in enumerate(loop.tags)}
         fields = [
@@ -63,8 +69,8 @@ def _branches(block: Any, name: str) -> list[Table]:
             Table(
                 name,
                 tuple(fields),
-                range(1, loop.length() + 1),
-                "point",
+                lines or range(1, loop.length() + 1),
+                "line" if lines else "point",
                 f"{branch} of {subject}" if subject else branch,
                 conditions=conditions,
                 citation=f"doi:{doi}" if (doi := facts.get("_citation_doi")) else None,
@@ -72,6 +78,21 @@ def _branches(block: Any, name: str) -> list[Table]:
             )
         )
     return tables
+
+
+def _row_lines(index: LineIndex, loop_line: int, length: int, width: int) -> list[int] | None:
+    """The line of each row of a loop, or None if its rows do not stand one on each line."""
+    found: list[int] = []
+    for position in range(int(np.searchsorted(index.numbers, loop_line, side="right")), len(index)):
+        line = index.text[index.starts[position] : index.stops[position]].lstrip()
+        if line.startswith(b"#") or (line.startswith(b"_") and not found):
+            continue
+        if len(_VALUE.findall(line.partition(b" #")[0])) != width:
+            return None
+        found.append(int(index.numbers[position]))
+        if len(found) == length:
+            return found
+    return None
 
 
 def _unit(text: str | None) -> str | None:

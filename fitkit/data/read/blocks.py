@@ -18,6 +18,7 @@ from fitkit.errors import InputError
 from fitkit.schema.notice import Notice
 
 _LOOKED_AT = 8
+_DIGITS_ALIKE = bytes.maketrans(b"123456789", b"000000000")
 
 
 @dataclass
@@ -38,7 +39,7 @@ def blocks_in(records: list[TextRow], name: str) -> list[Block]:
     blocks: list[Block] = []
     words: list[TextRow] = []
     for position, record in enumerate(records):
-        holds_values = is_data(record.cells) or _has_typed_values(records, position)
+        holds_values = _goes_on(record, blocks, words) or is_data(record.cells) or _has_typed_values(records, position)
         if not holds_values or ((words or not blocks) and is_numbered_header(record.cells)):
             words.append(record)
             continue
@@ -53,6 +54,17 @@ def blocks_in(records: list[TextRow], name: str) -> list[Block]:
         while len(block.body) > 1 and not is_row_like(block.body[-1], block.typical):
             block.body.pop()
     return blocks
+
+
+def _goes_on(record: TextRow, blocks: list[Block], words: list[TextRow]) -> bool:
+    """A quick test that spares most rows the parsing of their cells: but for its digits, it is the row before."""
+    if words or not blocks:
+        return False
+    return _shape(record.cells) == _shape(blocks[-1].body[-1].cells)
+
+
+def _shape(cells: list[str]) -> bytes:
+    return "\0".join(cells).encode().translate(_DIGITS_ALIKE)
 
 
 def _has_typed_values(records: list[TextRow], position: int) -> bool:

@@ -39,7 +39,7 @@ def mended_heading(
         if count <= _MOST_STACKED and columns and all(record.line in written for record in records):
             ways += _by_position([written[record.line] for record in records], columns)
         # A further line is taken in only if it makes a header better, or the line under it goes on in lower case.
-        wraps = sum(bool(re.match("[a-z]{3}", line[0])) for line in lines[1:] if line)
+        wraps = sum(any(re.fullmatch("[a-z]{5,}", word) for word in line) for line in lines[1:])
         for headers in ways:
             merit = sum(map(merit_of, headers)) - 0.01 * (count - 2 * wraps)
             if merit > found.get(tuple(headers), (_IMPOSSIBLE / 2,))[0]:

@@ -27,8 +27,8 @@ from fitkit.data.table import Table
 
 FEWEST_LINES = 5000
 _FEWEST_BYTES = 2_000_000
-_HEAD, _TAIL, _FEWEST_AT_AN_END = 300, 50, 10
-_END_BYTES = 1 << 19
+_HEAD, _TAIL, _FEWEST_AT_AN_END = 300, 50, 6
+_END_BYTES = 1 << 17
 
 
 def is_long(index: LineIndex) -> bool:
@@ -45,7 +45,7 @@ def inner_rows(index: LineIndex) -> Mask:
     """The likely rows that lie far enough from both ends to be no title, header or footer."""
     inner = likely_rows(index).copy()
     positions = np.flatnonzero(inner)
-    affordable = max(_END_BYTES * len(index) // len(index.text), _FEWEST_AT_AN_END)
+    affordable = max(_END_BYTES * len(positions) // len(index.text), _FEWEST_AT_AN_END)
     inner[positions[: min(_HEAD, affordable)]] = inner[positions[-min(_TAIL, affordable) :]] = False
     return inner
 
@@ -65,7 +65,11 @@ def completed(table: Table, index: LineIndex, unseen: Mask, delimiter: str, opti
     marks = marks_shown(cell for each in table.fields for cell in each.cells.texts)
     decimal = options.decimal or (marks.decimal if marks else ".")
     reader = functools.partial(_frame, index, rows, delimiter, decimal)
-    if decimal == delimiter or (frame := reader()) is None or frame.shape != (count, width):
+    if decimal == delimiter or (frame := reader()) is None or len(frame) != count:
+        return None
+    # Spreadsheets end rows with the separators of empty columns.
+    written_width = frame.shape[1]
+    if written_width < width or frame.iloc[:, width:].notna().any(axis=None):
         return None
     fields, quoted_separators, incomplete = [], 0, False
     for position, field in enumerate(table.fields):
@@ -91,7 +95,9 @@ def completed(table: Table, index: LineIndex, unseen: Mask, delimiter: str, opti
         incomplete |= bool(gaps.any())
         fields.append(replace(field, cells=cells))
     # pandas fills a short row with gaps, and refuses a long one.
-    if incomplete and (delimiter == SPACES or index.count_cells(rows, delimiter) - quoted_separators != count * width):
+    if incomplete and (
+        delimiter == SPACES or index.count_cells(rows, delimiter) - quoted_separators != count * written_width
+    ):
         return None
     return replace(table, fields=tuple(fields), places=_places(index.numbers[rows]))
 

@@ -43,7 +43,7 @@ def table_of(block: Block, heading: HeaderRows, grid: Grid, options: ReadOptions
     kept = list(range(width))
     if heading.lines:
         kept = units_folded_in(headers, columns, _errors_folded_in(headers, columns))
-    typed = [typed_in(columns[index]) for index in kept]
+    typed = [typed_in(columns[index]) if headers[index] else {} for index in kept]
     bare = [
         [amounts[cell].number if cell in amounts else cell for cell in columns[index]] if amounts else columns[index]
         for index, amounts in zip(kept, typed, strict=True)

@@ -76,9 +76,21 @@ def _is_lone_unit(pair: list[TextRow]) -> bool:
 
 
 def _headers(choice: _Choice, rows: list[TextRow]) -> list[str]:
-    pieces = zip(*(row.cells for row in rows[choice.start : choice.stop]), strict=True)
+    *upper, lowest = (row.cells for row in rows[choice.start : choice.stop])
+    pieces = zip(*(_without_groups(cells, lowest) for cells in upper), lowest, strict=True)
     names = [" ".join(filter(None, each)) for each in pieces]
     return with_units(names, rows[choice.stop].cells) if choice.has_units else names
+
+
+def _without_groups(upper: list[str], names: list[str]) -> list[str]:
+    """Blank each cell, such as `Results`, that spans several columns which name different quantities themselves."""
+    if len(set(filter(None, names))) < sum(map(bool, names)):
+        return upper
+    spans = [not following and bool(name) for following, name in zip(upper[1:], names[1:], strict=True)]
+    return [
+        "" if cell and wide and recognised([name]) and not recognised([f"{cell} {name}"]) else cell
+        for cell, wide, name in zip(upper, [*spans, False], names, strict=True)
+    ]
 
 
 def _merit(choice: _Choice, rows: list[TextRow]) -> tuple[float, int]:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from fitkit.data import limits
-from fitkit.data.numbers import looks_numeric
 from fitkit.data.read.lines import Line
 from fitkit.data.read.refusal import unreadable
-from fitkit.data.read.rows import TextRow, recognised
+from fitkit.data.read.rows import TextRow
+from fitkit.data.read.spans import SpanningCell, laid_out
 from fitkit.data.read.tex import Arguments, plain_tex
 
 DELIMITER = "&"
@@ -27,8 +27,7 @@ _RULES = re.compile(
 _TALL = re.compile(r"\\multirow(?:\[\w\])?\{(-?\d{1,6})\}")
 _WIDE = re.compile(r"\\multicolumn\s*\{(\d{1,3})\}")
 _PLAIN_NUMBER = re.compile(r"-?[\d.]*")
-_UNCLOSED = "\0"
-_LONGEST_PREAMBLE = 2000
+_LONGEST_PREAMBLE, _LONGEST_CELL = 2000, 5000
 
 
 def is_latex(lines: list[Line]) -> bool:
@@ -57,8 +56,12 @@ def latex_rows(lines: list[Line], name: str) -> tuple[list[TextRow], dict[int, l
         after = tabulars[number + 1][0] if number + 1 < len(tabulars) else len(text)
         if caption := _caption(text, before, start, stop, after):
             records.append(TextRow(line_at(caption[0]), [caption[1]]))
-        rows = ((line_at(offset), cells) for offset, cells in _rows(text, start, stop))
-        records += _printed(rows, joints, name)
+        rows = []
+        for offset, cells in _rows(text, start, stop):
+            if cells is None:
+                raise unreadable(f"{name}, line {line_at(offset)}: a brace is opened and never closed.", "Close it.")
+            rows.append((line_at(offset), [_cell(cell, name) for cell in cells]))
+        records += [TextRow(line, _joined(cells, joints)) for line, cells in laid_out(rows, name, placeholders=True)]
     return records, comments
 
 
@@ -119,8 +122,8 @@ def _caption(text: str, before: int, start: int, stop: int, after: int) -> tuple
     return (place, words) if words else None
 
 
-def _rows(text: str, start: int, stop: int) -> Iterator[tuple[int, list[str]]]:
-    """Yield the place and the unprinted cells of each row. Braces and inner tabulars hide their & and line ends."""
+def _rows(text: str, start: int, stop: int) -> Iterator[tuple[int, list[str] | None]]:
+    """Yield the place and the unprinted cells of each row, or None for the cells if a brace stays open in it."""
     # Blanks take the place of the rules, so that each row keeps its offset.
     body = _RULES.sub(lambda match: " " * len(match[0]), text[start:stop]) + " \\\\"
     depth, row_start, cell_start, cells = 0, 0, 0, []
@@ -135,44 +138,16 @@ def _rows(text: str, start: int, stop: int) -> Iterator[tuple[int, list[str]]]:
             if match["row"]:
                 row = body[row_start : match.start()]
                 place = start + row_start + len(row) - len(row.lstrip())
-                yield place, [_UNCLOSED] * 2 if depth else cells
+                yield place, None if depth else cells
                 row_start, cells = match.end(), []
 
 
-def _printed(rows: Iterator[tuple[int, list[str]]], joints: dict[int, str], name: str) -> list[TextRow]:
-    """A cell that spans columns is put in the first of them. A value that spans rows is repeated in each."""
-    records: list[TextRow] = []
-    spans: dict[int, tuple[int, str]] = {}
-    for line, written in rows:
-        if written[0] == _UNCLOSED:
-            raise unreadable(f"{name}, line {line}: a brace is opened and never closed.", "Close it.")
-        cells: list[str] = []
-        for cell in written:
-            limits.require_at_most(len(cell), limits.LONGEST_LINE, "characters in one cell", name)
-            printed = cell if _PLAIN_NUMBER.fullmatch(cell) else plain_tex(cell)
-            if tall := _TALL.search(cell):
-                _span_rows(printed, int(tall[1]), len(cells), records, spans)
-            elif len(cells) in spans:
-                remaining, value = spans.pop(len(cells))
-                if not printed and remaining > 1:
-                    spans[len(cells)] = (remaining - 1, value)
-                printed = printed or value
-            wide = _WIDE.match(cell)
-            cells += [printed, *[""] * (int(wide[1]) - 1 if wide else 0)]
-            limits.require_at_most(len(cells), limits.LONGEST_LINE, "cells in one row", name)
-        records.append(TextRow(line, cells))
-    return [TextRow(line, _joined(cells, joints)) for line, cells in records if any(cells)]
-
-
-def _span_rows(value: str, count: int, column: int, above: list[TextRow], spans: dict[int, tuple[int, str]]) -> None:
-    """A negative count spans upwards. A header that spans rows is not repeated, as it would be taken for a unit."""
-    if not looks_numeric(value) and recognised([value]):
-        return
-    if count > 1:
-        spans[column] = (count - 1, value)
-    for record in above[count + 1 :] if count < -1 else ():
-        if record.cells[column : column + 1] == [""]:
-            record.cells[column] = value
+def _cell(written: str, name: str) -> SpanningCell:
+    if _PLAIN_NUMBER.fullmatch(written):
+        return SpanningCell(written)
+    limits.require_at_most(len(written), _LONGEST_CELL, "characters in one cell", name)
+    wide, tall = _WIDE.match(written), _TALL.search(written)
+    return SpanningCell(plain_tex(written), int(wide[1]) if wide else 1, int(tall[1]) if tall else 1)
 
 
 def _joined(cells: list[str], joints: dict[int, str]) -> list[str]:

@@ -5,7 +5,7 @@ from collections import Counter
 
 from fitkit.data.numbers import looks_numeric
 from fitkit.data.read.lines import Line
-from fitkit.data.read.rows import TextRow, amount_columns, is_data
+from fitkit.data.read.rows import TextRow, amount_columns, is_amount, is_data
 from fitkit.data.read.typed_units import is_typed_unit, is_unit_header
 
 _ROWS_MEASURED = 500
@@ -33,19 +33,21 @@ def rejoined(records: list[TextRow]) -> list[TextRow]:
     for join in (_with_signs, _with_units):
         sample = records[:_ROWS_MEASURED]
         rows = [record.cells for record in sample if is_data(record.cells) or amount_columns(record.cells)]
-        if all(join(cells) == cells for cells in rows):
+        if not rows:
             continue
         before, after = (Counter(map(len, each)).most_common(1)[0] for each in (rows, map(join, rows)))
         words = [record.cells for record in sample if not any(map(looks_numeric, record.cells))]
         headed = [cells for cells in words if len(cells) == before[0]]
-        if after[1] < before[1] or (before[1] == len(rows) and any(map(_heads_each_piece, headed))):
+        if after == before or after[1] < before[1] or (before[1] == len(rows) and any(map(_heads_each_piece, headed))):
             continue
-        records = [TextRow(line, join(cells)) if _is_row(cells) else TextRow(line, cells) for line, cells in records]
+        records = [_as_row(record, join(record.cells), after[0]) for record in records]
     return records
 
 
-def _is_row(cells: list[str]) -> bool:
-    return is_data(cells) or bool(amount_columns(cells)) or looks_numeric(cells[0])
+def _as_row(record: TextRow, joined: list[str], width: int) -> TextRow:
+    """A title that happens to hold amounts stays as it is."""
+    is_row = is_amount(joined[0]) or (len(joined) == width and amount_columns(joined))
+    return TextRow(record.line, joined) if is_row else record
 
 
 def _heads_each_piece(cells: list[str]) -> bool:

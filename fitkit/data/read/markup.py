@@ -11,7 +11,7 @@ from fitkit.data.read.tex import plain_tex
 _LONGEST = 400
 _HINT = re.compile(r"[*$`<&\\~]|(?<![^\W_])_|\^[^\s^]+\^|[_^]\{|\[\^|\]\(")
 _MATHEMATICS = re.compile(r"\$\$?([^$]+)\$\$?|\\\((.+?)\\\)")
-_BARE_TEX = re.compile(r"[_^]\{|(?<![\w:\\])\\(?:pm|times|gamma|rho|phi|mu|text|math|si|SI|num|circ)")
+_BARE_TEX = re.compile(r"[_^]\{|\\(?:(?:pm|times|gamma|rho|phi|mu|circ)\b|(?:text[a-z]*|math[a-z]+|si|SI|num)\{)")
 _LINE_BREAK = re.compile(r"(?i)<br ?/?>")
 # A struck-out value keeps its tags, so that it is refused and not fitted.
 _TAG = re.compile(r"(?i)</?(?:b|i|u|em|strong|span|code|var|small|font|div|p|center|nobr|mark|a)(?: [^<>]*)?>")
@@ -29,13 +29,15 @@ def has_markup(text: str) -> bool:
 
 def without_markup(record: TextRow, *, in_labels: bool) -> TextRow:
     """Unless `in_labels`, the words in a row of numbers stay as they are written, since they need not be markup."""
-    cells = [_plain(cell) if len(cell) <= _LONGEST and has_markup(cell) else cell for cell in record.cells]
+    cells = [plain_cell(cell) for cell in record.cells]
     if not in_labels and is_data(cells):
         cells = [plain if looks_numeric(plain) else cell for plain, cell in zip(cells, record.cells, strict=True)]
     return TextRow(record.line, cells)
 
 
-def _plain(cell: str) -> str:
+def plain_cell(cell: str) -> str:
+    if len(cell) > _LONGEST or not has_markup(cell):
+        return cell
     if _BARE_TEX.search(cell) and not _MATHEMATICS.search(cell):
         cell = plain_tex(cell)
     cell = _LINK.sub(lambda match: match[1] or "", _TAG.sub("", _LINE_BREAK.sub(" ", cell)))

@@ -100,6 +100,7 @@ def _score(lines: list[Line], delimiter: str) -> float:
     They count for more if every cell is a number, and if some line of words is as wide.
     """
     widths: Counter[int] = Counter()
+    typed_widths: Counter[int] = Counter()
     header_widths = set()
     try:
         for record in records_in(lines, delimiter):
@@ -108,10 +109,14 @@ def _score(lines: list[Line], delimiter: str) -> float:
                 whole = sum(looks_numeric(cell) and " " not in cell for cell in cells) / sum(map(bool, cells))
                 widths[len(cells)] += 10 + round(4 * whole)
             elif typed := amount_columns(cells):
-                widths[len(cells)] += 10 + round(4 * len(typed) / sum(map(bool, cells)))
-                header_widths.add(len(cells) * (typed[0] > 0))
+                typed_widths[len(cells)] += 10 + round(4 * len(typed) / sum(map(bool, cells)))
+                if typed[0] > 0:  # It may as well be the header of a wide table.
+                    header_widths.add(len(cells))
             elif not is_remark(cells):
                 header_widths.add(len(cells))
     except csv.Error:
         pass  # The rows before it still count; the full read names the line.
+    # Titles hold numbers with units too, so such rows count only if there are more of them than of plain ones.
+    if typed_widths.total() > widths.total():
+        widths += typed_widths
     return max((count * (3 if width in header_widths else 1) for width, count in widths.items()), default=0)

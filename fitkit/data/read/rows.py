@@ -34,7 +34,7 @@ def is_data(cells: list[str]) -> bool:
 
 def is_amount(cell: str) -> bool:
     """Whether the cell is a number, with or without a unit."""
-    return looks_numeric(cell) or typed_amount(cell) is not None
+    return not cell[:1].isalpha() and (typed_amount(cell) is not None or looks_numeric(cell))
 
 
 def amount_columns(cells: list[str]) -> list[int]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitkit.data import units
-from fitkit.data.cells import Cells, Parsed
+from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading, read_header
 from fitkit.data.labels import split_label
 from fitkit.data.numbers import GAPS, looks_numeric
@@ -20,6 +20,7 @@ from fitkit.errors import InputError, listing
 from fitkit.schema.notice import Notice
 
 _LONGEST = 80
+_USUAL = re.compile(r"(-?[0-9]{1,20}(?:\.[0-9]{1,20})?) ([A-Za-z°µ][^±+]{0,40})")
 _UNIT_START = re.compile(r"(?<=[\d)⁰¹²³⁴⁵⁶⁷⁸⁹])\s*(?=[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹]|[%°℃])|(?<=\d)\s+(?=[(\[][^\W\d]|1/)")
 _PLUS_MINUS = re.compile(r"\s*(?:±|\+/-)\s*")
 _UNIT_HEADER = re.compile(r"(?i)(?:.*[ _(])?(?:units?|uom)\)?(?:[ _.]?\d| of .*)?")
@@ -33,6 +34,8 @@ class Typed(NamedTuple):
 @functools.lru_cache(maxsize=4096)
 def typed_amount(cell: str) -> Typed | None:
     """The number and the unit of a cell that holds both."""
+    if (usual := _USUAL.fullmatch(cell)) and is_typed_unit(usual[2]):
+        return Typed(usual[1], usual[2])
     if len(cell) > _LONGEST or not re.match(r"\(?[-+−–]?\s?[.,]?\d", cell) or looks_numeric(cell):
         return None
     for cut in _UNIT_START.finditer(cell):
@@ -45,6 +48,7 @@ def typed_amount(cell: str) -> Typed | None:
     return None
 
 
+@functools.lru_cache(maxsize=1024)
 def is_typed_unit(text: str) -> bool:
     """A lone letter is more often a footnote's mark or part of a name, such as zeolite 5A, than a unit."""
     if len(text) == 1 and text not in "KCVMFmgsh%℃":
@@ -128,6 +132,8 @@ def _in_one_unit(field: Field, written: list[str], typed: dict[str, Typed], tabl
         rows = np.array([each == unit for each in own])
         if not units.compatible(unit, target) or units.is_percent(unit) != units.is_percent(target):
             raise refusal(int(rows.argmax()), f"cannot be converted to {target}, the unit of its column")
+        if not units.compatible(unit, "K") and units.convert(0.0, unit, target):
+            raise refusal(int(rows.argmax()), "mixes gauge and absolute pressures in one column")
         numbers[rows] = units.convert(numbers[rows], unit, target, difference=reading.uncertainty)
         if errors is not None:
             errors[rows] = units.convert(errors[rows], unit, target, difference=True)
@@ -138,7 +144,7 @@ def _in_one_unit(field: Field, written: list[str], typed: dict[str, Typed], tabl
     if others and stated and not unitless and target not in counts and reading.quantities:
         cause = f"'{field.header}' has its cells in {listing(others)}, and the cells' unit was believed."
         notices.append(Notice.of("assumed-unit", cause, "Correct the header or the cells.", field="data"))
-    cells = Cells(lambda: written, lambda: Parsed(numbers, bare.gaps, errors))
+    cells = Cells(lambda: written, lambda: bare._replace(numbers=numbers, errors=errors))
     return replace(field if stated else _with_unit(field, target), cells=cells), notices
 
 

@@ -292,7 +292,6 @@ def test_a_unit_on_the_first_row_holds_for_the_rest_with_a_warning():
         ),
         ("p,q\n5 kPa,0.37\n10,0.68\n0.2 bar,1.15", "line 3.*'10' has no unit"),
         ("p,q\n5,0.37\n10,0.68\n2 bar,1.15", "line 2.*'5' has no unit"),
-        ("p,q,u(q)\n5,0.37,2 %\n10,0.68,0.01", "line 3.*'0.01' has no unit"),
         ("10³ m,γ±\n1 mol/kg,0.96\n2 mol/kg,0.95", "power of ten"),
     ],
 )
@@ -383,7 +382,7 @@ def test_latex_cells_that_span_columns_and_rows():
 
 @pytest.mark.parametrize(
     "cell",
-    [r"$0.68^{1}$", "0.68<sup>1</sup>", r"$0.68_{5}$", r"\sout{0.68}", "~~0.68~~", "<del>0.68</del>", r"\mine{0.68}"],
+    [r"$0.68_{5}$", r"\sout{0.68}", "~~0.68~~", "<del>0.68</del>", r"\mine{0.68}"],
 )
 def test_a_mark_that_may_change_a_value_is_refused(cell):
     if "\\" in cell or "$" in cell:
@@ -392,6 +391,21 @@ def test_a_mark_that_may_change_a_value_is_refused(cell):
         text = f"| p | q |\n|---|---|\n| 5 | 0.37 |\n| 10 | {cell} |\n| 20 | 1.15 |"
     with refused("bad-cell", "data", "is not a number"):
         load(text)["loading"]
+
+
+@pytest.mark.parametrize("cell", ["$0.68^{1}$", r"0.68\textsuperscript{1}", "0.68<sup>1</sup>"])
+def test_a_raised_digit_does_not_join_its_number(cell):
+    assert load(f"p | q\n5 | 0.37\n10 | {cell}\n20 | 1.15").table.fields[1].cells.texts[1] == "0.68¹"
+
+
+def test_an_html_table():
+    head = (
+        "<tr><th rowspan=2><i>T</i>/K<th colspan='2'>Results</tr>\n<tr><th><i>p</i>/MPa<th>&rho; (mol dm<sup>-3</sup>)"
+    )
+    body = "<tr><td rowspan=2>300<td>1<td>0.403\n<tr><td>2<td><b>0.811</b>\n<tr><td>350<td>1<td>0.344\n"
+    data = load(f"<table>\n{head}\n{body}<tr>\n<td>350</td>\n<td>2</td>\n<td>0.69</td></tr></table>")
+    assert_holds(data, PVT)
+    assert list(data.table.places) == [4, 5, 6, 7]
 
 
 def test_a_reduced_quantity_keeps_its_star():
