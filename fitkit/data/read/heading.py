@@ -88,7 +88,7 @@ def _without_groups(upper: list[str], names: list[str]) -> list[str]:
         return upper
     spans = [not following and bool(name) for following, name in zip(upper[1:], names[1:], strict=True)]
     return [
-        "" if cell and wide and recognised([name]) and not recognised([f"{cell} {name}"]) else cell
+        "" if cell and wide and recognised([name]) and not read_header(f"{cell} {name}").quantities else cell
         for cell, wide, name in zip(upper, [*spans, False], names, strict=True)
     ]
 

@@ -1,5 +1,6 @@
 """Cuts lines of text into cells, by a delimiter that it finds."""
 
+import contextlib
 import csv
 import re
 from collections import Counter
@@ -8,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from fitkit.data.labels import read_label
 from fitkit.data.numbers import looks_numeric
 from fitkit.data.read.lines import Line
+from fitkit.data.read.loose_pieces import rejoined
 from fitkit.data.read.markup import without_markup
 from fitkit.data.read.rows import TextRow, amount_columns, is_data, is_remark
 from fitkit.data.read_options import SPACES
@@ -19,6 +21,8 @@ _LINES_SNIFFED = 100
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|NAME\?|[A-Z/0]+!|#*[,;\t]\s*[-+−.]?\d)#*|(?:%|//|!) )")
 _RULE = re.compile(r"[-=_+|:*,;\s─-╿]*")
 _STROKE = re.compile(r"[-=_*─━═]{3}|:-|-:|^\|?--\|--")
+# Cutting at decimal commas leaves the end of one number and the start of the next in one cell.
+_HALVES = re.compile(r"\d+\s+[-−]?\d+")
 # A cell is a word or a quoted text, with any ± error, power of ten or bracketed unit that follows it.
 _BEFORE_ERROR = r"\S*\d\s?(?:±|\+/-)\s?(?=[\d.])"
 _BEFORE_TEN = r"\S*[\d)] ?[×·] ?(?=10)|\S*\d x (?=10[-−^⁻])"
@@ -95,27 +99,35 @@ def find_delimiter(lines: list[Line]) -> str:
 
 
 def _score(lines: list[Line], delimiter: str) -> float:
-    """Score a delimiter by the rows of numbers of one width that it gives.
+    records = []
+    # The rows before a fault still count; the full read names its line.
+    with contextlib.suppress(csv.Error):
+        for record in records_in(lines, delimiter):
+            records.append(without_markup(record, in_labels=False))
+    joined = rejoined(records) if delimiter == SPACES else records
+    return max(_evenness(records), _evenness(joined) if joined is not records else 0)
+
+
+def _evenness(records: list[TextRow]) -> float:
+    """Score a way of cutting by the rows of numbers of one width that it gives.
 
     They count for more if every cell is a number, and if some line of words is as wide.
     """
     widths: Counter[int] = Counter()
     typed_widths: Counter[int] = Counter()
     header_widths = set()
-    try:
-        for record in records_in(lines, delimiter):
-            cells = without_markup(record, in_labels=False).cells
-            if is_data(cells):
-                whole = sum(looks_numeric(cell) and " " not in cell for cell in cells) / sum(map(bool, cells))
-                widths[len(cells)] += 10 + round(4 * whole)
-            elif typed := amount_columns(cells):
-                typed_widths[len(cells)] += 10 + round(4 * len(typed) / sum(map(bool, cells)))
-                if typed[0] > 0:  # It may as well be the header of a wide table.
-                    header_widths.add(len(cells))
-            elif not is_remark(cells):
+    for _, cells in records:
+        if any(_HALVES.fullmatch(cell) and not looks_numeric(cell) for cell in cells) and is_data(cells):
+            widths[len(cells)] += 3
+        elif is_data(cells):
+            whole = sum(looks_numeric(cell) and " " not in cell for cell in cells) / sum(map(bool, cells))
+            widths[len(cells)] += 10 + round(4 * whole)
+        elif typed := amount_columns(cells):
+            typed_widths[len(cells)] += 10 + round(4 * len(typed) / sum(map(bool, cells)))
+            if typed[0] > 0:  # It may as well be the header of a wide table.
                 header_widths.add(len(cells))
-    except csv.Error:
-        pass  # The rows before it still count; the full read names the line.
+        elif not is_remark(cells):
+            header_widths.add(len(cells))
     # Titles hold numbers with units too, so such rows count only if there are more of them than of plain ones.
     if typed_widths.total() > widths.total():
         widths += typed_widths

@@ -28,8 +28,8 @@ class TextRow(NamedTuple):
 
 def is_data(cells: list[str]) -> bool:
     """Whether at least two of the cells are numbers."""
-    numbers = (cell for cell in cells if looks_numeric(cell))
-    return next(numbers, None) is not None and next(numbers, None) is not None
+    numbers = filter(looks_numeric, cells)
+    return len(cells) > 1 and next(numbers, None) is not None and next(numbers, None) is not None
 
 
 def is_amount(cell: str) -> bool:
