@@ -22,7 +22,7 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     if count <= 2 or "/" not in header_line or "\t" not in header_line:
         cause = f"{name}: its second line does not lead to the column headers, as an EC-Lab file's does."
         raise unreadable(cause, "Export it again.")
-    above = [line.strip() for number, line in lines[:count] if 2 < number < count]
+    above = [" ".join(line.split()) for number, line in lines[:count] if 2 < number < count]
     headers = [header.strip() for header in header_line.rstrip().split("\t")]
     body = [(number, line) for number, line in lines if number > count]
     if not body:

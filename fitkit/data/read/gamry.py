@@ -19,7 +19,7 @@ _KNOWN = {"Freq (Hz)": Reading("Freq", "Hz", ("frequency",))} | {
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     lines = instrument_lines(text, name)
     # Each entry is a line of tag, type and value. What belongs to it follows, indented by a tab.
-    entries = {index: line.split("\t") for index, (_, line) in enumerate(lines) if not line.startswith("\t")}
+    entries = {index: line.rstrip().split("\t") for index, (_, line) in enumerate(lines) if not line.startswith("\t")}
     area = next(
         (stated_area(cells[2], _DEFAULT_AREA) for cells in entries.values() if cells[0] == "AREA" and cells[2:]), None
     )

@@ -3,8 +3,7 @@
 import html
 import re
 
-from fitkit.data.numbers import looks_numeric
-from fitkit.data.read.rows import TextRow, is_data
+from fitkit.data.read.rows import TextRow, is_amount, is_data, recognised
 from fitkit.data.read.scripts import lowered, raised
 from fitkit.data.read.tex import plain_tex
 
@@ -31,7 +30,11 @@ def without_markup(record: TextRow, *, in_labels: bool) -> TextRow:
     """Unless `in_labels`, the words in a row of numbers stay as they are written, since they need not be markup."""
     cells = [plain_cell(cell) for cell in record.cells]
     if not in_labels and is_data(cells):
-        cells = [plain if looks_numeric(plain) else cell for plain, cell in zip(cells, record.cells, strict=True)]
+        pairs = list(zip(cells, record.cells, strict=True))
+        cells = [plain if plain == cell or is_amount(plain) else cell for plain, cell in pairs]
+        # The first cell may be the header of a transposed table.
+        if cells[0] != pairs[0][0] and len(pairs[0][0]) > 1 and recognised([pairs[0][0]]):
+            cells[0] = pairs[0][0]
     return TextRow(record.line, cells)
 
 

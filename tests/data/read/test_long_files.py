@@ -128,6 +128,11 @@ def test_the_limit_on_a_line_counts_characters():
         load(f"# {'γ' * (limits.LONGEST_LINE - 1)}\n{table}".encode())
 
 
+def test_spaces_at_the_ends_of_an_instruments_lines_lose_no_table():
+    content = writers.gamry([(10, -0.5, 500 - 900j)] * 3).replace(b"\r\n", b" \r\n")
+    assert [len(table) for table in Document("padded", content).tables(ReadOptions())] == [1, 3]
+
+
 def test_an_isotherm_file_gives_each_row_its_line():
     text = writers.aif([(1.5, 0.25), (2, 0.5), (4, 0.75)]).replace("\n2 ", "\n\n# checked\n2 ")
     table = load(text.encode()).table

@@ -154,6 +154,7 @@ def test_cells_that_cannot_be_paired_are_refused(text, cause):
     ("table", "form", "separator"),
     [
         (ISOTHERM, "p (kPa),@\nq (mmol/g),@", ","),
+        (ISOTHERM, "**p (kPa)**,@\n$q$ (mmol/g),@", ","),
         (ISOTHERM, "p,kPa,@\nq,mmol/g,@", ","),
         (ISOTHERM, "Isotherm of May\n\np_kPa;@;;\n\nq_mmol_per_g;@;;\nFrom a notebook", ";"),
         (ISOTHERM, "p (kPa) @\nAmount adsorbed (mmol g−1) @", " "),
