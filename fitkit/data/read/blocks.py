@@ -1,5 +1,6 @@
 """Parts the rows of a text or a worksheet into blocks of numbers, each with the words above it."""
 
+import re
 from dataclasses import dataclass
 
 from fitkit.data.labels import read_label
@@ -17,7 +18,8 @@ from fitkit.data.read.typed_units import are_alike
 from fitkit.errors import InputError
 from fitkit.schema.notice import Notice
 
-_LOOKED_AT = 8
+_LOOKED_AT, _NEAR, _LONGEST_BROKEN_HEADER = 8, 3, 30
+_CONTINUED = re.compile(r"(?i)\bcont(?:inued\b|\.|['’]d\b)")
 _DIGITS_ALIKE = bytes.maketrans(b"123456789", b"000000000")
 
 
@@ -68,11 +70,12 @@ def _shape(cells: list[str]) -> bytes:
 
 
 def _has_typed_values(records: list[TextRow], position: int) -> bool:
-    """Numbers with units also fill titles, so they count only beside a row with their like in the same columns."""
+    """Numbers with units also fill titles, so they count only near a row with their like in the same columns."""
     cells = records[position].cells
     if not (columns := amount_columns(cells)):
         return False
-    beside = (records[other].cells for other in (position - 1, position + 1) if 0 <= other < len(records))
+    near = range(max(position - _NEAR, 0), min(position + _NEAR + 1, len(records)))
+    beside = (records[other].cells for other in near if other != position)
     return any(
         amount_columns(other) == columns and any(are_alike(cells[column], other[column]) for column in columns)
         for other in beside
@@ -90,8 +93,7 @@ def _assign_words(words: list[TextRow], following: TextRow, blocks: list[Block])
     last = blocks[-1] if blocks else None
     if last:
         last.body += words[:start]
-    labelled = any(is_remark(record.cells) or read_label(record.text) for record in between)
-    if last and not labelled and all(each.cells in [row.cells for row in last.above[-_LOOKED_AT:]] for each in between):
+    if last and _repeats_header(between, last):
         last.body += words[end:]
         return
     subheading = all(is_remark(record.cells) or read_label(record.text) for record in between)
@@ -100,6 +102,17 @@ def _assign_words(words: list[TextRow], following: TextRow, blocks: list[Block])
     else:
         continues = bool(last and subheading and len(last.typical) == len(following.cells) and not _is_scrap(last))
         blocks.append(Block(between, words[end:], following.cells, continues))
+
+
+def _repeats_header(between: list[TextRow], before: Block) -> bool:
+    """Whether the words only say again what stands over the block, as on a new page. A subheading starts a new one."""
+    others = [record for record in between if not _CONTINUED.search(record.text)]
+    above = [record.cells for record in before.above[-_LONGEST_BROKEN_HEADER:]]
+    if not all(record.cells in above and not read_label(record.text) for record in others):
+        return False
+    # The pieces of a header that is broken over lines look like subheadings, but no whole header is among them.
+    is_broken = len(others) > 1 and all(recognised(record.cells) < 2 for record in others)
+    return is_broken or len(others) < len(between) or not any(is_remark(record.cells) for record in others)
 
 
 def _is_damaged(record: TextRow, typical: list[str]) -> bool:

@@ -6,15 +6,14 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from fitkit.data.headers import read_header
-from fitkit.data.labels import split_label
+from fitkit.data.labels import SERIES, VALUES, split_label
 from fitkit.data.read.heading import HeaderRows, bare_unit, with_units
-from fitkit.data.read.rows import TextRow
+from fitkit.data.read.rows import TextRow, is_caption
 from fitkit.data.units import is_unit
 
 _MOST_WORDS, _MOST_WORDS_IN_ONE, _MOST_STACKED = 60, 8, 4
 _MOST_WORDS_IN_UNIT, _MOST_UNIT_ROWS = 4, 50
 _WORD = re.compile(r"(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\S)+")
-_CAPTION = re.compile(r"(?i)tab(?:le|\.)\s*[\dIVXS]")
 _IMPOSSIBLE = -100.0
 
 Span = tuple[int, int]
@@ -31,7 +30,7 @@ def mended_heading(
     for count in range(1, min(len(above), max(3 * width, _MOST_STACKED)) + 1):
         records = above[-count:]
         lines = [_WORD.findall(record.text) for record in records]
-        if sum(map(len, lines)) > _MOST_WORDS or _CAPTION.match(records[0].text):
+        if sum(map(len, lines)) > _MOST_WORDS or is_caption(records[0]):
             break
         ways = list(_in_reading_order(lines, width))
         if 1 < count <= _MOST_STACKED:
@@ -61,9 +60,9 @@ def merit_of(header: str) -> float:
     rest, label = split_label(header)
     reading = read_header(rest)
     has_unit = reading.name != rest and reading.unit is not None and is_unit(reading.unit)
-    if reading.understood or reading.uncertainty:
+    if reading.understood or reading.uncertainty or (label and label.role != SERIES and reading.name == VALUES):
         # Any stray word can be read as the name of a series, so that counts for little.
-        return 2 + has_unit - (1.5 if label and label.role == "series" else 0)
+        return 2 + has_unit - (1.5 if label and label.role == SERIES else 0)
     if re.search(r"[)\]] \w", header) or (is_unit(header) and re.search(r"[/\d⁻]", header)):
         return -1  # It runs on past its unit, or is only the end of one.
     return 1 if has_unit else -0.1 * header.count(" ")

@@ -17,6 +17,7 @@ from fitkit.data.read.loose_pieces import rejoined, with_powers_attached
 from fitkit.data.read.markup import has_markup, without_markup
 from fitkit.data.read.records import comment_in, cut_line, find_delimiter, other_cuts, records_in
 from fitkit.data.read.refusal import unreadable
+from fitkit.data.read.transposed import lists_as_rows
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
 from fitkit.errors import InputError
@@ -95,6 +96,8 @@ def _grid(lines: list[Line], name: str, options: ReadOptions, *, quietly: bool =
 
 def _delimited_grid(lines: list[Line], name: str, options: ReadOptions) -> tuple[Grid, str]:
     lines = [(number, line if line.isascii() else _DRAWN_BAR.sub("|", line)) for number, line in lines]
+    if not options.delimiter and options.quantities != "columns":
+        lines = lists_as_rows(lines)
     delimiter = options.delimiter or find_delimiter(lines)
     spaced = not delimiter.strip(" ")
     if spaced:

@@ -47,7 +47,7 @@ def heading_in(above: list[TextRow]) -> HeaderRows | None:
         for stop in range(1, len(rows) + 1)
         for start in range(stop)
         for has_units in (False, True)
-        if stop + has_units <= len(rows) and not is_remark(rows[stop - 1].cells)
+        if stop + has_units <= len(rows) and not all(is_remark(row.cells) for row in rows[start:stop])
     ]
     choice = max(choices, key=lambda each: _merit(each, rows))
     names, index, end = _headers(choice, rows), choice.start, choice.stop + choice.has_units

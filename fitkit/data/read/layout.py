@@ -16,7 +16,7 @@ from fitkit.data.read.fields import table_of
 from fitkit.data.read.grid import Grid
 from fitkit.data.read.heading import HeaderRows, heading_in
 from fitkit.data.read.refusal import unreadable
-from fitkit.data.read.rows import TextRow, is_data, recognised
+from fitkit.data.read.rows import TextRow, is_amount, is_data, recognised
 from fitkit.data.read.transposed import transposed_blocks
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
@@ -162,7 +162,7 @@ def _mended(found: HeaderRows | None, above: list[TextRow], block: Block, grid: 
     gain = sum(map(merit_of, mended.headers)) - merit
     if not (gain > 0.5 or (gain >= 0 and found and mended.lines > found.lines)):
         return None
-    if any(merit_of(header) < 1 for header in mended.headers):
+    if any(merit_of(header) < 2 for header in mended.headers):
         cause = f"The words over the numbers were cut into the headers {listing(map(repr, mended.headers), 20)}."
         cure = "If that is wrong, type the headers on one line, with two spaces between them."
         block.notices += (Notice.of("assumed-layout", cause, cure, field="data"),)
@@ -172,7 +172,8 @@ def _mended(found: HeaderRows | None, above: list[TextRow], block: Block, grid: 
 def _is_credible(headers: list[str]) -> bool:
     """Any words can be cut into so many pieces, so most must be known, or all must have units."""
     merits = [merit_of(header) for header in headers]
-    return min(merits) >= 1 or sum(merit >= 2 for merit in merits) > (len(headers) // 2 if len(headers) > 2 else 0)
+    known = sum(merit >= 2 for merit in merits)
+    return min(merits) >= 1 or 2 * known > len(headers) or (len(headers) == 2 and known == 1 and min(merits) == 0)
 
 
 def _is_scrap(block: Block, heading: HeaderRows) -> bool:
@@ -199,6 +200,11 @@ def no_table(grid: Grid) -> InputError:
     """The refusal of a grid that holds no table."""
     if not grid.records:
         return unreadable(f"{grid.name} is empty.", "Give a table with a header line and rows of at least two numbers.")
+    if 2 * sum(is_amount(record.text) for record in grid.records[:_ROWS_MEASURED]) > len(grid.records[:_ROWS_MEASURED]):
+        return unreadable(
+            f"{grid.name} holds no table of numbers, as most of its {grid.place_word}s have only one.",
+            "It needs two columns. If it was pasted with one cell a line, put each row on one line.",
+        )
     odd = next((record for record in grid.records[1:] if re.search(r"\d", record.text)), grid.records[0])
     return unreadable(
         f"{grid.name} holds no table of numbers ({grid.place_word} {odd.line} has '{odd.text[:60]}').",

@@ -79,6 +79,8 @@ def _with_units(cells: list[str]) -> list[str]:
 
 def _is_unit_phrase(words: list[str]) -> bool:
     """A further word is part of the unit only if the last has a power, as in cm3 mol−1. Otherwise it is a label."""
+    if words[0].endswith(")") and " " in words[0]:
+        return False  # In `q 273 K (mmol/g)`, the unit in brackets is not that of the number.
     if any(map(looks_numeric, words)) or (len(words) > 1 and not re.search(r"[\d¹²³]$|/", words[-1])):
         return False
     return is_typed_unit(" ".join(words))

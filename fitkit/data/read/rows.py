@@ -43,6 +43,10 @@ def amount_columns(cells: list[str]) -> list[int]:
     return found if len(found) > 1 and not all(read_label(cells[index]) for index in found) else []
 
 
+def is_caption(record: TextRow) -> bool:
+    return bool(re.match(r"(?i)tab(?:le|\.)\s*[\dIVXS]", record.text))
+
+
 def is_remark(cells: list[str]) -> bool:
     """Whether the row holds words in one cell, and nothing else."""
     filled = [cell for cell in cells if cell]
@@ -74,7 +78,7 @@ def is_row_like(record: TextRow, typical: list[str]) -> bool:
     if has_units := len(numeric) < 2:
         numeric = amount_columns(typical)
     own = [cells[index] if index < len(cells) else "" for index in numeric]
-    if has_units and any(map(is_amount, own)):
+    if has_units and (any(map(is_amount, own)) or all(cell[:1].isdigit() for cell in own)):
         return True
     if (
         own[0]

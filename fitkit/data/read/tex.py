@@ -44,7 +44,7 @@ _WRAPPERS = {
     **dict.fromkeys(("text", "textbf", "textit", "textrm", "textsf", "texttt", "textsc", "textnormal", "textup"), 0),
     **dict.fromkeys(("mathrm", "mathbf", "mathit", "mathsf", "mathnormal", "boldsymbol", "bm", "operatorname"), 0),
     **dict.fromkeys(("emph", "underline", "mbox", "hbox", "makebox", "ensuremath", "textsl", "caption"), 0),
-    **dict.fromkeys(("makecell", "thead", "shortstack", "tablehead", "colhead", "num", "tablenum", "numprint"), 0),
+    **dict.fromkeys(("makecell", "thead", "shortstack", "num", "tablenum", "numprint"), 0),
     **dict.fromkeys(("textcolor", "colorbox", "parbox", "raisebox", "rotatebox"), 1),
     **dict.fromkeys(("multicolumn", "multirow"), 2),
 }

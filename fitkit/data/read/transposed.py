@@ -10,14 +10,16 @@ from fitkit.data.labels import read_label
 from fitkit.data.numbers import GAPS, Marks, looks_numeric, parse_cell
 from fitkit.data.read.blocks import Block
 from fitkit.data.read.heading import HeaderRows, with_units
+from fitkit.data.read.lines import Line
 from fitkit.data.read.refusal import unreadable
-from fitkit.data.read.rows import TextRow, is_amount, is_remark, recognised
+from fitkit.data.read.rows import TextRow, is_amount, is_caption, is_remark, recognised
 from fitkit.data.read.typed_units import is_typed_unit
 from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
 
 _FEWEST_POINTS_TO_GUESS = 5
 _POINTS_LOOKED_AT = 50
+_LIST = re.compile(r"([^:=#\t]{1,100})[:=] {0,40}[\[(]?([^\s\[\]][^\[\]]*?)[\])]?;?")
 
 
 class _Stripe(NamedTuple):
@@ -31,7 +33,7 @@ class _Stripe(NamedTuple):
     @property
     def is_numeric(self) -> bool:
         filled = [cell for cell in self.values[:_POINTS_LOOKED_AT] if cell not in GAPS]
-        return 2 * sum(map(is_amount, filled)) > len(filled)
+        return 2 * sum(map(is_amount, filled)) > len(filled) > 1
 
 
 class _Band(NamedTuple):
@@ -43,6 +45,19 @@ class _Band(NamedTuple):
     @property
     def headers(self) -> list[str]:
         return [stripe.header for stripe in self.stripes]
+
+
+def lists_as_rows(lines: list[Line]) -> list[Line]:
+    """Respell lists such as `p (kPa): 5, 10, 20` or `q = [0.4, 0.7, 1.1]` with tabs, if the text has no other rows."""
+    if len(lines) > limits.MOST_COLUMNS or any(re.match(r"\W*\d", line) for _, line in lines):
+        return lines
+    rows = {}
+    for number, line in lines:
+        if match := _LIST.fullmatch(line.strip()):
+            values = re.split(r"[,;]?\s+|;" if re.search(r"[\s;]", match[2]) else ",", match[2])
+            if len(values) > 1 and all(map(_is_entry, values)):
+                rows[number] = "\t".join([match[1].strip(), *values])
+    return [(number, rows.get(number, line)) for number, line in lines] if len(rows) > 1 else lines
 
 
 def transposed_blocks(
@@ -87,11 +102,10 @@ def _bands(records: list[TextRow], *, spaced: bool, stated: bool) -> tuple[list[
             titles += [record for record, _ in run]
             others += [record for record, _ in run]
             continue
-        width = max(len(stripe.values) for stripe in numeric)
+        width = max(_filled_length(stripe.values) for stripe in numeric)
         members: list[_Stripe] = []
         for record, stripe in run:
-            # A row of labels, such as each point's sample, is as long as those of numbers. A title is shorter.
-            if (stripe and 2 * sum(map(bool, stripe.values)) >= width) or (stripe and members and stripe.is_numeric):
+            if stripe and _belongs(stripe, width, follows=bool(members), spaced=spaced):
                 members.append(stripe)
                 continue
             others.append(record)
@@ -104,6 +118,20 @@ def _bands(records: list[TextRow], *, spaced: bool, stated: bool) -> tuple[list[
             titles = []
     tables = [band for band in bands if sum(stripe.is_numeric for stripe in band.stripes) > 1]
     return tables, others
+
+
+def _belongs(stripe: _Stripe, width: int, *, follows: bool, spaced: bool) -> bool:
+    """Whether a row is part of a table whose longest has `width` values, and is no title or footer."""
+    if stripe.is_numeric:
+        return follows or _filled_length(stripe.values) >= width or bool(recognised([stripe.header]))
+    if spaced:
+        return len(stripe.values) == width
+    # A row of labels is full. One of remarks may be nearly empty, but a title's words stand at its start.
+    return 2 * sum(map(bool, stripe.values)) > width or (follows and _filled_length(stripe.values) > 1)
+
+
+def _filled_length(cells: list[str]) -> int:
+    return max((place + 1 for place, cell in enumerate(cells) if cell), default=0)
 
 
 def _parted(titles: list[TextRow], stripes: list[_Stripe]) -> list[_Band]:
@@ -124,12 +152,14 @@ def _stripe(record: TextRow, *, spaced: bool, stated: bool) -> _Stripe | None:
         words = [position for position, cell in enumerate(cells) if re.match(r"[(\[/]|[^\W\d]", cell)]
         first_values = (position for position in range(len(cells)) if all(map(_is_entry, cells[position:][:2])))
         end = next((each for each in first_values if each and each + 1 not in words), 1)
+        if cells[end + 1 :] and read_label(cells[end]) and looks_numeric(cells[end + 1]):
+            end += 1
     header = " ".join(" ".join(cells[start:end]).split())
     if not spaced and cells[end:] and _is_unit_cell(cells[end]) and not any(map(_is_unit_cell, cells[end + 1 :][:1])):
         header, end = with_units([header], [cells[end]])[0], end + 1
     values = cells[end:]
     is_name = not looks_numeric(header) and (not is_amount(header) or read_label(header)) and header not in GAPS
-    if not (is_name or stated) or sum(map(bool, values)) < 2 or read_label(record.text):
+    if not (is_name or stated) or not any(values) or read_label(record.text) or is_caption(record):
         return None
     return _Stripe(record.line, header, values, end + 1)
 
@@ -152,7 +182,7 @@ def _names_quantities(band: _Band) -> bool:
     if any(not re.fullmatch(r"\w{1,3}", header) for header in named):
         return True
     # Bare symbols may as well be the labels of an ordinary table's rows, such as samples B, C and E.
-    return band.stripes[0].is_numeric and len(band.stripes[0].values) > len(band.stripes)
+    return band.stripes[0].is_numeric and len(band.stripes[0].values) >= len(band.stripes)
 
 
 def _has_ordinary_table(others: list[TextRow], bands: list[_Band]) -> bool:
@@ -182,8 +212,8 @@ def _turned(band: _Band, name: str, *, spaced: bool) -> Block:
     rows = [
         stripe.values if spaced else [""] * (stripe.first_column - first) + stripe.values for stripe in band.stripes
     ]
-    lengths = [len(row) for row in rows]
-    filled = max(max((place + 1 for place, cell in enumerate(row) if cell), default=0) for row in rows)
+    filled = max(map(_filled_length, rows))
+    lengths = [len(row) if stripe.is_numeric else filled for stripe, row in zip(band.stripes, rows, strict=True)]
     columns = enumerate(itertools.zip_longest(*rows, fillvalue=""), 2 if spaced else first)
     body = [TextRow(number, list(cells)) for number, cells in columns if any(cell not in GAPS for cell in cells)]
     block = Block(band.above, body, body[0].cells, place_word="column")

@@ -63,6 +63,7 @@ def codes(data):
         (ISOTHERM, "p / kPa q / mmol g-1", "@ @"),
         (ISOTHERM, "p (kPa)\nq (mmol/g)", "@\t@"),
         (ISOTHERM, "p\n(kPa)\nq\n(mmol/g)", "@\t@"),
+        (VIRIAL, "Temperature\tSecond virial\n\tcoefficient\n(K)\t(cm3/mol)", "@\t@"),
         (VIRIAL, "T\n(K)\nB\n(cm3 mol−1)", "@ @"),
         (VIRIAL, "T\nK\nB\ncm3 mol−1", "@ @"),
         (VIRIAL, "T B\n(K) (cm3 mol−1)", "@ @"),
@@ -105,6 +106,22 @@ def test_a_pdf_sets_signs_and_powers_apart():
     assert_holds(load("T/K B/cm3 mol−1\n" + rows(VIRIAL, "@ @").replace("-", "− ")), VIRIAL)
     data = load("m (mol/kg) γ±\n1.0 × 10−3 0.965\n1.0 × 10−2 0.903\n0.1 0.778\n")
     assert data["molality"].tolist() == [0.001, 0.01, 0.1]
+
+
+@pytest.mark.parametrize("between", ["", "Table 2 (continued)\n"])
+@pytest.mark.parametrize("header", ["T/K B/cm3 mol−1\n", "T\n(K)\nB\n(cm3 mol−1)\n"])
+def test_a_table_goes_on_over_a_page(header, between):
+    lines = rows(VIRIAL, "@ @").splitlines(keepends=True)
+    assert_holds(load("".join([header, *lines[:2], between, header, *lines[2:]])), VIRIAL)
+
+
+def test_salts_head_the_columns_of_a_pasted_table():
+    text = "m/mol kg−1 NaCl KCl\n" + rows(ACTIVITY, "@ @ 0.5")
+    assert_holds(load(text, columns={"gamma": "values"}, where={"salt": "NaCl"}), ACTIVITY)
+
+
+def test_a_sentence_is_not_cut_into_headers():
+    assert load("Amount adsorbed against pressure\n" + rows(ISOTHERM, "@ @")).table.headers == ("1", "2")
 
 
 def test_a_dash_under_a_header_of_its_own_is_a_gap():
@@ -155,6 +172,9 @@ def test_cells_that_cannot_be_paired_are_refused(text, cause):
     [
         (ISOTHERM, "p (kPa),@\nq (mmol/g),@", ","),
         (ISOTHERM, "**p (kPa)**,@\n$q$ (mmol/g),@", ","),
+        (ISOTHERM, "p (kPa): @\nq (mmol/g): @", ", "),
+        (ISOTHERM, "p_kPa = [@]\nq_mmol_per_g = [@]", ","),
+        (ISOTHERM, "Table 3. Simulated values\nRun 3 4\np (kPa) @\nq (mmol/g) @", " "),
         (ISOTHERM, "p,kPa,@\nq,mmol/g,@", ","),
         (ISOTHERM, "Isotherm of May\n\np_kPa;@;;\n\nq_mmol_per_g;@;;\nFrom a notebook", ";"),
         (ISOTHERM, "p (kPa) @\nAmount adsorbed (mmol g−1) @", " "),
@@ -203,6 +223,13 @@ def test_a_transposed_table_may_wrap_or_hold_series():
     assert_holds(load(blocks, where={"temperature": 298}), ISOTHERM)
 
 
+def test_a_transposed_table_keeps_its_remarks_and_its_labelled_rows():
+    data = load(across(ISOTHERM, "p (kPa),@\nnote,,leak\nq (mmol/g),@", ","), where={"note": "leak"})
+    assert data["loading"].tolist() == [0.68]
+    series = across(ISOTHERM, "p (kPa) @\nq 273 K (mmol/g) 1 2 3 4\nq 298 K (mmol/g) @", " ")
+    assert_holds(load(series, where={"temperature": 298}), ISOTHERM)
+
+
 def test_rows_with_unknown_names_are_transposed_with_a_warning():
     text = "first,1,2,3,4,5\nsecond,2,4,6,8,10"
     data = load(text)
@@ -248,6 +275,7 @@ def test_labels_that_are_also_symbols_do_not_turn_a_table():
         (ACTIVITY, "molality,gamma", "@ m,@"),
         (ACTIVITY, "m gamma", "@ mol kg-1 @"),
         (CAPACITY, "E,C", "@ V,@ µF/cm²"),
+        (CAPACITY, "E,C", "@ V vs. SCE,@e0 µF/cm²"),
         (PVT, "T,p,rho", "@ K,@ MPa,@ mol/L"),
     ],
 )
@@ -293,12 +321,29 @@ def test_a_unit_on_the_first_row_holds_for_the_rest_with_a_warning():
         ),
         ("p,q\n5 kPa,0.37\n10,0.68\n0.2 bar,1.15", "line 3.*'10' has no unit"),
         ("p,q\n5,0.37\n10,0.68\n2 bar,1.15", "line 2.*'5' has no unit"),
+        ("E,C\n0.1 V vs SCE,2 F/m2\n0.2 V vs SHE,3 F/m2", "line 3.*not measured against SCE"),
         ("10³ m,γ±\n1 mol/kg,0.96\n2 mol/kg,0.95", "power of ten"),
     ],
 )
 def test_units_that_leave_doubt_are_refused(text, cause):
     with refused("unreadable-file", "data", cause):
         load(text)
+
+
+def test_gaps_slips_and_thousands_among_cells_with_units():
+    assert load("p,q\n5 kPa,1 mmol/g\n10 kPa,\n20 kPa,3 mmol/g").values("pressure", "kPa").tolist() == [5, 10, 20]
+    with refused("bad-cell", "data", "line 4.*'20 kPs'"):
+        load("p,q\n5 kPa,1 mmol/g\n10 kPa,2 mmol/g\n20 kPs,3 mmol/gg")["pressure"]
+    grouped = "p;q\n900 kPa;1 mmol/g\n1,250 kPa;2 mmol/g"
+    with refused("bad-cell", "read", "line 3.*thousands"):
+        load(grouped)
+    assert load(grouped, read={"decimal": "point"})["pressure"] == pytest.approx([0.9, 1.25])
+
+
+def test_cells_that_contradict_their_header_are_believed_with_a_warning():
+    data = load("p (bar),q (mmol/g)\n" + rows(ISOTHERM, "@ kPa,@"))
+    assert_holds(data, ISOTHERM)
+    assert "believed over the header" in message(data, "assumed-unit")
 
 
 def test_labels_that_look_like_amounts_stay_labels():
