@@ -27,7 +27,7 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
 
     index = index_lines(text, name)
     limits.require_at_most(int(index.numeric.sum()), limits.MOST_ROWS, "rows", name)
-    limits.require_at_most(index.count_cells(index.numeric, SPACES), limits.MOST_CELLS, "cells", name)
+    limits.require_at_most(index.excerpt(index.numeric).count_cells(SPACES), limits.MOST_CELLS, "cells", name)
     try:
         blocks = cif.read_string(re.sub(r"\r\n?", "\n", text.decode()))
     except (ValueError, RuntimeError) as error:

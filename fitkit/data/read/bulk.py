@@ -18,7 +18,7 @@ from fitkit.data.cells import Cells
 from fitkit.data.numbers import marks_shown
 from fitkit.data.read import latex
 from fitkit.data.read.fields import text_cells
-from fitkit.data.read.lines import Bytes, LineIndex, Mask
+from fitkit.data.read.lines import Excerpt, LineIndex, Mask
 from fitkit.data.read.markup import has_markup
 from fitkit.data.read.records import WIDE_SPACES
 from fitkit.data.read.typed_units import is_unit_header, typed_in
@@ -44,7 +44,7 @@ def likely_rows(index: LineIndex) -> Mask:
 def inner_rows(index: LineIndex) -> Mask:
     """The likely rows that lie far enough from both ends to be no title, header or footer."""
     inner = likely_rows(index).copy()
-    positions = np.flatnonzero(inner)
+    positions = np.arange(len(index), dtype=np.int32)[inner]
     affordable = max(_END_BYTES * len(positions) // len(index.text), _FEWEST_AT_AN_END)
     inner[positions[: min(_HEAD, affordable)]] = inner[positions[-min(_TAIL, affordable) :]] = False
     return inner
@@ -58,13 +58,13 @@ def completed(table: Table, index: LineIndex, unseen: Mask, delimiter: str, opti
         return None
     if not table.places[0] < index.numbers[unseen.argmax()] <= index.numbers[unseen][-1] < table.places[-1]:
         return None
-    rows = unseen.copy()
-    rows[np.searchsorted(index.numbers, np.array(table.places, dtype=np.int32))] = True
-    count, width = int(np.count_nonzero(rows)), len(table.fields)
+    rows = unseen | index.among(table.places)
+    excerpt = index.excerpt(rows)
+    count, width = excerpt.line_count, len(table.fields)
     limits.require_table_fits(count, count * width, table.name)
     marks = marks_shown(cell for each in table.fields for cell in each.cells.texts)
     decimal = options.decimal or (marks.decimal if marks else ".")
-    reader = functools.partial(_frame, index, rows, delimiter, decimal)
+    reader = functools.partial(_frame, excerpt, delimiter, decimal)
     if decimal == delimiter or (frame := reader()) is None or len(frame) != count:
         return None
     # Spreadsheets end rows with the separators of empty columns.
@@ -96,7 +96,7 @@ def completed(table: Table, index: LineIndex, unseen: Mask, delimiter: str, opti
         fields.append(replace(field, cells=cells))
     # pandas fills a short row with gaps, and refuses a long one.
     if incomplete and (
-        delimiter == SPACES or index.count_cells(rows, delimiter) - quoted_separators != count * written_width
+        delimiter == SPACES or excerpt.count_cells(delimiter) - quoted_separators != count * written_width
     ):
         return None
     return replace(table, fields=tuple(fields), places=_places(index.numbers[rows]))
@@ -111,21 +111,21 @@ def _places(numbers: Any) -> Sequence[int]:
 class _PieceStream(io.RawIOBase):
     """A file that holds the pieces one after another."""
 
-    def __init__(self, pieces: Iterator[Bytes]) -> None:
-        self._pieces, self._rest = pieces, np.empty(0, dtype=np.uint8)
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces, self._rest = pieces, memoryview(b"")
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        if not self._rest.size:
-            self._rest = next(self._pieces, self._rest)
+        if not self._rest:
+            self._rest = memoryview(next(self._pieces, b""))
         given, self._rest = self._rest[: len(buffer)], self._rest[len(buffer) :]
-        buffer[: given.size] = given.data
-        return given.size
+        buffer[: len(given)] = given
+        return len(given)
 
 
-def _frame(index: LineIndex, rows: Mask, delimiter: str, decimal: str, **more: Any) -> Any:
+def _frame(excerpt: Excerpt, delimiter: str, decimal: str, **more: Any) -> Any:
     import pandas as pd
 
     # From version 3.1 on, pandas rounds correctly without being asked.
@@ -133,14 +133,14 @@ def _frame(index: LineIndex, rows: Mask, delimiter: str, decimal: str, **more: A
     try:
         with warnings.catch_warnings(action="error", category=pd.errors.DtypeWarning):
             return pd.read_csv(
-                io.BufferedReader(_PieceStream(index.pieces(rows))),
+                io.BufferedReader(_PieceStream(excerpt.pieces())),
                 sep=r"\s+" if delimiter == SPACES else delimiter,
                 decimal=decimal,
                 header=None,
                 keep_default_na=False,
                 na_values=[""],
                 skip_blank_lines=False,
-                skipinitialspace=f'{delimiter} "'.encode() in index.text[:_END_BYTES],
+                skipinitialspace=f'{delimiter} "'.encode() in excerpt.text[:_END_BYTES],
                 **exact,
                 **more,
             )

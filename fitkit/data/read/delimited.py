@@ -63,11 +63,11 @@ def _require_within_limits(index: LineIndex, inner: Mask, name: str, options: Re
     ends[:_OPENING_LINES] |= ~inner[:_OPENING_LINES]
     grid, delimiter = _grid(index.decoded(ends), name, options, quietly=True)
     tables = tables_in(grid, options)
-    seen = np.isin(index.numbers, [place for table in tables for place in table.places])
+    seen = index.among([place for table in tables for place in table.places])
     rows = sum(map(len, tables))
     # Empty columns, and separators within cells, add to the count of each line.
-    spare_per_row = (index.count_cells(seen, delimiter) - _cells_in(tables)) / max(rows, 1)
-    counted = index.count_cells(inner, delimiter)
+    spare_per_row = (index.excerpt(seen).count_cells(delimiter) - _cells_in(tables)) / max(rows, 1)
+    counted = index.excerpt(inner).count_cells(delimiter)
     cells = _cells_in(tables) + counted - math.ceil(spare_per_row) * inner_count
     limits.require_table_fits(rows + inner_count, cells, name)
     limits.require_at_most(counted, _MOST_PIECES_PER_CELL * limits.MOST_CELLS, "cell separators", name)
