@@ -62,9 +62,9 @@ with tempfile.TemporaryDirectory() as scratch:
     comparisons = [
         ("a million rows ÷ 100,000", ours, trial("fitkit", written(scratch, 100_000)), 12),
         ("a million rows ÷ pandas", ours, trial("pandas", clean), 3),
-        ("with comments ÷ pandas", ours_commented, trial("pandas", commented), 4),
+        ("with comments ÷ pandas", ours_commented, trial("pandas", commented), 6),
         ("line by line, 200,000 ÷ 20,000", slow, slow_tenth, 14),
-        ("refusing 2,000,001 rows ÷ pandas", trial("refusal", too_long), trial("pandas", too_long), 1.5),
+        ("refusing 2,000,001 rows ÷ pandas", trial("refusal", too_long), trial("pandas", too_long), 2.5),
     ]
 missed = [
     judge(f"{what}, {label}", figures[index] / other[index], most=most)

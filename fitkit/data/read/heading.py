@@ -60,7 +60,9 @@ def heading_in(above: list[TextRow]) -> HeaderRows | None:
         if not names[column] and banners[column] and banners[column - 1]:
             names[column] = names[column - 1]
     names = [name or banner for name, banner in zip(names, banners, strict=True)]
-    spread = [next(filter(None, banners[column::-1]), "") for column in range(len(banners))]
+    spread = list(banners)
+    for column in range(1, len(spread)):
+        spread[column] = spread[column] or spread[column - 1]
     return HeaderRows(names, spread, lines)
 
 

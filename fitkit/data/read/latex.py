@@ -17,6 +17,8 @@ _TABULAR = r"\{(?:tabular[*xy]?|longtable|array|tblr|longtblr|tabu|supertabular|
 _BEGIN = re.compile(rf"\\begin{_TABULAR}")
 _ROW_END = r"\\\\\*?(?:\s*\[[-\d. ]+[a-z]{2}\])?|\\tabularnewline|\\cr(?![a-z])"
 _STRUCTURE = re.compile(rf"(?P<begin>\\begin{_TABULAR})|(?P<end>\\end{_TABULAR})|(?P<row>{_ROW_END})|\\.|[{{}}&]")
+_LINE_END = re.compile(r"\\\\ ?(?:$|[ \t\[%\\])|\\tabularnewline")
+_MARKDOWN_RULE = re.compile(r"\|? ?:?-+:? ?\| ?:?-")
 _COMMENT = re.compile(r"(?<!\\)((?:\\\\)*)%")
 _RULES = re.compile(
     r"\\(?:(?:top|mid|bottom|col|bot)rule|hline|hdashline|tableline|addlinespace|end(?:first)?head|end(?:last)?foot)"
@@ -33,7 +35,11 @@ _LONGEST_PREAMBLE, _LONGEST_CELL = 2000, 5000
 def is_latex(lines: list[Line]) -> bool:
     """Whether the text has a tabular, or rows that were copied out of one."""
     marked = [line for _, line in lines if "\\" in line]
-    return any(map(_BEGIN.search, marked)) or sum("&" in line and "\\\\" in line for line in marked) > 1
+    rows = sum("&" in line and bool(_LINE_END.search(line)) for line in marked)
+    if rows < 2 and not any(map(_BEGIN.search, marked)):
+        return False
+    # A Markdown text may hold an array in one of its formulas.
+    return not any(_MARKDOWN_RULE.match(line) for _, line in lines)
 
 
 def latex_rows(lines: list[Line], name: str) -> tuple[list[TextRow], dict[int, list[list[str]]]]:

@@ -31,7 +31,7 @@ _ROOM_TEMPERATURE = 298.15
 
 def tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
     """The tables in a grid. The list is empty if it has no rows of numbers."""
-    if options.quantities == "rows" or (options.quantities is None and options.header is None and not grid.sampled):
+    if options.quantities == "rows" or (options.quantities is None and options.header is None):
         stated = options.quantities == "rows"
         turned = transposed_blocks(grid.records, grid.name, spaced=grid.spaced, stated=stated)
         if turned or stated:

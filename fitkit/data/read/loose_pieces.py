@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 
+from fitkit.data.labels import read_label
 from fitkit.data.numbers import looks_numeric
 from fitkit.data.read.lines import Line
-from fitkit.data.read.rows import TextRow, amount_columns, is_amount, is_data
+from fitkit.data.read.rows import TextRow, amount_columns, is_amount, is_caption, is_data
 from fitkit.data.read.typed_units import is_typed_unit, is_unit_header
 
-_ROWS_MEASURED = 500
+_ROWS_MEASURED, _HEADER_ROWS = 500, 2
 _LONGEST_HEADER_LINE = 400
 _MOST_WORDS_IN_UNIT = 3
 _MINUS = ("−", "–")
@@ -36,8 +37,9 @@ def rejoined(records: list[TextRow]) -> list[TextRow]:
         if not rows:
             continue
         before, after = (Counter(map(len, each)).most_common(1)[0] for each in (rows, map(join, rows)))
-        words = [record.cells for record in sample if not any(map(looks_numeric, record.cells))]
-        headed = [cells for cells in words if len(cells) == before[0]]
+        above = sample[: [record.cells for record in sample].index(rows[0])]
+        words = [record for record in above if not is_caption(record) and not read_label(record.text)]
+        headed = [record.cells for record in words[-_HEADER_ROWS:] if len(record.cells) == before[0]]
         if after == before or after[1] < before[1] or (before[1] == len(rows) and any(map(_heads_each_piece, headed))):
             continue
         records = [_as_row(record, join(record.cells), after[0]) for record in records]

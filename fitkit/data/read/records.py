@@ -16,7 +16,7 @@ from fitkit.data.read_options import SPACES
 
 WIDE_SPACES = "  "
 _DELIMITERS = ("\t", ";", ",", "|", SPACES, WIDE_SPACES)
-_LINES_SNIFFED = 100
+_LINES_SNIFFED, _CHARACTERS_SNIFFED = 100, 20_000
 # A spreadsheet's error, such as #DIV/0!, is a bad cell and no comment.
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|NAME\?|[A-Z/0]+!|#*[,;\t]\s*[-+−.]?\d)#*|(?:%|//|!) )")
 _RULE = re.compile(r"[-=_+|:*,;\s─-╿]*")
@@ -89,8 +89,9 @@ def records_in(lines: Iterable[Line], delimiter: str) -> Iterator[TextRow]:
 
 
 def find_delimiter(lines: list[Line]) -> str:
-    first = next((index for index, (_, line) in enumerate(lines) if re.match(r"\W*\d\S*\W+\d", line)), 0)
+    first = next((index for index, (_, line) in enumerate(lines) if re.match(r"\W*\d\S*\W+\d", line[:400])), 0)
     sample = dict(lines[:_LINES_SNIFFED] + lines[max(first - 5, 0) : first + _LINES_SNIFFED] + lines[-20:])
+    sample = {number: line[:_CHARACTERS_SNIFFED] for number, line in sample.items()}
     text = "".join(sample.values())
     return max(
         [mark for mark in _DELIMITERS if mark in text or mark == SPACES],

@@ -18,7 +18,7 @@ from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
 
 _FEWEST_POINTS_TO_GUESS = 5
-_POINTS_LOOKED_AT = 50
+_POINTS_LOOKED_AT, _MOST_WORDS_IN_HEADER = 50, 15
 _LIST = re.compile(r"([^:=#\t]{1,100})[:=] {0,40}[\[(]?([^\s\[\]][^\[\]]*?)[\])]?;?")
 
 
@@ -146,14 +146,7 @@ def _parted(titles: list[TextRow], stripes: list[_Stripe]) -> list[_Band]:
 def _stripe(record: TextRow, *, spaced: bool, stated: bool) -> _Stripe | None:
     cells = record.cells
     start = next(position for position, cell in enumerate(cells) if cell)
-    end = start + 1
-    if spaced:
-        # The header may hold spaces, and even numbers, so it reaches as far as the last word before most values.
-        words = [position for position, cell in enumerate(cells) if re.match(r"[(\[/]|[^\W\d]", cell)]
-        first_values = (position for position in range(len(cells)) if all(map(_is_entry, cells[position:][:2])))
-        end = next((each for each in first_values if each and each + 1 not in words), 1)
-        if cells[end + 1 :] and read_label(cells[end]) and looks_numeric(cells[end + 1]):
-            end += 1
+    end = _spaced_header_end(cells) if spaced else start + 1
     header = " ".join(" ".join(cells[start:end]).split())
     if not spaced and cells[end:] and _is_unit_cell(cells[end]) and not any(map(_is_unit_cell, cells[end + 1 :][:1])):
         header, end = with_units([header], [cells[end]])[0], end + 1
@@ -162,6 +155,15 @@ def _stripe(record: TextRow, *, spaced: bool, stated: bool) -> _Stripe | None:
     if not (is_name or stated) or not any(values) or read_label(record.text) or is_caption(record):
         return None
     return _Stripe(record.line, header, values, end + 1)
+
+
+def _spaced_header_end(cells: list[str]) -> int:
+    """A header may hold spaces and even numbers, as `q 298 K` does, so it ends only where two values follow."""
+    for end in range(1, min(len(cells), _MOST_WORDS_IN_HEADER)):
+        if all(map(_is_entry, cells[end : end + 2])):
+            is_label = read_label(cells[end]) and any(map(looks_numeric, cells[end + 1 : end + 2]))
+            return end + bool(is_label)
+    return 1
 
 
 def _is_entry(cell: str) -> bool:

@@ -494,6 +494,18 @@ def test_markdown_among_prose(opening):
     assert_holds(load(f"{opening}\n\n{table}\n*Measured on 3 May 2020.*\n"), ISOTHERM)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p (kPa),q (mmol/g),file\n" + rows(ISOTHERM, r"@,@,\\server\R&D\run"),
+        "$$\\begin{array}{c} q \\end{array}$$\n\n| p (kPa) | q (mmol/g) |\n|---|---|\n" + rows(ISOTHERM, "| @ | @ |"),
+        "p q\n" + rows(ISOTHERM, "@ kPa @ mmol/g") + "Four words of footer",
+    ],
+)
+def test_chance_likenesses_do_not_change_the_reading(text):
+    assert_holds(load(text), ISOTHERM)
+
+
 def test_labels_in_a_plain_file_are_not_taken_for_markup():
     data = load("p,q,sample\n5,0.37,*a*\n10,0.68,_b_\n20,1.15,*a*", where={"sample": "*a*"})
     assert np.array_equal(data["loading"], [0.37, 1.15])
