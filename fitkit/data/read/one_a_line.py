@@ -117,6 +117,9 @@ class _Disorder(NamedTuple):
         # One column must be in order, perhaps up and then down. Cells that were lost would break that order.
         if min(self.turns) > 1:
             return False
+        # The first column is the one that is usually sorted, so a pairing that sorts it cannot be ruled out.
+        if other.turns[0] == 0:
+            return False
         fewer_turns = 2 * sum(self.turns) < sum(other.turns)
         return fewer_turns or (2 * self.travel < other.travel and sum(self.turns) <= sum(other.turns))
 

@@ -158,6 +158,7 @@ def test_one_cell_a_line(table, text, lines):
     [
         ("p (kPa)\nq (mmol/g)\n5\n0.37\n10\n20\n1.15\n35\n1.63", "7 cells do not fill whole rows"),
         ("p (kPa)\nq (mmol/g)\n1\n2\n3\n4\n5\n6\n7\n8", "does not show which of them belong together"),
+        ("p\nT (K)\nq\n1\n1\n1\n2\n2\n2\n3\n3\n3\n4\n4\n4", "does not show which of them belong together"),
         ("p (kPa)\n5\n10\n20\n35\nq (mmol/g)\n0.37\n0.68\n1.15", "'p \\(kPa\\)' has 4, 'q \\(mmol/g\\)' has 3"),
         ("p (kPa)\nq (mmol/g)\n5\n0.37\n10\n0.68\n20\n1.15\n35\nlost\n50\n2.01", "line 11"),
     ],
