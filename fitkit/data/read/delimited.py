@@ -1,63 +1,121 @@
 """Reads text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
 
 import csv
+import math
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from fitkit.data import limits
-from fitkit.data.read import bulk
+from fitkit.data.read import bulk, latex, one_a_line
 from fitkit.data.read.aligned import realigned
-from fitkit.data.read.layout import Grid, no_table, tables_in
-from fitkit.data.read.records import Line, comment_in, cut_line, find_delimiter, other_cuts, records_in
+from fitkit.data.read.grid import Grid
+from fitkit.data.read.layout import no_table, tables_in, tables_of, with_restarts_named
+from fitkit.data.read.lines import Line, LineIndex, Mask, index_lines
+from fitkit.data.read.loose_pieces import rejoined, with_powers_attached
+from fitkit.data.read.markup import has_markup, without_markup
+from fitkit.data.read.records import comment_in, cut_line, find_delimiter, other_cuts, records_in
 from fitkit.data.read.refusal import unreadable
+from fitkit.data.read.transposed import lists_as_rows
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
+from fitkit.errors import InputError
 
+_DRAWN_BAR = re.compile("[│┃║]")
+_OPENING_LINES = 1000
+_MOST_PIECES_PER_CELL = 3
 _WEBBOOK_HEADERS = ("Internal Energy", "Sound Spd.", "Joule-Thomson")
 _WEBBOOK = "NIST Chemistry WebBook, SRD 69, Thermophysical Properties of Fluid Systems"
 
 
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
-    count = bulk.count_of("\n", text) or bulk.count_of("\r", text)
-    limits.require_at_most(count - bulk.HEAD, limits.MOST_ROWS, "rows", name)
-    if count > bulk.FEWEST_LINES and (lines := bulk.both_ends(text, count)):
-        grid, delimiter = _grid(lines, name, options, quietly=True)
-        tables = tables_in(grid, options)
-        if len(tables) == 1 and (table := bulk.completed(tables[0], text, lines, delimiter, options)):
+    index = index_lines(text, name)
+    if bulk.is_long(index):
+        inner = bulk.inner_rows(index)
+        _require_within_limits(index, inner, name, options)
+        if table := _read_quickly(index, inner, name, options):
             return [_credited(table)]
-    grid, _ = _grid(lines_of(text, name), name, options)
+    lines = index.decoded()
+    if not options.delimiter and options.header is None and (pasted := one_a_line.rebuilt(lines, name)):
+        block, heading, words = pasted
+        return tables_of([(block, heading)], Grid(name, words), options)
+    grid, _ = _grid(lines, name, options)
+    del lines
     if not (tables := tables_in(grid, options)):
         raise no_table(grid)
+    limits.require_table_fits(sum(map(len, tables)), _cells_in(tables), name)
     return [_credited(table) for table in tables]
 
 
-def lines_of(text: bytes, name: str) -> list[Line]:
-    lines = text.splitlines()
-    limits.require_at_most(len(lines) - bulk.HEAD, limits.MOST_ROWS, "rows", name)
-    limits.require_at_most(max(map(len, lines), default=0), limits.LONGEST_LINE, "characters in one line", name)
-    cells = max(text.count(mark) for mark in (b"\t", b";", b"|", b","))
-    limits.require_at_most(cells, 2 * limits.MOST_CELLS, "cell separators", name)
-    return [(number, line.decode()) for number, line in enumerate(lines, 1)]
+def _cells_in(tables: list[Table]) -> int:
+    return sum(len(table) * len(table.fields) for table in tables)
+
+
+def _require_within_limits(index: LineIndex, inner: Mask, name: str, options: ReadOptions) -> None:
+    """Count the rows and cells of a long text. Only its ends are parsed, to tell their rows from titles and footers."""
+    inner_count = int(np.count_nonzero(inner))
+    limits.require_at_most(inner_count, limits.MOST_ROWS, "rows", name)
+    # Every cell takes a byte at least.
+    if len(index) <= limits.MOST_ROWS and len(index.text) < limits.MOST_CELLS:
+        return
+    ends = bulk.likely_rows(index) & ~inner
+    ends[:_OPENING_LINES] |= ~inner[:_OPENING_LINES]
+    grid, delimiter = _grid(index.decoded(ends), name, options, quietly=True)
+    tables = tables_in(grid, options)
+    seen = index.among([place for table in tables for place in table.places])
+    rows = sum(map(len, tables))
+    # Empty columns, and separators within cells, add to the count of each line.
+    spare_per_row = (index.excerpt(seen).count_cells(delimiter) - _cells_in(tables)) / max(rows, 1)
+    counted = index.excerpt(inner).count_cells(delimiter)
+    cells = _cells_in(tables) + counted - math.ceil(spare_per_row) * inner_count
+    limits.require_table_fits(rows + inner_count, cells, name)
+    limits.require_at_most(counted, _MOST_PIECES_PER_CELL * limits.MOST_CELLS, "cell separators", name)
+
+
+def _read_quickly(index: LineIndex, inner: Mask, name: str, options: ReadOptions) -> Table | None:
+    """The sample holds every line that may be no row, so what it says of comments and subheadings is complete."""
+    grid, delimiter = _grid(index.decoded(~inner), name, options, quietly=True)
+    tables = tables_in(replace(grid, sampled=True), options)
+    table = bulk.completed(tables[0], index, inner, delimiter, options) if len(tables) == 1 else None
+    return None if table is None else with_restarts_named(table, grid)
 
 
 def _grid(lines: list[Line], name: str, options: ReadOptions, *, quietly: bool = False) -> tuple[Grid, str]:
+    """The cells, and their delimiter. A sample is cut `quietly`: its faults may come only from the lines it lacks."""
+    try:
+        if not options.delimiter and latex.is_latex(lines):
+            records, comments = latex.latex_rows(lines, name)
+            return Grid(name, records, comments=comments), latex.DELIMITER
+        return _delimited_grid(lines, name, options)
+    except InputError as error:
+        if not quietly or error.code == "too-large":
+            raise
+        return Grid(name, []), ","
+
+
+def _delimited_grid(lines: list[Line], name: str, options: ReadOptions) -> tuple[Grid, str]:
+    lines = [(number, line if line.isascii() else _DRAWN_BAR.sub("|", line)) for number, line in lines]
+    if not options.delimiter and options.quantities != "columns":
+        lines = lists_as_rows(lines)
     delimiter = options.delimiter or find_delimiter(lines)
     spaced = not delimiter.strip(" ")
+    if spaced:
+        lines = with_powers_attached(lines)
     try:
         records = list(records_in(lines, delimiter))
     except csv.Error as error:
-        if not quietly:
-            raise unreadable(f"{name}, {error}.", "Check the quotation marks there.") from None
-        records = []
-    comments = {}
-    for number, line in lines:
-        if comment := comment_in(line):
-            comments[number] = [cut_line(comment, delimiter)]
-            if spaced:
-                comments[number] += other_cuts(comment)
+        raise unreadable(f"{name}, {error}.", "Check the quotation marks there.") from None
+    texts = {number: comment for number, line in lines if (comment := comment_in(line))}
+    cuts = {text: [cut_line(text, delimiter), *(other_cuts(text) if spaced else ())] for text in set(texts.values())}
+    comments = {number: cuts[text] for number, text in texts.items()}
+    written = dict(lines) if spaced else {}
     if spaced:
-        records = realigned(records, dict(lines), delimiter)
-    return Grid(name, records, comments=comments, spaced=spaced), delimiter
+        records = realigned(rejoined(records), written, delimiter)
+    if marked := {number for number, line in lines if has_markup(line)}:
+        plain = (without_markup(each, in_labels=delimiter == "|") if each.line in marked else each for each in records)
+        records = [record for record in plain if any(record.cells)]
+    return Grid(name, records, comments=comments, spaced=spaced, written=written), delimiter
 
 
 def _credited(table: Table) -> Table:
