@@ -37,10 +37,18 @@ def without_additions(found, recorded):
     """Columns may be added at the end of a table, and warnings of a kind that the recorded release did not have."""
     if "headers" in recorded and "rows" in found:
         count = len(recorded["headers"])
-        return found | {"headers": found["headers"][:count], "rows": [row[:count] for row in found["rows"]]}
+        return found | {
+            "headers": found["headers"][:count],
+            "rows": [list(map(former_cell, row[:count])) for row in found["rows"]],
+        }
     if "warnings" in found:
         return found | {"warnings": [each for each in found["warnings"] if code_of(each) not in NEW_WARNINGS]}
     return found
+
+
+def former_cell(cell):
+    """A cell may list the codes of warnings."""
+    return ", ".join(each for each in cell.split(", ") if each not in NEW_WARNINGS) if isinstance(cell, str) else cell
 
 
 def code_of(warning):

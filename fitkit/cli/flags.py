@@ -60,7 +60,11 @@ Data = Annotated[
 Table = Annotated[Text, _pairs("--table", "N", "Which of the file's tables, from 1; 1-3 or 1,3 pools several.")]
 Read = Annotated[
     Pairs,
-    _pairs("--read", "NAME=VALUE", "How to read it: decimal, delimiter, encoding, header, frequency, area or circuit."),
+    _pairs(
+        "--read",
+        "NAME=VALUE",
+        "How to read it: decimal, delimiter, encoding, header, quantities, frequency, area or circuit.",
+    ),
 ]
 Error = Annotated[
     Pairs, _pairs("--error", "QUANTITY=ERROR", "Its standard error, as 0.05 or 2%; or relative, to infer a share.")

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from fitkit.data import units, words
 from fitkit.data.limits import LONGEST_HEADER
 from fitkit.data.naming import named_by, unit_suits
-from fitkit.data.numbers import FULL_WIDTH, SUPERSCRIPT
+from fitkit.data.numbers import FULL_WIDTH
 from fitkit.data.quantities import BUILT_IN, QUANTITIES, Quantity
 from fitkit.errors import InputError
 
@@ -21,7 +21,8 @@ _PLAIN_SIGNS = (
 _FOOTNOTE = re.compile(r"(?<=[)\]]) ?[*¹]{1,3}$| ?[ᵃᵇᶜᵈ†‡]{1,3}⁾?(?=$| ?[(\[/])")
 _POWER_OR_FOOTNOTE = re.compile(r"(?<=[)\]]) ?[²³⁴⁵⁶⁷⁸⁹]$|(?<=[A-Za-z]{4})[*¹²³⁴⁵⁶⁷⁸⁹](?= ?[(\[/])")
 _NEGATED = re.compile(r"[-−–]\s*(?=[^\W\d]|10)")
-_POWER = rf"(?:10\^\(?(?P<caret>[-+−]?\d\d?)\)?|10(?P<raised>{SUPERSCRIPT})|1[eE](?P<e>[-+]?\d\d?)|1(?P<zeros>00+))"
+_RAISED = "[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}(?![⁰¹²³⁴⁵⁶⁷⁸⁹])"
+_POWER = rf"(?:10\^\(?(?P<caret>[-+−]?\d\d?)\)?|10(?P<raised>{_RAISED})|1[eE](?P<e>[-+]?\d\d?)|1(?P<zeros>0{{2,99}}))"
 # The numbers under `10³ m` are a thousand times m.
 _TIMES_FORMS = (
     re.compile(rf"{_POWER}\s*(?:[×·⋅*]|x |\s|(?<=[⁰¹²³⁴⁵⁶⁷⁸⁹]))\s*(?=[^\W\d])"),
@@ -101,7 +102,7 @@ def _read_scaled_header(plain: str) -> Reading:
         factor, plain = -1.0, plain[match.end() :]
     if (match := _TIMES_FORMS[0].match(plain) or _TIMES_FORMS[1].search(plain)) and _precedes_unit(match):
         digits = match["caret"] or match["raised"] or match["e"] or str(len(match["zeros"]))
-        factor /= 10.0 ** int(unicodedata.normalize("NFKC", digits).replace("−", "-")[:3])
+        factor /= 10.0 ** int(unicodedata.normalize("NFKC", digits).replace("−", "-"))
         plain = plain[: match.start()] + plain[match.end() :]
     coverage, plain = None, _error_in_words().sub("", _REPLICATES.sub("", plain))
     if match := _STATED_COVERAGE.search(plain):

@@ -77,7 +77,8 @@ class Table:
         return [reading.quantities[0] for reading in readings if reading.quantities and not reading.uncertainty]
 
     def place(self, row: int, column: int) -> str:
-        return f"{self.name}, {self.place_word} {self.places[row]}, column '{self.fields[column].header}'"
+        across = "row" if self.place_word == "column" else "column"
+        return f"{self.name}, {self.place_word} {self.places[row]}, {across} '{self.fields[column].header}'"
 
     def take(self, rows: Rows) -> Self:
         fields = tuple(replace(each, cells=each.cells.take(rows)) for each in self.fields)

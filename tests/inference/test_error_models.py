@@ -176,7 +176,7 @@ def test_a_covariance_is_not_overruled():
         with pytest.raises(fitkit.InputError, match="covariance"):
             fitkit.fit(LEVEL, data, covariance=np.eye(12), **flags)
     stated = fitkit.fit(LEVEL, data | {"u_y": 9}, covariance=np.eye(12), noise="stated", mcmc=False)
-    assert list(values(stated, "stderr").values()) == pytest.approx([12**-0.5])
+    assert values(stated, "stderr") == pytest.approx([12**-0.5])
 
 
 def test_a_covariance_as_a_spreadsheet_saves_it(write):

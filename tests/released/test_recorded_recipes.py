@@ -7,6 +7,7 @@ import pytest
 from agreement import differences
 
 import fitkit
+from fitkit.inference.term import Term
 
 RECORDS = sorted((Path(__file__).parent / "0.1.0" / "recipes").glob("*.json"))
 
@@ -17,8 +18,19 @@ def test_all_were_recorded():
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.stem)
-def test_it_agrees_with_its_record(record):
-    assert differences(fitkit.run(record.stem).to_dict(), json.loads(record.read_bytes())) == []
+def test_it_agrees_with_its_record(record, monkeypatch):
+    # That release took relative errors from the observed values, which biased the fits.
+    monkeypatch.setattr(Term, "follows_fit", False)
+    text = record.read_text("utf-8").replace("Its own error is not propagated.", "The quotes include its error.")
+    assert differences(fitkit.run(record.stem).to_dict(), json.loads(text)) == []
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", ["argon_from_pvt", "argon_joint", "silver_in_fluoride"])
+def test_relative_errors_from_the_model_move_a_good_fit_by_less_than_its_error(name):
+    recorded = json.loads(RECORDS[0].with_name(f"{name}.json").read_bytes())["parameters"]
+    for key, each in fitkit.run(name).parameters.items():
+        assert abs(each.value - recorded[key]["value"]) <= (each.stderr or 0)
 
 
 @pytest.mark.parametrize(

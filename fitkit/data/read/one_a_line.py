@@ -1,5 +1,6 @@
 """Rebuilds a table that was pasted with each of its cells on a line of its own."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,9 @@ def _under_own_headers(
     headings = [mended_heading(above, 1, {}) for above, _ in runs]
     headers = [heading.headers[0] for heading in headings if heading]
     if len(headers) < len(runs) or recognised(headers) < 2:
+        return None
+    # Under p,q the line 5,3 is a row that only looks like a number.
+    if any(recognised(re.split(r",(?! )", header)) > 1 for header in headers):
         return None
     if len({len(cells) for _, cells in runs}) > 1:
         counts = ", ".join(f"'{header}' has {len(cells)}" for header, (_, cells) in zip(headers, runs, strict=True))

@@ -15,6 +15,8 @@ _ALL_BUT_ROUNDING = 1e-3
 _FEW = 4
 _HIGHEST_POWER = 4
 _FAR_BEYOND_CHANCE = 1e-3
+# In decades.
+_ONE_FOR_ONE = 0.04
 
 
 def follows_from_the_data(numbers: Array, linear: LinearTerm, distinct: int) -> bool:
@@ -47,16 +49,16 @@ def _is_a_formula(column: Array, x: list[Array], y: Array) -> bool:
 
 
 def is_a_deviation(numbers: Array, tests: list[Evidence]) -> bool:
-    """Whether it is the data less some other curve: it then takes both signs, and moves the data one for one.
+    """Whether it is the data less some other curve, and so moves the data one for one, either way round.
 
-    It may be given in per cent or in another power of ten, and either way round.
+    One that takes both signs may also be in per cent, or in another power of ten.
     """
     best = min(tests, key=lambda found: found.chance)
-    if best.chance > _FAR_BEYOND_CHANCE or not best.effects[0]:
+    if best.chance > _FAR_BEYOND_CHANCE or not best.effects[0] or np.unique(numbers).size <= _FEW:
         return False
     decades = np.log10(abs(best.effects[0]))
-    tolerance = 0.05 if numbers.min() < 0 < numbers.max() else 0.005
-    return bool(abs(decades - round(decades)) < tolerance)
+    nearest = round(decades) if numbers.min() < 0 < numbers.max() else 0
+    return bool(abs(decades - nearest) < _ONE_FOR_ONE)
 
 
 def _ranks(values: Array) -> Array:

@@ -510,3 +510,13 @@ def test_chance_likenesses_do_not_change_the_reading(text):
 def test_labels_in_a_plain_file_are_not_taken_for_markup():
     data = load("p,q,sample\n5,0.37,*a*\n10,0.68,_b_\n20,1.15,*a*", where={"sample": "*a*"})
     assert np.array_equal(data["loading"], [0.37, 1.15])
+
+
+def test_two_blocks_of_whole_numbers_are_no_cells_with_decimal_commas(write):
+    path = write("Pressure (bar),q\n1,2\n2,3\n3,4\n\nPressure (kPa),q\n100,2\n200,3\n400,5\n")
+    assert fitkit.load(path, table=2).values("pressure", "bar") == pytest.approx([1, 2, 4])
+
+
+@pytest.mark.parametrize("header", ["10^310^31e308", "10³¹⁰ m (mol/kg)", f"1{'0' * 400} m (mol/kg)"])
+def test_a_power_of_ten_beyond_any_number_names_no_quantity(write, header):
+    assert fitkit.load(write(f"{header},gamma\n1,0.9\n2,0.8\n")).quantities == ["gamma"]

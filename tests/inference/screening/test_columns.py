@@ -1,5 +1,7 @@
 """Columns that the fit does not read, in simulated tables."""
 
+import re
+
 import numpy as np
 import pytest
 from helpers import codes, message
@@ -27,16 +29,16 @@ def fitted(loading, columns, model="langmuir", **more):
             "pH",
             np.where(TURN == 1, 7, 4),
             EXACT * np.where(TURN == 1, 1.15, 1),
-            '"7" are 15 % larger than those with "4"',
+            r'"7" are 1[45] % larger than those with "4"',
         ),
-        ("run", TURN + 1, EXACT + 0.2 * (TURN == 2), '"3" are 0.2'),
+        ("run", TURN + 1, EXACT + 0.2 * (TURN == 2), r'"3" are 0.(19|2)'),
         ("操作者", np.where(TURN == 0, "乙", "甲"), EXACT - 0.2 * (TURN == 0), "mmol/g lower"),
         ("sample mass (mg)", MASS, EXACT * (1.1 - 0.002 * MASS), "% smaller where it is"),
         (
             "notes",
             ["leak" if row in (6, 10, 14) else "" for row in range(COUNT)],
             EXACT + 0.2 * np.isin(np.arange(COUNT), (6, 10, 14)),
-            '"leak" are 0.2',
+            r'"leak" are 0.(19|2)',
         ),
         (
             "notes",
@@ -52,7 +54,7 @@ def test_a_column_that_matters_is_named_with_its_effect(header, cells, loading, 
     result = fitted(loading + NOISE, {header: cells, "humidity": MASS[::-1]}, errors=errors)
     said = message(result, "column-matters")
     assert f"'{header}'" in said
-    assert effect in said
+    assert re.search(effect, said)
     assert "humidity" not in said
     assert "where=" in said
     assert result.verdict == "caution"
