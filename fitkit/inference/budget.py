@@ -123,7 +123,4 @@ def budget_notices(budget: Budget, parameters: dict[str, Estimate]) -> Iterator[
 
 
 def _is_within_quote(estimate: Estimate, shift: Shift) -> bool:
-    if not (quote := estimate.quote):
-        return False
-    low, high = quote.interval95
-    return (low is None or low <= quote.value + shift.shift) and (high is None or quote.value + shift.shift <= high)
+    return estimate.quote is not None and estimate.quote.holds(estimate.quote.value + shift.shift)

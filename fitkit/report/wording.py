@@ -10,7 +10,8 @@ from fitkit.schema.notice import UNQUOTABLE
 
 READING_REMARKS = {"rows-left-out", "text-skipped", "tables-passed-over", "assumed-encoding"}
 """These warnings tell how the file was read, and cast no doubt on the fit of what was read."""
-_ALLOWED_FOR = {"misfit", "structured-residuals", "range-dependent", "laboratories-disagree"}
+_OF_MISFIT = {"misfit", "structured-residuals"}
+_OF_SHIFTS = {"range-dependent", "laboratories-disagree"}
 _NOTICEABLE = 1.05
 # Up to this share of the discrepancy may be each laboratory's own without a word about laboratories.
 _MOSTLY_SHARED = 0.25
@@ -34,13 +35,24 @@ def verdict_sentence(summary: Any) -> str:
     if reasons := [UNQUOTABLE[code] for code in codes if code in UNQUOTABLE]:
         return f"Do not quote these values as they stand: {'; '.join(reasons)}."
     doubts = [code for code in codes if code not in READING_REMARKS]
-    if doubts and getattr(summary, "discrepancy_dof", None) and set(doubts) <= _ALLOWED_FOR:
+    if doubts and isinstance(summary, Summary) and _quotes_allow_for(set(doubts), summary):
         return f"The model does not follow the data exactly ({', '.join(doubts)}), and the quotes allow for that."
     if doubts:
         return f"The fit converged, but read the warnings before you quote it: {', '.join(doubts)}."
     if codes:
         return f"The fit converged, and no check found a fault. See how the file was read: {', '.join(codes)}."
     return "The fit converged, and no check found a fault."
+
+
+def _quotes_allow_for(codes: set[str], summary: Summary) -> bool:
+    variations = [each for each in summary.budget.variations if each.kind != "model"] if summary.budget else []
+    shifts_are_held = all(
+        each.quote.holds(each.quote.value + variation.shifts[name].shift)
+        for variation in variations
+        for name, each in summary.parameters.items()
+        if each.quote and name in variation.shifts
+    )
+    return bool(summary.discrepancy_dof) and codes <= (_OF_MISFIT | _OF_SHIFTS if shifts_are_held else _OF_MISFIT)
 
 
 def headline(summary: Summary) -> str:

@@ -32,6 +32,10 @@ class Quote(Struct, frozen=True):
     text: str
     """The value ± the uncertainty, rounded to it, with the unit."""
 
+    def holds(self, value: float) -> bool:
+        low, high = self.interval95
+        return (low is None or low <= value) and (high is None or value <= high)
+
 
 class Estimate(Struct, frozen=True, omit_defaults=True):
     """`quote` is to be published. `value` and `stderr` are of least squares; `median` to `rhat` of the posterior."""
