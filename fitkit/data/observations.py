@@ -22,7 +22,7 @@ from fitkit.schema.notice import Notice
 
 _MOST_GROUPS = 8
 _WEIGHTS = ("weight", "weights")
-_LEAST_SHARE = 0.1
+_LEAST_SHARE = 0.5
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,8 @@ from fitkit.schema.notice import Notice
 # The rarer labels beyond these are pooled.
 _MOST_LABELS = 50
 _MOST_NAMED = 3
+# A larger number is a code for a missing reading, and its square would overflow.
+_LARGEST = 1e100
 _LONGEST_LABEL = 40
 
 
@@ -64,10 +66,11 @@ def column_notice(finding: Finding, *, allowed_for: bool) -> Notice:
 
 def _findings(linear: LinearTerm, column: OtherColumn) -> Iterator[Finding]:
     numbers, gaps, *_ = column.cells.parsed
-    filled = np.isfinite(numbers)
-    numeric = (filled | gaps).all() and np.unique(numbers[filled]).size > 2
+    filled = np.abs(numbers) < _LARGEST
+    numeric = (np.isfinite(numbers) | gaps).all() and np.unique(numbers[filled]).size > 2
     labels, codes = column.labels()
     if numeric:
+        numbers = np.where(filled, numbers, np.nan)
         if follows_from_the_data(numbers, linear, distinct=len(labels)):
             return
         centred = np.where(filled, numbers - numbers[filled].mean(), 0)[:, None]

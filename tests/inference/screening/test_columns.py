@@ -117,6 +117,11 @@ def test_a_column_is_found_beneath_a_misfit():
     assert "'run'" in message(result, "column-matters")
 
 
+def test_extreme_and_mixed_cells_do_no_harm():
+    columns = {"huge": 1e300 * MASS, "tiny": 1e-300 * MASS, "empty": np.nan, "mixed": ["1", "x", 3] * 6}
+    assert fitted(EXACT + NOISE, columns).verdict == "sound"
+
+
 def test_the_unread_columns_are_listed_and_are_no_warning(tmp_path):
     result = fitted(EXACT + NOISE, {"<b>who</b>": ["me"] * COUNT, "T (K)": 298.15, "humidity": MASS})
     assert (result.to_dict()["unread_columns"], result.verdict) == (["<b>who</b>", "humidity"], "sound")
