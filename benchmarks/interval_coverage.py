@@ -1,14 +1,16 @@
-"""How often the 95 % intervals hold the truth, over many synthetic data sets: python interval_coverage.py [SETS].
+"""How often the 95 % intervals hold the truth, over many synthetic data sets: python interval_coverage.py.
 
 Each set has new noise about the same true parameters, and is fitted with no start and the default priors.
 """
 
+import argparse
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
 import fitkit
 
@@ -29,12 +31,12 @@ TRUTHS = {
 
 class Outcome(NamedTuple):
     distance: float
-    """The truth's, in standard deviations of the posterior."""
+    """The truth's, in standard deviations."""
     covered: bool
     converged: bool
     quote_covered: bool
     widening: float
-    """The width of the quote's interval over that of the posterior's."""
+    """The width of the quote's interval over that of the plain one."""
 
 
 @cache
@@ -79,17 +81,20 @@ def experiment(name, rng):
     return name, data, {"inner": "constant", "salt": "NaF"}
 
 
-def trial(name, seed):
+def trial(name, seed, mcmc=True):
     """An Outcome for each parameter."""
     model, data, settings = experiment(name, np.random.default_rng([seed, list(TRUTHS).index(name)]))
-    result = fitkit.fit(model, data, seed=seed, budget=False, progress=False, **settings)
-    outcomes = []
+    result = fitkit.fit(model, data, seed=seed, mcmc=mcmc, budget=False, progress=False, **settings)
+    noises = [each["noise"] for each in result.to_dict()["sets"] or [result.to_dict()]]
+    outcomes, dof = [], min(np.inf if each["kind"] == "stated" else each["dof"] for each in noises)
     for key, truth in TRUTHS[name].items():
         each = result.parameters[key]
-        (low, high), (quote_low, quote_high) = each.interval95, each.quote.interval95
+        reach = stats.t.ppf(0.975, dof) * each.stderr
+        low, high = each.interval95 or (each.value - reach, each.value + reach)
+        quote_low, quote_high = each.quote.interval95
         outcomes.append(
             Outcome(
-                distance=(each.median - truth) / each.sd,
+                distance=(each.median - truth) / each.sd if mcmc else (each.value - truth) / each.stderr,
                 covered=low <= truth <= high,
                 converged=result.converged,
                 quote_covered=quote_low <= truth <= quote_high,
@@ -104,14 +109,19 @@ def shares(names, values):
 
 
 if __name__ == "__main__":
-    count, missed = int(sys.argv[1]) if sys.argv[1:] else 400, False
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", nargs="*", help="all by default")
+    parser.add_argument("--sets", type=int, default=400)
+    parser.add_argument("--no-mcmc", action="store_true", help="the plain interval is then Student's")
+    given, missed = parser.parse_args(), False
     with ProcessPoolExecutor() as pool:
-        for name, truths in TRUTHS.items():
-            mean = Outcome(*np.mean(list(pool.map(partial(trial, name), range(count), chunksize=10)), axis=0).T)
+        for name in given.models or TRUTHS:
+            outcomes = pool.map(partial(trial, name, mcmc=not given.no_mcmc), range(given.sets), chunksize=10)
+            truths, mean = TRUTHS[name], Outcome(*np.mean(list(outcomes), axis=0).T)
             outside = mean.covered.min() < LEAST or mean.quote_covered.min() < LEAST_OF_QUOTE
             outside |= max(mean.covered.max(), mean.quote_covered.max()) > MOST or mean.widening.max() > WIDEST
-            print(f"{name}: {100 * mean.converged[0]:.1f} % of {count} converged{'  MISSED' if outside else ''}")
-            print(f"  posterior  {shares(truths, mean.covered)}")
+            print(f"{name}: {100 * mean.converged[0]:.1f} % of {given.sets} converged{'  MISSED' if outside else ''}")
+            print(f"  plain      {shares(truths, mean.covered)}")
             print(
                 f"  quote      {shares(truths, mean.quote_covered)}; {mean.widening.max():.2f} times as wide",
                 flush=True,

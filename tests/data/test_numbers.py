@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from data.refusals import refused
+from helpers import refused
 from hypothesis import given
 from hypothesis import strategies as st
 

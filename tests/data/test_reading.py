@@ -4,8 +4,7 @@ import pickle
 import sys
 
 import pytest
-from data.refusals import refused
-from helpers import message
+from helpers import message, refused
 
 import fitkit
 

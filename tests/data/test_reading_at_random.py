@@ -8,7 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 import writers
-from data.refusals import refused
+from helpers import refused
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

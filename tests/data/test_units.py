@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from data.refusals import refused
-from helpers import message
+from helpers import message, refused
 
 import fitkit
 from fitkit.data.units import convert, is_unit, reciprocal

@@ -3,8 +3,7 @@ import re
 import numpy as np
 import pytest
 import writers
-from data.refusals import refused
-from helpers import codes, message
+from helpers import codes, message, refused
 
 import fitkit
 

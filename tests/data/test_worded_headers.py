@@ -1,8 +1,7 @@
 """Headers in words and in other languages, and those that only look like a quantity's. All numbers are made up."""
 
 import pytest
-from data.refusals import refused
-from helpers import codes, message
+from helpers import codes, message, refused
 
 import fitkit
 from fitkit.data import words

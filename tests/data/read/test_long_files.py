@@ -6,8 +6,7 @@ import sys
 
 import pytest
 import writers
-from data.refusals import refused
-from helpers import message
+from helpers import message, refused
 
 import fitkit
 from fitkit.data import limits

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 import writers
-from data.refusals import refused
-from helpers import message
+from helpers import message, refused
 
 import fitkit
 from fitkit.data.document import Document

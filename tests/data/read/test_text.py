@@ -1,8 +1,7 @@
 """Encodings and padding. All numbers are made up."""
 
 import pytest
-from data.refusals import refused
-from helpers import codes
+from helpers import codes, refused
 
 import fitkit
 from fitkit.data.document import Document

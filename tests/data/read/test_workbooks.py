@@ -7,8 +7,7 @@ import struct
 import zipfile
 
 import pytest
-from data.refusals import refused
-from helpers import codes, message
+from helpers import codes, message, refused
 from writers import Formatted, Merged, Raised, workbook
 
 import fitkit

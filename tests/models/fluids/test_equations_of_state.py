@@ -5,7 +5,7 @@ import pytest
 import teqp
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import integrate
+from quadratures import soft_sphere_integrals
 
 import fitkit
 from fitkit.models.fluids.pvt import Fluid
@@ -110,15 +110,6 @@ def test_no_density_has_a_lower_gibbs_energy(variant, temperature, log_pressure)
         return np.log(density) + fluid.residual_helmholtz(density) + ideal / density
 
     assert gibbs(fluid.density(ideal)) <= gibbs(trials).min() + 1e-12
-
-
-def soft_sphere_integrals(tau):
-    """Return 1/g and the attractive part of B₂, by adaptive quadrature."""
-    inverse_g = integrate.quad(
-        lambda x: np.exp(-x) * ((1 + np.sqrt(1 + x * tau)) / 2) ** -0.5, 0, np.inf, epsabs=1e-12
-    )[0]
-    pull = integrate.quad(lambda z: -4 * np.expm1(-4 * (z**4 - z**2) / tau) / z**2, 0, 1)[0]
-    return inverse_g, pull
 
 
 @pytest.mark.parametrize("tau", [0.3, 1, 4, 60])

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import teqp
+from quadratures import soft_sphere_integrals
 from scipy import integrate
 
 import fitkit
@@ -42,15 +43,6 @@ def test_the_stable_root_changes_at_teqps_saturation(tau):
     assert found == pytest.approx([vapour, liquid], rel=1e-4)
     densities = np.array([0.99 * vapour, 1.01 * vapour, (vapour + liquid) / 2, 0.99 * liquid, 1.01 * liquid])
     assert fluid.unstable(densities / PER_CUBIC_ANGSTROM).tolist() == [False, True, True, True, False]
-
-
-def soft_sphere_integrals(tau):
-    """Return 1/g and the attractive part of B₂, by adaptive quadrature."""
-    inverse_g = integrate.quad(
-        lambda x: np.exp(-x) * ((1 + np.sqrt(1 + x * tau)) / 2) ** -0.5, 0, np.inf, epsabs=1e-12
-    )[0]
-    pull = integrate.quad(lambda z: -4 * np.expm1(-4 * (z**4 - z**2) / tau) / z**2, 0, 1)[0]
-    return inverse_g, pull
 
 
 @pytest.mark.parametrize("tau", [0.3, 1, 4, 60])
