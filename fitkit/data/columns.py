@@ -10,6 +10,7 @@ from fitkit.data.headers import Reading, squash
 from fitkit.data.labels import VALUES
 from fitkit.data.naming import unit_suits
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
+from fitkit.data.read.markup import plain_cell
 from fitkit.data.table import Field, Table
 from fitkit.errors import InputError, suggest
 from fitkit.mentions import mention
@@ -56,7 +57,7 @@ def matching_fields(fields: Sequence[Field], header: str) -> list[int]:
 
     Case and separators are ignored unless a header matches exactly.
     """
-    for same in (str.strip, squash):
+    for same in (str.strip, squash, _without_markup):
         if found := [index for index, each in enumerate(fields) if each.header and same(each.header) == same(header)]:
             return found
     return [
@@ -64,6 +65,11 @@ def matching_fields(fields: Sequence[Field], header: str) -> list[int]:
         for index, each in enumerate(fields)
         if str(each.number) == header.strip() or each.reading.name == header == VALUES
     ]
+
+
+def _without_markup(header: str) -> str:
+    """A header is read without its markup, and may still be named as the file writes it."""
+    return squash(plain_cell(header))
 
 
 def find_header(table: Table, header: str, place: str) -> int:

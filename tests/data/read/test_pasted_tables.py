@@ -519,3 +519,8 @@ def test_two_blocks_of_whole_numbers_are_no_cells_with_decimal_commas(write):
 @pytest.mark.parametrize("header", ["10^310^31e308", "10³¹⁰ m (mol/kg)", f"1{'0' * 400} m (mol/kg)"])
 def test_a_power_of_ten_beyond_any_number_names_no_quantity(write, header):
     assert fitkit.load(write(f"{header},gamma\n1,0.9\n2,0.8\n")).quantities == ["gamma"]
+
+
+def test_a_header_with_markup_can_be_named_as_it_is_written(write):
+    path = write("p (kPa),**signal** $x_1$\n1,2.5\n2,4.5\n")
+    assert fitkit.load(path, columns={"loading": "**signal** $x_1$"})["loading"].tolist() == [2.5, 4.5]
