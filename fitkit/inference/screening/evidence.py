@@ -11,8 +11,8 @@ from fitkit.inference.linear_term import LinearTerm
 
 ALARM_BELOW = 1e-3
 # The Bayes factor from which a smooth misfit is allowed for. One that is picked on less would flatter the columns.
-_BEYOND_DOUBT = 100.0
-# A kind of noise whose deviance is this much above the other's is ruled out.
+_BEYOND_DOUBT = 300.0
+# A kind of noise whose deviance is this much above that of the fit's own is ruled out.
 _IMPLAUSIBLE = 8.0
 # Where the fit passes through zero, a relative noise would vanish.
 _LEAST_SIZE = 1e-4
@@ -30,14 +30,13 @@ class Evidence(NamedTuple):
 def evidence(linear: LinearTerm, added: Array, allowed: Array | None = None) -> Evidence:
     """The columns are changes in the data, in their unit. Those `allowed` are fitted with or without the `added`.
 
-    If the noise is inferred it may be constant or relative, and every kind that the data allow must agree.
+    If the noise is inferred it may be constant or relative, and the other kind must agree unless the data rule it out.
     """
     allowed = np.empty((len(added), 0)) if allowed is None else allowed
     with np.errstate(all="ignore"):
-        tests = [_test(linear, factors, added, allowed) for factors in reweightings(linear)]
-    least = min(deviance for deviance, _ in tests)
-    plausible = [found for deviance, found in tests if not deviance > least + _IMPLAUSIBLE]
-    return max(plausible, key=lambda found: found.chance)
+        (deviance, own), *others = (_test(linear, factors, added, allowed) for factors in reweightings(linear))
+    plausible = [found for other, found in others if not other > deviance + _IMPLAUSIBLE]
+    return max([own, *plausible], key=lambda found: found.chance)
 
 
 def reweightings(linear: LinearTerm) -> list[Array]:
