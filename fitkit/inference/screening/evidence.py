@@ -13,7 +13,7 @@ ALARM_BELOW = 1e-3
 # The Bayes factor from which a smooth misfit is allowed for. One that is picked on less would flatter the columns.
 _BEYOND_DOUBT = 300.0
 # A kind of noise whose deviance is this much above that of the fit's own is ruled out.
-_IMPLAUSIBLE = 8.0
+_IMPLAUSIBLE = 20.0
 # Where the fit passes through zero, a relative noise would vanish.
 _LEAST_SIZE = 1e-4
 
