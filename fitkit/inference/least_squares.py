@@ -17,6 +17,7 @@ from fitkit.inference.objective import Objective
 from fitkit.mentions import mention
 
 _SCAN = 200
+_GUESSES_AGAIN = 2
 _MOST_LINES_SHOWN = 8
 _RESTARTS = 6
 _MOST_SETTLINGS = 25
@@ -106,7 +107,11 @@ def refitted(objective: Objective, start: Array) -> Array:
     """The optimum for data that differ a little from those for which `start` was one. The weights follow it."""
     if not objective.free:
         return start
-    starts = [start, *_starts(objective, scattered=False)[:1]]
+    starts = [start]
+    # The first guesses were made from all the data, and a slip in those misleads them too.
+    with suppress(InputError), np.errstate(all="ignore"):
+        guesses = [[guess[name] for name in objective.names] for guess in objective.problem.guesses()[:_GUESSES_AGAIN]]
+        starts += [each for each in objective.coordinates(np.array(guesses)) if np.isfinite(each).all()]
     point = min((descend(objective, each) for each in starts), key=lambda pair: pair[1])[0]
     if objective.needs_noise and objective.dof > len(objective.terms):
         with suppress(InputError):  # A set may have too few points left to show its own noise.

@@ -24,7 +24,8 @@ _MOST_SUSPECTS = 3
 _DOF_FOR_ANOTHER = 6
 # Chances: below which a fit without the row is tried, below which others may be hiding it, and of its plain residual.
 _WORTH_A_FIT, _MAY_BE_HIDDEN, _APART_FROM_FIT = 0.1, 0.1, 0.01
-_DOMINANT = 0.5
+# Leverages: of a row that may have bent the fit, and of one that could do so without leaving any sign.
+_DOMINANT, _DECISIVE = 0.5, 0.9
 _CLEARER = 100
 _WITHIN_STATED = 2.0
 _MOST_PARAMETERS_SHOWN = 6
@@ -52,7 +53,9 @@ def _worth_a_fit(linear: LinearTerm, count: int) -> Iterator[list[int]]:
         yield rows
     leverages = np.sum(orthonormal(linear.design) ** 2, axis=1)
     row = int(leverages.argmax())
-    suspicious = rows or _least_chance(evidence(linear, _marks(linear, [row]))) < _WORTH_A_FIT
+    suspicious = (
+        rows or leverages[row] > _DECISIVE or _least_chance(evidence(linear, _marks(linear, [row]))) < _WORTH_A_FIT
+    )
     if leverages[row] > _DOMINANT and suspicious and rows != [row] and linear.fit.size > leverages.sum() + 1.5:
         yield [row]
 
