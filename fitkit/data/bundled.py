@@ -25,7 +25,9 @@ class Entry(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 @functools.cache
 def catalogue() -> dict[str, Entry]:
-    return msgspec.toml.decode((bundled_folder("datasets") / "catalogue.toml").read_bytes(), type=dict[str, Entry])
+    """Each CSV file has a TOML file of the same name beside it."""
+    files = sorted(bundled_folder("datasets").glob("*.toml"))
+    return {file.stem: msgspec.toml.decode(file.read_bytes(), type=Entry) for file in files}
 
 
 def read_bundled(name: str) -> Document:

@@ -1,15 +1,17 @@
 """The physical quantities that a column can hold."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fitkit.data.vocabulary import lists
+
 
 @dataclass(frozen=True)
 class Quantity:
-    """A physical quantity that a column can hold, such as `Quantity("viscosity", "viscosity η", "µPa s", ("eta",))`."""
+    """A quantity that a column can hold, such as `Quantity("sound_speed", "speed of sound", "m/s", ("w",))`."""
 
     name: str
     label: str
@@ -32,45 +34,18 @@ class Quantity:
         return numbers <= 0 if self.sign == "positive" else numbers < 0
 
 
-# Their other headers are in words.toml.
-QUANTITIES = {
-    quantity.name: quantity
-    for quantity in (
-        Quantity("temperature", "temperature", "K", sign="positive", usual=1e5),
-        Quantity("pressure", "pressure", "MPa", sign="non-negative", other_units=("",), usual=2e4),
-        Quantity("density", "density", "mol/L", sign="non-negative", other_units=("kg/m³",), usual=300),
-        Quantity("molar_volume", "volume", "cm³/mol", sign="positive", other_units=("L/kg",)),
-        Quantity("surface_density", "surface density", "µmol/m²", sign="non-negative"),
-        Quantity("chemical_potential", "residual chemical potential over RT", ""),
-        Quantity("residual_helmholtz", "residual Helmholtz energy over RT", ""),
-        Quantity("third_virial", "third virial coefficient C", "cm⁶/mol²"),
-        Quantity("virial_order", "order n", "", sign="positive"),
-        Quantity("virial_coefficient", "reduced virial coefficient", ""),
-        Quantity("z", "compressibility factor Z", ""),
-        Quantity("second_virial", "second virial coefficient B", "cm³/mol", usual=2e5),
-        Quantity("packing_fraction", "packing fraction", "", sign="non-negative"),
-        Quantity("free_area", "free area f", "", sign="non-negative"),
-        Quantity("molality", "molality", "mol/kg", sign="non-negative", usual=100),
-        Quantity("concentration", "concentration", "mol/L", sign="non-negative", other_units=("g/L", ""), usual=60),
-        Quantity("gamma", "mean activity coefficient γ±", "", sign="positive"),
-        Quantity("ln_gamma", "ln γ±", ""),
-        Quantity("osmotic", "osmotic coefficient φ", "", usual=10),
-        Quantity("emf", "cell voltage", "V", usual=6),
-        Quantity("loading", "loading", None),
-        Quantity("coverage", "coverage θ", ""),
-        Quantity("surface_tension", "surface tension", "mN/m", sign="positive", usual=3000),
-        Quantity("potential", "potential", "V", usual=10),
-        Quantity("charge", "charge density", "C/m²"),
-        Quantity("adsorbed_charge", "adsorbed charge density", "C/m²"),
-        Quantity("high_frequency_capacity", "high-frequency capacity", "F/m²"),
-        Quantity("capacity", "capacity", "F/m²", other_units=("F",)),
-        Quantity("frequency", "frequency", "Hz", sign="non-negative"),
+def _defined(name: str, entry: dict[str, Any]) -> Quantity:
+    optional = {key: entry[key] for key in ("sign", "usual") if key in entry}
+    return Quantity(
+        name, entry["label"], entry.get("unit"), other_units=tuple(entry.get("other_units", ())), **optional
     )
-}
+
+
+QUANTITIES = {name: _defined(name, entry) for name, entry in lists()["quantities"].items()}
 BUILT_IN = frozenset(QUANTITIES)
 """Users' models may add further quantities to QUANTITIES."""
 # An experimenter sets these quantities, and measures the others.
-CONTROLLED = frozenset(("temperature", "pressure", "molality", "concentration", "potential", "packing_fraction"))
+CONTROLLED = frozenset(name for name, entry in lists()["quantities"].items() if entry.get("controlled"))
 
 
 def quantity_named(name: str) -> Quantity:

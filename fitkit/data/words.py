@@ -1,15 +1,14 @@
-"""The words that headers are made of, as words.toml lists them."""
+"""The words that headers are made of, as the vocabulary lists them."""
 
 import functools
 import re
-import tomllib
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from importlib import resources
 from typing import Any, NamedTuple
 
 from fitkit.data.quantities import QUANTITIES
+from fitkit.data.vocabulary import lists
 
 EAST_ASIAN = "\u3041-\u30ff\u3400-\u9fff\uac00-\ud7af"
 """The ranges of kana, Chinese characters and Hangul, for a class in a regular expression."""
@@ -25,11 +24,6 @@ class Meaning(NamedTuple):
     """A column that names the quantity more plainly goes before one that names it so."""
     needs_unit: tuple[str, ...] = ()
     """If there are any, the word names the quantity only with a unit like one of these."""
-
-
-@functools.cache
-def lists() -> dict[str, Any]:
-    return tomllib.loads(resources.files("fitkit.data").joinpath("words.toml").read_text(encoding="utf-8"))
 
 
 def every_entry() -> Iterator[str]:
