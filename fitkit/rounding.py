@@ -34,3 +34,14 @@ def interval(low: float, high: float) -> str:
 def two_digits(number: float) -> str:
     """Without an exponent, unless it is very large or small."""
     return f"{float(f'{number:.2g}'):g}"
+
+
+def amount(value: float, unit: str | None, digits: int = 4) -> str:
+    return f"{value:.{digits}g} {unit or ''}".rstrip()
+
+
+def student_reach(dof: float) -> float:
+    """The half-width of a 95 % interval, in standard errors."""
+    from scipy import special
+
+    return float(special.stdtrit(min(dof, 1e9), 0.975))

@@ -104,18 +104,22 @@ def show_prediction(result: Result, frame: Any, derived: dict[str, Estimate], *,
     of_the_points = [] if frame is None else frame.attrs["warnings"]
     warnings = all_worded(dict.fromkeys([*of_the_points, *result.warnings]), as_flag)
     if as_json:
-        print_json(
-            {"predictions": None if frame is None else frame.to_dict("list"), "derived": derived, "warnings": warnings}
-        )
+        found: dict[str, Any] = {"predictions": None, "derived": derived, "warnings": warnings}
+        if frame is not None:
+            found |= {"predictions": frame.to_dict("list"), **{key: frame.attrs[key] for key in ("quantity", "unit")}}
+        print_json(found)
         return
     if frame is not None:
         *variables, _ = list(frame)[: list(frame).index("stderr")]
         first = [*variables, "value", "quote_low95", "quote_high95"]
         shown = frame[[*first, *(name for name in frame if name not in first)]]
+        if not frame.attrs["with_noise"]:
+            shown = shown.drop(columns=["new_low95", "new_high95"])
         console().print(terminal.table(list(shown), ([f"{value:.6g}" for value in row] for row in shown.to_numpy())))
-        console().print(
-            terminal.plain("\nThe quote's interval holds a new measurement. The others take the model as true.")
-        )
+        what = frame.attrs["quantity"] + (f", in {frame.attrs['unit']}" if frame.attrs["unit"] else "")
+        held = "a new measurement" if frame.attrs["with_noise"] else "the true value"
+        remark = f"The value is {what}. The quote's interval holds {held}. The others take the model as true."
+        console().print(terminal.plain(f"\n{remark}"))
     if derived:
         rows = (
             [row.name, row.quote, row.quote_interval, row.least_squares, row.posterior] for row in wording.rows(derived)

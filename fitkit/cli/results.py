@@ -67,6 +67,9 @@ def predict(
     at: Annotated[
         flags.Pairs, typer.Option(metavar="QUANTITY=V1,V2,...", help="Where; a bare number is in the fit's unit.")
     ] = None,
+    quantity: Annotated[
+        str | None, typer.Option("--predict", metavar="QUANTITY", help="Another observable of the model.")
+    ] = None,
     derive: flags.Derive = None,
     set_name: Annotated[str | None, typer.Option(metavar="NAME", help="The set of a joint fit.")] = None,
     json: flags.Json = False,
@@ -77,17 +80,17 @@ def predict(
     Examples:
       fitkit predict argon --at temperature=200,300
       fitkit predict argon --derive covolume=1.2613*sigma^3
+      fitkit predict kcl --at molality=0.1,1 --predict gamma
     """
     from fitkit.cli.output import show_prediction
 
-    if not at and not derive:
+    if not at and (quantity or not derive):
         cure = "Add --at QUANTITY=V1,V2 or --derive NAME=EXPRESSION."
         raise InputError("There is nothing to work out.", cure, code="missing-value")
     result = _saved_fit(folder)
     derived = {name: result.derive(text) for name, text in flags.pairs("--derive", derive).items()}
-    show_prediction(
-        result, result.predict(flags.pairs("--at", at), set_name=set_name) if at else None, derived, as_json=json
-    )
+    frame = result.predict(flags.pairs("--at", at), predict=quantity, set_name=set_name) if at else None
+    show_prediction(result, frame, derived, as_json=json)
 
 
 @app.command()
@@ -120,12 +123,19 @@ def suggest(
 @app.command()
 def export(
     folder: Folder,
-    form: Annotated[str, typer.Option("--format", metavar="csv|markdown|latex", help="The kind of table.")] = "csv",
+    form: Annotated[
+        str, typer.Option("--format", metavar="FORMAT", help="csv, markdown, latex, or one that the model offers.")
+    ] = "csv",
+    values: Annotated[
+        bool, typer.Option("--values", help="The fitted curve at round values, not the parameters.")
+    ] = False,
 ) -> None:
-    """Print a saved fit's table, for a spreadsheet or a paper.
+    """Print a saved fit's table, for a spreadsheet, a paper or another program.
 
     \b
-    Example:
+    Examples:
       fitkit export argon --format latex
+      fitkit export kcl --values --format markdown
+      fitkit export kcl --format phreeqc
     """
-    print(_saved_fit(folder).table(form), end="")
+    print(_saved_fit(folder).table(form, values=values), end="")

@@ -1,5 +1,6 @@
 """Applies a Selection to a Document, which gives a Dataset."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -21,11 +22,15 @@ from fitkit.schema.notice import Notice
 # An inclusive end must survive the rounding of a change of unit.
 _ROUNDING = 1e-12
 
+Refine = Callable[[Table, Selection], Selection]
+"""It adds to a selection once the table is known."""
 
-def select(document: Document, selection: Selection, by: str | None = None) -> Dataset:
+
+def select(document: Document, selection: Selection, by: str | None = None, refine: Refine | None = None) -> Dataset:
     """`by` names a column that will later part the rows."""
     table, number = choose(document.tables(selection.read), selection, by)
-    return narrowed(document, table, replace(selection, table=number))
+    selection = replace(selection, table=number)
+    return narrowed(document, table, refine(table, selection) if refine else selection)
 
 
 def narrowed(document: Document, table: Table, selection: Selection) -> Dataset:

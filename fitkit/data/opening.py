@@ -9,19 +9,19 @@ from fitkit.data.bundled import catalogue, read_bundled
 from fitkit.data.dataset import Dataset
 from fitkit.data.document import STANDARD_INPUT, Document, read_file, read_standard_input
 from fitkit.data.frames import frame_document, holds_arrays
-from fitkit.data.narrowing import narrowed, select
+from fitkit.data.narrowing import Refine, narrowed, select
 from fitkit.data.selection import Selection
 from fitkit.errors import InputError, suggest
 
 
-def open_dataset(data: Any, selection: Selection, by: str | None = None) -> Dataset:
+def open_dataset(data: Any, selection: Selection, by: str | None = None, refine: Refine | None = None) -> Dataset:
     """`by` names a column that will later part the rows."""
     if not isinstance(data, Dataset):
-        return select(open_document(data), selection, by)
+        return select(open_document(data), selection, by, refine)
     merged = data.selection.narrowed_by(selection)
     if merged.read == data.selection.read and merged.table == data.selection.table:
-        return narrowed(data.document, data.table, merged)
-    return select(data.document, merged, by)
+        return narrowed(data.document, data.table, refine(data.table, merged) if refine else merged)
+    return select(data.document, merged, by, refine)
 
 
 def open_document(data: Any) -> Document:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,8 @@ def with_data_read(spec: Spec) -> Spec:
             term = replace(term, data=documents[id(term.data)])
         models = [term.model] if term.model else spec.models
         declarations = [kind for model in models for kind in model.declarations]
-        terms.append(term if term.data is None else _read(term, declarations[0] if declarations else None))
+        kind = declarations[0] if declarations else None
+        terms.append(term if term.data is None else _read(term, kind, {**spec.settings, **term.settings}))
     return replace(spec, terms=tuple(terms))
 
 
@@ -51,13 +53,14 @@ def check_unchanged(term: TermSpec, document: Document) -> None:
         raise InputError(cause, "Restore it, or remove the sha256 line.", code="changed-data", field="data")
 
 
-def _read(term: TermSpec, kind: type[Declaration] | None) -> TermSpec:
+def _read(term: TermSpec, kind: type[Declaration] | None, settings: Mapping[str, object]) -> TermSpec:
     document = term.data.document if isinstance(term.data, Dataset) else term.data
     check_unchanged(term, document)
     predict = term.predict.partition(",")[0].strip() if term.predict else None
     if kind and document.from_arrays:
         term = _with_x_and_y_named(term, document, kind, predict)
-    dataset = open_dataset(term.data, term.selection, term.by)
+    refine = partial(kind.selection_for, given=settings) if kind else None
+    dataset = open_dataset(term.data, term.selection, term.by, refine)
     if kind and document.from_arrays:
         dataset = _in_standard_units(dataset, kind, predict)
     errors = {name: _for_whole_table(name, stated, dataset, term.data) for name, stated in term.errors.items()}

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.inference.descent import descend
 from fitkit.inference.estimates import finite, linear_parts
-from fitkit.inference.least_squares import Solution, descend
+from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import linearise
 from fitkit.inference.objective import Objective
 from fitkit.inference.own_errors import OwnErrors

@@ -7,7 +7,8 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data.observations import Observations
-from fitkit.inference.least_squares import Solution, descend
+from fitkit.inference.descent import descend
+from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import spread
 from fitkit.inference.objective import Objective
 from fitkit.progress import Progress

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.inference.least_squares import Solution, descend
+from fitkit.inference.descent import descend
+from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import spread
 from fitkit.inference.mcmc.posterior import Posterior
 from fitkit.inference.objective import Objective
 from fitkit.mentions import mention, setting
+from fitkit.rounding import amount
 from fitkit.schema.notice import Notice
 
 # A limit of the prior more standard errors away than this is not tried.
@@ -52,17 +54,13 @@ def _notices(
         excess = solution.noise.excess(rival.cost, solution.best.cost)
         if excess < _RIVAL_EXCESS:
             values = zip(objective.shown, objective.values(rival.point), strict=True)
-            other = ", ".join(f"{parameter.name} = {_amount(value, parameter.unit)}" for parameter, value in values)
+            other = ", ".join(f"{parameter.name} = {amount(value, parameter.unit)}" for parameter, value in values)
             yield Notice.of(
                 "multimodal",
                 f"A separate solution fits about as well (χ² higher by {max(excess, 0):.1f}): {other}. The standard "
                 "errors describe one solution only.",
                 f"Add data that tell them apart, or rule one out with {mention('priors')}.",
             )
-
-
-def _amount(value: float, unit: str | None) -> str:
-    return f"{value:.4g} {unit or ''}".rstrip()
 
 
 def _may_vanish(objective: Objective, index: int) -> bool:
@@ -85,14 +83,14 @@ def _at_bound(objective: Objective, solution: Solution, errors: Array) -> Iterat
         if gaps[index] < 1e-3 * min(errors[index], 1):
             yield Notice.of(
                 "at-bound",
-                f"{parameter.name} stopped at a limit of its prior, {_amount(value, parameter.unit)}, so its value and "
+                f"{parameter.name} stopped at a limit of its prior, {amount(value, parameter.unit)}, so its value and "
                 "error mean little.",
                 f"Check the units and the model, or widen the range with {mention('priors')}.",
             )
         elif not np.isfinite(objective.data_residuals(probes)).all():
             yield Notice.of(
                 "at-bound",
-                f"{parameter.name} = {_amount(value, parameter.unit)} is close to where the model "
+                f"{parameter.name} = {amount(value, parameter.unit)} is close to where the model "
                 f"{objective.terms[0].model.failure.message} for these data, which cuts its interval short.",
                 f"Narrow {mention('ranges')}.",
             )
@@ -196,6 +194,6 @@ def fixed_combination(objective: Objective, solution: Solution, indices: list[in
         return None
     if additive:
         text = " + ".join(f"{weight:g} {name}" for name, weight in terms).replace("+ -", "− ")
-        return f"{text} ≈ {_amount(weights @ values, unit)}"
+        return f"{text} ≈ {amount(weights @ values, unit)}"
     text = " × ".join(name if weight == 1 else f"{name}^{weight:g}" for name, weight in terms)
     return f"{text} ≈ {np.prod(np.abs(values) ** weights):.4g}" if (values > 0).all() else text

@@ -1,33 +1,23 @@
-"""Least squares through lmfit, from several starts, with a check that the optimum is real."""
+"""Least squares from several starts, with a check that the optimum is real."""
 
-import warnings
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
-import lmfit
 import numpy as np
 from scipy import optimize
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError, listing
-from fitkit.inference.linear import Linearisation, jacobian, linearise, spread
+from fitkit.inference.descent import REAL_GAIN, descend
+from fitkit.inference.linear import Linearisation, linearise, spread
 from fitkit.inference.noise import Noise, noise_at
 from fitkit.inference.objective import Objective
+from fitkit.inference.reweighting import settle_noise, settle_weights
 from fitkit.mentions import mention
 
 _SCAN = 200
-_GUESSES_AGAIN = 2
 _MOST_LINES_SHOWN = 8
 _RESTARTS = 6
-_MOST_SETTLINGS = 25
-_SETTLED = 3e-3
-_MOST_WEIGHINGS = 30
-_PLAIN_WEIGHINGS = 6
-_WEIGHED = 1e-6
-_FEWEST_DOF = 0.5
-# In units of χ²: a gain that shows a point to be no optimum, and the worst rival worth sampling.
-_REAL_GAIN = 1e-3
+# In units of χ²: the worst rival worth sampling.
 _FARTHEST_RIVAL = 25.0
 
 
@@ -58,12 +48,12 @@ def solve(objective: Objective) -> Solution:
             Optimum(starts[0], cost, linearise(objective, starts[0])), (), noise_at(objective, starts[0]), True, 1
         )
     if objective.needs_noise:
-        starts[0] = _settle_noise(objective, starts[0])
+        starts[0] = settle_noise(objective, starts[0])
     found = [descend(objective, start) for start in starts]
     lowest, least = min(found, key=lambda pair: pair[1])
     if objective.needs_noise and noise_at(objective, lowest).excess(found[0][1], least) > 1:
         found = [
-            descend(objective, start) for start in (_settle_noise(objective, lowest), *(point for point, _ in found))
+            descend(objective, start) for start in (settle_noise(objective, lowest), *(point for point, _ in found))
         ]
         lowest, least = min(found, key=lambda pair: pair[1])
     if any(term.follows_fit for term in objective.terms):
@@ -99,48 +89,8 @@ def solve(objective: Objective) -> Solution:
 def quick_optimum(objective: Objective) -> Array:
     """From the best guess alone, and with no checks: enough for a figure in the budget."""
     start = min(_starts(objective, scattered=False), key=lambda point: objective.cost(point[None])[0])
-    point = descend(objective, _settle_noise(objective, start) if objective.needs_noise else start, rough=True)[0]
+    point = descend(objective, settle_noise(objective, start) if objective.needs_noise else start, rough=True)[0]
     return objective.sorted(settle_weights(objective, point, rough=True))
-
-
-def refitted(objective: Objective, start: Array) -> Array:
-    """The optimum for data that differ a little from those for which `start` was one. The weights follow it."""
-    if not objective.free:
-        return start
-    starts = [start]
-    # The first guesses were made from all the data, and a slip in those misleads them too.
-    with suppress(InputError), np.errstate(all="ignore"):
-        guesses = [[guess[name] for name in objective.names] for guess in objective.problem.guesses()[:_GUESSES_AGAIN]]
-        starts += [each for each in objective.coordinates(np.array(guesses)) if np.isfinite(each).all()]
-    point = min((descend(objective, each) for each in starts), key=lambda pair: pair[1])[0]
-    if objective.needs_noise and objective.dof > len(objective.terms):
-        with suppress(InputError):  # A set may have too few points left to show its own noise.
-            point = _settle_noise(objective, point)
-    return objective.sorted(settle_weights(objective, point, rough=True))
-
-
-def solution_at(objective: Objective, point: Array, scales: Array, dofs: Array) -> Solution:
-    """That of a fit which was done earlier. Each term's noise is given as a factor on its `errors`."""
-    objective.weigh_at(point)
-    if objective.needs_noise:
-        objective.levels, objective.dofs = scales / objective.sizes, dofs
-    best = Optimum(point, float(objective.cost(point[None])[0]), linearise(objective, point))
-    return Solution(best, (), noise_at(objective, point), True, 1)
-
-
-def settle_weights(objective: Objective, point: Array, *, rough: bool = False) -> Array:
-    """Errors that follow the fit are taken from it, and it is fitted again, until neither moves."""
-    if not any(term.follows_fit for term in objective.terms):
-        return point
-    for count in range(_MOST_WEIGHINGS):
-        if objective.weigh_at(point) < (_SETTLED if rough else _WEIGHED):
-            break
-        moved = _settle_noise(objective, point) if objective.needs_noise and count < _PLAIN_WEIGHINGS else point
-        moved = descend(objective, moved, rough=rough)[0]
-        # A gross misfit can make the weights swing to and fro, which half steps calm.
-        halfway = (point + moved) / 2
-        point = halfway if count >= _PLAIN_WEIGHINGS and np.isfinite(objective.cost(halfway[None])[0]) else moved
-    return point
 
 
 def _distinct(points: list[Array]) -> list[Array]:
@@ -149,66 +99,6 @@ def _distinct(points: list[Array]) -> list[Array]:
         if not any(np.allclose(point, other, rtol=1e-6, atol=1e-6) for other in kept):
             kept.append(point)
     return kept
-
-
-def _settle_noise(objective: Objective, point: Array) -> Array:
-    """Sets, restraints and outliers are weighted by the noise, which depends on the fit. Returns where that ended."""
-    for count in range(_MOST_SETTLINGS):
-        before, objective.levels = objective.levels, np.array([term.scale for term in noise_at(objective, point).terms])
-        if count > 1 and np.abs(objective.levels / before - 1).max() < _SETTLED:
-            break
-        point = descend(objective, point, rough=True)[0]
-        linear = linearise(objective, point, expected=False)
-        leverages = np.einsum("ij,ji->i", linear.jacobian, linear.pseudo_inverse)
-        objective.dofs = np.array([max(np.sum(1 - leverages[rows]), 1e-3) for rows in objective.rows])
-        for term, dof in zip(objective.terms, objective.dofs, strict=True):
-            if dof < _FEWEST_DOF and term.data.u is None and objective.problem.joint:
-                cause = f"The set {term.name} has too few points to show its own noise."
-                raise InputError(cause, f"Add rows, or state it with {mention('errors')}.", code="too-few-points")
-    return point
-
-
-def descend(objective: Objective, start: Array, held: int | None = None, *, rough: bool = False) -> tuple[Array, float]:
-    """The local minimum from `start` and its cost, optionally with one coordinate held.
-
-    A rough one is within a small share of a standard error, which is enough to judge or compare.
-    """
-    rough = rough or held is not None
-    start = np.clip(start, objective.low, objective.high)
-    start_cost = float(objective.cost(start[None])[0])
-    varied = [index for index in range(start.size) if index != held]
-    if not varied or not np.isfinite(start_cost):
-        return start, start_cost
-    # lmfit is given the step from the start plus one, since its trust region starts as large as its values.
-    params = lmfit.Parameters()
-    for index in varied:
-        low, high = objective.low[index] - start[index] + 1, objective.high[index] - start[index] + 1
-        params.add(f"step{index}", 1.0, min=low, max=high)
-
-    def point_of(current: Any) -> Array:
-        point = start.copy()
-        point[varied] += [parameter.value - 1 for parameter in current.values()]
-        return np.clip(point, objective.low, objective.high)
-
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # lmfit's remarks on a covariance that is not used.
-        try:
-            outcome = lmfit.minimize(
-                lambda current: objective.residuals(point_of(current)[None])[0],
-                params,
-                method="least_squares",
-                nan_policy="propagate",
-                jac=lambda current: jacobian(objective, point_of(current))[:, varied],
-                ftol=1e-2 * _REAL_GAIN / max(objective.dof, 1) if rough else 1e-13,
-                xtol=1e-13,
-                gtol=None,
-                max_nfev=100 if rough else 150 * (len(varied) + 1),
-            )
-        except (ValueError, ArithmeticError):
-            return start, start_cost  # SciPy's way of saying that the model overflowed from this start.
-    point = point_of(outcome.params)
-    cost = float(objective.cost(point[None])[0])
-    return (point, cost) if cost <= start_cost else (start, start_cost)
 
 
 def _starts(objective: Objective, *, scattered: bool = True) -> list[Array]:
@@ -281,7 +171,7 @@ def _better_nearby(objective: Objective, optimum: Optimum, noise: Noise) -> Arra
     offsets = np.geomspace(1e-3, 1, 7)[:, None, None] * np.vstack([newton, directions, -directions])
     probes = np.clip(optimum.point + offsets.reshape(-1, newton.size), objective.low, objective.high)
     cost = objective.cost(probes)
-    return probes[cost.argmin()] if noise.excess(optimum.cost, cost.min()) > _REAL_GAIN else None
+    return probes[cost.argmin()] if noise.excess(optimum.cost, cost.min()) > REAL_GAIN else None
 
 
 def _better_along_jump(objective: Objective, optimum: Optimum, noise: Noise) -> Array | None:
@@ -293,7 +183,7 @@ def _better_along_jump(objective: Objective, optimum: Optimum, noise: Noise) -> 
     simplex = optimum.point + np.vstack(
         [np.zeros(len(axes)), axes * np.where(np.less(*np.split(beside, 2)), 1, -1)[:, None]]
     )
-    options = {"initial_simplex": simplex, "maxfev": 150 * len(axes), "fatol": _REAL_GAIN, "xatol": np.inf}
+    options = {"initial_simplex": simplex, "maxfev": 150 * len(axes), "fatol": REAL_GAIN, "xatol": np.inf}
     with np.errstate(invalid="ignore"):
         found = optimize.minimize(
             lambda point: noise.excess(objective.cost(point[None])[0], optimum.cost),
@@ -301,7 +191,7 @@ def _better_along_jump(objective: Objective, optimum: Optimum, noise: Noise) -> 
             method="Nelder-Mead",
             options=options,
         )
-    return np.asarray(found.x) if found.fun < -100 * _REAL_GAIN else None
+    return np.asarray(found.x) if found.fun < -100 * REAL_GAIN else None
 
 
 def _ridge_between(objective: Objective, noise: Noise, known: Optimum, point: Array, cost: float) -> bool:

@@ -8,6 +8,7 @@ from scipy import special
 from fitkit.arrays import Array
 from fitkit.inference.likelihood.base import ROUNDING
 from fitkit.inference.objective import Objective
+from fitkit.rounding import student_reach
 from fitkit.schema.fit import NoiseKind
 
 MISFIT_BELOW = 0.01
@@ -56,7 +57,7 @@ class Noise:
     @property
     def excess95(self) -> float:
         """The excess at the ends of one parameter's 95 % interval."""
-        return float(special.stdtrit(min(self.dof, 1e9), 0.975)) ** 2
+        return student_reach(self.dof) ** 2
 
 
 def noise_at(objective: Objective, point: Array) -> Noise:

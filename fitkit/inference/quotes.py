@@ -2,14 +2,13 @@
 
 import numpy as np
 from msgspec.structs import replace
-from scipy import special
 
 from fitkit.inference.discrepancy.allowance import Allowance
 from fitkit.inference.estimates import by_names, finite, linear_parts
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.objective import Objective
 from fitkit.inference.own_errors import OwnErrors
-from fitkit.rounding import with_error
+from fitkit.rounding import student_reach, with_error
 from fitkit.schema.fit import Discrepancy, Estimate, Matrix, Quote
 
 # Beyond this, the ends of a positive parameter's interval would overflow, and say no more.
@@ -73,11 +72,6 @@ def quoted(
     )
     text = f"{with_error(value, error)} {estimate.unit}".rstrip() + (" (undetermined)" if error is None else "")
     return replace(estimate, quote=Quote(value, error, (lower, upper), text))
-
-
-def student_reach(dof: float) -> float:
-    """The half-width of a 95 % interval, in standard errors."""
-    return float(special.stdtrit(min(dof, 1e9), 0.975))
 
 
 def _interval(value: float, reach: float, *, logarithmic: bool) -> tuple[float, float]:

@@ -1,32 +1,23 @@
-"""What is worked out from a finished fit, saved or not: derived quantities, predictions and likelihoods."""
+"""What is worked out from the record of a finished fit: derived quantities, errors and likelihoods."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from fitkit.arrays import Array
-from fitkit.data.points import bare_points, on_axes
-from fitkit.data.units import Amount
-from fitkit.errors import InputError, listing, suggest
 from fitkit.inference.estimates import described, finite
 from fitkit.inference.problem import Problem, with_derived
-from fitkit.inference.quotes import quoted, student_reach
-from fitkit.inference.restored import Restored
+from fitkit.inference.quotes import quoted
 from fitkit.inference.term import Term
-from fitkit.mentions import mention
-from fitkit.models.declaration import Arrays, Situation
+from fitkit.models.declaration import Arrays
 from fitkit.models.expressions import Expression
 from fitkit.schema.fit import Estimate, FitRecord, Matrix, NoiseRecord
-from fitkit.schema.notice import Notice
 
-_DRAWS = 4000
 # It travels among the parameters, under a name that none of them can have.
 _SCALE = "noise scale"
 _VALUES_AT_ONCE = 50_000
-_ENDS = [0.025, 0.975]
 
 
 def derive(record: FitRecord, problem: Callable[[], Problem], expression: Expression) -> Estimate:
@@ -39,82 +30,29 @@ def derive(record: FitRecord, problem: Callable[[], Problem], expression: Expres
             return expression(p)
         return with_derived(expression, problem().derived(), problem().with_tied(p))
 
-    (value,), (error,) = _value_and_error(record, function, 1)
+    (value,), (error,) = value_and_error(record, function, 1)
     if error == 0:
         return Estimate("", finite(value), None, description=description, fixed=True)
     draws = None
     if record.samples:
         with np.errstate(all="ignore"):
-            draws = function(_sampled(record)).reshape(_sample_shape(record))
+            draws = function(sampled(record)).reshape(sample_shape(record))
     estimate = Estimate("", finite(value), finite(error), description=description, **described(draws))
-    widened = (
-        _value_and_error(record, function, 1, summary.quote_covariance)[1][0] if summary.quote_covariance else None
-    )
+    widened = value_and_error(record, function, 1, summary.quote_covariance)[1][0] if summary.quote_covariance else None
     return quoted(estimate, summary.dof, widened, summary.discrepancy_dof or summary.dof)
-
-
-def predict(
-    record: FitRecord, fit: Restored, points: Mapping[str, list[Amount]], set_name: str | None
-) -> tuple[dict[str, Array], list[Notice]]:
-    """The columns of a table of predictions, and the warnings about them."""
-    problem = fit.objective.problem
-    names = [term.name for term in problem.terms]
-    if set_name not in names and (problem.joint or set_name):
-        cause = f"Say which set to predict, with {mention('set_name')}."
-        raise InputError(cause, suggest(set_name or "", names), code="missing-value")
-    index = names.index(set_name) if set_name else 0
-    term, noise = problem.terms[index], record.summary.each_set()[index].noise
-    x, first = on_axes(term.model.inputs, points), term.model.inputs[0].name
-
-    def curve(p: Arrays) -> Array:
-        return term.true_curve(problem.with_tied(p), x)
-
-    value, error = _value_and_error(record, curve, x[first].size)
-    errors = term.errors_of_new(x, value)
-    if record.samples:
-        p = _sampled(record, np.random.default_rng(0).integers(np.prod(_sample_shape(record)), size=_DRAWS))
-        curves = _in_pieces(curve, p, _DRAWS, value.size)
-        scatter = _noise_draws(term, noise, problem.with_tied(p), _DRAWS) * term.likelihood.even_deviates(_DRAWS)
-        with np.errstate(invalid="ignore"):
-            bands = [np.quantile(rows, _ENDS, axis=0) for rows in (curves, curves + np.outer(scatter, errors))]
-    else:
-        reach = special.stdtrit(1e9 if noise.kind == "stated" else noise.dof, _ENDS)[:, None]
-        bands = [value + reach * each for each in (error, np.hypot(error, (noise.scale.value or 0) * errors))]
-    columns = {**x, "value": value, "stderr": error}
-    columns |= dict(zip(("low95", "high95", "new_low95", "new_high95"), np.vstack(bands), strict=True))
-    low, high = bands[1]
-    if dof := fit.allowance.dof:
-        slopes = fit.slopes(lambda p: term.true_curve(p, x), value.size, fit.allowance.to_coordinates)[1]
-        with np.errstate(all="ignore"):
-            half = student_reach(dof) * np.sqrt(fit.allowance.moments_of_new(index, x, slopes, errors)[0])
-        low, high = np.minimum(low, value - half), np.maximum(high, value + half)
-    columns |= {"quote_low95": low, "quote_high95": high}
-    best = term.for_model({name: float(each) for name, each in problem.with_tied(_best(record)).items()})
-    units = bare_points(term.model.inputs, points, term.data.written)
-    return columns, [*units, *term.model.notices(Situation(x, best)), *_extrapolations(term, x)]
-
-
-def _extrapolations(term: Term, x: Arrays) -> list[Notice]:
-    fitted = term.data.x
-    beyond = [name for name in x if x[name].min() < fitted[name].min() or x[name].max() > fitted[name].max()]
-    if not beyond:
-        return []
-    cause = f"Some values of {listing(beyond)} are outside the data, where the model is untested."
-    cure = "Use the quote's interval, which allows for as much misfit as the data show, but for no new effect."
-    return [Notice.of("extrapolated", cause, cure, field="at")]
 
 
 def pointwise_log_likelihoods(record: FitRecord, problem: Problem, most: int | None = None) -> Array:
     """That of each point, with a row for each sample, or for `most` that are drawn from them."""
-    count = int(np.prod(_sample_shape(record)))
+    count = int(np.prod(sample_shape(record)))
     chosen = np.arange(count)
     if most is not None and most < count:
         chosen = np.random.default_rng(0).choice(count, most, replace=False)
-    problem = problem.weighted_at(problem.with_tied(_best(record)))
-    p, found = problem.with_tied(_sampled(record, chosen)), []
+    problem = problem.weighted_at(problem.with_tied(best_values(record)))
+    p, found = problem.with_tied(sampled(record, chosen)), []
     for term, summary in zip(problem.terms, record.summary.each_set(), strict=True):
-        scales = {_SCALE: _noise_draws(term, summary.noise, p, chosen.size)[:, None]}
-        found.append(_in_pieces(partial(_log_densities, term), p | scales, chosen.size, term.data.y.size))
+        scales = {_SCALE: noise_draws(term, summary.noise, p, chosen.size)[:, None]}
+        found.append(in_pieces(partial(_log_densities, term), p | scales, chosen.size, term.data.y.size))
     return np.hstack(found)
 
 
@@ -125,7 +63,7 @@ def _log_densities(term: Term, p: Arrays) -> Array:
 
 def best_log_likelihood(record: FitRecord, problem: Problem) -> float:
     """That of least squares, with each inferred scale at its most likely value."""
-    p, total = problem.with_tied(_best(record)), 0.0
+    p, total = problem.with_tied(best_values(record)), 0.0
     for term, summary in zip(problem.weighted_at(p).terms, record.summary.each_set(), strict=True):
         noise, scale = summary.noise, 1.0
         if noise.kind != "stated":
@@ -138,7 +76,7 @@ def best_log_likelihood(record: FitRecord, problem: Problem) -> float:
 
 def arviz_groups(record: FitRecord, problem: Problem | None) -> dict[str, dict[str, Any]]:
     """Without the Problem, as where the model is not installed, there is only the posterior."""
-    ensembles, steps, walkers = shape = _sample_shape(record)
+    ensembles, steps, walkers = shape = sample_shape(record)
 
     def by_walker(draws: Array) -> Array:
         return draws.swapaxes(1, 2).reshape(ensembles * walkers, steps, *draws.shape[3:])
@@ -150,24 +88,24 @@ def arviz_groups(record: FitRecord, problem: Problem | None) -> dict[str, dict[s
     return groups
 
 
-def _sample_shape(record: FitRecord) -> tuple[int, ...]:
+def sample_shape(record: FitRecord) -> tuple[int, ...]:
     return tuple(next(iter(record.samples.values())).shape)
 
 
-def _best(record: FitRecord) -> dict[str, Array]:
+def best_values(record: FitRecord) -> dict[str, Array]:
     return {name: np.asarray(each.value, dtype=float) for name, each in record.summary.parameters.items()}
 
 
-def _sampled(record: FitRecord, chosen: Any = slice(None)) -> dict[str, Array]:
+def sampled(record: FitRecord, chosen: Any = slice(None)) -> dict[str, Array]:
     """Every parameter, with a row for each of the chosen samples."""
-    return _best(record) | {name: draws.reshape(-1, 1)[chosen] for name, draws in record.samples.items()}
+    return best_values(record) | {name: draws.reshape(-1, 1)[chosen] for name, draws in record.samples.items()}
 
 
-def _value_and_error(
+def value_and_error(
     record: FitRecord, function: Callable[[Arrays], Array], width: int, by_names: Matrix | None = None
 ) -> tuple[Array, Array]:
     """A function's values at the least-squares parameters, and their errors: by default the standard ones."""
-    best, names = _best(record), list(record.summary.covariance)
+    best, names = best_values(record), list(record.summary.covariance)
     rows = [list(row.values()) for row in (by_names or record.summary.covariance).values()]
     covariance = np.array(rows, dtype=float).reshape(len(names), len(names))
     errors = np.sqrt(np.diag(covariance))
@@ -184,7 +122,7 @@ def _value_and_error(
         return values[0], np.sqrt(variances)
 
 
-def _in_pieces(function: Callable[[dict[str, Array]], Array], p: Arrays, count: int, width: int) -> Array:
+def in_pieces(function: Callable[[dict[str, Array]], Array], p: Arrays, count: int, width: int) -> Array:
     """`function` of a few of the `count` sets of parameters at a time, so that memory stays flat."""
     found, rows = np.empty((count, width)), max(1, _VALUES_AT_ONCE // width)
     with np.errstate(all="ignore"):
@@ -194,7 +132,7 @@ def _in_pieces(function: Callable[[dict[str, Array]], Array], p: Arrays, count: 
     return found
 
 
-def _noise_draws(term: Term, noise: NoiseRecord, p: Arrays, count: int) -> Array:
+def noise_draws(term: Term, noise: NoiseRecord, p: Arrays, count: int) -> Array:
     """A factor on the term's errors for each set of parameters, drawn given that set."""
     if noise.kind == "stated":
         return np.ones(count)
@@ -202,5 +140,5 @@ def _noise_draws(term: Term, noise: NoiseRecord, p: Arrays, count: int) -> Array
     def residuals(some: Arrays) -> Array:
         return term.residuals(some, max(map(np.size, some.values())))
 
-    whitened = _in_pieces(residuals, p, count, term.data.y.size)
+    whitened = in_pieces(residuals, p, count, term.data.y.size)
     return term.likelihood.draw_scales(whitened, noise.scale.value or 0, np.random.default_rng(0))

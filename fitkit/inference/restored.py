@@ -7,10 +7,11 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.inference.discrepancy.allowance import Allowance
-from fitkit.inference.least_squares import solution_at
 from fitkit.inference.linear_term import LinearFit
 from fitkit.inference.objective import Objective
+from fitkit.inference.own_errors import MovedFit, moved_fits
 from fitkit.inference.problem import Problem
+from fitkit.inference.refits import solution_at
 from fitkit.models.declaration import Arrays
 from fitkit.schema.fit import Summary
 
@@ -30,6 +31,15 @@ class Restored:
     @cached_property
     def allowance(self) -> Allowance:
         return Allowance(LinearFit(self.objective, self.solution), self._columns)
+
+    @property
+    def point(self) -> Array:
+        """The optimum, as a batch of one."""
+        return self.solution.best.point[None]
+
+    @cached_property
+    def moved(self) -> list[MovedFit]:
+        return list(moved_fits(self.objective, self.solution))
 
     def slopes(self, function: Callable[[Arrays], Array], width: int, directions: Array) -> tuple[Array, Array]:
         """A function's `width` values at the fit, and their slopes along each column of `directions`."""

@@ -76,20 +76,37 @@ def bind(
     kind: type[Declaration], settings: Mapping[str, Setting], form: Form, written: Mapping[str, str | None]
 ) -> Declaration:
     """`written` holds the units that the data are written in."""
+    *inputs, output = (_axis(kind, name, written.get(name)) for name in form.names)
+    return kind(settings, tuple(inputs), output)
 
-    def axis(name: str) -> Axis:
-        return Axis(name, quantity_named(name).label, kind.working_unit(name, units.plain(written.get(name))))
 
-    return kind(settings, tuple(map(axis, form.inputs)), axis(form.output))
+def _axis(kind: type[Declaration], name: str, written: str | None) -> Axis:
+    return Axis(name, quantity_named(name).label, kind.working_unit(name, units.plain(written)))
+
+
+def other_observable(model: Declaration, variables: Collection[str], predict: str | None) -> tuple[Axis, ...]:
+    """The axes, the output last, on which a fitted model gives `predict`, or its own quantity from other variables."""
+    kind, known = type(model), {axis.name: axis for axis in (*model.inputs, model.output)}
+    predict = predict or model.output.name
+    forms = getattr(kind, "forms", ())
+    if predict == model.output.name and not any(
+        form.output == predict and set(form.inputs) == set(variables) != known.keys() - {predict} for form in forms
+    ):
+        return (*model.inputs, model.output)
+    if not forms:
+        cause = f"{model.name} predicts only {model.output.name}."
+        raise InputError(cause, f"Drop {mention('predict')}.", code="unknown-name")
+    return tuple(known.get(name) or _axis(kind, name, None) for name in form_against(kind, variables, predict).names)
 
 
 def bind_to_data(
     kind: type[Declaration], given: Mapping[str, object], dataset: Dataset, predict: str | None
 ) -> Declaration:
     _check_named_columns(kind, dataset)
+    settings = given_settings(kind, given)
+    dataset = kind.completed(dataset, settings)
     form = form_in(dataset, kind, predict)
     constant = tuple(each for each in kind.options if not (each.may_vary and each.name in form.inputs))
-    settings = given_settings(kind, given)
     settings |= conditions_in(dataset, constant, settings)
     written = {name: dataset.column(name).unit for name in form.names}
     model = bind(kind, settings, form, written)

@@ -2,9 +2,9 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from fitkit.arrays import Array
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.data.quantities import Quantity, quantity_named
+from fitkit.data.selection import Selection
+from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
 from fitkit.models.open_search import search_starts
 from fitkit.models.options import FileSetting, Option
@@ -172,6 +174,17 @@ class Situation:
         return set(self.fit.stderr) if self.fit else set()
 
 
+class Tabulation(NamedTuple):
+    """Quantities that a paper would print after a fit, and the round values of the variables to print them at."""
+
+    at: Arrays
+    outputs: tuple[str, ...]
+
+
+Exporter = Callable[[Sequence[tuple["Declaration", Situation]], str], str]
+"""It writes another program's file from the model and the values of each set, and from the verdict in words."""
+
+
 class Declaration:
     """One model. A subclass states `name`, `forms`, `parameters` and `function`, and may state any other member.
 
@@ -201,6 +214,10 @@ class Declaration:
     """What it means when the function gives NaN: a warning's code, and the words that follow the model's name."""
     precision: ClassVar[float] = 1e-12
     """How far, relatively, the function's value for a batch may be from that for one set."""
+    exports: ClassVar[Mapping[str, Exporter]] = {}
+    """Other programs' formats for its parameters, by the names that `export` takes."""
+    shares_relative_error: bool = False
+    """In a joint fit that has this model, all the sets share one inferred relative error."""
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         defaults = {
@@ -242,6 +259,16 @@ class Declaration:
     def suits(cls, form: Form, dataset: Dataset) -> bool:
         """Whether a form may be used for these data, whatever columns they have."""
         return True
+
+    @classmethod
+    def selection_for(cls, table: Table, selection: Selection, given: Mapping[str, object]) -> Selection:
+        """The user's selection, with any columns that only the settings tell apart, such as `m_NaCl` and `m_KCl`."""
+        return selection
+
+    @classmethod
+    def completed(cls, dataset: Dataset, settings: Mapping[str, Setting]) -> Dataset:
+        """The data, with any column that the model works out from others. `rows_from` must add it too."""
+        return dataset
 
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         """Further settings that the model works out from the data, and from all that the user set."""
@@ -347,6 +374,16 @@ class Declaration:
 
     def with_setting(self, name: str, setting: Setting) -> "Declaration":
         return type(self)({**self._stated, name: setting}, self.inputs, self.output)
+
+    def predicting(self, inputs: tuple[Axis, ...], output: Axis) -> "Declaration":
+        """The model that predicts this quantity after a fit, with the same parameters."""
+        if (inputs, output) == (self.inputs, self.output):
+            return self
+        return type(self)(self._stated, inputs, output)
+
+    def tabulation(self, x: Arrays) -> Tabulation | None:
+        """The table of values for a fit to data at `x`."""
+        return None
 
     def notes(self) -> Iterable[str]:
         """What a reader of the report should know about how the model was applied."""

@@ -1,13 +1,23 @@
 """A result's table as CSV, Markdown or LaTeX. Users' text stays text in each."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from fitkit.errors import InputError, suggest
+import numpy as np
+from msgspec import structs
+
+from fitkit.arrays import Array
 from fitkit.report import tables, wording
 from fitkit.report.spreadsheet import csv_file
 from fitkit.report.text import printable
+from fitkit.rounding import with_error
+from fitkit.schema.common import Axis
 from fitkit.schema.fit import Estimate, Summary
+from fitkit.schema.notice import Notice
 
+TABLE_FORMATS = ("csv", "markdown", "latex")
 QUOTE_HEADERS = ("quote", "quote_uncertainty", "quote_low95", "quote_high95")
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -24,6 +34,7 @@ _LATEX = {
     },
     **{raised: f"$^{digit}$" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
     "⁻": "$^-$",
+    **{letter: rf"$\{name}$" for letter, name in {"γ": "gamma", "φ": "phi", "θ": "theta", "η": "eta"}.items()},
 }
 
 
@@ -33,12 +44,70 @@ def quote_cells(estimate: Estimate) -> list[str | float | None]:
     return [quote.text, quote.uncertainty, *quote.interval95] if quote else [None] * len(QUOTE_HEADERS)
 
 
+@dataclass(frozen=True)
+class ValueBlock:
+    """One set's part of a table of values. Each output has its values and their standard uncertainties."""
+
+    name: str
+    at: dict[Axis, Array]
+    outputs: dict[Axis, tuple[Array, Array]]
+    warnings: list[Notice]
+
+
 def exported(summary: Summary, form: str) -> str:
-    writers = {"csv": _csv, "markdown": _markdown, "latex": _latex}
-    if form not in writers:
-        cause = f"There is no table format '{form}'."
-        raise InputError(cause, suggest(str(form), writers), code="bad-value", field="form")
-    return writers[form](summary)
+    """The parameters and derived quantities. `form` is one of TABLE_FORMATS."""
+    if form == "csv":
+        return _csv(summary)
+    headers, rows = tables.estimate_table(summary)
+    remarks = _one_line(f"{wording.verdict_sentence(summary)} {wording.quote_sentence(summary)}")
+    return _typeset([["quantity", *headers[1:]], *rows], remarks, form)
+
+
+def exported_values(summary: Summary, blocks: Sequence[ValueBlock], form: str) -> str:
+    """A CSV file has each uncertainty in a column of its own. The other formats round each value to it."""
+    rows: list[dict[str, Any]] = []
+    for block in blocks:
+        for index in range(next(iter(block.at.values())).size):
+            row: dict[str, Any] = {"set": block.name} if block.name else {}
+            for axis, values in block.at.items():
+                row[_headed(axis, form)] = float(values[index]) if form == "csv" else f"{values[index]:g}"
+            for axis, both in block.outputs.items():
+                value, error = (float(each[index]) if np.isfinite(each[index]) else None for each in both)
+                if form == "csv":
+                    row |= {_headed(axis, form): value, f"u_{_headed(axis, form)}": error}
+                else:
+                    row[_headed(axis, form)] = with_error(value, error)
+            rows.append(row)
+    headers = list(dict.fromkeys(header for row in rows for header in row))
+    cells = [[row.get(header, "") for header in headers] for row in rows]
+    notices = [*summary.warnings, *(notice for block in blocks for notice in block.warnings)]
+    if form == "csv":
+        codes = " ".join(dict.fromkeys(notice.code for notice in notices))
+        return _as_text(csv_file([*headers, "warnings"], ([*row, codes] for row in cells)))
+    remarks = verdict_in_a_line(structs.replace(summary, warnings=notices))
+    return _typeset([headers, *cells], f"{remarks} Each ± is the quote's standard uncertainty.", form)
+
+
+def verdict_in_a_line(summary: Summary) -> str:
+    return _one_line(wording.verdict_sentence(summary))
+
+
+def _headed(axis: Axis, form: str) -> str:
+    name = axis.name if form == "csv" else axis.label
+    return f"{name} ({axis.unit})" if axis.unit else name
+
+
+def _one_line(text: str) -> str:
+    return " ".join(printable(text).split())
+
+
+def _as_text(content: bytes) -> str:
+    return content.decode("utf-8-sig").replace("\r\n", "\n")
+
+
+def _typeset(rows: list[list[str]], remarks: str, form: str) -> str:
+    cells = [list(map(_one_line, row)) for row in rows]
+    return _markdown(cells, remarks) if form == "markdown" else _latex(cells, remarks)
 
 
 def _csv(summary: Summary) -> str:
@@ -59,30 +128,20 @@ def _csv(summary: Summary) -> str:
         ]
         for name, each in (summary.parameters | summary.derived).items()
     ]
-    return csv_file(headers, rows).decode("utf-8-sig").replace("\r\n", "\n")
+    return _as_text(csv_file(headers, rows))
 
 
-def _cells(summary: Summary) -> list[list[str]]:
-    headers, rows = tables.estimate_table(summary)
-    return [[" ".join(printable(cell).split()) for cell in row] for row in (["quantity", *headers[1:]], *rows)]
-
-
-def _remarks(summary: Summary) -> str:
-    return " ".join(printable(f"{wording.verdict_sentence(summary)} {wording.quote_sentence(summary)}").split())
-
-
-def _markdown(summary: Summary) -> str:
-    header, *rows = ([re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", cell) for cell in row] for row in _cells(summary))
+def _markdown(cells: list[list[str]], remarks: str) -> str:
+    header, *rows = ([re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", cell) for cell in row] for row in cells)
     lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
-    return "\n".join([*lines, "", _remarks(summary), ""])
+    return "\n".join([*lines, "", remarks, ""])
 
 
-def _latex(summary: Summary) -> str:
+def _latex(cells: list[list[str]], remarks: str) -> str:
     def escaped(cell: str) -> str:
         text = re.sub(r"(?<=[\d)])e(-?\d+)\b", r"$\\times10^{\1}$", "".join(_LATEX.get(each, each) for each in cell))
         return re.sub(r"(?<![\w{^$])-(?=\d)", "$-$", text)
 
-    cells = _cells(summary)
     header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in cells)
     table = [
         rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}",
@@ -93,4 +152,4 @@ def _latex(summary: Summary) -> str:
         r"\hline",
         r"\end{tabular}",
     ]
-    return "\n".join([f"% {_remarks(summary)}", *table, ""])
+    return "\n".join([f"% {remarks}", *table, ""])

@@ -1,9 +1,7 @@
 """The tables of a fit, as cells of text that the terminal, the page and the exports share."""
 
-from scipy import special
-
 from fitkit.report.wording import has_quotes, open_interval, row_of, rows, with_unit
-from fitkit.rounding import interval
+from fitkit.rounding import interval, student_reach
 from fitkit.schema.fit import Summary, Variation
 
 Cells = tuple[list[str], list[list[str]]]
@@ -26,11 +24,10 @@ def estimate_columns(summary: Summary) -> dict[str, str]:
 
 def cross_check_table(summary: Summary) -> Cells | None:
     """Four 95 % intervals side by side."""
-    dof = min(summary.dof, 1e9)
     found = []
     for name, each in (summary.parameters | summary.derived).items():
         if each.profile95 or each.bootstrap95:
-            value, reach = each.value or 0, float(special.stdtrit(dof, 0.975)) * (each.stderr or 0)
+            value, reach = each.value or 0, student_reach(summary.dof) * (each.stderr or 0)
             others = ["" if ends is None else open_interval(*ends) for ends in (each.profile95, each.bootstrap95)]
             found.append(
                 [

@@ -8,15 +8,15 @@ from typing import Any
 from fitkit.data.points import read_points
 from fitkit.data.selection import Selection
 from fitkit.errors import InputError
-from fitkit.inference import prediction
+from fitkit.inference import prediction, recorded
 from fitkit.inference.problem import Problem
 from fitkit.inference.restored import Restored
 from fitkit.inference.suggestion import suggestions
 from fitkit.mentions import mention
 from fitkit.models.expressions import Expression
-from fitkit.report.export import exported
+from fitkit.report.export import TABLE_FORMATS, exported
 from fitkit.report.terminal import print_summary
-from fitkit.results import storage
+from fitkit.results import exporting, storage
 from fitkit.results.outcome import Outcome
 from fitkit.results.recipe_file import Repeat
 from fitkit.schema.fit import Estimate, FitRecord
@@ -60,21 +60,28 @@ class Result(Outcome):
 
     def derive(self, expression: str) -> Estimate:
         """Arithmetic on the parameters, such as `"2*pi/3*sigma^3"`, with its uncertainty."""
-        return prediction.derive(self._record, self._problem, Expression(str(expression), "derive", "derive"))
+        return recorded.derive(self._record, self._problem, Expression(str(expression), "derive", "derive"))
 
-    def predict(self, at: Mapping[str, Any], *, set_name: str | None = None) -> Any:
+    def predict(self, at: Mapping[str, Any], *, predict: str | None = None, set_name: str | None = None) -> Any:
         """A DataFrame of the model at these values of its variables, with 95 % intervals for it and for a new point.
 
         `quote_low95` to `quote_high95` holds a new measurement, and allows for what the model misses.
         A bare number in `at` is in the fit's unit. `set_name` chooses one set of a joint fit. The DataFrame's
-        `attrs["warnings"]` holds any warnings about these points.
+        `attrs["warnings"]` holds any warnings about these points, and `attrs` has the `quantity` and its `unit` too.
+
+        `predict` names another observable of the model, such as `gamma` after a fit to `osmotic`. Its noise is not
+        known, so its intervals are those of the true value.
         """
         import pandas as pd
 
-        points = read_points(at)
-        columns, warnings = prediction.predict(self._record, self._restored, points, set_name)
-        frame = pd.DataFrame(columns)
-        frame.attrs["warnings"] = warnings
+        found = prediction.predict(self._record, self._restored, read_points(at), set_name, predict and str(predict))
+        frame = pd.DataFrame(found.columns)
+        frame.attrs |= {
+            "warnings": found.warnings,
+            "quantity": found.output.name,
+            "unit": found.output.unit or "",
+            "with_noise": found.with_noise,
+        }
         return frame
 
     def suggest(self, quantity: str, ranges: Mapping[str, Any] | None = None, *, set_name: str | None = None) -> Any:
@@ -102,9 +109,17 @@ class Result(Outcome):
         }
         return frame
 
-    def table(self, form: str = "markdown") -> str:
-        """The parameters and derived quantities as `csv`, `markdown` or `latex` text."""
-        return exported(self._summary, form)
+    def table(self, form: str = "markdown", *, values: bool = False) -> str:
+        """The parameters and derived quantities as `csv`, `markdown` or `latex` text.
+
+        Some models have another program's format too, such as `phreeqc` for Pitzer's equations. With `values`, it is
+        the table that a paper would print of the fitted curve, such as γ±, φ and a_w at round molalities.
+        """
+        if values:
+            return exporting.table_of_values(self._record, self._restored, str(form))
+        if form in TABLE_FORMATS:
+            return exported(self._summary, form)
+        return exporting.for_other_program(self._record, self._problem(), str(form))
 
     def to_arviz(self) -> dict[str, dict[str, Any]]:
         """The groups that ArviZ's `from_dict` reads, with a chain for each walker."""
@@ -115,7 +130,7 @@ class Result(Outcome):
             problem = self._problem()
         except InputError:
             problem = None
-        return prediction.arviz_groups(self._record, problem)
+        return recorded.arviz_groups(self._record, problem)
 
     def figures(self) -> dict[str, Any]:
         """New matplotlib figures by name: `fit`, `residuals`, the model's own and, with MCMC, `corner` and `trace`."""

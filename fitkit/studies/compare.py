@@ -16,8 +16,8 @@ from fitkit.fitting.run import one_blas_thread
 from fitkit.inference.analysis import analyse
 from fitkit.inference.estimates import finite
 from fitkit.inference.pointwise import leave_one_out
-from fitkit.inference.prediction import best_log_likelihood, pointwise_log_likelihoods
 from fitkit.inference.problem import NoiseTreatment, Problem
+from fitkit.inference.recorded import best_log_likelihood, pointwise_log_likelihoods
 from fitkit.inference.restored import Restored
 from fitkit.mentions import mention
 from fitkit.report import wording

@@ -7,16 +7,17 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.errors import listing
 from fitkit.inference.discrepancy.regression import Regression, orthonormal
-from fitkit.inference.estimates import linear_parts
-from fitkit.inference.least_squares import Solution, refitted
+from fitkit.inference.estimates import finite, linear_parts
+from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import jacobian, linearise
 from fitkit.inference.linear_term import LinearTerm
 from fitkit.inference.noise import noise_at
 from fitkit.inference.objective import Objective
+from fitkit.inference.refits import refitted
 from fitkit.inference.screening.evidence import ALARM_BELOW, Evidence, evidence, reweightings
 from fitkit.inference.term import Term
 from fitkit.mentions import mention
-from fitkit.rounding import with_error
+from fitkit.rounding import amount, with_error
 from fitkit.schema.notice import Notice
 
 _MOST_SUSPECTS = 3
@@ -53,10 +54,9 @@ def _worth_a_fit(linear: LinearTerm, count: int) -> Iterator[list[int]]:
         yield rows
     leverages = np.sum(orthonormal(linear.design) ** 2, axis=1)
     row = int(leverages.argmax())
-    suspicious = (
-        rows or leverages[row] > _DECISIVE or _least_chance(evidence(linear, _marks(linear, [row]))) < _WORTH_A_FIT
-    )
-    if leverages[row] > _DOMINANT and suspicious and rows != [row] and linear.fit.size > leverages.sum() + 1.5:
+    if leverages[row] <= _DOMINANT or rows == [row] or linear.fit.size <= leverages.sum() + 1.5:
+        return
+    if rows or leverages[row] > _DECISIVE or _least_chance(evidence(linear, _marks(linear, [row]))) < _WORTH_A_FIT:
         yield [row]
 
 
@@ -142,7 +142,7 @@ def _notice(without: Objective, point: Array, objective: Objective, index: int, 
     data, fit, output = term.data, objective.predict(term, point[None])[0], term.model.output
     places = [f"{data.place_word} {data.places[row]}" for row in rows]
     details = [
-        f"{place} has {output.name} {_amount(data.y[row], output.unit)} at {_where(term, row)}, where they give "
+        f"{place} has {output.name} {amount(data.y[row], output.unit, 6)} at {_where(term, row)}, where they give "
         f"{fit[row]:.{_digits_to_tell(data.y[row], fit[row])}g}"
         for place, row in zip(places, rows, strict=True)
     ]
@@ -163,19 +163,13 @@ def _parameters(objective: Objective, point: Array) -> str:
         values, rows = linear_parts(objective, point, linearise(objective, point), noise_at(objective, point).scale, ())
     texts = []
     for name, shown in zip(objective.names, objective.shown, strict=True):
-        error = float(np.hypot.reduce(rows[name]))
-        texts.append(
-            f"{shown.name} = {with_error(values[name], error if np.isfinite(error) else None)} {shown.unit or ''}"
-        )
+        error = finite(np.hypot.reduce(rows[name]))
+        texts.append(f"{shown.name} = {with_error(values[name], error)} {shown.unit or ''}")
     return listing((text.rstrip() for text in texts), _MOST_PARAMETERS_SHOWN)
 
 
 def _where(term: Term, row: int) -> str:
-    return " and ".join(_amount(term.data.x[axis.name][row], axis.unit) for axis in term.model.inputs)
-
-
-def _amount(value: float, unit: str | None) -> str:
-    return f"{value:.6g} {unit or ''}".rstrip()
+    return " and ".join(amount(term.data.x[axis.name][row], axis.unit, 6) for axis in term.model.inputs)
 
 
 def _digits_to_tell(value: float, other: float) -> int:

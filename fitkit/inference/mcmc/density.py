@@ -1,0 +1,78 @@
+"""The log posterior that the sampler sees, and the noise scales that go with its samples."""
+
+from typing import Any
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.inference.least_squares import Solution
+from fitkit.inference.likelihood.normal import Normal
+from fitkit.inference.mcmc.sampler import Chains
+from fitkit.inference.objective import Objective
+
+_FARTHEST_LOG_SCALE = 20
+
+
+class Density:
+    """The log posterior of a batch of points.
+
+    The scale of normal errors is integrated out. Any other scale that is not stated is sampled: its logarithm follows
+    the parameters in each point.
+    """
+
+    def __init__(self, objective: Objective, solution: Solution) -> None:
+        self._objective, self._noises, self._count = objective, solution.noise.terms, len(objective.free)
+        unknown = {
+            index: term.likelihood for index, term in enumerate(objective.terms) if self._noises[index].kind != "stated"
+        }
+        self.integrated = {index: each for index, each in unknown.items() if isinstance(each, Normal)}
+        self.sampled = [index for index in unknown if index not in self.integrated]
+        self.scale_widths = [1 / np.sqrt(self._noises[index].dof) for index in self.sampled]
+        """About how far the logarithm of each sampled scale ranges."""
+
+    def __call__(self, points: Array) -> Array:
+        objective, own = self._objective, points[:, : self._count]
+        possible = objective.allowed(own) & (np.abs(points[:, self._count :]) < _FARTHEST_LOG_SCALE).all(axis=1)
+        if objective.ordered:
+            possible &= (objective.sorted(own) == own).all(axis=1)
+        return objective.for_chosen(
+            lambda some: self._log_likelihood(points[some]) + objective.log_prior(own[some]), possible, -np.inf
+        )
+
+    def noise_scales(self, chains: Chains, seed: int) -> Array:
+        """Each term's noise scale at each sample, with the terms along the first axis."""
+        objective, rng = self._objective, np.random.default_rng([seed, 1])
+        scales = np.ones((*chains.points.shape[:-1], 1)) * [noise.scale for noise in self._noises]
+        scales[..., self.sampled] *= np.exp(chains.points[..., self._count :])
+        for index, likelihood in self.integrated.items():
+            costs = _costs_of_samples(objective, chains, index)
+            drawn = likelihood.scales_given(costs, objective.terms[index].data.y.size, rng)
+            scales[..., index] = drawn.reshape(scales.shape[:-1])
+        return np.moveaxis(scales, -1, 0)
+
+    def _log_likelihood(self, points: Array) -> Array:
+        residuals, total = self._objective.data_residuals(points[:, : self._count]), np.zeros(len(points))
+        for index, (term, noise) in enumerate(zip(self._objective.terms, self._noises, strict=True)):
+            own = residuals[:, self._objective.rows[index]]
+            if index in self.integrated:
+                total += self.integrated[index].marginal_log_likelihood(own, noise.floor)
+            elif index in self.sampled:
+                log_factor = points[:, [self._count + self.sampled.index(index)]]
+                total += term.likelihood.log_likelihood(own, noise.scale * np.exp(log_factor))
+            else:
+                total += term.likelihood.log_likelihood(own, noise.scale)
+        return total
+
+
+def _costs_of_samples(objective: Objective, chains: Chains, index: int) -> Array:
+    """One term's sum of squared residuals at each sample."""
+    count, rows = len(objective.free), objective.rows[index]
+    points = chains.points[..., :count].reshape(-1, count)
+    if not objective.problem.joint:
+        # The density holds it already, so the model need not be computed again.
+        return np.exp(-2 * (chains.log_density.ravel() - objective.log_prior(points)) / objective.count)
+
+    def costs(some: Any) -> Array:
+        return np.asarray(np.sum(objective.data_residuals(points[some])[:, rows] ** 2, axis=1))
+
+    return objective.for_chosen(costs, np.full(len(points), True), np.inf)

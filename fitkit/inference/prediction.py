@@ -1,0 +1,152 @@
+"""A finished fit's curve, or another observable of its model, at new places and with its bands."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.data.points import bare_points, on_axes
+from fitkit.data.units import Amount
+from fitkit.errors import InputError, listing, suggest
+from fitkit.inference import own_errors, recorded
+from fitkit.inference.problem import Problem
+from fitkit.inference.restored import Restored
+from fitkit.inference.term import Term
+from fitkit.mentions import mention
+from fitkit.models.binding import other_observable
+from fitkit.models.declaration import Arrays, Situation
+from fitkit.rounding import student_reach
+from fitkit.schema.common import Axis
+from fitkit.schema.fit import FitRecord
+from fitkit.schema.notice import Notice
+
+_DRAWS = 4000
+_ENDS = [0.025, 0.975]
+_SIDES = np.array([[-1.0], [1.0]])
+
+
+class Prediction(NamedTuple):
+    columns: dict[str, Array]
+    output: Axis
+    with_noise: bool
+    """Whether it is of the fitted quantity, the only one whose noise is known."""
+    uncertainty: Array
+    """The quote's standard uncertainty of the curve itself."""
+    warnings: list[Notice]
+
+
+def predict(
+    record: FitRecord, fit: Restored, points: Mapping[str, list[Amount]], set_name: str | None, quantity: str | None
+) -> Prediction:
+    problem = fit.objective.problem
+    index = _chosen_set(problem, set_name, quantity)
+    fitted, noise = problem.terms[index], record.summary.each_set()[index].noise
+    axes = other_observable(fitted.model, points, quantity)
+    term = _predicting(fitted, axes)
+    x = on_axes(term.model.inputs, points)
+    with_noise = axes == (*fitted.model.inputs, fitted.model.output)
+
+    def curve(p: Arrays) -> Array:
+        return term.true_curve(problem.with_tied(p), x)
+
+    value, error = recorded.value_and_error(record, curve, x[axes[0].name].size)
+    errors = fitted.errors_of_new(x, value) if with_noise else np.zeros(value.size)
+    if record.samples:
+        chosen = np.random.default_rng(0).integers(np.prod(recorded.sample_shape(record)), size=_DRAWS)
+        p = recorded.sampled(record, chosen)
+        curves = recorded.in_pieces(curve, p, _DRAWS, value.size)
+        scales = recorded.noise_draws(fitted, noise, problem.with_tied(p), _DRAWS) if with_noise else 0
+        scatter = scales * fitted.likelihood.even_deviates(_DRAWS)
+        with np.errstate(invalid="ignore"):
+            bands = [np.quantile(rows, _ENDS, axis=0) for rows in (curves, curves + np.outer(scatter, errors))]
+    else:
+        reach = _SIDES * student_reach(np.inf if noise.kind == "stated" else noise.dof)
+        bands = [value + reach * each for each in (error, np.hypot(error, (noise.scale.value or 0) * errors))]
+    columns = {**x, "value": value, "stderr": error}
+    columns |= dict(zip(("low95", "high95", "new_low95", "new_high95"), np.vstack(bands), strict=True))
+
+    distances, uncertainty = np.maximum(_SIDES * (bands[1] - value), 0), error
+    if dof := fit.allowance.dof:
+        slopes = fit.slopes(lambda p: term.true_curve(p, x), value.size, fit.allowance.to_coordinates)[1]
+        with np.errstate(all="ignore"):
+            square = np.sum(slopes @ fit.allowance.mean_square * slopes, axis=1)
+            uncertainty = np.fmax(error, np.sqrt(square))
+            if with_noise:
+                square = fit.allowance.moments_of_new(index, x, slopes, errors)[0]
+            distances = np.maximum(distances, student_reach(dof) * np.sqrt(square))
+    own = _own_error(fit, index, axes, x)
+    low, high = value + _SIDES * np.hypot(distances, student_reach(np.inf) * own)
+    columns |= {"quote_low95": low, "quote_high95": high}
+
+    best = problem.with_tied(recorded.best_values(record))
+    situation = Situation(x, term.for_model({name: float(each) for name, each in best.items()}))
+    warnings = [*bare_points(term.model.inputs, points, fitted.data.written), *term.model.notices(situation)]
+    warnings += _extrapolations(problem, fitted, x)
+    return Prediction(columns, axes[-1], with_noise, np.hypot(uncertainty, own), warnings)
+
+
+def distinct_sets(problem: Problem) -> list[Term]:
+    """The first of each group of terms that are one model of one substance, and differ only in what they measure."""
+    return [term for term in problem.terms if _alike(problem, term)[0] is term]
+
+
+def _alike(problem: Problem, term: Term) -> list[Term]:
+    def is_alike(other: Term) -> bool:
+        ours, theirs = term.model.settings, other.model.settings
+        same_settings = all(ours[name].value == theirs[name].value for name in ours.keys() & theirs.keys())
+        return (other.model.name, other.model_names) == (term.model.name, term.model_names) and same_settings
+
+    return [other for other in problem.terms if is_alike(other)]
+
+
+def _chosen_set(problem: Problem, set_name: str | None, quantity: str | None) -> int:
+    names = [term.name for term in problem.terms]
+    if set_name in names:
+        return names.index(set_name)
+    if set_name or (problem.joint and not (quantity and len(distinct_sets(problem)) == 1)):
+        cause = f"Say which set to predict, with {mention('set_name')}."
+        raise InputError(cause, suggest(set_name or "", names), code="missing-value")
+    outputs = [term.model.output.name for term in problem.terms]
+    return outputs.index(quantity) if quantity in outputs else 0
+
+
+def _predicting(term: Term, axes: tuple[Axis, ...]) -> Term:
+    """The term with the models that predict on these axes. Its data stay as they are."""
+    inputs, output = axes[:-1], axes[-1]
+    model = term.model.predicting(inputs, output)
+    if lacking := [each.name for each in model.parameters() if each.name not in term.names]:
+        cause = f"{output.name} needs {listing(lacking)}, which a fit to {term.model.output.name} does not give."
+        raise InputError(cause, f"Fit data of {output.name} as well.", code="missing-value", field="predict")
+    variants = {
+        name: each._replace(below=each.below.predicting(inputs, output), above=each.above.predicting(inputs, output))
+        for name, each in term.variants.items()
+    }
+    return replace(term, model=model, variants=variants)
+
+
+def _own_error(fit: Restored, index: int, axes: tuple[Axis, ...], x: Arrays) -> Array:
+    """What the errors of the model's own ingredients add, both directly and by moving the parameters."""
+    variance = np.zeros(x[axes[0].name].size)
+    if not fit.moved:
+        return variance
+    with np.errstate(all="ignore"):
+        centre = _predicting(fit.objective.terms[index], axes).true_curve(fit.objective.named(fit.point), x)
+        for _, other, point in fit.moved:
+            shift = _predicting(other.terms[index], axes).true_curve(other.named(point), x) - centre
+            variance += np.nan_to_num(np.ravel(shift) / own_errors.STEP) ** 2
+    return np.sqrt(variance)
+
+
+def _extrapolations(problem: Problem, term: Term, x: Arrays) -> list[Notice]:
+    beyond = []
+    for name, values in x.items():
+        fitted = [each.data.x[name] for each in _alike(problem, term) if name in each.data.x]
+        if fitted and (values.min() < min(map(np.min, fitted)) or values.max() > max(map(np.max, fitted))):
+            beyond.append(name)
+    if not beyond:
+        return []
+    cause = f"Some values of {listing(beyond)} are outside the data, where the model is untested."
+    cure = "Use the quote's interval, which allows for as much misfit as the data show, but for no new effect."
+    return [Notice.of("extrapolated", cause, cure, field="at")]
