@@ -4,8 +4,9 @@ import functools
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from fitkit.data.limits import LONGEST_HEADER
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.physics.electrolytes.salt import Salt
@@ -27,10 +28,36 @@ _HIGHEST_VALENCE = 4
 
 
 @dataclass(frozen=True)
+class Ion:
+    formula: str | None
+    charge: int
+    count: int = field(compare=False)
+    """How many of it the salt's formula has."""
+
+    @property
+    def name(self) -> str:
+        """A metal with several valences has its own after it, unless that is 2: Fe and Fe3."""
+        is_ambiguous = self.formula in _CATIONS[0].split() and self.charge != 2
+        return f"{self.formula}{self.charge if is_ambiguous else ''}"
+
+
+@dataclass(frozen=True)
 class NamedSalt:
     valences: Salt
     cation: str | None = None
     anion: str | None = None
+
+    @property
+    def ions(self) -> tuple[Ion, Ion]:
+        charges, counts = self.valences.charges, self.valences.counts
+        return Ion(self.cation, charges[0], counts[0]), Ion(self.anion, charges[1], counts[1])
+
+    @property
+    def formula(self) -> str:
+        """If the ions have no names, it is the valences."""
+        if self.cation is None:
+            return f"{self.valences.z_cation}:{self.valences.z_anion}"
+        return "".join(_spellings(str(ion.formula), ion.count)[-1] for ion in self.ions)
 
 
 def _spellings(ion: str, count: int) -> list[str]:
@@ -67,6 +94,14 @@ def _plain(text: str) -> str:
 def is_salt(text: str) -> bool:
     """Whether this is a known formula, spelt exactly."""
     return _plain(text) in _formulas()
+
+
+def salts_in(text: str) -> list[str]:
+    """The formulas among a text's words, as they are written there. One may follow an m or a c, as in mNaCl."""
+    found = []
+    for word in re.findall(r"(?:[^\W_]|\([A-Z][^\W_]*\)[2-4₂-₄])+", text[:LONGEST_HEADER]):
+        found += [each for each in (word, re.sub("^[mbc]", "", word)) if is_salt(each)][:1]
+    return found
 
 
 def salt_with_atoms(formula: str) -> str | None:

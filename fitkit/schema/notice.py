@@ -15,6 +15,7 @@ UNQUOTABLE = {
     "multimodal": "more than one solution fits",
     "at-bound": "a parameter is at a limit",
     "outside-validity": "the model does not hold for all of these data",
+    "ion-association": "the salt is not fully dissociated",
 }
 """The codes that make the verdict `do-not-quote`, each with its reason."""
 

@@ -1,6 +1,6 @@
-"""The base class of the electrolyte theories, which handles their scales, outputs, guesses and notes."""
+"""The base class of the electrolyte theories, which turns ln γ± and φ into whatever was measured."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import ClassVar
 
@@ -8,70 +8,79 @@ import numpy as np
 from scipy import constants
 
 from fitkit.arrays import Array, as_arrays
-from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.mentions import mention, setting
-from fitkit.models.declaration import Arrays, Declaration, Form, Parameter, Situation, Values
-from fitkit.models.electrolytes import molar_volumes
-from fitkit.models.electrolytes.salt_solution import SOLUTION_OPTIONS, SaltSolution
+from fitkit.models.declaration import Arrays, Declaration, Form, Parameter, Situation, Tabulation, Values
+from fitkit.models.electrolytes import dilute_end, isopiestic
+from fitkit.models.electrolytes.association import association_notices
+from fitkit.models.electrolytes.round_values import round_grid
+from fitkit.models.electrolytes.salt_solution import SOLUTION_OPTIONS
+from fitkit.models.electrolytes.solution_data import LOWEST_STRENGTH, OF_WATER, SolutionModel
+from fitkit.models.electrolytes.starts import best_of_scans
 from fitkit.models.guessing import thinned, weights
 from fitkit.models.options import Option
+from fitkit.physics.electrolytes import freezing
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.physics.electrolytes.scales import Volumes
+from fitkit.physics.electrolytes.solvent import WATER_MOLAR_MASS
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 
 Theory = Callable[[Array, Arrays], Activity]
 
+STRONG_SOLUTIONS = "msa-extended for a diameter from strong solutions"
+OUTPUTS = ("gamma", "ln_gamma", "osmotic", "emf")
 COMMON_OPTIONS = (
     *SOLUTION_OPTIONS,
     Option("cell", "how the voltage goes with more salt; a fit sees it in the data", choices=("falling", "rising")),
+    isopiestic.REFERENCE,
 )
-_STANDARD_VOLTAGE = Parameter("e0", "standard cell voltage E°", "V", 0.25, span=(-10, 10), positive=False)
+STANDARD_VOLTAGE = Parameter("e0", "standard cell voltage E°", "V", 0.25, span=(-10, 10), positive=False)
 # This molar volume, in L/mol, is in the middle of the published ones. It shows what neglecting one may cost.
 _USUAL_VOLUME = 0.03
+# Settings that only the models of `varied` have: how far each error is applied, and which of the reference's it is.
+_DILUTE_ERROR, _REFERENCE_ERROR, _REFERENCE_PART = "dilute error", "reference error", "reference part"
+# A setting that only the models of `predicting` have.
+_FITTED_TO = "fitted to"
 
 
-class Electrolyte(Declaration):
-    """A subclass gives `theory` and `theory_parameters`, and may give `candidates` and `validity`."""
+class Electrolyte(SolutionModel):
+    """A subclass gives `theory_parameters`, and `theory` or `activity`. It may give `candidates` and `validity`."""
 
-    forms = tuple(
-        Form((against,), output)
-        for output in ("gamma", "ln_gamma", "osmotic", "emf")
-        for against in ("molality", "concentration")
+    forms = (
+        *(Form((against,), output) for output in OUTPUTS for against in ("molality", "concentration")),
+        *(Form(("molality",), output) for output in OF_WATER),
     )
-    scale: ClassVar[str | None] = None
-    """The theory is stated on this scale. None means that it is used as it stands on either."""
-
-    def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
-        super().__init__(settings, inputs, output)
-        self.against = inputs[0].name
-        self.converts = self.scale not in (None, self.against)
-        if self.converts and (published := SaltSolution(self.settings).published_volume()):
-            self.settings |= published
-            self.citations = (*self.citations, f"{molar_volumes.CITATION}, for the molar volume")
-        self.solution = SaltSolution(self.settings)
-        self.salt, self.bjerrum_length = self.solution.salt, self.solution.bjerrum_length
-        self.volumes = self.solution.volumes if self.converts else None
+    dissociated: ClassVar[bool] = True
+    """Whether the theory takes the salt to be fully dissociated."""
 
     def theory(self, amount: Array, p: Arrays) -> Activity:
+        """The values on the theory's own scale."""
         raise NotImplementedError
 
+    def activity(self, x: Arrays, p: Arrays) -> Activity:
+        """The values on the data's scale."""
+        return self.converted(self.theory, x[self.against], p, self.volumes)
+
     def theory_parameters(self) -> tuple[Parameter, ...]:
-        """Return the theory's parameters. ln γ± and φ must be linear in those that need not be positive."""
+        """Return the theory's parameters. ln γ± and φ must be about linear in those that `candidates` leaves out."""
         raise NotImplementedError
 
     def candidates(self) -> list[Arrays]:
-        """Return scans of the positive parameters, each of shape (values, 1). The best of each scan is a start."""
+        """Return scans of the other parameters, each of shape (values, 1). The best of each scan is a start."""
         return [{}]
 
     def validity(self, situation: Situation) -> Iterator[Notice]:
         yield from ()
 
+    def cell_parameters(self) -> tuple[Parameter, ...]:
+        return (STANDARD_VOLTAGE,)
+
+    def standard_voltage(self, x: Arrays, p: Arrays) -> Array:
+        return p["e0"]
+
     def parameters(self) -> tuple[Parameter, ...]:
-        if self.output.name == "emf":
-            return (*self.theory_parameters(), _STANDARD_VOLTAGE)
-        return self.theory_parameters()
+        return (*self.theory_parameters(), *(self.cell_parameters() if self.output.name == "emf" else ()))
 
     def idle_options(self) -> set[str]:
         idle = set()
@@ -79,108 +88,157 @@ class Electrolyte(Declaration):
             idle |= {"molar_volume", "molar_volume_slope"}
         if self.output.name != "emf":
             idle.add("cell")
+        if self.output.name != "osmotic":
+            idle.add("reference")
         return idle
 
-    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
-        found = {}
-        if self.converts:
-            # A column of densities is preferred to a published molar volume.
-            stated = {name: each for name, each in self.settings.items() if not each.origin.startswith("published")}
-            found = SaltSolution(stated).measured_volume(dataset, self.against)
-        if self.output.name == "emf":
-            amount, voltage = dataset.in_unit(self.against, self.inputs[0].unit), dataset.in_unit("emf", "V")
-            dataset.refuse_any(amount == 0, dataset.column(self.against), "has no finite voltage.", "Remove the row.")
-            usable = np.isfinite(amount + voltage)
-            if "cell" not in self.settings and usable.any():
-                trend = (voltage[usable] - voltage[usable].mean()) @ np.log(amount[usable])
-                found["cell"] = Setting("rising" if trend > 0 else "falling", "", "the data's trend")
-        return found
-
     def function(self, x: Arrays, p: Arrays) -> Array:
-        return self.predicted(self.theory, x[self.against], p)
+        return self._observed(self._with_own_errors(self.activity(x, p), x), x, p)
 
     def predicted(self, theory: Theory, amount: Array, p: Arrays, volumes: Volumes | None = None) -> Array:
-        """Return the output that a theory on this model's scale gives, converted to the data's scale."""
-        volumes = volumes or self.volumes
+        """Return the output that another theory of one salt gives, if it is on this model's scale."""
+        return self._observed(self.converted(theory, amount, p, volumes or self.volumes), {self.against: amount}, p)
+
+    def converted(self, theory: Theory, amount: Array, p: Arrays, volumes: Volumes | None) -> Activity:
         if volumes is None:
-            activity = theory(amount, p)
-        elif self.against == "molality":
-            activity = volumes.measured(amount, theory(volumes.concentration(amount), p))
-        else:
-            molality = volumes.molality(amount)
-            activity = volumes.molar(molality, theory(molality, p))
-        if self.output.name == "osmotic":
-            return activity.osmotic
+            return theory(amount, p)
+        if self.against == "molality":
+            return volumes.measured(amount, theory(volumes.concentration(amount), p))
+        molality = volumes.molality(amount)
+        return volumes.molar(molality, theory(molality, p))
+
+    def _observed(self, activity: Activity, x: Arrays, p: Arrays) -> Array:
+        if self.output.name == "freezing_depression":
+            return freezing.depression(x["molality"], self.salt, activity.osmotic)
+        linear = self._linear_output(activity, x, p)
+        return np.exp(linear) if self.output.name in ("gamma", "water_activity") else linear
+
+    def _linear_output(self, activity: Activity, x: Arrays, p: Arrays) -> Array:
+        """What the output is a function of, and is itself linear in ln γ± and φ: for the solvent, ln a_w."""
+        if self.output.name in OF_WATER:
+            return -WATER_MOLAR_MASS * self.osmolality(x) * activity.osmotic
         if self.output.name == "emf":
-            return p["e0"] + self._nernst_slope * (np.log(self._mean_count * amount) + activity.ln_gamma)
-        return np.exp(activity.ln_gamma) if self.output.name == "gamma" else activity.ln_gamma
+            return self.standard_voltage(x, p) + self._nernst_slope(x) * (self.ln_mean_amount(x) + activity.ln_gamma)
+        return activity.osmotic if self.output.name == "osmotic" else activity.ln_gamma
 
-    @property
-    def _nernst_slope(self) -> float:
+    def _linear_data(self, y: Array) -> tuple[Array, Array]:
+        """The data as `_linear_output` gives them, and the slope of the output against that."""
+        if self.output.name in ("gamma", "water_activity"):
+            return np.log(y), y
+        if self.output.name == "freezing_depression":
+            return -freezing.minus_ln_activity(y), -1 / freezing.minus_ln_activity.deriv()(y)
+        return y, np.ones_like(y)
+
+    def _nernst_slope(self, x: Arrays) -> Array:
         """The voltage changes by this much per unit of ln(m± γ±), in a cell that transfers one formula's charge."""
-        thermal = constants.k * self.solution.temperature / constants.e
+        thermal = constants.k * self.temperatures(x) / constants.e
         sign = 1 if self.setting("cell") == "rising" else -1
-        return float(sign * thermal * self.salt.ions / (self.salt.counts[0] * self.salt.z_cation))
+        return np.asarray(sign * thermal * self.salt.ions / (self.salt.counts[0] * self.salt.z_cation))
 
-    @property
-    def _mean_count(self) -> float:
-        """The mean ionic molality m± is this factor times the salt's molality."""
-        return float(np.prod(np.power(self.salt.counts, self.salt.counts)) ** (1 / self.salt.ions))
-
-    def relative(self, change: Array, predicted: Array) -> Array:
+    def relative(self, change: Array, predicted: Array, x: Arrays) -> Array:
         """Express a change in the output as a change in ln γ± or φ."""
-        if self.output.name == "gamma":
-            return change / predicted
-        return change / self._nernst_slope if self.output.name == "emf" else change
+        change = change / self._linear_data(predicted)[1]
+        if self.output.name in OF_WATER:
+            return -change / np.maximum(WATER_MOLAR_MASS * self.osmolality(x), 1e-300)
+        return change / self._nernst_slope(x) if self.output.name == "emf" else change
 
-    def rough_theory(self, amount: Array, p: Arrays) -> Activity:
+    def rough_activity(self, x: Arrays, p: Arrays) -> Activity:
         """A slow theory overrides this with a cheaper one, which is used for guessing."""
-        return self.theory(amount, p)
+        return self.activity(x, p)
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
-        """Scan the positive parameters, and solve for the others, which are linear, at each step of a scan."""
-        data = thinned(data)
-        amount = data.x[self.against]
-        logarithmic = self.output.name == "gamma"
-        weight = weights(data) * (data.y if logarithmic else 1)
-        zeros = {parameter.name: np.zeros((1, 1)) for parameter in self.parameters() if not parameter.positive}
+        data, scans = thinned(data), self.candidates()
+        target, slope = self._linear_data(data.y)
+        weight, usual = (
+            weights(data) * np.abs(slope),
+            as_arrays({each.name: each.typical for each in self.parameters()}),
+        )
 
         def misses(p: Arrays) -> Array:
-            predicted = np.atleast_2d(self.predicted(self.rough_theory, amount, {**zeros, **p}))
-            return weight * (np.log(data.y / predicted) if logarithmic else data.y - predicted)
+            p = {**usual, **p, **as_arrays(fixed)}
+            found = weight * (target - self._linear_output(self.rough_activity(data.x, p), data.x, p))
+            return np.broadcast_to(found, (max(map(np.size, p.values()), default=1), target.size))
 
-        found = []
-        for scan in self.candidates():
-            left = misses(scan)
-            usable = np.flatnonzero(np.isfinite(left).all(axis=1))
-            if not usable.size:
-                continue
-            one = {name: values[usable[:1]] for name, values in scan.items()}
-            design = np.array([left[usable[0]] - misses({**one, name: zeros[name] + 1})[0] for name in zeros])
-            design = design.reshape(len(zeros), amount.size)
-            linear = left[usable] @ np.linalg.pinv(design)
-            costs = np.sum((left[usable] - linear @ design) ** 2, axis=1)
-            best = costs.argmin()
-            values = {name: float(values[usable[best], 0]) for name, values in scan.items()}
-            found.append((costs[best], values | dict(zip(zeros, map(float, linear[best]), strict=True))))
-        return [values for _, values in sorted(found, key=lambda pair: pair[0])]
+        linear = [each.name for each in self.parameters() if not (each.positive or each.name in {*fixed, *scans[0]})]
+        return best_of_scans(misses, scans, linear)
+
+    def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
+        found: dict[tuple[str, str], list[Declaration]] = {}
+        moved = Setting(step, "", "given")
+        if self.reference:
+            parts = range(len(self.reference.errors(0, 0)))
+            model = self.with_setting(_REFERENCE_ERROR, moved)
+            found["reference", self.reference.formula] = [
+                model.with_setting(_REFERENCE_PART, Setting(part, "", "given")) for part in parts
+            ]
+        if self.setting(LOWEST_STRENGTH):
+            size = Setting(step * self._dilute_error(), "", "given")
+            found["dilute end", str(self.setting("salt"))] = [self.with_setting(_DILUTE_ERROR, size)]
+        return found
+
+    def _dilute_error(self) -> float:
+        from_voltage = (self.setting(_FITTED_TO) or self.output.name) == "emf"
+        return dilute_end.standard_error(self.salt, self.setting(LOWEST_STRENGTH), from_voltage=from_voltage)
+
+    def _with_own_errors(self, activity: Activity, x: Arrays) -> Activity:
+        ln_gamma, osmotic = activity
+        if size := self.setting(_DILUTE_ERROR):
+            ln_gamma = ln_gamma + size * dilute_end.shape(self.ionic_strength(x), self.setting(LOWEST_STRENGTH))
+        if self.reference and (step := self.setting(_REFERENCE_ERROR)):
+            shares = isopiestic.relative_errors(self.reference, self.osmolality(x) * osmotic, self.temperatures(x))
+            osmotic = osmotic * (1 + step * shares[int(self.setting(_REFERENCE_PART))])
+        return Activity(ln_gamma, osmotic)
+
+    def predicting(self, inputs: tuple[Axis, ...], output: Axis) -> Declaration:
+        """The reference's error is one of the data, and so has no part in a prediction but through the parameters."""
+        stated = {name: each for name, each in self._stated.items() if name not in ("reference", "cell")}
+        stated |= {_FITTED_TO: Setting(self.output.name, "", "the fit")}
+        if output.name == "emf":
+            stated |= {name: self.settings[name] for name in self.settings.keys() & {"cell"}}
+        if "temperature" not in (axis.name for axis in (*self.inputs, *inputs)):
+            stated["temperature"] = Setting(self.solution.temperature, "K", "the fit")
+        return type(self)(stated, inputs, output)
+
+    def tabulation(self, x: Arrays) -> Tabulation:
+        of_water = ("water_activity",) if self.against == "molality" and self.solution.is_water else ()
+        return Tabulation(round_grid(x), ("gamma", "osmotic", *of_water))
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         yield from self.solution.assumptions(uses_density=self.converts or self.against == "molality")
+        if self.dissociated:
+            yield from (notice for salt in self.named_salts for notice in association_notices(salt))
         yield from self.validity(situation)
         if self.volumes and self.setting("conversion") == "on" and self.setting("molar_volume") is None:
             yield self._neglected_volume(situation, self.volumes)
+        if (lowest := self.setting(LOWEST_STRENGTH)) and (self.output.name in OUTPUTS[:2] or "e0" in situation.fitted):
+            what = "E°" if self.output.name == "emf" else "γ±"
+            yield from dilute_end.notices(what, lowest, self.inputs[0].unit, self._dilute_error())
+        if self.output.name == "freezing_depression":
+            yield from self._freezing_notices(situation)
 
-    def beyond(self, situation: Situation, most: float, limit: str) -> Iterator[Notice]:
-        """Warn if the ionic strength exceeds `most`. The words in `limit` say whose limit that is."""
-        strength, unit = self.salt.ionic_strength(situation.x[self.against]).max(), self.inputs[0].unit
-        if strength > most * (1 + 1e-9):
-            highest = most / self.salt.ionic_strength(1)
-            yield Notice.of(
-                "outside-validity",
-                f"The ionic strength reaches {strength:.3g} {unit}, and {limit} up to {most:g} {unit}.",
-                f"Keep to {mention('ranges', self.against, f':{highest:.4g}')}.",
-            )
+    def _freezing_notices(self, situation: Situation) -> Iterator[Notice]:
+        depressions = situation.fit.y if situation.fit else self.function(situation.x, as_arrays(situation.values))
+        if (deep := np.ravel(depressions) > freezing.DEEPEST).any():
+            cause = f"{situation.points(deep)} more than {freezing.DEEPEST:g} K below the ice point, where fitkit's ice ends."
+            yield Notice.of("outside-validity", cause, f"Narrow {mention('ranges')}.")
+        stated = self._stated.get("temperature")
+        if stated and abs(float(stated.value) - freezing.ICE_POINT) > 1:
+            cause = f"Freezing points belong to {freezing.ICE_POINT} K, so the temperature of {stated.value:g} K was not used."
+            if self.setting(_FITTED_TO):
+                cause = f"The parameters are those of {stated.value:g} K, and were used near {freezing.ICE_POINT} K."
+                yield Notice.of("extrapolated", cause, "The intervals do not allow for that.", field="predict")
+            else:
+                yield Notice.of("unused-setting", cause, field="settings")
+
+    def beyond(self, situation: Situation, most: float, limit: str, otherwise: str = "") -> Iterator[Notice]:
+        """Warn if the ionic strength exceeds `most`. `limit` says whose limit that is, and `otherwise` another cure."""
+        strength, unit = self.ionic_strength(situation.x), self.inputs[0].unit
+        if (above := strength > most * (1 + 1e-9)).any():
+            cure = f"Keep to {mention('ranges', self.against, f':{most / self.salt.ionic_strength(1):.4g}')}"
+            if len(self.named_salts) > 1:
+                cure = f"{situation.points(above)} above that, and should be left out"
+            cause = f"The ionic strength reaches {strength.max():.3g} {unit}, and {limit} up to {most:g} {unit}."
+            yield Notice.of("outside-validity", cause, f"{cure}{f', or {otherwise}' if otherwise else ''}.")
 
     def difference(self, situation: Situation, other: Callable[[Array, Arrays], Array]) -> tuple[Array, Array]:
         """Return another prediction minus this model's: in the output's unit, and as a change in ln γ± or φ.
@@ -196,7 +254,7 @@ class Electrolyte(Declaration):
         def at_each_point(values: Array) -> Array:
             return np.interp(np.sqrt(amount), np.sqrt(levels), values)
 
-        return at_each_point(change), at_each_point(self.relative(change, own))
+        return at_each_point(change), at_each_point(self.relative(change, own, {self.against: levels}))
 
     def moves(self, situation: Situation, change: Array) -> str:
         """Return a clause that says how a change in the model would move the fitted parameters. It may be empty."""
@@ -223,7 +281,13 @@ class Electrolyte(Declaration):
         )
 
     def notes(self) -> Iterator[str]:
-        yield f"The Bjerrum length is {self.bjerrum_length:.4f} Å."
+        over_temperature = "temperature" in (axis.name for axis in self.inputs)
+        if not (over_temperature or self.solution.is_hot_water):
+            yield f"The Bjerrum length is {self.bjerrum_length:.4f} Å."
+        if self.reference:
+            yield f"φ was worked out from pairs with {self.reference.formula}. The quotes include that reference's error."
+        if self.output.name == "freezing_depression":
+            yield f"The parameters and predictions are for {freezing.ICE_POINT} K. A_φ follows each freezing point."
         if self.volumes and self.setting("conversion") == "off":
             yield f"The scales were not converted, beyond c = {self.volumes.solvent_density:.5f} m."
         elif self.volumes and self.setting("molar_volume") is not None:
@@ -233,5 +297,5 @@ class Electrolyte(Declaration):
                 yield "The molal equations were converted to the molar scale, at constant pressure."
         elif self.against == "concentration":
             yield "Beside concentration, the values are the theory's own molar ones, unconverted."
-        if self.output.name == "emf":
-            yield f"E = E° {self._nernst_slope:+.6f} V × ln(mean ionic activity), on the {self.against} scale."
+        if self.output.name == "emf" and not over_temperature:
+            yield f"E = E° {float(self._nernst_slope({})):+.6f} V × ln(mean ionic activity), on the {self.against} scale."

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.models.declaration import Arrays, Example, Parameter, Situation
-from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
+from fitkit.models.electrolytes.base import COMMON_OPTIONS, STRONG_SOLUTIONS, Electrolyte
 from fitkit.physics.electrolytes import debye_huckel
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.schema.notice import Notice
@@ -37,4 +37,6 @@ class Davies(Electrolyte):
         return debye_huckel.davies(amount, self.salt, self.bjerrum_length, kappa, p["linear"])
 
     def validity(self, situation: Situation) -> Iterator[Notice]:
-        return self.beyond(situation, _USEFUL_TO, "Davies's equation is meant for use")
+        return self.beyond(
+            situation, _USEFUL_TO, "Davies's equation is meant for use", f"use pitzer, or {STRONG_SOLUTIONS}"
+        )

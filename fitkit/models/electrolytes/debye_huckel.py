@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.mentions import setting
 from fitkit.models.declaration import Arrays, Example, Parameter, Situation
-from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
+from fitkit.models.electrolytes.base import COMMON_OPTIONS, STRONG_SOLUTIONS, Electrolyte
 from fitkit.models.electrolytes.charged_spheres import DIAMETER
 from fitkit.models.electrolytes.truncation import truncation_notices
 from fitkit.models.options import Option
@@ -62,7 +62,9 @@ class DebyeHuckel(Electrolyte):
 
     def validity(self, situation: Situation) -> Iterator[Notice]:
         if (form := self.setting("form")) != "limiting":
-            return self.beyond(situation, _USEFUL_TO[form], f"the {form} form is meant for use")
+            return self.beyond(
+                situation, _USEFUL_TO[form], f"the {form} form is meant for use", f"use {STRONG_SOLUTIONS}"
+            )
 
         def extended(amount: Array, p: Arrays) -> Activity:
             return self.theory(amount, {"diameter": np.asarray(DIAMETER.typical)})

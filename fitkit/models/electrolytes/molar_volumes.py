@@ -30,8 +30,7 @@ _LARGEST_VOLUME = 1.0
 
 def _ions(salt: NamedSalt) -> list[tuple[tuple[str | None, int], int]]:
     """Return ((formula, charge), count) for the cation and for the anion."""
-    charges, counts = salt.valences.charges, salt.valences.counts
-    return [((salt.cation, charges[0]), counts[0]), ((salt.anion, charges[1]), counts[1])]
+    return [((ion.formula, ion.charge), ion.count) for ion in salt.ions]
 
 
 @functools.cache

@@ -1,58 +1,116 @@
-"""Pitzer's ion-interaction equations."""
+"""Pitzer's ion-interaction equations for one salt, and what all the models that use them share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays, Example, Parameter, Situation
+from fitkit.data.dataset import Dataset
+from fitkit.mentions import setting
+from fitkit.models.declaration import Arrays, Example, Exporter, Parameter, Situation, Values
+from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
 from fitkit.models.electrolytes.salt_solution import CONVERSION_OPTIONS
 from fitkit.physics.electrolytes import pitzer
-from fitkit.physics.electrolytes.salt import Activity
+from fitkit.physics.electrolytes.salt import Activity, Salt
+from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 
+PITZER_MAYORGA = "Pitzer & Mayorga, J. Phys. Chem. 77, 2300 (1973)"
 _BETAS = (
     Parameter("beta0", "β⁰, the pair term at high ionic strength", "kg/mol", 0.1, (-10, 10), positive=False),
     Parameter("beta1", "β¹, its excess at low ionic strength", "kg/mol", 0.3, (-100, 100), positive=False),
     Parameter("beta2", "β², for ion pairing", "kg/mol", -40, (-1e5, 1e5), positive=False),
 )
 _C_PHI = Parameter("c_phi", "C^φ, the triplet term", "kg²/mol²", 0.002, (-10, 10), positive=False)
-_MOST_MOLALITY = 6.0
+_STRONGEST_UNIVALENT, _STRONGEST = 6.0, 12.0
+# From this ionic strength, which is 0.05 mol/kg of a 2:2 salt, φ no longer shows β².
+_PAIRING_HIDDEN_FROM = 0.2 * (1 - 1e-9)
+# For each unit of z₊z₋, β¹ of a salt that follows the limiting law stays well above this, even if its ions pair a little.
+_LOWEST_BETA1 = -1.5
 
 
-class Pitzer(Electrolyte):
+def salt_parameters(salt: Salt, prefix: str = "", *, holds_beta2: bool = False) -> tuple[Parameter, ...]:
+    """The βs, and last C^φ."""
+    own = (*_BETAS[: 1 + len(pitzer.exponents(salt))], _C_PHI)
+    return tuple(replace(each, name=prefix + each.name, held=holds_beta2 and each.name == "beta2") for each in own)
+
+
+def salt_values(salt: Salt, p: Arrays, prefix: str = "") -> tuple[tuple[Array, ...], Array]:
+    *betas, c_phi = (p[each.name] for each in salt_parameters(salt, prefix))
+    return tuple(betas), c_phi
+
+
+class PitzerFamily(Electrolyte):
+    scale = "molality"
+    exports: ClassVar[Mapping[str, Exporter]] = {"phreeqc": phreeqc.pitzer_block}
+
+    def a_phi(self, x: Arrays) -> Array:
+        return np.asarray(self.solution.a_phi)
+
+    def interactions(self, values: Values) -> list[phreeqc.Interaction]:
+        """Its parameters, as PHREEQC lists them."""
+        return phreeqc.of_salt(self.solution.named, {name: (value,) for name, value in values.items()})
+
+    @property
+    def holds_beta2(self) -> bool:
+        return bool(self.setting("pairing") == "hidden")
+
+    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
+        found = super().settings_from(dataset, given)
+        model = type(self)(self._stated | found, self.inputs, self.output)
+        strengths = model.ionic_strength({axis.name: dataset.in_unit(axis.name, axis.unit) for axis in self.inputs})
+        has_beta2 = any(len(pitzer.exponents(salt.valences)) > 1 for salt in model.named_salts)
+        # γ± carries what the pairing did at lower strengths, so it shows β² wherever it is measured.
+        is_shown = self.output.name in ("gamma", "ln_gamma") or (strengths[strengths > 0] < _PAIRING_HIDDEN_FROM).any()
+        if has_beta2 and not is_shown:
+            found["pairing"] = Setting("hidden", "", "the data")
+        return found
+
+    def validity(self, situation: Situation) -> Iterator[Notice]:
+        univalent = all(salt.valences == Salt(1, 1) for salt in self.named_salts)
+        most = _STRONGEST_UNIVALENT if univalent else _STRONGEST
+        yield from self.beyond(situation, most, "Pitzer's equations are meant for use")
+        fit, beta1 = situation.fit, situation.values.get("beta1", 0)
+        lowest = _LOWEST_BETA1 * self.salt.z_cation * self.salt.z_anion
+        if fit and "beta1" in fit.stderr and beta1 + 3 * fit.stderr["beta1"] < lowest:
+            yield Notice.of(
+                "outside-validity",
+                f"beta1 = {beta1:.3g} kg/mol is far below that of any strong electrolyte: the data fall faster than "
+                f"the limiting law of a {self.salt.z_cation}:{self.salt.z_anion} salt in this solvent allows.",
+                f"Check {setting('salt', 'FORMULA')} and the solvent. If both are right, the ions pair.",
+            )
+
+    def notes(self) -> Iterator[str]:
+        if "temperature" not in (axis.name for axis in self.inputs):
+            yield f"A_φ is {float(self.a_phi({})):.4f} (kg/mol)^½."
+        if self.holds_beta2:
+            yield "The data are not dilute enough to show β², so it has the customary −40 kg/mol unless it was set."
+        yield from super().notes()
+
+
+class Pitzer(PitzerFamily):
     """Pitzer's ion-interaction equations for one salt.
 
         φ − 1 = −|z₊z₋| A_φ √I/(1 + 1.2√I) + m (2ν₊ν₋/ν) B + m² (2(ν₊ν₋)^(3/2)/ν) c_phi
         B = beta0 + beta1 e^(−α₁√I) + beta2 e^(−α₂√I)
 
     With a univalent ion, α₁ = 2 and there is no beta2. For a 2:2 salt α₁ = 1.4 and α₂ = 12, and for
-    higher valences 2 and 50. A_φ follows from the solvent. The equations are empirical, and by custom
-    serve to 6 mol/kg. Below about 1 mol/kg the data seldom fix c_phi: set it to 0.
+    higher valences 2 and 50. beta2 is held at −40 unless the data are of γ± or reach below an ionic
+    strength of 0.2. A_φ follows from the solvent, and for water is known up to 573.15 K. The equations
+    are empirical, and serve to an ionic strength of 6 mol/kg for a 1:1 salt and 12 for any other.
+    Below about 1 mol/kg the data seldom fix c_phi: set it to 0.
     """
 
     name = "pitzer"
-    citations = ("Pitzer & Mayorga, J. Phys. Chem. 77, 2300 (1973)",)
+    citations = (PITZER_MAYORGA,)
     options = (*COMMON_OPTIONS, *CONVERSION_OPTIONS)
     example = Example({"molality": np.geomspace(0.01, 6, 20)}, noise=3e-4, settings={"salt": "NaCl"})
-    scale = "molality"
 
     def theory_parameters(self) -> tuple[Parameter, ...]:
-        return (*_BETAS[: 1 + len(pitzer.exponents(self.salt))], _C_PHI)
+        return salt_parameters(self.salt, holds_beta2=self.holds_beta2)
 
     def theory(self, amount: Array, p: Arrays) -> Activity:
-        betas = tuple(p[parameter.name] for parameter in self.theory_parameters()[:-1])
-        return pitzer.activity(amount, self.salt, self._a_phi, betas, p["c_phi"])
-
-    @property
-    def _a_phi(self) -> float:
-        return self.bjerrum_length * self.solution.unit_kappa("molality") / 6
-
-    def validity(self, situation: Situation) -> Iterator[Notice]:
-        most = float(self.salt.ionic_strength(_MOST_MOLALITY))
-        return self.beyond(situation, most, "Pitzer's equations are meant for use")
-
-    def notes(self) -> Iterator[str]:
-        yield f"A_φ is {self._a_phi:.4f} (kg/mol)^½."
-        yield from super().notes()
+        return pitzer.activity(amount, self.salt, self.solution.a_phi, *salt_values(self.salt, p))

@@ -10,7 +10,7 @@ from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.electrolytes import molar_volumes
 from fitkit.models.options import Option
-from fitkit.physics.electrolytes import solvent
+from fitkit.physics.electrolytes import moller, solvent
 from fitkit.physics.electrolytes.scales import Volumes
 from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
@@ -65,7 +65,7 @@ class SaltSolution:
         if not self._water_is_liquid:
             raise InputError(
                 f"fitkit knows water from {solvent.WATER_RANGE[0]} to {solvent.WATER_RANGE[1]} K, not at "
-                f"{self.temperature:g} K.",
+                f"{self.temperature:g} K. Only Pitzer's equations, against molality, go on to {moller.RANGE[1]} K.",
                 f"Add the unit if that is not kelvin, or give {setting(instead)}.",
                 code="bad-value",
             )
@@ -78,16 +78,31 @@ class SaltSolution:
         permittivity = self._value("permittivity")
         if not permittivity:
             permittivity = solvent.water_permittivity(self._water_temperature("permittivity"))
-        return solvent.bjerrum_length(self.temperature, permittivity)
+        return float(solvent.bjerrum_length(self.temperature, permittivity))
 
     @cached_property
     def solvent_density(self) -> float:
         return self._value("solvent_density") or solvent.water_density(self._water_temperature("solvent_density"))
 
     @property
+    def _is_described(self) -> bool:
+        return bool(self._settings.keys() & {"permittivity", "bjerrum_length", "solvent_density"})
+
+    @property
+    def is_hot_water(self) -> bool:
+        """Whether it is water at a temperature where only A_φ is known, and not the permittivity and density apart."""
+        return not self._is_described and solvent.WATER_RANGE[1] < self.temperature <= moller.RANGE[1]
+
+    @cached_property
+    def a_phi(self) -> float:
+        if self.is_hot_water:
+            return float(moller.a_phi(self.temperature))
+        return float(solvent.a_phi(self.bjerrum_length, self.solvent_density))
+
+    @property
     def is_water(self) -> bool:
         if not self._water_is_liquid:
-            return False
+            return not self._is_described
         length = solvent.bjerrum_length(self.temperature, solvent.water_permittivity(self.temperature))
         ratios = self.bjerrum_length / length, self.solvent_density / solvent.water_density(self.temperature)
         return all(abs(ratio - 1) < _LIKE_WATER for ratio in ratios)
@@ -98,7 +113,7 @@ class SaltSolution:
         return float(self.salt.kappa(per_litre / self.salt.ionic_strength(1), self.bjerrum_length))
 
     def published_volume(self) -> dict[str, Setting]:
-        if not (self._wants_volume and self.is_water):
+        if not (self._wants_volume and self._water_is_liquid and self.is_water):
             return {}
         volume = molar_volumes.published_volume(self.named)
         if volume is None:
@@ -130,7 +145,8 @@ class SaltSolution:
 
     def assumptions(self, *, uses_density: bool) -> Iterator[Notice]:
         if self._settings["salt"].origin == "default":
-            cause = "No salt was named, so a 1:1 salt was assumed."
+            assumed = self.named.formula if self.named.cation else "a 1:1 salt"
+            cause = f"No salt was named, so {assumed} was assumed."
             yield Notice.of("assumed-condition", cause, f"Give {setting('salt', 'FORMULA')}.")
         if uses_density and "solvent_density" not in self._settings and not self.is_water:
             yield Notice.of(

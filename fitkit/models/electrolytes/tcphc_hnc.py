@@ -47,7 +47,10 @@ class HypernettedChain(ChargedSpheres):
         closest = self.salt.z_cation * self.salt.z_anion * self.bjerrum_length / _SAFE_COUPLING
         return contacts[contacts >= min(closest, contacts[-1])]
 
-    def rough_theory(self, amount: Array, p: Arrays) -> Activity:
+    def rough_activity(self, x: Arrays, p: Arrays) -> Activity:
+        return self.converted(self._rough_theory, x[self.against], p, self.volumes)
+
+    def _rough_theory(self, amount: Array, p: Arrays) -> Activity:
         diameters = self.diameters(p)
         crowded = self.salt.packing_fraction(amount, *diameters) > 0.8 * hnc.DENSEST
         return Activity(*np.where(crowded, np.nan, msa.activity(amount, self.salt, self.bjerrum_length, *diameters)))

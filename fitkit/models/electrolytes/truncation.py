@@ -6,7 +6,7 @@ import numpy as np
 
 from fitkit.mentions import mention
 from fitkit.models.declaration import Situation
-from fitkit.models.electrolytes.base import Electrolyte, Theory
+from fitkit.models.electrolytes.base import STRONG_SOLUTIONS, Electrolyte, Theory
 from fitkit.schema.notice import Notice
 
 # A theory is invalid if the differences, over the data's standard errors, have a root sum of squares above this.
@@ -32,7 +32,7 @@ def truncation_notices(
             "outside-validity",
             f"At {amount[unknown].min():.3g} {unit}, with these parameters, {model.name} cannot be checked against "
             f"{name}: one of the two has no solution there.",
-            "Keep to lower concentrations.",
+            f"Keep to lower concentrations, or use {STRONG_SOLUTIONS}.",
         )
         return
     gap = f"{name[0].upper()}{name[1:]} differs from {model.name} by up to {100 * np.abs(relative).max():.2g}%"

@@ -1,0 +1,32 @@
+"""The depression θ of water's freezing point, and the activity of water that is in equilibrium with ice."""
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from fitkit.arrays import Array
+from fitkit.physics.electrolytes import pitzer, solvent
+from fitkit.physics.electrolytes.salt import Salt
+
+ICE_POINT = 273.15
+DEEPEST = 21.0
+"""The depression in K up to which `minus_ln_activity` was fitted to the ice and water of TEOS-10."""
+
+minus_ln_activity = Polynomial([0, 9.68224e-3, 4.891e-6, -1.022e-7])
+_SLOPE = minus_ln_activity.deriv()
+# Beyond this the cubic turns over, and water's equations mean nothing.
+_DEEPEST_COMPUTED = 45.0
+_MOST_STEPS = 30
+
+
+def depression(molality: Array, salt: Salt, osmotic_at_ice_point: Array) -> Array:
+    """Return θ in K. The solution is colder than the ice point, where A_φ is smaller and φ therefore larger."""
+    ideal = salt.ions * molality * solvent.WATER_MOLAR_MASS
+    per_a_phi = pitzer.activity(molality, salt, 1.0, (0, *[0] * len(pitzer.exponents(salt))), 0).osmotic - 1
+    theta: Array = np.zeros(np.broadcast(molality, osmotic_at_ice_point).shape)
+    for _ in range(_MOST_STEPS):
+        colder = solvent.water_a_phi(ICE_POINT - theta) - solvent.water_a_phi(ICE_POINT)
+        step = (ideal * (osmotic_at_ice_point + per_a_phi * colder) - minus_ln_activity(theta)) / _SLOPE(theta)
+        theta = np.where(np.abs(theta + step) < _DEEPEST_COMPUTED, theta + step, np.nan)
+        if not (np.abs(step) > 1e-13 * np.abs(theta)).any():
+            break
+    return theta
