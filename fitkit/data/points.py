@@ -15,6 +15,8 @@ from fitkit.mentions import mention
 from fitkit.schema.common import Axis
 from fitkit.schema.notice import Notice
 
+_NEAR = 0.02
+
 
 def read_points(at: Mapping[str, Any]) -> dict[str, list[Amount]]:
     """Each variable has numbers, or text such as `150,300,25 °C`."""
@@ -51,6 +53,13 @@ def _on_axis(axis: Axis, amounts: Sequence[Amount], argument: str = "at") -> Arr
         cause = f"{place}: {value} is impossible, as it must be {quantity.sign}."
         raise InputError(cause, "Correct it.", code="bad-value")
     return numbers
+
+
+def nearly_within(data: Array, values: Array) -> Any:
+    """Whether each value is within the range of the data, or as near to it as 0.1 is to a first point at 0.101."""
+    low, high = data.min(), data.max()
+    below, above = (_NEAR * min(abs(end), high - low) for end in (low, high))
+    return (values >= low - below) & (values <= high + above)
 
 
 def ends_on_axis(axis: Axis, limits: Range | None, low: float, high: float) -> tuple[float, float]:

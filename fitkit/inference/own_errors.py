@@ -49,4 +49,5 @@ def own_errors(objective: Objective, solution: Solution) -> OwnErrors:
         own = found.setdefault(source, {})
         for name, after in quantities_at(other, point).items():
             own[name] = np.append(own.get(name, []), np.nan_to_num(after[0] - before[name][0]) / STEP)
-    return found
+    # A source may bear on predictions alone.
+    return {source: shifts for source, shifts in found.items() if any(each.any() for each in shifts.values())}

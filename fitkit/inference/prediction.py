@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.data.points import bare_points, on_axes
+from fitkit.data.points import bare_points, nearly_within, on_axes
 from fitkit.data.units import Amount
 from fitkit.errors import InputError, listing, suggest
 from fitkit.inference import own_errors, recorded
@@ -143,7 +143,7 @@ def _extrapolations(problem: Problem, term: Term, x: Arrays) -> list[Notice]:
     beyond = []
     for name, values in x.items():
         fitted = [each.data.x[name] for each in _alike(problem, term) if name in each.data.x]
-        if fitted and (values.min() < min(map(np.min, fitted)) or values.max() > max(map(np.max, fitted))):
+        if fitted and not nearly_within(np.concatenate(fitted), values).all():
             beyond.append(name)
     if not beyond:
         return []

@@ -1,5 +1,6 @@
 """Where a term's points lie, in the coordinates in which a discrepancy is smooth."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,30 +23,33 @@ class _Axis(NamedTuple):
     name: str
     shift: float | None
     """What is added before the logarithm is taken, or None if it is not."""
+    root: bool = False
+    """Whether the square root is taken instead."""
     low: float = 0.0
     span: float = 1.0
 
     def scaled(self, x: Arrays) -> Array:
-        values = x[self.name]
+        values = np.sqrt(x[self.name]) if self.root else x[self.name]
         if self.shift is not None:
             values = np.log(np.maximum(values + self.shift, 1e-300))
         return (values - self.low) / self.span
 
 
-def _axis(name: str, x: Arrays) -> _Axis:
+def _axis(name: str, x: Arrays, *, root: bool) -> _Axis:
     values, shift = x[name], None
-    if values.min() >= 0 and values.max() > _DECADES_APART * (least := float(values[values > 0].min())):
+    if not root and values.min() >= 0 and values.max() > _DECADES_APART * (least := float(values[values > 0].min())):
         shift = 0.0 if values.min() > 0 else least
-    raw = _Axis(name, shift).scaled(x)
-    return _Axis(name, shift, float(raw.min()), float(np.ptp(raw)))
+    raw = _Axis(name, shift, root).scaled(x)
+    return _Axis(name, shift, root, float(raw.min()), float(np.ptp(raw)))
 
 
 class Sites:
     """The distinct places at which each laboratory has measured."""
 
-    def __init__(self, x: Arrays, laboratories: Any = None) -> None:
-        """`laboratories` holds a number for each point."""
-        self._axes = [_axis(name, x) for name, values in x.items() if np.ptp(values) > _CONSTANT * np.abs(values).max()]
+    def __init__(self, x: Arrays, laboratories: Any = None, roots: Collection[str] = ()) -> None:
+        """`laboratories` holds a number for each point. The variables in `roots` are taken by their square roots."""
+        varying = [name for name, values in x.items() if np.ptp(values) > _CONSTANT * np.abs(values).max()]
+        self._axes = [_axis(name, x, root=name in roots) for name in varying]
         points = self.coordinates(x)
         labels = np.zeros(len(points)) if laboratories is None else laboratories
         self.of_point, cells = _numbered([*points.T, labels]), 4096

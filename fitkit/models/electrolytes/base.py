@@ -219,11 +219,11 @@ class Electrolyte(SolutionModel):
     def _freezing_notices(self, situation: Situation) -> Iterator[Notice]:
         depressions = situation.fit.y if situation.fit else self.function(situation.x, as_arrays(situation.values))
         if (deep := np.ravel(depressions) > freezing.DEEPEST).any():
-            cause = f"{situation.points(deep)} more than {freezing.DEEPEST:g} K below the ice point, where fitkit's ice ends."
+            cause = f"{situation.points(deep)} beyond {freezing.DEEPEST:g} K, where the equation for ice ends."
             yield Notice.of("outside-validity", cause, f"Narrow {mention('ranges')}.")
         stated = self._stated.get("temperature")
         if stated and abs(float(stated.value) - freezing.ICE_POINT) > 1:
-            cause = f"Freezing points belong to {freezing.ICE_POINT} K, so the temperature of {stated.value:g} K was not used."
+            cause = f"The solutions are at their freezing points, so temperature = {stated.value:g} K was not used."
             if self.setting(_FITTED_TO):
                 cause = f"The parameters are those of {stated.value:g} K, and were used near {freezing.ICE_POINT} K."
                 yield Notice.of("extrapolated", cause, "The intervals do not allow for that.", field="predict")
@@ -285,7 +285,7 @@ class Electrolyte(SolutionModel):
         if not (over_temperature or self.solution.is_hot_water):
             yield f"The Bjerrum length is {self.bjerrum_length:.4f} Å."
         if self.reference:
-            yield f"φ was worked out from pairs with {self.reference.formula}. The quotes include that reference's error."
+            yield f"φ follows from pairs with {self.reference.formula}, whose own error is in the quotes."
         if self.output.name == "freezing_depression":
             yield f"The parameters and predictions are for {freezing.ICE_POINT} K. A_φ follows each freezing point."
         if self.volumes and self.setting("conversion") == "off":
@@ -298,4 +298,5 @@ class Electrolyte(SolutionModel):
         elif self.against == "concentration":
             yield "Beside concentration, the values are the theory's own molar ones, unconverted."
         if self.output.name == "emf" and not over_temperature:
-            yield f"E = E° {float(self._nernst_slope({})):+.6f} V × ln(mean ionic activity), on the {self.against} scale."
+            slope = float(self._nernst_slope({}))
+            yield f"E = E° {slope:+.6f} V × ln(mean ionic activity), on the {self.against} scale."

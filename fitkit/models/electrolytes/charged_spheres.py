@@ -1,6 +1,6 @@
 """The base class of the theories of charged hard spheres. Each has one or two diameters, and is checked by HNC."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +8,14 @@ import numpy as np
 from fitkit.arrays import Array, as_arrays
 from fitkit.errors import InputError
 from fitkit.mentions import setting
-from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
+from fitkit.models.declaration import Arrays, Declaration, Derived, Parameter, Situation
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, STRONG_SOLUTIONS, Electrolyte
 from fitkit.models.electrolytes.salt_solution import CONVERSION_OPTIONS
 from fitkit.models.electrolytes.truncation import truncation_notices
 from fitkit.models.options import Option
 from fitkit.physics.electrolytes import hnc
 from fitkit.physics.electrolytes.salt import Activity
+from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 
 MOREIRA_NETZ = "Moreira & Netz, Eur. Phys. J. D 21, 83 (2002)"
@@ -36,6 +37,7 @@ ANION = replace(CATION, name="d_anion", description="the anion's diameter", typi
 # Beyond this contact energy in kT, ions pair and HNC is itself in doubt.
 _STRONGEST_COUPLING = 6.0
 _CHECKED_TO = 2.0
+_HELD_ION = "held_ion"
 
 
 class ChargedSpheres(Electrolyte):
@@ -125,6 +127,28 @@ class ChargedSpheres(Electrolyte):
                 "For a z:z salt, swapping the diameters changes nothing, so the data give only the smaller and the "
                 "larger diameter: these cannot be assigned to the ions.",
                 f"To assign them, fix one, as with {setting('d_anion')}.",
+            )
+
+    def among(self, models: Sequence[Declaration], known: Collection[str]) -> Declaration:
+        """A diameter that is known fixes those of all the ions that salts link it to."""
+        model = super().among(models, known)
+        if not self.by_ions:
+            return model
+        pairs = [set(each.diameter_names) for each in models if isinstance(each, ChargedSpheres) and each.by_ions]
+        linked = set(self.diameter_names)
+        for _ in pairs:
+            linked = linked.union(*(pair for pair in pairs if pair & linked))
+        if linked & set(known):
+            return model
+        return model.with_setting(_HELD_ION, Setting("none", "", "the settings"))
+
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        yield from super().review(situation)
+        if self.setting(_HELD_ION) == "none":
+            yield Notice.of(
+                "not-identified",
+                "The data fix the sum of each salt's two diameters, and hardly each ion's own, so one must be held.",
+                f"Hold one that these salts have, as with {setting('d_Cl', 3.62)} for chloride.",
             )
 
     def coupling_notices(self, situation: Situation) -> Iterator[Notice]:

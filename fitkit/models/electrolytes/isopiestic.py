@@ -1,19 +1,16 @@
 """Isopiestic pairs: a solution and a reference that have come to one activity of water. They are fitted as φ."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.data.cells import Cells
-from fitkit.data.columns import interpret
 from fitkit.data.dataset import Dataset
 from fitkit.data.salts import is_salt, parse_salt
-from fitkit.data.table import Field
 from fitkit.errors import InputError, listing
 from fitkit.mentions import mention, setting
 from fitkit.models.electrolytes.salt_columns import salt_amount
+from fitkit.models.electrolytes.worked_out import with_quantity
 from fitkit.models.options import Option
 from fitkit.physics.electrolytes import moller
 from fitkit.physics.electrolytes.references import REFERENCES, IsopiesticReference
@@ -49,10 +46,12 @@ def citations(reference: IsopiesticReference) -> list[str]:
     return [f"{archer}, for the reference at 25 °C", f"{change}, for its change with temperature"]
 
 
-def has_pairs(dataset: Dataset, settings: Mapping[str, Setting]) -> bool:
-    """A table that prints φ beside its pairs is fitted by that φ, unless the user asks for the pairs."""
-    asked = "reference" in settings or "reference_molality" in dataset.selection.columns
-    return "reference_molality" in dataset and (asked or "osmotic" not in dataset or _HEADER in dataset.table.headers)
+def are_asked_for(dataset: Dataset, settings: Mapping[str, Setting]) -> bool:
+    return "reference" in settings or "reference_molality" in dataset.selection.columns
+
+
+def were_used(dataset: Dataset) -> bool:
+    return _HEADER in dataset.table.headers
 
 
 def reference_in(dataset: Dataset, settings: Mapping[str, Setting]) -> Setting:
@@ -66,7 +65,8 @@ def reference_in(dataset: Dataset, settings: Mapping[str, Setting]) -> Setting:
             cause = (
                 f"{dataset.table.name}: column '{named.header}' holds several references ({listing(sorted(cells))})."
             )
-            cure = f"Choose one, as in {mention('where', named.header, min(cells))}, or add {mention('by', value=named.header)}."
+            one, each = mention("where", named.header, min(cells)), mention("by", value=named.header)
+            cure = f"Choose one, as in {one}, or add {each}."
             raise InputError(cause, cure, code="several-series")
     found = settings.get("reference") or next(
         (REFERENCE.setting(formula, f"column '{header}'") for formula, header in stated.items()), None
@@ -112,12 +112,11 @@ def with_osmotic(dataset: Dataset, reference: IsopiesticReference, ions: Mapping
     _check_temperatures(reference, kelvin)
     with np.errstate(invalid="ignore"):
         osmotic = 2 * molality * reference.osmotic(molality, kelvin) / osmolality
-        added = {_HEADER: osmotic}
-        if (share := _relative_error(dataset, ions, osmolality)) is not None:
-            added[f"u_{_HEADER}"] = osmotic * share
+        share = None if "u_osmotic" in dataset else _relative_error(dataset, ions, osmolality)
     for notice in _beyond_reference(reference, molality):
         dataset = dataset.with_notice(notice)
-    return _with_columns(dataset, added, ("reference_molality", *ions))
+    errors = None if share is None else osmotic * share
+    return with_quantity(dataset, "osmotic", _HEADER, osmotic, errors, ("reference_molality", *ions))
 
 
 def _check_temperatures(reference: IsopiesticReference, kelvin: Array) -> None:
@@ -152,22 +151,6 @@ def _relative_error(dataset: Dataset, ions: Mapping[str, int], osmolality: Array
         if (error := dataset.uncertainty_in(role, "mol/kg", may_vanish=True)) is not None
     ]
     return np.linalg.norm(shares, axis=0) if shares else None
-
-
-def _with_columns(dataset: Dataset, added: Mapping[str, Array], roles: tuple[str, ...]) -> Dataset:
-    table = dataset.table
-    read = [name for role in roles for name in (role, f"u_{role}") if name in dataset]
-    sources = tuple(table.fields[dataset.column(name).index].number for name in read)
-    fields, columns = list(table.fields), dict(dataset.selection.columns)
-    for (header, values), role in zip(added.items(), ("osmotic", "u_osmotic"), strict=False):
-        if role == "u_osmotic" and role in dataset:
-            continue
-        whole = np.full(len(table), np.nan)
-        whole[dataset.rows] = values
-        fields.append(replace(Field.headed(role, Cells.of_numbers(whole)), header=header, sources=sources))
-        columns[role] = header
-    table, selection = replace(table, fields=tuple(fields)), replace(dataset.selection, columns=columns)
-    return replace(dataset, table=table, selection=selection, columns=interpret(table, columns, selection.units))
 
 
 def relative_errors(reference: IsopiesticReference, osmolality: Array, kelvin: Array | float) -> list[Array]:

@@ -54,6 +54,8 @@ class ExtendedMeanSpherical(ChargedSpheres):
     )
     example = Example({"molality": np.linspace(0.1, 6, 20)}, noise=3e-4, settings={"salt": "NaCl"})
     scattered_starts = 0
+    # Its misfit lies among the strong solutions, which a logarithm would crowd together.
+    smooth_in_root = ("molality", "concentration")
 
     @property
     def _anion_diameter(self) -> float:
@@ -63,6 +65,9 @@ class ExtendedMeanSpherical(ChargedSpheres):
         cation = replace(CATION, description="the cation's diameter at infinite dilution", loosest=Parameter.loosest)
         anion = replace(ANION, typical=self._anion_diameter, loosest=Parameter.loosest, held=not self.by_ions)
         return (*self.named_diameters(cation, anion), *_SLOPES)
+
+    def unshared(self) -> set[str]:
+        return {each.name for each in _SLOPES} if self.by_ions else set()
 
     def interchangeable(self) -> dict[str, Parameter]:
         return {}

@@ -64,7 +64,8 @@ def _remarks(model: Any, situation: Situation) -> Iterator[str]:
         f"{strength:.3g}, with A_phi = {_span(slopes, '.4f')}."
     )
     if "dissociation_constant" in situation.values:
-        yield f"# They go with log_k = {-np.log10(situation.values['dissociation_constant']):.4f} for SO4-2 + H+ = HSO4-."
+        log_k = -np.log10(situation.values["dissociation_constant"])
+        yield f"# They go with log_k = {log_k:.4f} for SO4-2 + H+ = HSO4-."
 
 
 def _span(values: Any, form: str) -> str:

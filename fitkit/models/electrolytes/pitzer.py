@@ -8,11 +8,14 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data.dataset import Dataset
+from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.declaration import Arrays, Example, Exporter, Parameter, Situation, Values
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
 from fitkit.models.electrolytes.salt_solution import CONVERSION_OPTIONS
+from fitkit.models.electrolytes.solution_data import DILUTE_DATA
+from fitkit.models.options import conditions_in
 from fitkit.physics.electrolytes import pitzer
 from fitkit.physics.electrolytes.salt import Activity, Salt
 from fitkit.schema.common import Setting
@@ -28,7 +31,7 @@ _C_PHI = Parameter("c_phi", "C^φ, the triplet term", "kg²/mol²", 0.002, (-10,
 _STRONGEST_UNIVALENT, _STRONGEST = 6.0, 12.0
 # From this ionic strength, which is 0.05 mol/kg of a 2:2 salt, φ no longer shows β².
 _PAIRING_HIDDEN_FROM = 0.2 * (1 - 1e-9)
-# For each unit of z₊z₋, β¹ of a salt that follows the limiting law stays well above this, even if its ions pair a little.
+# For each unit of z₊z₋, β¹ of a strong electrolyte stays well above this, even if its ions pair a little.
 _LOWEST_BETA1 = -1.5
 
 
@@ -56,7 +59,7 @@ class PitzerFamily(Electrolyte):
 
     @property
     def holds_beta2(self) -> bool:
-        return bool(self.setting("pairing") == "hidden")
+        return bool(self.setting(DILUTE_DATA) == "none")
 
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         found = super().settings_from(dataset, given)
@@ -66,7 +69,7 @@ class PitzerFamily(Electrolyte):
         # γ± carries what the pairing did at lower strengths, so it shows β² wherever it is measured.
         is_shown = self.output.name in ("gamma", "ln_gamma") or (strengths[strengths > 0] < _PAIRING_HIDDEN_FROM).any()
         if has_beta2 and not is_shown:
-            found["pairing"] = Setting("hidden", "", "the data")
+            found[DILUTE_DATA] = Setting("none", "", "the data")
         return found
 
     def validity(self, situation: Situation) -> Iterator[Notice]:
@@ -108,6 +111,17 @@ class Pitzer(PitzerFamily):
     citations = (PITZER_MAYORGA,)
     options = (*COMMON_OPTIONS, *CONVERSION_OPTIONS)
     example = Example({"molality": np.geomspace(0.01, 6, 20)}, noise=3e-4, settings={"salt": "NaCl"})
+
+    @classmethod
+    def completed(cls, dataset: Dataset, settings: Mapping[str, Setting]) -> Dataset:
+        try:
+            conditions_in(dataset, tuple(each for each in cls.options if each.name == "temperature"), settings)
+        except InputError as error:
+            if error.code != "several-series":
+                raise
+            cause, cure = error.cause_and_cure
+            raise InputError(cause, f"{cure} To fit them all, use pitzer-temperature.", code=error.code) from None
+        return super().completed(dataset, settings)
 
     def theory_parameters(self) -> tuple[Parameter, ...]:
         return salt_parameters(self.salt, holds_beta2=self.holds_beta2)

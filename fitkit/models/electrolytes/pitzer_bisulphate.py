@@ -10,7 +10,7 @@ from fitkit.data.dataset import Dataset
 from fitkit.data.salts import parse_salt
 from fitkit.errors import InputError
 from fitkit.mentions import setting
-from fitkit.models.declaration import Arrays, Example, Parameter, Situation, Values
+from fitkit.models.declaration import Arrays, Declaration, Example, Parameter, Situation, Values
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS
 from fitkit.models.electrolytes.pitzer import PitzerFamily, salt_parameters
@@ -26,6 +26,8 @@ _PUBLISHED = {"beta0": 0.2065, "beta1": 0.5556, "c_phi": 0.0}
 _PUBLISHED_FOR_SULPHATE = {"beta0": 0.0298, "beta1": 0.0, "c_phi": 0.0438}
 _CONSTANT = Parameter("dissociation_constant", "a(H⁺) a(SO₄²⁻)/a(HSO₄⁻)", "mol/kg", 0.0105, (1e-6, 1), held=True)
 _MOST_MOLALITY = 6.0
+# The quotes allow this share of the constant, for its own error and for that of the parameters held with it.
+_ERROR_OF_CONSTANT, _CONSTANT_ERROR = 0.03, "constant error"
 
 
 class SulphuricAcid(PitzerFamily):
@@ -35,7 +37,7 @@ class SulphuricAcid(PitzerFamily):
 
     γ± and φ are the stoichiometric ones of a 1:2 salt. beta0 and beta1 belong to H⁺ with HSO₄⁻, and
     are fitted. The other parameters are held at Harvie, Møller and Weare's values for 25 °C, unless
-    they are set or freed. The equations serve to 6 mol/kg.
+    they are set or freed, and the quotes allow 3 % for the constant. The equations serve to 6 mol/kg.
     """
 
     name = "pitzer-bisulphate"
@@ -86,7 +88,15 @@ class SulphuricAcid(PitzerFamily):
 
     def theory(self, amount: Array, p: Arrays) -> Activity:
         first, second = ((p[f"{each}beta0"], p[f"{each}beta1"], p[f"{each}c_phi"]) for each in ("", _SULPHATE))
-        return bisulphate.sulphuric_acid(amount, self.solution.a_phi, p[_CONSTANT.name], first, second)
+        constant = p[_CONSTANT.name]
+        if share := self.setting(_CONSTANT_ERROR):
+            constant = constant * (1 + share * (constant == _CONSTANT.typical))
+        return bisulphate.sulphuric_acid(amount, self.solution.a_phi, constant, first, second)
+
+    def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
+        """The constant has an error of its own only while it is held at the published value."""
+        moved = self.with_setting(_CONSTANT_ERROR, Setting(step * _ERROR_OF_CONSTANT, "", "given"))
+        return super().varied(step) | {(_CONSTANT.name, _ACID): [moved]}
 
     def interactions(self, values: Values) -> list[phreeqc.Interaction]:
         first, second = parse_salt("HHSO4"), self.solution.named

@@ -69,7 +69,8 @@ class PitzerMixture(PitzerFamily):
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
         if len(inputs) == 1 and "second_molality" not in self.settings:
-            cure = f"Name its column with {mention('columns', 'second_molality', 'HEADER')}, or give {setting('second_molality', 'MOL_PER_KG')}."
+            column, value = mention("columns", "second_molality", "HEADER"), setting("second_molality", "MOL_PER_KG")
+            cure = f"Name its column with {column}, or give {value}."
             raise InputError(f"{self.name} needs the molality of the second salt.", cure, code="missing-column")
         first, second = (salt.ions for salt in self.named_salts)
         shared = [side for side in (0, 1) if first[side].formula and first[side] == second[side]]

@@ -115,7 +115,8 @@ class PitzerOverTemperature(PitzerFamily):
         x = {axis.name: dataset.in_unit(axis.name, axis.unit) for axis in self.inputs}
         kelvin = np.broadcast_to(self.temperatures(x), len(dataset))
         if (outside := np.isnan(self.a_phi({"temperature": kelvin})) & np.isfinite(kelvin)).any():
-            cause = f"{self.name} knows water from {moller.RANGE[0]} to {moller.RANGE[1]} K, not at {kelvin[outside][0]:g} K."
+            low, high = moller.RANGE
+            cause = f"{self.name} knows water from {low} to {high} K, not at {kelvin[outside][0]:g} K."
             cure = f"Add the unit if that is not kelvin, or narrow {mention('ranges')}."
             raise InputError(cause, cure, code="bad-value")
         if "permittivity" in dataset:
@@ -135,7 +136,7 @@ class PitzerOverTemperature(PitzerFamily):
             gap = max(kelvin.min() - solvent.STANDARD_TEMPERATURE, solvent.STANDARD_TEMPERATURE - kelvin.max())
             if gap > np.ptp(kelvin) / 4 and not situation.fit.told_apart:
                 cause = (
-                    f"The data run from {kelvin.min():g} to {kelvin.max():g} K, so beta0 and the rest are coefficients of "
-                    "the fit, and not the salt's values at 298.15 K."
+                    f"The data run from {kelvin.min():g} to {kelvin.max():g} K, so beta0 and the rest are "
+                    "coefficients of the fit, and not the salt's values at 298.15 K."
                 )
                 yield Notice.of("extrapolated", cause, "Use them within that range only.", field="data")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.data.points import nearly_within
 from fitkit.models.declaration import Arrays
 
 _DILUTE = [factor * 10.0**power for power in (-4, -3, -2) for factor in (1, 2, 5)]
@@ -13,7 +14,7 @@ _MOST_SERIES = 8
 
 def round_amounts(amounts: Array) -> Array:
     """Those within the data. Data that hold too few get evenly spaced ones."""
-    inside = _ROUND[(amounts.min() <= _ROUND) & (amounts.max() >= _ROUND)]
+    inside = _ROUND[nearly_within(amounts, _ROUND)]
     return inside if inside.size >= _FEWEST else evenly_spaced(amounts, 8)
 
 

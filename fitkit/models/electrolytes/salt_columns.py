@@ -55,9 +55,9 @@ def with_salt_columns(table: Table, selection: Selection, given: Mapping[str, ob
     amounts = {index: amount for index, each in enumerate(table.fields) if (amount := salt_amount(each))}
     placed = {role: matching_fields(table.fields, header)[:1] for role, header in selection.columns.items()}
     for index, each in enumerate(table.fields):
-        if each.reading.quantities and not each.reading.uncertainty and index not in amounts:
-            if not any(index in found for found in placed.values()):
-                placed.setdefault(each.reading.quantities[0], [index])
+        is_taken = index in amounts or any(index in found for found in placed.values())
+        if each.reading.quantities and not (each.reading.uncertainty or is_taken):
+            placed.setdefault(each.reading.quantities[0], [index])
 
     def unplaced() -> list[int]:
         return [index for index in amounts if not any(index in found for found in placed.values())]

@@ -1,6 +1,6 @@
 """What every model of a salt solution does with its settings and its data, whatever its theory."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -16,6 +16,7 @@ from fitkit.models.declaration import Arrays, Declaration
 from fitkit.models.electrolytes import dilute_end, isopiestic, medium, molar_volumes
 from fitkit.models.electrolytes.salt_columns import salt_amount, with_salt_columns
 from fitkit.models.electrolytes.salt_solution import SaltSolution
+from fitkit.models.electrolytes.worked_out import with_depression
 from fitkit.models.options import conditions_in
 from fitkit.physics.electrolytes.freezing import ICE_POINT
 from fitkit.physics.electrolytes.solvent import STANDARD_TEMPERATURE
@@ -24,6 +25,8 @@ from fitkit.schema.common import Axis, Setting
 OF_WATER = ("water_activity", "freezing_depression")
 LOWEST_STRENGTH = "lowest_ionic_strength"
 """A setting that a fit has if its data leave the dilute end of the curve to the model."""
+DILUTE_DATA = "dilute_data"
+"""A setting that is `none` if the data cannot show the pairing of two multivalent ions."""
 
 
 class SolutionModel(Declaration):
@@ -78,9 +81,12 @@ class SolutionModel(Declaration):
 
     @classmethod
     def completed(cls, dataset: Dataset, settings: Mapping[str, Setting]) -> Dataset:
-        if not isopiestic.has_pairs(dataset, settings):
-            if "reference" in settings or not any(form.output in dataset for form in cls.forms):
-                isopiestic.ask_for_reference(dataset, settings)
+        """A table that prints φ or γ± beside its pairs is fitted by those, unless the pairs are asked for."""
+        dataset = with_depression(dataset)
+        if not isopiestic.are_asked_for(dataset, settings) and any(form.output in dataset for form in cls.forms):
+            return dataset
+        if "reference_molality" not in dataset:
+            isopiestic.ask_for_reference(dataset, settings)
             return dataset
         reference = isopiestic.reference_named(str(isopiestic.reference_in(dataset, settings).value))
         salts = cls._salts_in(dataset, settings)
@@ -123,7 +129,7 @@ class SolutionModel(Declaration):
             found |= medium.solvent_properties(dataset, self.settings)
         is_described = bool({*self.settings, *found} & {"permittivity", "bjerrum_length"})
         medium.check_solvent(dataset, is_described=is_described, takes_others=takes_others)
-        if self.output.name == "osmotic" and isopiestic.has_pairs(dataset, self._stated):
+        if self.output.name == "osmotic" and isopiestic.were_used(dataset):
             found["reference"] = isopiestic.reference_in(dataset, self._stated)
         model = type(self)(self._stated | found, self.inputs, self.output)
         return found | model._settings_from_amounts(dataset, given)
@@ -160,9 +166,23 @@ class SolutionModel(Declaration):
         trend = np.linalg.lstsq(design, voltage, rcond=None)[0][0]
         return Setting("rising" if trend > 0 else "falling", "", "the data's trend")
 
+    def among(self, models: Sequence[Declaration], known: Collection[str]) -> Declaration:
+        """Dilute data of the same salt in another set serve this one too."""
+        alike = [
+            each
+            for each in models
+            if isinstance(each, SolutionModel) and each.name == self.name and each.named_salts == self.named_salts
+        ]
+        stated = dict(self._stated)
+        for name in stated.keys() & {LOWEST_STRENGTH, DILUTE_DATA}:
+            if all(name in each.settings for each in alike):
+                stated[name] = min((each.settings[name] for each in alike), key=lambda each: each.value)
+            else:
+                del stated[name]
+        return self if stated == self._stated else type(self)(stated, self.inputs, self.output)
+
     def rows_from(self, dataset: Dataset) -> Dataset:
-        if self.reference:
-            dataset = self.completed(dataset, self.settings)
+        dataset = self.completed(dataset, self.settings)
         if not self.settings.keys() & {"permittivity", "bjerrum_length"}:
             for notice in medium.solvent_in_name(dataset):
                 dataset = dataset.with_notice(notice)

@@ -32,7 +32,7 @@ _SALTS = {
 
 def _at(coefficients: tuple[float, ...], temperature: ArrayLike) -> Array:
     t = np.asarray(temperature, dtype=float)
-    terms = (1, t, 1 / t, np.log(t), 1 / (t - 263), t**2, 1 / (680 - t), 1 / (t - 227))
+    terms = (t**0, t, 1 / t, np.log(t), 1 / (t - 263), t**2, 1 / (680 - t), 1 / (t - 227))
     return np.asarray(sum(coefficient * term for coefficient, term in zip(coefficients, terms, strict=True)))
 
 
