@@ -40,6 +40,7 @@ STANDARD_VOLTAGE = Parameter("e0", "standard cell voltage E°", "V", 0.25, span=
 _USUAL_VOLUME = 0.03
 # Settings that only the models of `varied` have: how far each error is applied, and which of the reference's it is.
 _DILUTE_ERROR, _REFERENCE_ERROR, _REFERENCE_PART = "dilute error", "reference error", "reference part"
+_COOLING_ERROR = "cooling error"
 # A setting that only the models of `predicting` have.
 _FITTED_TO = "fitted to"
 
@@ -171,6 +172,8 @@ class Electrolyte(SolutionModel):
             found["reference", self.reference.formula] = [
                 model.with_setting(_REFERENCE_PART, Setting(part, "", "given")) for part in parts
             ]
+        if self.output.name == "freezing_depression":
+            found["heat of dilution", str(self.setting("salt"))] = [self.with_setting(_COOLING_ERROR, moved)]
         if self.setting(LOWEST_STRENGTH):
             size = Setting(step * self._dilute_error(), "", "given")
             found["dilute end", str(self.setting("salt"))] = [self.with_setting(_DILUTE_ERROR, size)]
@@ -187,14 +190,15 @@ class Electrolyte(SolutionModel):
         if self.reference and (step := self.setting(_REFERENCE_ERROR)):
             shares = isopiestic.relative_errors(self.reference, self.osmolality(x) * osmotic, self.temperatures(x))
             osmotic = osmotic * (1 + step * shares[int(self.setting(_REFERENCE_PART))])
+        if step := self.setting(_COOLING_ERROR):
+            osmotic = osmotic + step * freezing.cooling_error(x["molality"], self.salt, osmotic)
         return Activity(ln_gamma, osmotic)
 
     def predicting(self, inputs: tuple[Axis, ...], output: Axis) -> Declaration:
-        """The reference's error is one of the data, and so has no part in a prediction but through the parameters."""
-        stated = {name: each for name, each in self._stated.items() if name not in ("reference", "cell")}
+        """An error of the reference, or of cooling, has no part in another quantity but through the parameters."""
+        of_data = {"reference"} if output == self.output else {"reference", "cell", _COOLING_ERROR}
+        stated = {name: each for name, each in self._stated.items() if name not in of_data}
         stated |= {_FITTED_TO: Setting(self.output.name, "", "the fit")}
-        if output.name == "emf":
-            stated |= {name: self.settings[name] for name in self.settings.keys() & {"cell"}}
         if "temperature" not in (axis.name for axis in (*self.inputs, *inputs)):
             stated["temperature"] = Setting(self.solution.temperature, "K", "the fit")
         return type(self)(stated, inputs, output)
@@ -287,7 +291,10 @@ class Electrolyte(SolutionModel):
         if self.reference:
             yield f"φ follows from pairs with {self.reference.formula}, whose own error is in the quotes."
         if self.output.name == "freezing_depression":
-            yield f"The parameters and predictions are for {freezing.ICE_POINT} K. A_φ follows each freezing point."
+            yield (
+                f"The parameters and predictions are for {freezing.ICE_POINT} K. A_φ follows each freezing point, and "
+                "the quotes allow for a usual heat of dilution."
+            )
         if self.volumes and self.setting("conversion") == "off":
             yield f"The scales were not converted, beyond c = {self.volumes.solvent_density:.5f} m."
         elif self.volumes and self.setting("molar_volume") is not None:

@@ -21,6 +21,11 @@ def standard_error(salt: Salt, lowest: float, *, from_voltage: bool) -> float:
     return float(np.hypot((_FROM_VOLTAGE if from_voltage else _FROM_OSMOTIC) * lowest**_POWER, pairing))
 
 
+def of_water_activities(lowest: float, highest: float) -> float:
+    """Their noise grows as 1/m in φ, so rows that are far more dilute than the rest hardly fix the curve."""
+    return max(lowest, min(highest / 20, _WARNED_FROM))
+
+
 def shape(strength: Array, lowest: float) -> Array:
     """The share of that error at each ionic strength. It vanishes in the pure solvent, and is whole over the data."""
     return np.sqrt(np.minimum(strength / lowest, 1))

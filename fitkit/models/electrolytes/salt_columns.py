@@ -8,9 +8,10 @@ from typing import NamedTuple
 from fitkit.data import units, words
 from fitkit.data.columns import matching_fields
 from fitkit.data.headers import read_header
-from fitkit.data.salts import NamedSalt, is_salt, parse_salt, salts_in
+from fitkit.data.salts import NamedSalt, parse_salt, salts_in
 from fitkit.data.selection import Selection
 from fitkit.data.table import Field, Table
+from fitkit.errors import InputError
 
 _SETTING_OF = {"molality": "salt", "second_molality": "second_salt", "reference_molality": "reference"}
 _UNITS = {"molality": "mol/kg", "concentration": "mol/L"}
@@ -72,15 +73,24 @@ def with_salt_columns(table: Table, selection: Selection, given: Mapping[str, ob
 
     wanted = [role for role in _SETTING_OF if role in roles]
     for role in wanted:
-        if is_salt(formula := str(given.get(_SETTING_OF[role], ""))):
-            place(role, [index for index in unplaced() if amounts[index].salt == parse_salt(formula)])
-    if not is_salt(str(given.get("salt", ""))) and not placed.keys() & _UNITS.keys():
+        if salt := _named(given.get(_SETTING_OF[role])):
+            place(role, [index for index in unplaced() if amounts[index].salt == salt])
+    if not _named(given.get("salt")) and not placed.keys() & _UNITS.keys():
         place("molality", [index for index in unplaced() if amounts[index].scale])
     for role in (*wanted, "concentration"):
         for index in placed.get(role, []):
             if role not in stated and (unit := _unit_of(table.fields[index], amounts.get(index), role)):
                 stated[role] = unit
     return replace(selection, columns=columns, units=stated)
+
+
+def _named(given: object) -> NamedSalt | None:
+    """None unless a setting is a formula. One that is wrong is refused when the model reads it."""
+    try:
+        salt = parse_salt(str(given))
+    except InputError:
+        return None
+    return salt if salt.cation else None
 
 
 def _name_of(table: Table, index: int) -> str:
@@ -92,5 +102,5 @@ def _unit_of(field: Field, amount: SaltAmount | None, role: str) -> str | None:
     """None if the header was read rightly as it stands."""
     if amount:
         return None if amount.unit == field.reading.unit else amount.unit
-    is_symbol = role != "concentration" and re.match(r"m[_ (]", field.header)
+    is_symbol = role != "concentration" and re.search(r"^m[_ (]|(?i:molality)", field.header)
     return _UNITS["molality"] if is_symbol and field.reading.unit is None else None

@@ -63,9 +63,10 @@ class SaltSolution:
     def _water_temperature(self, instead: str) -> float:
         """Return the temperature if water's properties are known there. `instead` is the option that replaces them."""
         if not self._water_is_liquid:
+            further = f" Only Pitzer's equations, against molality, go on to {moller.RANGE[1]} K."
             raise InputError(
                 f"fitkit knows water from {solvent.WATER_RANGE[0]} to {solvent.WATER_RANGE[1]} K, not at "
-                f"{self.temperature:g} K. Only Pitzer's equations, against molality, go on to {moller.RANGE[1]} K.",
+                f"{self.temperature:g} K.{further if self.is_hot_water else ''}",
                 f"Add the unit if that is not kelvin, or give {setting(instead)}.",
                 code="bad-value",
             )

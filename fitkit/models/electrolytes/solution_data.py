@@ -23,8 +23,8 @@ from fitkit.physics.electrolytes.solvent import STANDARD_TEMPERATURE
 from fitkit.schema.common import Axis, Setting
 
 OF_WATER = ("water_activity", "freezing_depression")
-LOWEST_STRENGTH = "lowest_ionic_strength"
-"""A setting that a fit has if its data leave the dilute end of the curve to the model."""
+LOWEST_STRENGTH = "dilute_end"
+"""The ionic strength below which the data leave the curve to the model. Only a fit where that matters has it."""
 DILUTE_DATA = "dilute_data"
 """A setting that is `none` if the data cannot show the pairing of two multivalent ions."""
 
@@ -154,6 +154,8 @@ class SolutionModel(Declaration):
                 found["cell"] = self._cell_trend({name: each[usable] for name, each in x.items()}, y[usable])
         strengths = self.ionic_strength(x)[usable]
         lowest = strengths[strengths > 0].min(initial=np.inf)
+        if self.output.name in OF_WATER:
+            lowest = dilute_end.of_water_activities(lowest, strengths.max(initial=0))
         is_anchored = self.output.name in ("gamma", "ln_gamma") or (self.output.name == "emf" and "e0" in given)
         if dilute_end.CARRIED_FROM < lowest < np.inf and not is_anchored:
             found[LOWEST_STRENGTH] = Setting(float(lowest), str(self.inputs[0].unit), "the data")

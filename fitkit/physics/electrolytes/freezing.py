@@ -16,6 +16,8 @@ _SLOPE = minus_ln_activity.deriv()
 # Beyond this the cubic turns over, and water's equations mean nothing.
 _DEEPEST_COMPUTED = 45.0
 _MOST_STEPS = 30
+# In kg/(mol K). At the ice point, Møller's β⁰ rises by 0.0016 for NaCl and by 0.0011 for KCl.
+_USUAL_BETA0_SLOPE = 0.0013
 
 
 def depression(molality: Array, salt: Salt, osmotic_at_ice_point: Array) -> Array:
@@ -30,3 +32,9 @@ def depression(molality: Array, salt: Salt, osmotic_at_ice_point: Array) -> Arra
         if not (np.abs(step) > 1e-13 * np.abs(theta)).any():
             break
     return theta
+
+
+def cooling_error(molality: Array, salt: Salt, osmotic: Array) -> Array:
+    """Return the standard error of φ at the freezing point, if only A_φ is taken to change on the way down to it."""
+    pairs = 2 * salt.counts[0] * salt.counts[1] / salt.ions * molality
+    return np.asarray(_USUAL_BETA0_SLOPE * pairs * depression(molality, salt, osmotic))

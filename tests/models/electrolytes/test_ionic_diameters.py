@@ -9,7 +9,10 @@ import fitkit
 from fitkit.models.electrolytes.base import Electrolyte
 from fitkit.models.registry import declarations
 
-MODELS = [name for name, kind in declarations().items() if issubclass(kind, Electrolyte)]
+MODELS = [
+    name for name, kind in declarations().items() if issubclass(kind, Electrolyte) and kind.forms == Electrolyte.forms
+]
+"""Those for any one salt at one temperature."""
 
 
 def table(salt, top):
@@ -68,13 +71,14 @@ def test_pitzer_recovers_pitzer_and_mayorgas_kcl(quantity):
 
 
 def test_every_model_is_among_those_tested():
-    assert len(MODELS) == 7
+    assert len(MODELS) == 8
 
 
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.thorough
 def test_the_standard_voltage_of_the_calomel_cell(name):
     held = {"beta0": 0.1775, "c_phi": 0} if name == "pitzer" else {}
+    held |= {"d_slope": 0, "permittivity_slope": 0} if name == "msa-extended" else {}
     assert fitkit.fit(name, "emf_hcl_calomel", mcmc=False, **held).parameters["e0"].value == pytest.approx(
         0.2680, abs=1e-4
     )
@@ -93,9 +97,8 @@ def test_a_cell_wired_the_other_way():
 @pytest.mark.parametrize("quantity", ["gamma", "ln_gamma", "osmotic", "emf"])
 @pytest.mark.thorough
 def test_every_model_fits_every_form(name, against, quantity):
-    truth = {
-        key: 1.1 * value for key, value in fitkit.get_model(name, predict=quantity).make_params().valuesdict().items()
-    }
+    usual = fitkit.get_model(name, predict=quantity).make_params()
+    truth = {key: each.value * (1.1 if each.vary else 1) for key, each in usual.items()}
     assert truth
     amount = np.geomspace(0.001, 0.3, 9) * (0.01 if name == "tcphc" else 1)
     values = fitkit.evaluate(name, {against: amount}, predict=quantity, salt="CaCl2", **truth).values
@@ -212,4 +215,4 @@ def test_nine_alkali_halides(validation):
 def test_a_warning_offers_the_range_to_keep_to():
     (warning,) = fitkit.evaluate("davies", {"molality": 1}, salt="CaCl2").warnings
     assert (warning.code, warning.field) == ("outside-validity", "ranges")
-    assert warning.cure == 'Keep to ranges={"molality": ":0.1667"}.'
+    assert warning.cure.startswith('Keep to ranges={"molality": ":0.1667"}, or use pitzer')

@@ -23,6 +23,7 @@ VARIANTS = [
     ("tcphc-resummed", TWO | {"molar_volume": 40, "molar_volume_slope": 25}),
     ("tcphc-hnc", TWO),
     ("msa", TWO),
+    ("msa-extended", TWO | {"d_slope": -0.1, "permittivity_slope": 0.1}),
     ("debye-huckel", {"form": "limiting"}),
     ("debye-huckel", {"diameter": 4, "linear": 0.1}),
     ("davies", {}),
@@ -35,9 +36,10 @@ def predict(name, quantity, amount, against="molality", **settings):
 
 
 def test_the_variants_cover_every_model():
-    assert {name for name, _ in VARIANTS} == {
-        name for name, kind in declarations().items() if issubclass(kind, Electrolyte)
-    }
+    """The others, for special solutions, are in test_pitzer_models.py."""
+    others = {"pitzer-bisulphate", "pitzer-mixture", "pitzer-temperature"}
+    every = {name for name, kind in declarations().items() if issubclass(kind, Electrolyte)}
+    assert {name for name, _ in VARIANTS} == every - others
 
 
 @pytest.mark.parametrize(("name", "settings"), VARIANTS)
