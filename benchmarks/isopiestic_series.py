@@ -4,6 +4,7 @@ Usage: python benchmarks/isopiestic_series.py WORKBOOK, where that is the isopie
 one source, salt, reference and temperature, with at least 8 rows in the model's range.
 """
 
+import itertools
 import sys
 from collections import defaultdict
 
@@ -20,30 +21,26 @@ SALTS = {"trisHCl": "1:1", "(trisH)2SO4": "1:2", "NaBO2": "1:1", "K2B4O7": "1:2"
 FEWEST_ROWS = 8
 
 
-def cups(cells: list) -> dict[str, float] | None:
-    """A row lists a molality and then its salt. None if it names a salt twice, as a row of mixtures does."""
-    found, numbers = {}, []
+def cups(cells: list) -> list[tuple[str, float]]:
+    """A row lists a molality and then its salt. A mixture has several molalities before its name."""
+    found, numbers = [], []
     for cell in cells:
-        if not isinstance(cell, str):
+        if isinstance(cell, str):
+            found += [(cell, numbers[0])] if len(numbers) == 1 else []
+            numbers = []
+        else:
             numbers.append(cell)
-            continue
-        if cell in found:
-            return None
-        if len(numbers) == 1:
-            found[cell] = numbers[0]
-        numbers = []
     return found
 
 
 def series_in(workbook: str) -> dict[tuple, list]:
     found = defaultdict(list)
     for row in pd.read_excel(workbook, header=None, engine="calamine").iloc[3:].itertuples(index=False):
-        solutions = cups([cell for cell in row[7:] if pd.notna(cell)]) or {}
-        for reference in sorted(solutions.keys() & REFERENCES.keys()):
-            for name, molality in solutions.items():
-                salt = SALTS.get(name, name)
-                if name != reference and (is_salt(salt) or name in SALTS) and not isinstance(row[2], str):
-                    found[row[0], salt, reference, row[2]].append((molality, solutions[reference]))
+        solutions = cups([cell for cell in row[7:] if pd.notna(cell)])
+        for (name, molality), (reference, partner) in itertools.product(solutions, solutions):
+            is_known = is_salt(name) or name in SALTS
+            if reference in REFERENCES and name != reference and is_known and not isinstance(row[2], str):
+                found[row[0], SALTS.get(name, name), reference, row[2]].append((molality, partner))
     return found
 
 

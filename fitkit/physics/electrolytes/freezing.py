@@ -16,8 +16,8 @@ _SLOPE = minus_ln_activity.deriv()
 # Beyond this the cubic turns over, and water's equations mean nothing.
 _DEEPEST_COMPUTED = 45.0
 _MOST_STEPS = 30
-# In kg/(mol K). At the ice point, Møller's β⁰ rises by 0.0016 for NaCl and by 0.0011 for KCl.
-_USUAL_BETA0_SLOPE = 0.0013
+# In kg/(mol K). At the ice point, Møller's β⁰ rises by 0.0015 for NaCl and by 0.0010 for KCl.
+_USUAL_BETA0_SLOPE = 0.0012
 
 
 def depression(molality: Array, salt: Salt, osmotic_at_ice_point: Array) -> Array:
