@@ -96,11 +96,13 @@ def is_salt(text: str) -> bool:
     return _plain(text) in _formulas()
 
 
-def salts_in(text: str) -> list[str]:
+def salts_in(text: str, *, any_case: bool = False) -> list[str]:
     """The formulas among a text's words, as they are written there. One may follow an m or a c, as in mNaCl."""
     found = []
     for word in re.findall(r"(?:[^\W_]|\([A-Z][^\W_]*\)[2-4₂-₄])+", text[:LONGEST_HEADER]):
-        found += [each for each in (word, re.sub("^[mbc]", "", word)) if is_salt(each)][:1]
+        found += [
+            each for each in (word, re.sub("^[mbc]", "", word)) if is_salt(each) or (any_case and _in_any_case(each))
+        ][:1]
     return found
 
 
@@ -119,15 +121,21 @@ def _atoms(formula: str) -> Counter[str]:
     return atoms
 
 
+@functools.lru_cache(maxsize=256)
+def _in_any_case(text: str) -> NamedSalt | None:
+    plain = _plain(text).lower()
+    found = {salt for formula, salt in _formulas().items() if formula.lower() == plain}
+    return found.pop() if len(found) == 1 else None
+
+
 def parse_salt(text: str) -> NamedSalt:
     plain = _plain(text)
     if match := re.fullmatch(r"([1-4])[:-]([1-4])", plain):
         return NamedSalt(Salt(int(match[1]), int(match[2])))
     if plain in _formulas():
         return _formulas()[plain]
-    caseless = {salt for formula, salt in _formulas().items() if formula.lower() == plain.lower()}
-    if len(caseless) == 1:
-        return caseless.pop()
+    if salt := _in_any_case(text):
+        return salt
     raise InputError(
         f"The salt '{text}' is not a neutral formula of ions that fitkit knows.",
         f"Give one such as NaCl or Na2SO4, or the valences of cation and anion (up to {_HIGHEST_VALENCE}), as in "

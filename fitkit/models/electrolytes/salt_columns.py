@@ -32,23 +32,32 @@ class SaltAmount(NamedTuple):
 
 def salt_amount(field: Field) -> SaltAmount | None:
     """None unless the header names one salt, and no other quantity than its amount."""
-    formulas = salts_in(field.header)
-    if len(formulas) != 1 or field.reading.uncertainty or field.number is None:
+    exact = salts_in(field.header)
+    written = exact or salts_in(field.header, any_case=True)
+    if len(written) != 1 or field.reading.uncertainty or field.number is None:
         return None
-    rest = re.sub(r"[(\[{]\s*[)\]}]", " ", field.header.replace(formulas[0], " ", 1))
+    rest = re.sub(r"[(\[{]\s*[)\]}]", " ", field.header.replace(written[0], " ", 1))
     rest = " ".join(word for word in re.split(r"[\s_,]+", rest) if not words.is_listed(word, "beside_a_salt")).strip()
+    found = _scale_and_unit(rest if exact or not field.header.isupper() else rest.lower())
+    # Such words as Kf are salts only where the rest of the header says that it is an amount.
+    if found is None or not (exact or found[0]):
+        return None
+    return SaltAmount(written[0] if exact else parse_salt(written[0]).formula, *found)
+
+
+def _scale_and_unit(rest: str) -> tuple[str | None, str | None] | None:
+    """From what a header has beside the salt. None if that is another quantity."""
     reading = read_header(rest)
     if reading.quantities and reading.understood:
-        if scale := next((name for name in _UNITS if name in reading.quantities), None):
-            # Beside a salt's formula, a small m is the molality, and a capital one the molarity.
-            implied = None if rest == "M" or scale != "molality" else _UNITS[scale]
-            return SaltAmount(formulas[0], scale, reading.unit or implied)
-        return None
+        if not (scale := next((name for name in _UNITS if name in reading.quantities), None)):
+            return None
+        # Beside a salt's formula, a small m is the molality, but a capital one may be the molarity.
+        return scale, reading.unit or (None if rest == "M" or scale != "molality" else _UNITS[scale])
     unit = re.sub(r"^/\s*|^in ", "", rest)
     unit = unit[1:-1] if unit.startswith(("(", "[")) else unit
     unit = "mol/kg" if unit.lower() == "molal" else unit
     scale = next((name for name, usual in _UNITS.items() if units.compatible(unit, usual)), None)
-    return SaltAmount(formulas[0], scale, unit if scale else None)
+    return scale, unit if scale else None
 
 
 def with_salt_columns(table: Table, selection: Selection, given: Mapping[str, object], roles: set[str]) -> Selection:

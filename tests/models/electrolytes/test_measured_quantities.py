@@ -58,6 +58,8 @@ def test_pairs_give_the_parameters(fitted):
         (["m(NaCl)", "m(KCl)"], {"salt": "KCl", "reference": "NaCl"}),
         (["m(NaCl)/(mol kg-1)", "m(KCl)/(mol kg-1)"], {"salt": "KCl", "reference": "NaCl"}),
         (["NaCl (mol/kg)", "KCl (mol/kg)"], {"salt": "KCl", "reference": "NaCl"}),
+        (["m_nacl", "m_kcl"], {"reference": "NaCl"}),
+        (["M_NACL", "M_KCL"], {"reference": "NaCl"}),
         (["mNaCl", "mKCl"], {"salt": "KCl", "reference": "NaCl"}),
         (["NaCl molality", "KCl molality"], {"salt": "KCl", "reference": "NaCl"}),
         (["m_ref", "molality"], {"salt": "KCl", "reference": "NaCl"}),

@@ -95,7 +95,7 @@ def test_a_second_salt_is_refused_by_name(header, cells, named):
         {"x_water": 55.51 / (55.51 + 2 * MOLALITY)},
         {"I (mol/kg)": MOLALITY.round(3), "background": "none"},
         {"mass of NaBr (g)": 102.9 * MOLALITY},
-        {"Mr": 102.89, "reference": "Hamer & Wu", "permittivity": 78.4},
+        {"Mr": 102.89, "Kf": 1.86, "reference": "Hamer & Wu", "permittivity": 78.4},
     ],
 )
 def test_columns_that_change_nothing_raise_no_alarm(columns):
