@@ -34,13 +34,15 @@ def differences(found, recorded, path="", margin=0.0):
 
 
 def without_additions(found, recorded):
-    """Columns may be added at the end of a table, and warnings of a kind that the recorded release did not have."""
+    """Columns may be added at the end of a table, and warnings or variations of a kind that the release lacked."""
     if "headers" in recorded and "rows" in found:
         count = len(recorded["headers"])
         return found | {
             "headers": found["headers"][:count],
             "rows": [list(map(former_cell, row[:count])) for row in found["rows"]],
         }
+    if "variations" in found:
+        return found | {"variations": [each for each in found["variations"] if each["kind"] != "assumption"]}
     if "warnings" in found:
         return found | {"warnings": [each for each in found["warnings"] if code_of(each) not in NEW_WARNINGS]}
     return found

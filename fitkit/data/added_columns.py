@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,15 @@ from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Field, Table
 
 _REDUCED_PRESSURE = re.compile(r"(?i)(?:beta|β)_?p[_ ]?(?:sigma|σ)\^?[3³](?P<label>[_ ].*|)")
+
+
+class Impedance(NamedTuple):
+    frequency: Array
+    values: Any
+    """Complex, and in Ω cm² if they are `per_area` or else in Ω."""
+    per_area: bool
+    sources: tuple[int | None, ...]
+    """The numbers of its columns."""
 
 
 def with_added_columns(table: Table, options: ReadOptions) -> Table:
@@ -36,7 +46,7 @@ def _column_named(table: Table, names: Collection[str], unit: str) -> tuple[Arra
         match = re.fullmatch(r"([-−]?)(.+?)\s*(?:/(.+)|[(\[]([^()]+)[)\]])", each.header[:60])
         if not match or words.fold(match[2]) not in names:
             continue
-        written = (match[3] or match[4]).strip().replace("Ohm", "ohm").removesuffix("s")
+        written = (match[3] or match[4]).strip().replace("Ohm", "ohm").removesuffix("s").replace("°", "deg")
         if not units.compatible(written, unit):
             continue
         numbers = _numbers(replace(each, reading=Reading("")))
@@ -45,24 +55,41 @@ def _column_named(table: Table, names: Collection[str], unit: str) -> tuple[Arra
     return None
 
 
+def impedance_in(table: Table) -> Impedance | None:
+    """The impedance of each row, from its real and imaginary parts or else from its modulus and phase."""
+
+    def column(kind: str, unit: str) -> tuple[Array, int | None] | None:
+        return _column_named(table, words.listed(kind), unit)
+
+    if not (frequency := column("impedance_frequency", "Hz")):
+        return None
+    for unit in ("ohm", "ohm cm2"):
+        if (first := column("real_impedance", unit)) and (second := column("imaginary_impedance", unit)):
+            values = first[0] + 1j * second[0]
+        elif (first := column("impedance_modulus", unit)) and (second := column("impedance_phase", "deg")):
+            values = first[0] * np.exp(1j * np.radians(second[0]))
+        else:
+            continue
+        return Impedance(frequency[0], values, unit != "ohm", (first[1], second[1], frequency[1]))
+    return None
+
+
 def _capacity(table: Table, circuit: str) -> list[Field]:
     """The capacity of a capacitor that is in series, or in parallel, with a resistor."""
-    if "capacity" in table.quantities:
+    if "capacity" in table.quantities or circuit == "cpe":
         return []
-    symbol = f"C{circuit[0]}"
-    if stated := _column_named(table, {symbol.lower()}, "µF"):
+    symbol, unit = f"C{circuit[0]}", "µF"
+    sources: tuple[int | None, ...]
+    if stated := _column_named(table, {symbol.lower()}, unit):
         capacity, sources = stated[0], stated[1:]
+    elif measured := impedance_in(table):
+        susceptance = -1 / measured.values.imag if circuit == "series" else (1 / measured.values).imag
+        capacity, sources = 1e6 * susceptance / (2 * np.pi * measured.frequency), measured.sources
+        symbol, unit = f"{symbol} from Z", "µF/cm²" if measured.per_area else unit
     else:
-        wanted = {"real_impedance": "ohm", "imaginary_impedance": "ohm", "impedance_frequency": "Hz"}
-        found = [each for name, unit in wanted.items() if (each := _column_named(table, words.listed(name), unit))]
-        if len(found) < len(wanted):
-            return []
-        (real, imaginary, frequency), sources = zip(*found, strict=True)
-        susceptance = -1 / imaginary if circuit == "series" else -imaginary / (real**2 + imaginary**2)
-        capacity = 1e6 * susceptance / (2 * np.pi * frequency)
-        symbol = f"{symbol} from Z"
+        return []
     cells = Cells.of_numbers(np.where(np.isfinite(capacity), capacity, np.nan))
-    return [Field(f"capacity, {symbol}", Reading("capacity", "µF", ("capacity",)), cells, sources=sources)]
+    return [Field(f"capacity, {symbol}", Reading("capacity", unit, ("capacity",)), cells, sources=sources)]
 
 
 def _hard_sphere_state(table: Table) -> list[Field]:

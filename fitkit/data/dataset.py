@@ -19,6 +19,7 @@ from fitkit.data.headers import read_header
 from fitkit.data.naming import unit_suits
 from fitkit.data.numbers import is_ambiguous, is_date, parse_number
 from fitkit.data.quantities import QUANTITIES, quantity_named
+from fitkit.data.reduction import Reduction
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
@@ -44,6 +45,10 @@ class Dataset:
     rows: Rows
     """The rows of the table that are chosen."""
     notices: tuple[Notice, ...] = ()
+    reduction: Reduction | None = None
+    """How the capacity was worked out, if each of its values took many rows."""
+    recorded_rows: Rows | None = None
+    """If `rows` are only those that hold such a value: all the rows that are chosen."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -111,6 +116,17 @@ class Dataset:
     def keep(self, wanted: Any) -> Self:
         return replace(self, rows=self.rows[np.asarray(wanted, dtype=bool)])
 
+    def as_reduced(self) -> Self:
+        """Keep one row for each capacity that was worked out from many."""
+        if self.reduction is None or self.recorded_rows is not None or (column := self.column("capacity")).lacks:
+            return self
+        return replace(self.keep(~self.gaps(column)), recorded_rows=self.rows)
+
+    def as_recorded(self) -> Self:
+        """Undo `as_reduced`, for a fit of something else than the capacity."""
+        rows = self.rows if self.recorded_rows is None else self.recorded_rows
+        return replace(self, rows=rows, reduction=None, recorded_rows=None)
+
     def with_notice(self, notice: Notice) -> Self:
         return replace(self, notices=(*self.notices, notice))
 
@@ -129,6 +145,8 @@ class Dataset:
 
     def without_gaps(self, column: Column) -> Self:
         """Leave out, and name, the rows that are empty in this column."""
+        if self.table.fields[column.index].reduced:
+            return self if column.lacks else self.keep(~self.gaps(column))
         reason = "states no uncertainty" if column.inline else "is empty"
         return self.leaving_out(self.gaps(column), f"'{column.header}' {reason} there")
 
@@ -268,7 +286,8 @@ class Dataset:
             )
         if unit is not None:
             numbers = self._converted(numbers, column, column.unit, unit)
-        if quantity:
+        # An electrode's surface excess is a difference, which noise or repulsion can make negative.
+        if quantity and not (name == "surface_density" and ("potential" in self or "charge" in self)):
             standard = numbers
             written = column.unit if unit is None else unit
             if written and quantity.unit and units.compatible(written, quantity.unit):

@@ -15,6 +15,7 @@ from fitkit.data.numbers import parse_number
 from fitkit.data.quantities import QUANTITIES
 from fitkit.data.selection import Range, Selection
 from fitkit.data.table import Table
+from fitkit.data.voltammogram import is_voltammogram, with_sweeps_reduced
 from fitkit.errors import InputError, listing, suggest
 from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
@@ -30,19 +31,43 @@ def select(document: Document, selection: Selection, by: str | None = None, refi
     """`by` names a column that will later part the rows."""
     table, number = choose(document.tables(selection.read), selection, by)
     selection = replace(selection, table=number)
-    return narrowed(document, table, refine(table, selection) if refine else selection)
+    if table.complete:
+        table = replace(table, notices=tuple(each for each in table.notices if each.code != "tables-passed-over"))
+    dataset = narrowed(document, table, refine(table, selection) if refine else selection)
+    return dataset if by else dataset.as_reduced()
 
 
 def narrowed(document: Document, table: Table, selection: Selection) -> Dataset:
+    table = replace(table, fields=tuple(field for field in table.fields if not field.reduced))
     dataset = _without_dropped(_matching_rows(document, table, selection))
-    # A range of frequency is one way to choose it, and a range of capacity needs it chosen.
+    every_frequency, swept = _with_every_frequency(dataset), is_voltammogram(dataset, selection.read)
+    # A range of frequency is one way to choose it, and a range of capacity needs it chosen. A range of potential must
+    # not cut the sweeps before their turns are found.
+    later = [name for name in selection.ranges if name == "capacity" or (swept and _is_potential(dataset, name))]
     for name, limits in selection.ranges.items():
-        if name != "capacity":
+        if name not in later:
             dataset = _within(dataset, name, limits)
-    dataset = at_electrode(dataset, selection.read)
-    if "capacity" in selection.ranges:
-        dataset = _within(dataset, "capacity", selection.ranges["capacity"])
+    if swept and selection.read.circuit != "cpe":
+        dataset = with_sweeps_reduced(dataset, selection.read)
+    dataset = at_electrode(dataset, selection.read, every_frequency)
+    for name in later:
+        dataset = _within(dataset, name, selection.ranges[name])
     return dataset
+
+
+def _is_potential(dataset: Dataset, name: str) -> bool:
+    return name == "potential" or (
+        name not in QUANTITIES and "potential" in dataset.named(name, mention("ranges", name)).roles
+    )
+
+
+def _with_every_frequency(dataset: Dataset) -> Dataset:
+    """The same rows, and those that `where` left out only for their frequency."""
+    selection = dataset.selection
+    where = {name: each for name, each in selection.where.items() if "frequency" not in dataset.named(name, "").roles}
+    if len(where) == len(selection.where):
+        return dataset
+    return _without_dropped(_matching_rows(dataset.document, dataset.table, replace(selection, where=where)))
 
 
 def excerpt(document: Document, selection: Selection) -> Dataset:

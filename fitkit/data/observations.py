@@ -15,6 +15,7 @@ from fitkit.data.error_model import ErrorModel, SharedCovariance
 from fitkit.data.headers import read_header, squash
 from fitkit.data.other_columns import OtherColumn, other_columns
 from fitkit.data.plausibility import implausible_values, pooled_subjects
+from fitkit.data.reduction import Reduction
 from fitkit.errors import InputError
 from fitkit.mentions import mention
 from fitkit.schema.common import Axis, Setting
@@ -56,6 +57,8 @@ class Observations:
     """The size that a fit gives each value. Relative errors that follow the observed ones would favour low points."""
     carried: Array | None = None
     """Beside a covariance, the variance that the errors of the variables add to each value at the fit."""
+    reduction: Reduction | None = None
+    """How a capacity was worked out from sweeps or spectra."""
 
     @property
     def sizes(self) -> Array:
@@ -110,6 +113,8 @@ def observe(
 ) -> Observations:
     """`settings` are those of the model, and tell which further columns it has read."""
     errors = errors or ErrorModel()
+    if not any("capacity" in dataset.column(axis.name).roles for axis in (*inputs, output)):
+        dataset = dataset.as_recorded()
     correlated, in_column = errors.covariance is not None, errors.uses_column(dataset, output.name)
     # Errors in a variable can only be weighed against stated ones in y.
     weighable = correlated or in_column or errors.states(output.name)
@@ -172,6 +177,7 @@ def observe(
         written={axis.name: used[axis.name].unit for axis in inputs},
         others=other_columns(dataset, [*used.values(), *labelled.values()], settings or {}),
         u_is_share=not correlated and errors.is_share(dataset, output.name),
+        reduction=dataset.reduction,
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from fitkit.data.cells import Cells
 from fitkit.data.columns import Column
+from fitkit.data.curves import labelling_columns
 from fitkit.data.dataset import Dataset
 from fitkit.data.headers import squash
 from fitkit.schema.common import Setting
@@ -43,6 +44,7 @@ def other_columns(
     choosing = {dataset.named(name, "").index for name in (*dataset.selection.where, *dataset.selection.ranges)}
     if "capacity" in dataset and "frequency" in dataset:
         choosing.add(dataset.column("frequency").index)
+    labels = labelling_columns(dataset) if dataset.reduction else []
     for column in dataset.columns[: len(fields)]:
         field = fields[column.index]
         if column.index in fitted or (field.number is None and not field.single):
@@ -50,6 +52,9 @@ def other_columns(
         cells = field.cells.take(dataset.rows)
         if not column.header and not (cells.texts != "").any():
             continue
+        if dataset.reduction and column not in labels:
+            # One row's cell says nothing of a point that stands for many rows, so it must not be tested against it.
+            cells = Cells.of_text([""] * len(dataset))
         read = column.index in choosing or field.number is None or _gave_a_setting(column, settings)
         found.append(OtherColumn(column.header or str(field.number), cells, not read, column.uncertainty))
     return tuple(found)

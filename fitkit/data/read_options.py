@@ -14,10 +14,10 @@ _CHOICES = {
     "delimiter": {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": SPACES},
     "decimal": {"point": ".", "comma": ","},
     "quantities": {"columns": "columns", "rows": "rows"},
-    "circuit": {"series": "series", "parallel": "parallel"},
+    "circuit": {"series": "series", "parallel": "parallel", "cpe": "cpe"},
 }
-_AMOUNTS = {"frequency": "Hz", "area": "cm²"}
-_NAMES = ("encoding", "header", *_CHOICES, *_AMOUNTS)
+_AMOUNTS = {"frequency": "Hz", "area": "cm²", "scan_rate": "V/s"}
+_NAMES = ("encoding", "header", *_CHOICES, *_AMOUNTS, "cycle")
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,9 @@ class ReadOptions:
     frequency: float | None = None
     area: float | None = None
     circuit: str | None = None
+    scan_rate: float | None = None
+    cycle: int | None = None
+    """The number of a voltammogram's cycle, counted from 1."""
     quantities: str | None = None
     """Whether each quantity fills one of the `columns` or one of the `rows`."""
     stated: Mapping[str, str] = field(default_factory=dict, compare=False)
@@ -44,6 +47,12 @@ class ReadOptions:
                 cause = f"{mention('read', name)}: there is no such choice."
                 raise InputError(cause, suggest(name, _NAMES), code="unknown-name")
         values: dict[str, Any] = {name: _value(name, text.strip()) for name, text in given.items()}
+        if values.get("circuit") == "cpe" and "frequency" in values:
+            raise InputError(
+                f"{mention('read', 'circuit', 'cpe')} fits whole spectra, so it takes no frequency.",
+                f"Leave that out. To fit a part of each spectrum, give {mention('ranges', 'frequency', 'LO:HI')}.",
+                code="conflict",
+            )
         return cls(**values, stated=dict(given))
 
 
@@ -55,11 +64,15 @@ def _value(name: str, text: str) -> str | float:
         return _CHOICES[name].get(text.lower(), text)
     if name in _AMOUNTS:
         if "±" in text or "+-" in text:
-            cure = f"For an area known to 2 %, add {setting('capacity_scale', '1±0.02')}."
+            cure = f"For an area or a scan rate known to 2 %, add {setting('capacity_scale', '1±0.02')}."
             raise InputError(f"{place} takes one value.", cure, code="bad-value")
         if (amount := units.parse_amount(text, _AMOUNTS[name], place)) <= 0:
             raise InputError(f"{place} is impossible: it must be above 0.", "Correct it.", code="bad-value")
         return amount
+    if name == "cycle":
+        if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text)):
+            raise InputError(f"{place} is not understood.", "Give the cycle's number, from 1.", code="bad-value")
+        return int(text)
     if name == "header":
         if text.lower() != "none" and not (text.isascii() and text.isdigit() and len(text) < 10):
             cure = "Give the number of the header's line, or none."

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fitkit.data.cells import Cells
-from fitkit.data.headers import read_header, squash
+from fitkit.data.headers import Reading, read_header, squash
 from fitkit.data.labels import SERIES, VALUES, Label, read_label, split_label
 from fitkit.data.quantities import CONTROLLED
+from fitkit.data.references import REFERENCE, UNSTATED, reference_in
 from fitkit.data.table import Field, Table
 from fitkit.errors import listing
 from fitkit.schema.notice import Notice
@@ -170,16 +171,25 @@ def pattern(table: Table) -> list[tuple[object, ...]]:
 
 
 def stack(tables: Sequence[Table]) -> Table:
-    """Join tables that have the same `pattern` into one long table."""
+    """Join tables that have the same `pattern` into one long table.
+
+    If their potentials are against different references, a further column says which.
+    """
     columns = ([each for each in with_label_column(table).fields if each.header] for table in tables)
-    fields = []
+    fields, added = [], []
     for alike in zip(*columns, strict=True):
         header = alike[0].header if len({each.header for each in alike}) == 1 else split_label(alike[0].header)[0]
+        references = [reference_in(each.header) for each in alike] if kind_of(alike[0]) == ("potential", False) else []
+        if len(set(references) - {None}) > 1:
+            header = f"potential ({alike[0].reading.unit})" if alike[0].reading.unit else "potential"
+            texts = [name or UNSTATED for name, table in zip(references, tables, strict=True) for _ in table.places]
+            added.append(Field(REFERENCE, Reading(REFERENCE), Cells.of_text(texts)))
         fields.append(replace(alike[0], header=header, cells=Cells.joined([each.cells for each in alike])))
     first = tables[0]
     return replace(
         first,
-        fields=tuple(fields),
+        fields=(*fields, *added),
+        overloaded=frozenset().union(*(table.overloaded for table in tables)),
         places=[place for table in tables for place in table.places],
         title="",
         label=None,

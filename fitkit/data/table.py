@@ -25,6 +25,8 @@ class Field:
     """Unless a model takes it as a variable, the rows of one fit must agree in it."""
     sources: tuple[int | None, ...] = ()
     """For a column that fitkit adds, the numbers of those that it was worked out from."""
+    reduced: bool = False
+    """Each of its values stands for many rows, such as a spectrum, and is written in one of them. The rest are empty."""
 
     @classmethod
     def headed(cls, header: str, cells: Cells, number: int | None = None, banner: str = "") -> Self:
@@ -48,10 +50,14 @@ class Table:
     citation: str | None = None
     area: float | None = None
     """The electrode's area in cm², if the file states one."""
+    overloaded: frozenset[int] = frozenset()
+    """The places of the rows at which the instrument reports an overload."""
     unread_temperature: str | None = None
     """The place and text of a title that mentions a temperature other than 25 °C, which was not used."""
     aside: bool = False
     """It is fitted only if it is asked for by number."""
+    complete: bool = False
+    """The file's other tables are parts of it, or hold nothing to fit, so passing over them needs no remark."""
     hidden: bool = False
     """It is on a sheet that a spreadsheet does not show."""
     fault: InputError | None = field(default=None, compare=False)

@@ -1,17 +1,20 @@
-"""Where a result's uncertainty comes from, and how far it moves when part of the data is left out."""
+"""Where a result's uncertainty comes from, and how far it moves when part of the data or an assumption changes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.inference.descent import descend
-from fitkit.inference.estimates import finite, linear_parts
+from fitkit.inference.estimates import finite, linear_parts, quantities_at
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import linearise
+from fitkit.inference.mcmc.straightening import Straightening
 from fitkit.inference.objective import Objective
 from fitkit.inference.own_errors import OwnErrors
+from fitkit.inference.reweighting import settle_weights
 from fitkit.progress import Progress
 from fitkit.rounding import two_digits
 from fitkit.schema.fit import Budget, Estimate, Shift, Variation
@@ -59,7 +62,34 @@ def budget_of(objective: Objective, solution: Solution, own: OwnErrors, progress
         variations.append(Variation(kind, label, shifts))
     if subsets:
         progress("budget", len(subsets), len(subsets))
+    variations += _other_assumptions(objective, point, {name: values[name] for name in names})
     return Budget(shares, variations, list(own))
+
+
+def _other_assumptions(objective: Objective, point: Array, values: dict[str, float]) -> Iterator[Variation]:
+    """Fit again with another value of each parameter that the models say is assumed."""
+    offered = [
+        {term.names[own]: each for own, each in term.model.assumptions(term.for_model(objective.fixed)).items()}
+        for term in objective.terms
+    ]
+    for name in dict.fromkeys(name for each in offered for name in each):
+        chosen = [(term, each.get(name)) for term, each in zip(objective.terms, offered, strict=True)]
+        # The variants for an uncertain condition were made from the model as it was.
+        if any(each and term.variants and each.model is not term.model for term, each in chosen):
+            continue
+        other = objective.with_terms(tuple(replace(term, model=each.model) if each else term for term, each in chosen))
+        assumption = next(each for _, each in chosen if each)
+        other.fixed = {**objective.fixed, name: assumption.value}
+        starts = np.vstack([Straightening(objective, point).carried_to(other, point), point])
+        moved, cost = descend(other, starts[other.cost(starts).argmin()], rough=True)
+        if np.isfinite(cost):
+            there = quantities_at(other, settle_weights(other, moved, rough=True)[None])
+            shifts = {
+                key: Shift(float(there[key][0] - value), None)
+                for key, value in values.items()
+                if np.isfinite(there[key][0])
+            }
+            yield Variation("assumption", f"{name} {assumption.change}", shifts)
 
 
 def _shares(row: Array, factors: dict[str, Array], groups: dict[str, list[str]]) -> dict[str, float | None]:

@@ -63,7 +63,7 @@ def residual_notices(
         else:
             cause += " The errors assume independent scatter, and may be too small."
             cure = f"See how far the values move with {mention('ranges')}, or try another model."
-        yield Notice.of("structured-residuals", cause, cure)
+        yield Notice.of("structured-residuals", cause, f"{cure} {term.model.misfit_advice(situation)}".rstrip())
     one_size = noise.kind == "inferred" and not term.relative and not term.likelihood.robust
     if one_size and _growth_evidence(objective, solution, index, residuals) > _GROWTH:
         yield Notice.of(
@@ -188,6 +188,7 @@ def situation_of(objective: Objective, solution: Solution, index: int) -> Situat
         residuals = objective.data_residuals(point[None])[0, rows] + change * weights
         return judge_noise(objective, index, residuals - jacobian @ (inverse @ residuals)).scale / weights
 
+    known = {name for name, prior in zip(objective.names, objective.priors, strict=True) if prior.centre is not None}
     fit = Fit(
         term.data.y,
         term.data.places,
@@ -197,6 +198,12 @@ def situation_of(objective: Objective, solution: Solution, index: int) -> Situat
         shift,
         errors_with,
         objective.problem.joint and not objective.ordered,
+        frozenset(own for own, name in term.names.items() if name in known),
+        {
+            own: tuple(other.model for other in objective.terms if other is not term and name in other.names.values())
+            for own, name in term.model_names.items()
+        },
+        term.data.reduction,
     )
     return Situation(term.data.x, term.for_model({name: float(np.ravel(value)[0]) for name, value in p.items()}), fit)
 

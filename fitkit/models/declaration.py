@@ -12,6 +12,7 @@ from fitkit.arrays import Array
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.data.quantities import Quantity, quantity_named
+from fitkit.data.reduction import Reduction
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
@@ -24,6 +25,8 @@ Arrays = Mapping[str, Array]
 Values = dict[str, float]
 # The report's own figures.
 _RESERVED_FIGURES = ("fit", "residuals", "corner", "trace")
+# No model of fitkit's takes these, and users' own models have always had them in the data's unit.
+_IN_THE_DATAS_UNIT = ("time", "current", "current_density")
 
 
 @dataclass(frozen=True)
@@ -146,6 +149,12 @@ class Fit:
     """What `errors` would then be."""
     told_apart: bool = False
     """Whether other data sets tell the model's interchangeable parameters apart."""
+    known: frozenset[str] = frozenset()
+    """The parameters and options that the user stated with an uncertainty or a normal prior."""
+    sharing: Mapping[str, tuple["Declaration", ...]] = field(default_factory=dict)
+    """For each parameter, the models of the other data sets that have it too."""
+    reduction: Reduction | None = None
+    """How the values were worked out from what the instrument recorded."""
 
 
 @dataclass(frozen=True)
@@ -179,6 +188,16 @@ class Tabulation(NamedTuple):
 
     at: Arrays
     outputs: tuple[str, ...]
+
+
+class Assumption(NamedTuple):
+    """Another value of a parameter that is held because data can hardly fix it. The budget tries that value."""
+
+    value: float
+    change: str
+    """How it differs, as in `+10 %`."""
+    model: "Declaration"
+    """The model that takes it."""
 
 
 Exporter = Callable[[Sequence[tuple["Declaration", Situation]], str], str]
@@ -252,7 +271,7 @@ class Declaration:
     @classmethod
     def working_unit(cls, name: str, written: str | None) -> str | None:
         """The unit that the function takes a quantity in, given the one that the data are written in."""
-        standard = quantity_named(name).unit
+        standard = None if name in _IN_THE_DATAS_UNIT else quantity_named(name).unit
         return written if standard is None else standard
 
     @classmethod
@@ -310,6 +329,14 @@ class Declaration:
         """Functions of the parameters, each with a standard normal prior that least squares heeds too."""
         return []
 
+    def well_conditioned(self, p: Arrays) -> dict[str, tuple[Array, Array]]:
+        """For parameters that trade off along a curve: a factor and an offset that make a better combination of each.
+
+        The sampler moves in factor · parameter + offset. Both may depend on any parameter but that one and those
+        after it here.
+        """
+        return {}
+
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
         """Starting values, the best first. Those in `fixed` will be held, which a guess may allow for.
 
@@ -328,6 +355,10 @@ class Declaration:
     def review(self, situation: Situation) -> Iterable[Notice]:
         """Warnings about the range of validity, or anything else that only this model can know."""
         return ()
+
+    def misfit_advice(self, situation: Situation) -> str:
+        """A likely cause of residuals that follow a curve, with its cure, as sentences to add to that warning."""
+        return ""
 
     def idle_options(self) -> set[str]:
         """Options that have no effect with these settings and this form."""
@@ -370,6 +401,10 @@ class Declaration:
 
         A key is the ingredient's option and its value. Each error is applied by `step` of its standard deviations.
         """
+        return {}
+
+    def assumptions(self, held: Values) -> dict[str, Assumption]:
+        """Other values for some of the parameters that the fit holds."""
         return {}
 
     def with_setting(self, name: str, setting: Setting) -> "Declaration":

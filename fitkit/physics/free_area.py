@@ -12,7 +12,7 @@ from numpy.polynomial import polynomial as npoly
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
-from fitkit.physics import taylor
+from fitkit.physics import hard_squares, taylor
 from fitkit.physics.fluids.hard_body_coefficients import VIRIAL_RATIOS
 from fitkit.physics.taylor import Taylor, log_ratio
 
@@ -73,6 +73,26 @@ class FreeArea:
         return sum(parts[1:], parts[0])
 
 
+@dataclass(frozen=True)
+class HardSquares(FreeArea):
+    """A square lattice on which no two neighbouring sites are filled. Its f is 1 − θ times a tabulated factor."""
+
+    def exclusion(self, packing: Array, skip: int = 0) -> tuple[Array, Array]:
+        theta = packing / self.end
+        edge, (a, b, c, d, e, f) = hard_squares.energy_polynomial(theta)
+        step = theta - edge
+        energy = a + step * (b + step * (c + step * (d + step * (e + step * f))))
+        first = b + step * (2 * c + step * (3 * d + step * (4 * e + step * 5 * f)))
+        second = 2 * c + step * (6 * d + step * (12 * e + step * 20 * f))
+        value, slope = super().exclusion(packing, skip)
+        return value + energy + theta * first, slope + (2 * first + theta * second) / self.end
+
+    def helmholtz(self, packing: Taylor) -> Taylor:
+        theta = packing / self.end
+        edge, coefficients = hard_squares.energy_polynomial(np.asarray(theta.terms[0]))
+        return super().helmholtz(packing) + taylor.polynomial(theta - edge, list(coefficients))
+
+
 def power_law(dimension: int, exponent: Any) -> FreeArea:
     return FreeArea(dimension, ((2**dimension / exponent, exponent),))
 
@@ -116,8 +136,11 @@ QUADRATIC = power_law(2, 2.0)
 # The cubic has the exact terms through ϕ², and a double root.
 _DOUBLE_ROOT = (4 + np.sqrt(16 - 3 * SECOND_ORDER[2])) / 3
 CUBIC = FreeArea(2, ((_DOUBLE_ROOT, 2.0), (4 - 2 * _DOUBLE_ROOT, 1.0)))
+HARD_SQUARES = HardSquares(2, lattice(2).factors, known_order=3)
 
 
 def approximations(dimension: int) -> dict[str, FreeArea]:
-    polynomials = {"quadratic": QUADRATIC, "cubic": CUBIC} if dimension == 2 else {}
-    return polynomials | {"power": power_law(dimension, EXPONENTS[dimension]), "virial": from_virials(dimension)}
+    found = {"power": power_law(dimension, EXPONENTS[dimension]), "virial": from_virials(dimension)}
+    if dimension != 2:
+        return found
+    return {"quadratic": QUADRATIC, "cubic": CUBIC, **found, "hard-squares": HARD_SQUARES}

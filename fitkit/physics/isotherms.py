@@ -80,7 +80,7 @@ class Layer:
             part, odds = Layer(self.free_area, np.broadcast_to(self.interaction, both.shape)[both]), np.array(odds)
             wanted, dilute = wanted[both], odds[both]
             dense = part._root(wanted, np.broadcast_to(dense_start, both.shape)[both], EXTREME_ODDS)
-            odds[both] = np.where(part._pressure(dense, wanted) > part._pressure(dilute, wanted), dense, dilute)
+            odds[both] = np.where(part.pressure_at(dense, wanted) > part.pressure_at(dilute, wanted), dense, dilute)
         return odds
 
     def coverage(self, activity: ArrayLike) -> Array:
@@ -95,10 +95,10 @@ class Layer:
         if self._is_langmuir:
             return np.asarray(np.log1p(activity))
         wanted = np.maximum(logarithm(activity), -EXTREME_ODDS)
-        return np.asarray(np.not_equal(activity, 0) * self._pressure(self.odds(wanted), wanted))
+        return np.asarray(np.not_equal(activity, 0) * self.pressure_at(self.odds(wanted), wanted))
 
-    def _pressure(self, odds: Array, log_activity: Array) -> Array:
-        """Compute the pressure as a Legendre transform, which is stationary in θ and needs no f near its zero."""
+    def pressure_at(self, odds: Array, log_activity: Array) -> Array:
+        """Compute θZ as a Legendre transform, which is stationary in θ and needs no f near its zero."""
         share = np.minimum(1 / (1 + np.exp(-odds)), 1 - 1e-15)
         coverage = share * self.saturation
         energy = derivatives(self.free_area.helmholtz, share * self.free_area.end, 0)[0]

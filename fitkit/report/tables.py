@@ -52,7 +52,9 @@ def budget_table(summary: Summary, names: list[str]) -> Cells | None:
     def shifted(variation: Variation, name: str) -> str:
         if not (found := variation.shifts.get(name)):
             return ""
-        return f"{found.shift:+.2g}" + ("" if variation.kind == "model" else f" (±{size(found.chance)})")
+        return f"{found.shift:+.2g}" + (
+            "" if variation.kind in ("model", "assumption") else f" (±{size(found.chance)})"
+        )
 
     def share(source: str) -> list[str]:
         return [size(budget.shares[name].get(source)) for name in names]

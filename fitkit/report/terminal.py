@@ -53,6 +53,9 @@ def print_summary(console: Console, summary: Summary) -> None:
     if sentence := wording.quote_sentence(summary):
         console.print(plain(f"\n{sentence}"))
     budgeted = [name for name in summary.parameters if summary.budget and name in summary.budget.shares]
+    if summary.budget and any(each.kind == "assumption" for each in summary.budget.variations):
+        # Such a model's derived quantities are what is published.
+        budgeted = [*(name for name in summary.derived if name in summary.budget.shares), *budgeted]
     for cells in (
         tables.budget_table(summary, budgeted[:_MOST_IN_BUDGET]),
         tables.cross_check_table(summary),
@@ -74,7 +77,7 @@ def print_summary(console: Console, summary: Summary) -> None:
             ("Noise", wording.noise_sentence(each)),
         ]
     if len(budgeted) > _MOST_IN_BUDGET:
-        details.append(("Budget", "shown for the first parameters; the report and the JSON have all"))
+        details.append(("Budget", "shown for the first few quantities; the report and the JSON have all"))
     details += [
         ("Notes", " ".join(summary.notes)),
         ("Priors", ", ".join(wording.priors(summary))),

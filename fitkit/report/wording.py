@@ -45,7 +45,9 @@ def verdict_sentence(summary: Any) -> str:
 
 
 def _quotes_allow_for(codes: set[str], summary: Summary) -> bool:
-    variations = [each for each in summary.budget.variations if each.kind != "model"] if summary.budget else []
+    variations = (
+        [each for each in summary.budget.variations if each.kind in ("range", "laboratory")] if summary.budget else []
+    )
     shifts_are_held = all(
         each.quote.holds(each.quote.value + variation.shifts[name].shift)
         for variation in variations

@@ -109,13 +109,16 @@ class SetSummary(Struct, frozen=True):
 class Shift(Struct, frozen=True):
     shift: float
     chance: float | None
-    """The standard deviation that chance alone would give it; for a rival model, that model's standard error."""
+    """The standard deviation that chance alone would give it; for a rival model, that model's standard error.
+
+    It is None for another value of an assumption.
+    """
 
 
 class Variation(Struct, frozen=True):
     """A further least-squares fit, and how far it moved each quantity."""
 
-    kind: Literal["range", "laboratory", "model"]
+    kind: Literal["range", "laboratory", "model", "assumption"]
     label: str
     shifts: dict[str, Shift]
     relative_rms: float | None = None

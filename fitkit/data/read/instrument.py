@@ -25,7 +25,7 @@ def instrument_lines(text: bytes, name: str) -> list[Line]:
 def instrument_table(
     name: str, title: str, headers: list[str], lines: list[Line], known: Mapping[str, Reading]
 ) -> Table:
-    """Headers that are not `known` name no quantity: Gamry's T is a time, and its Vm a voltage."""
+    """Headers that are not `known` name no quantity: Gamry's Vm is a voltage, and no molar volume."""
     limits.require_at_most(len(headers), limits.MOST_COLUMNS, "columns", name)
     limits.require_table_fits(len(lines), len(headers) * len(lines), name)
     # A row is cut no further than is needed to see that it is too long.
@@ -41,8 +41,10 @@ def instrument_table(
     # No instrument parts thousands.
     mark = "," if any("," in line for _, line in lines[:100]) else "."
     cells = text_cells(columns, ReadOptions(decimal=mark))
+    # EC-Lab may write a column twice, and the first then counts.
+    readings = {headers.index(header): reading for header, reading in known.items() if header in headers}
     fields = [
-        Field(header, known.get(header, Reading(header)), cells[index], index + 1)
+        Field(header, readings.get(index, Reading(header)), cells[index], index + 1)
         for index, header in enumerate(headers)
     ]
     return Table(name, tuple(fields), [number for number, _ in lines], title=title, fault=fault)

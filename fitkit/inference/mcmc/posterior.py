@@ -1,5 +1,6 @@
 """Samples a problem's posterior, starting from its least-squares solution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,6 +13,7 @@ from fitkit.inference.linear import spread
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.proposal import Mixture
 from fitkit.inference.mcmc.sampler import Chains, sample
+from fitkit.inference.mcmc.straightening import Straightening
 from fitkit.inference.objective import Objective
 from fitkit.progress import Progress
 
@@ -37,12 +39,36 @@ def sample_posterior(
     objective: Objective, solution: Solution, seed: int, max_steps: int, progress: Progress
 ) -> Posterior:
     density = Density(objective, solution)
-    chains = sample(
-        density, _modes(objective, solution, density.scale_widths), seed, max_steps, partial(progress, "sampling")
-    )
+    modes, report = _modes(objective, solution, density.scale_widths), partial(progress, "sampling")
+    if straightening := Straightening(objective, solution.best.point):
+        chains = _sampled_straight(density, straightening, modes, seed, max_steps, report)
+    else:
+        chains = sample(density, modes, seed, max_steps, report)
     scales = density.noise_scales(chains, seed)
     chains = replace(chains, points=chains.points[..., : len(objective.free)])
     return Posterior(chains, scales)
+
+
+def _sampled_straight(
+    density: Density,
+    straightening: Straightening,
+    modes: Mixture,
+    seed: int,
+    max_steps: int,
+    report: Callable[[int, int], None],
+) -> Chains:
+    """The walkers move in the straight coordinates. The chains, and their checks, are in the usual ones."""
+
+    def log_density(straight: Array) -> Array:
+        with np.errstate(all="ignore"):
+            points, log_volume = straightening.plain(straight)
+            return density(points) + np.nan_to_num(log_volume)
+
+    def restore(straight: Array, densities: Array) -> tuple[Array, Array]:
+        points, log_volume = straightening.plain(straight.reshape(-1, straight.shape[-1]))
+        return points.reshape(straight.shape), densities - log_volume.reshape(densities.shape)
+
+    return sample(log_density, straightening.straight_modes(modes), seed, max_steps, report, restore)
 
 
 def _modes(objective: Objective, solution: Solution, further_widths: list[float]) -> Mixture:

@@ -67,11 +67,13 @@ def sample(
     seed: int,
     max_steps: int,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    restore: Callable[[Array, Array], tuple[Array, Array]] = lambda points, densities: (points, densities),
 ) -> Chains:
     """`log_density` takes a batch of points; `modes` roughly covers where it is high.
 
     A run that fails the checks becomes warm-up for one twice as long, up to `max_steps`. `progress` is told the
-    steps that are done, and those planned so far.
+    steps that are done, and those planned so far. If the walkers move in other coordinates than those to report,
+    `restore` changes their points and log densities back.
     """
     ensembles = _Ensembles(log_density, modes, seed)
     kept, thin, warm_up = min(KEPT_STEPS, max_steps), 1, _FIRST_STAGES * _STAGE
@@ -94,10 +96,10 @@ def sample(
         ensembles.adapt(split=True)
     while True:
         ensembles.run(kept, thin, tick)
-        points = ensembles.points
+        points, densities = restore(ensembles.points, ensembles.log_densities)
         stuck = int(np.sum(np.diff(points, axis=1).any(axis=-1).sum(axis=1) < min(_FEWEST_MOVES, kept // 10)))
         mixed = [mixing(points[..., index]) for index in range(points.shape[-1])]
-        chains = Chains(points, ensembles.log_densities, thin, warm_up, stuck, mixed)
+        chains = Chains(points, densities, thin, warm_up, stuck, mixed)
         if chains.converged or 2 * thin * kept > max_steps:
             return chains
         warm_up, thin = warm_up + thin * kept, 2 * thin

@@ -27,6 +27,17 @@ def integrated(concentration: Array, potential: Array, capacity: Array, zero: fl
     return charges
 
 
+def lippmann_charges(concentration: Array, potential: Array, tension: Array) -> Array:
+    """Return minus the slope of a cubic through each curve of tensions, which are in N/m."""
+    charges = np.zeros_like(potential)
+    for curve in each_curve(concentration, potential):
+        if degree := min(np.unique(potential[curve]).size - 1, 3):
+            charges[curve] = -np.polynomial.Polynomial.fit(potential[curve], tension[curve], degree).deriv()(
+                potential[curve]
+            )
+    return charges
+
+
 def deepest_dip(concentration: Array, potential: Array, capacity: Array) -> float:
     """Return the potential at which the diffuse layer lowers the capacity most, which is near that of zero charge.
 

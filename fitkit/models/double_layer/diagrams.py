@@ -1,20 +1,48 @@
 """The plots that electrochemists read."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.data.reduction import Reduction
 from fitkit.models.declaration import Arrays, Diagram, Trace
 from fitkit.models.double_layer.curves import each_curve
 from fitkit.models.double_layer.inner_layer import InnerLayer
-from fitkit.physics.double_layer.interface import Interface, InterfaceState
+from fitkit.physics.double_layer.interface import AdsorbingInterface, Interface, InterfaceState
 from fitkit.physics.free_area import CLOSE_PACKING
 
 _PARSONS_ZOBEL_CHARGES = (-0.03, 0.0, 0.03)
 _MOST_CURVES = 12
 # A coverage outside these shares of saturation is too poorly known to take logarithms of.
 _TELLING_COVERAGE = (0.02, 0.9)
+
+
+def of_reduction(reduction: Reduction) -> Iterator[Diagram]:
+    for plot in reduction.plots:
+        traces = tuple(Trace(label, *points) for label, points in plot.points.items())
+        yield Diagram(plot.name, plot.caption, plot.x_label, plot.y_label, traces)
+
+
+def coverage(
+    function: Callable[[Array, Array, Arrays], Array], label: str, along: Array, concentration: Array, implied: Array
+) -> Diagram:
+    """`function` gives θ from the variable, the concentration and the parameters. `implied` is θ from the data."""
+    traces, groups = [], sorted(each_curve(concentration, along), key=min)
+    for group in groups[:: 1 + (len(groups) - 1) // _MOST_CURVES]:
+        level, grid = concentration[group[0]], np.linspace(along[group].min(), along[group].max(), 80)
+        fitted = partial(function, grid, np.full(grid.size, level))
+        traces += [Trace(f"{level:.5g} mol/L", along[group], implied[group]), Trace(f"{level:.5g} mol/L", grid, fitted)]
+    return Diagram(
+        "coverage",
+        "The coverage, with a 95 % band that takes the model as true. The table of values has wider uncertainties, "
+        "which allow for its misfit. Points that were not measured as such come from the data's charge and potential, "
+        "without the isotherm.",
+        label,
+        "coverage θ",
+        tuple(traces),
+    )
 
 
 def inner_layer(
@@ -96,15 +124,14 @@ def parsons_zobel(
 
 
 def unit_slope(
-    interface: Callable[[Array], Interface], p: Arrays, charges: Array, concentration: Array, coverage: Array
+    interface: Callable[[Array], AdsorbingInterface], p: Arrays, charges: Array, concentration: Array, coverage: Array
 ) -> Iterator[Diagram]:
     """Test the isotherm with coverages that the data give. `charges` are per true area.
 
     At constant charge, −ln f(θ) − Bθ + zFφ₂/RT = ln(a/θ) + ln β₀ + ασ, which is a line of unit slope in ln(a/θ).
     """
     traces = []
-    ions = interface(concentration).adsorption
-    assert ions
+    ions = interface(concentration).ions
     low, high = np.multiply(_TELLING_COVERAGE, ions.layer.saturation)
     telling = (coverage > low) & (coverage < high)
     distinct = np.unique(charges[telling])
@@ -115,9 +142,7 @@ def unit_slope(
         if levels.size < 2:
             continue
         there = interface(levels)
-        if not there.adsorption:
-            continue
-        across = there.adsorption.log_activity - p["ln_beta0"] - np.log(theta)
+        across = there.ions.log_activity - p["ln_beta0"] - np.log(theta)
         outer = there.diffuse.reduced_potential(charge + ions.full_charge * theta)[0]
         up = (
             ions.layer.free_area.exclusion(theta * CLOSE_PACKING[2])[0]

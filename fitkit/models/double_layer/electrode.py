@@ -8,11 +8,14 @@ import numpy as np
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations, observe
+from fitkit.data.reduction import ExplainedSetting
+from fitkit.data.selection import Selection
+from fitkit.data.table import Table
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.binding import parameter_value
-from fitkit.models.declaration import Arrays, Declaration, Diagram, Form, Parameter, Situation
-from fitkit.models.double_layer import curves, diagrams
+from fitkit.models.declaration import Arrays, Declaration, Diagram, Form, Parameter, Situation, Tabulation
+from fitkit.models.double_layer import curves, diagrams, measurements
 from fitkit.models.double_layer.bulk_solution import BulkSolution
 from fitkit.models.double_layer.inner_layer import InnerLayer
 from fitkit.physics.double_layer.interface import Interface, InterfaceState
@@ -24,6 +27,11 @@ E_PZC = Parameter(
     "e_pzc", "potential of zero charge, without adsorption", "V", 0, (-5, 5), positive=False, customary=True
 )
 ROUGHNESS = Parameter("roughness", "true area over stated area", "", 1, (0.05, 200), log_prior=True, customary=True)
+TENSION_PZC = Parameter("tension_pzc", "tension at e_pzc, without adsorption", "mN/m", 426, (1, 3000))
+ASSUMED = "assumed"
+"""The origin of a setting that a fit takes because the data cannot tell it."""
+_TABLE_STEPS = {"potential": 0.05, "charge": 0.01}
+_MOST_TABULATED = 12
 # No smooth electrode comes near these, in F/m² and C/m².
 _PLAUSIBLE_CAPACITY = (2e-3, 2e3)
 _PLAUSIBLE_CHARGE = 1.5
@@ -48,11 +56,21 @@ class Electrode(Declaration):
         self.control = inputs[0].name
         self.relative_noise = output.name in CAPACITIES
         self.sees_potential = "potential" in (self.control, output.name)
-        self.sees_inner_layer = self.sees_potential or output.name in CAPACITIES
+        self.sees_inner_layer = self.sees_potential or output.name in (*CAPACITIES, "surface_tension")
 
     @classmethod
     def suits(cls, form: Form, dataset: Dataset) -> bool:
         return ("concentration" in form.inputs) == ("concentration" in dataset)
+
+    @classmethod
+    def selection_for(cls, table: Table, selection: Selection, given: Mapping[str, object]) -> Selection:
+        predicts_excess = any(form.output == "surface_density" for form in cls.forms)
+        return measurements.with_surface_excess(table, selection) if predicts_excess else selection
+
+    @classmethod
+    def completed(cls, dataset: Dataset, settings: Mapping[str, Setting]) -> Dataset:
+        measurements.require_both_sweeps(dataset, {form.output for form in cls.forms})
+        return dataset
 
     def concentration(self, x: Arrays) -> Array:
         """Return the salt's concentration at each point."""
@@ -94,10 +112,18 @@ class Electrode(Declaration):
         return state.potential + p["e_pzc"]
 
     def function(self, x: Arrays, p: Arrays) -> Array:
-        return self.observable(self.state(x, p), p)
+        return self.output_at(self.state(x, p), x, p)
+
+    def output_at(self, state: InterfaceState, x: Arrays, p: Arrays) -> Array:
+        if self.output.name == "surface_tension":
+            return p["tension_pzc"] - 1e3 * p["roughness"] * self.interface(x, p).lowering(state)
+        return self.observable(state, p)
 
     def parameters(self) -> tuple[Parameter, ...]:
-        return replace(E_PZC, held=not self.sees_potential), ROUGHNESS, *self.inner.parameters
+        # Only a liquid's tension can be measured, and a liquid is smooth.
+        tension = (TENSION_PZC,) if self.output.name == "surface_tension" else ()
+        zero = replace(E_PZC, held=not self.sees_potential)
+        return zero, replace(ROUGHNESS, held=bool(tension)), *self.inner.parameters, *tension
 
     def restraints(self, p: Arrays) -> list[Array]:
         return self.inner.restraints(p)
@@ -138,6 +164,9 @@ class Electrode(Declaration):
             return charges, zero
         if self.control == "charge":
             return along, 0.0
+        if self.output.name == "surface_tension":
+            charges = curves.lippmann_charges(self.concentration(data.x), along, data.y / 1e3)
+            return charges, float(along[data.y.argmax()]) if zero is None else zero
         # A coverage says nothing of the charge, so a usual capacity of 0.3 F/m² is assumed.
         if zero is None:
             zero = float(np.median(along))
@@ -148,7 +177,9 @@ class Electrode(Declaration):
         zero = None
         if str(held).strip().lower() != "free":
             zero = parameter_value(E_PZC, held, setting("e_pzc", held))
-        charges = self.rough_charges(observe(dataset, self.inputs, self.output), zero)[0]
+        reference = measurements.one_reference(dataset) if self.sees_potential else None
+        data = observe(dataset, self.inputs, self.output)
+        charges = self.rough_charges(data, zero)[0]
         found = self.electrolyte.measured_gamma(
             dataset, self.screening({axis.name: dataset.in_unit(axis.name, axis.unit) for axis in self.inputs})
         )
@@ -158,12 +189,40 @@ class Electrode(Declaration):
             found |= {
                 name: Setting(float(end / 200), "C/m²", "the data") for name, end in ends.items() if name not in given
             }
-        return found
+        if reference:
+            found["reference"] = Setting(reference, "", "the file")
+        if data.reduction:
+            found |= data.reduction.figures
+        return found | self.assumed_for(data, given)
+
+    def assumed_for(self, data: Observations, given: Mapping[str, object]) -> dict[str, Setting]:
+        """Return the settings that stand in for what these data cannot tell."""
+        return {}
+
+    def tabulation(self, x: Arrays) -> Tabulation | None:
+        step, along = _TABLE_STEPS[self.control], x[self.control]
+        grid = np.round(step * np.arange(np.ceil(along.min() / step), np.floor(along.max() / step) + 1), 6)
+        at = {self.control: grid if grid.size > 1 else np.unique(along)}
+        if "concentration" in x:
+            levels = np.unique(x["concentration"])
+            levels = levels[:: 1 + (levels.size - 1) // _MOST_TABULATED]
+            count = at[self.control].size
+            at = {self.control: np.tile(at[self.control], levels.size), "concentration": np.repeat(levels, count)}
+        return Tabulation(at, tuple(dict.fromkeys(self.tabulated())))
+
+    def tabulated(self) -> list[str]:
+        """Return the quantities for the table of values."""
+        return [self.output.name, "charge"] if self.control == "potential" else [self.output.name]
+
+    def notes(self) -> Iterator[str]:
+        yield from (each.note for each in self.settings.values() if isinstance(each, ExplainedSetting))
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         p = as_arrays(situation.values)
         charges = self.state(situation.x, p).charge
         yield from self.electrolyte.review(self.screening(situation.x))
+        if situation.fit and self.sees_potential:
+            yield from measurements.mixed_references(self, situation.fit)
         if np.isfinite(charges).any():
             yield from self.inner.review(p["roughness"] * charges)
         if (huge := np.abs(charges) > _PLAUSIBLE_CHARGE).any():
@@ -175,12 +234,14 @@ class Electrode(Declaration):
             )
 
     def diagrams(self, situation: Situation) -> Iterator[Diagram]:
+        if situation.fit and situation.fit.reduction:
+            yield from diagrams.of_reduction(situation.fit.reduction)
         if not situation.fit or not self.sees_inner_layer:
             return
         x, p, concentration = situation.x, as_arrays(situation.values), self.concentration(situation.x)
         state = self.state(x, p)
         measured = situation.fit.y if self.output.name in CAPACITIES else None
-        yield diagrams.inner_layer(self.inner, p, state, concentration, measured, self.observable(state, p))
+        yield diagrams.inner_layer(self.inner, p, state, concentration, measured, self.output_at(state, x, p))
         if measured is not None and np.unique(self.screening(x)).size > 1:
             yield from diagrams.parsons_zobel(
                 self._at_levels,

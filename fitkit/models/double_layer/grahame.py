@@ -3,8 +3,9 @@
 import numpy as np
 
 from fitkit.data.observations import Observations
+from fitkit.mentions import setting
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Example, Values
+from fitkit.models.declaration import Example, Situation, Values
 from fitkit.models.double_layer import starts
 from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
 from fitkit.models.double_layer.electrode import Electrode, forms_for
@@ -19,11 +20,13 @@ class Grahame(Electrode):
     All concentrations are fitted at once, and it is their difference that fixes the roughness. The inner
     layer is constant (c_inner); Rice's electron gas, exact or linear, in series with c_dielectric; or a
     spline in the charge whose bending is restrained. Real solid electrodes need the spline.
+
+    An electrocapillary curve, surface_tension, falls from tension_pzc with a slope of −σ.
     """
 
     name = "grahame"
     citations = (GONZALEZ_CALVET,)
-    forms = forms_for(("capacity", "charge", "potential"))
+    forms = forms_for(("capacity", "charge", "potential", "surface_tension"))
     options = (*inner_options("spline"), *ELECTROLYTE_OPTIONS)
     example = Example(
         {"potential": np.tile(np.linspace(-0.4, 0.4, 17), 2), "concentration": np.repeat([0.005, 0.1], 17)},
@@ -34,3 +37,12 @@ class Grahame(Electrode):
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
         return starts.without_adsorption(self, data, fixed)
+
+    def misfit_advice(self, situation: Situation) -> str:
+        if np.unique(self.concentration(situation.x)).size == 1:
+            return ""
+        hiding = ", and a spline can hide most of it" if self.inner.kind == "spline" else ""
+        return (
+            f"If an ion adsorbs, one inner layer cannot serve all concentrations{hiding}. e_pzc and the roughness are "
+            f"then wrong beyond their quotes, so compare with ionic-adsorption and {setting('inner', 'constant')}."
+        )

@@ -8,7 +8,7 @@ from fitkit.data.observations import Observations
 from fitkit.models.declaration import Arrays
 from fitkit.models.double_layer.curves import each_curve
 from fitkit.models.double_layer.electrode import Electrode
-from fitkit.physics.double_layer.interface import InterfaceState
+from fitkit.physics.double_layer.interface import AdsorbingInterface, InterfaceState
 from fitkit.physics.roots import rising_root
 
 
@@ -18,8 +18,8 @@ def from_data(model: Electrode, data: Observations, p: Arrays, state: InterfaceS
     They come from the data and the equation for the potential. The isotherm is not used, so they can test it.
     """
     interface, concentration = model.interface(data.x, p), model.concentration(data.x)
-    ions, volts = interface.adsorption, interface.diffuse.thermal_voltage
-    assert ions
+    assert isinstance(interface, AdsorbingInterface)
+    ions = interface.ions
     charge, potential = np.array(state.charge), np.array(state.potential)
     by_potential = model.control == "potential"
     if model.output.name == "capacity":
@@ -35,12 +35,12 @@ def from_data(model: Electrode, data: Observations, p: Arrays, state: InterfaceS
         charge[:] = data.y / p["roughness"]
     else:
         potential[:] = data.y - p["e_pzc"]
-    beyond_inner = (potential - interface.inner(charge)[0]) / volts
-    pull = -ions.alpha / ions.valence
+    sign = np.sign(ions.valence)
 
-    def miss(adsorbed: Array) -> tuple[Array, Array]:
-        outer, outer_slope = interface.diffuse.reduced_potential(charge + adsorbed)
-        return outer + pull * adsorbed - beyond_inner, outer_slope + pull
+    def miss(coverage: Array) -> tuple[Array, Array]:
+        response = interface.response(charge, coverage)
+        return sign * (response.drop - potential), -sign * interface.thermal_energy * response.pull
 
-    adsorbed_charge = rising_root(miss, ions.full_charge * state.coverage, (-10.0, 10.0), 0.1, 1e-7)
-    return charge, adsorbed_charge / ions.full_charge
+    reach = ions.layer.saturation
+    coverage = rising_root(miss, state.coverage, (-reach, 2 * reach), 0.1, 1e-7)
+    return charge, np.where((coverage > -0.99 * reach) & (coverage < 1.99 * reach), coverage, np.nan)

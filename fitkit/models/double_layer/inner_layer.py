@@ -107,16 +107,20 @@ class InnerLayer:
         offsets = logarithms - logarithms.mean(axis=-1, keepdims=True)
         return [*np.moveaxis(bends, -1, 0), *np.moveaxis(offsets, -1, 0)]
 
+    def level(self, capacity: Array) -> Array:
+        """Return the value that all the parameters have if the capacity is this, at least near zero charge."""
+        if "rice" not in self.kind:
+            return capacity
+        metal = inner.rice(np.array(np.inf), self._electron_density, exact=False)(np.zeros(()))[1]
+        return np.asarray(1 / np.maximum(1 / capacity - metal, 0.2))
+
     def matching(self, charges: Array, capacities: Array) -> Values:
         """Return parameters that roughly give these inner capacities at these measured charges."""
         if self._spline:
             nearness = np.abs(charges - self._spline.centres[:, None]).argsort(axis=1)
             values = np.median(capacities[nearness[:, : max(charges.size // len(nearness), 1)]], axis=1)
-        elif self.kind == "constant":
-            values = np.median(capacities, keepdims=True)
         else:
-            metal = inner.rice(np.array(np.inf), self._electron_density, exact=False)(np.zeros(()))[1]
-            values = 1 / np.maximum(1 / np.median(capacities, keepdims=True) - metal, 0.2)
+            values = self.level(np.median(capacities, keepdims=True))
         return dict(zip((each.name for each in self.parameters), map(float, np.clip(values, 0.01, 10)), strict=True))
 
     def idle_options(self) -> set[str]:

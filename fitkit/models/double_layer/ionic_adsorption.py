@@ -1,6 +1,6 @@
 """The double layer with one kind of ion adsorbed on the metal."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,27 +12,48 @@ from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.adsorption.layer import INTERACTION
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Arrays, Declaration, Derived, Diagram, Example, Parameter, Situation, Values
-from fitkit.models.double_layer import diagrams, implied_coverage, ionic_starts, stability
+from fitkit.models.declaration import (
+    Arrays,
+    Assumption,
+    Declaration,
+    Derived,
+    Diagram,
+    Example,
+    Parameter,
+    Situation,
+    Values,
+)
+from fitkit.models.double_layer import diagrams, implied_coverage, ionic_review, ionic_starts, stability
 from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
-from fitkit.models.double_layer.electrode import CAPACITIES, Electrode, forms_for
+from fitkit.models.double_layer.electrode import ASSUMED, CAPACITIES, Electrode, forms_for
 from fitkit.models.double_layer.inner_layer import inner_options
 from fitkit.models.free_areas import FREE_AREA, ChosenFreeArea
 from fitkit.models.options import Option
-from fitkit.physics.double_layer.interface import Adsorption, Interface, InterfaceState, close_packed_charge
+from fitkit.physics.double_layer import inner
+from fitkit.physics.double_layer.interface import FARADAY, AdsorbingInterface, Adsorption, InterfaceState, TwoCapacitors
 from fitkit.physics.free_area import CLOSE_PACKING
-from fitkit.physics.isotherms import Layer
+from fitkit.physics.isotherms import Layer, critical_interaction
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 
-_AMOUNTS = ("coverage", "adsorbed_charge")
+_AMOUNTS = ("coverage", "adsorbed_charge", "surface_density")
+# Close-packed disks of radius r have this many moles on an area of r².
+_DISKS = 1 / (2 * np.sqrt(3) * constants.Avogadro)
+_SATURATION = Parameter(
+    "q_saturation", "amount at saturation, per true area", "µmol/m²", 10, (0.05, 200), log_prior=True
+)
+_COVERED = Parameter("c_covered", "capacity of the inner layer at saturation", "F/m²", 0.3, (0.005, 20), log_prior=True)
 
 
 class IonicAdsorption(Electrode):
     """One kind of ion adsorbed between the metal and the diffuse layer.
 
         θ/f · exp(−interaction · θ) = β₀ · a · exp(alpha · σ − zFφ₂/RT)
-        E = e_pzc + ∫ dσ/C_inner − (alpha · RT/zF) σ₁ + φ₂,    σ₁ = θ z e/(2√3 radius²)
+        E = e_pzc + ∫ dσ/C_inner − (alpha · RT/zF) σ₁ + φ₂,    σ₁ = zFΓ,    Γ = q_saturation · θ/θ_end
+
+    One curve cannot fix e_pzc, or the amount q_saturation at which f ends, so set both. Unless you set
+    or free it, q_saturation is that of disks of the given radius. Setting or freeing c_covered lets a
+    constant inner layer's capacity go from c_inner to that value as the coverage rises.
 
     The concentration is that of the adsorbing ion's salt. It makes the diffuse layer too, unless you set
     the constant ionic_strength of a mixture. `capacity` is that at low frequency, where θ follows the
@@ -41,15 +62,29 @@ class IonicAdsorption(Electrode):
 
     name = "ionic-adsorption"
     citations = (GONZALEZ_CALVET,)
-    forms = forms_for((*CAPACITIES, *_AMOUNTS, "potential", "charge"))
+    forms = forms_for((*CAPACITIES, *_AMOUNTS[:2], "potential", "charge", "surface_density", "surface_tension"))
     options = (
         FREE_AREA,
         Option("radius", "of the adsorbing ion; chloride's by default", 1.81, unit="Å", usual=(0.3, 30)),
+        Option(
+            "saturation",
+            "what gives the amount at saturation; naming q_saturation makes it a parameter",
+            "radius",
+            choices=("radius", "parameter"),
+            implied=(("q_saturation", "parameter"),),
+        ),
         Option("valence", "of the adsorbing ion", "-1", choices=("-3", "-2", "-1", "1", "2", "3")),
         Option("activity", "of the adsorbing ion, in place of a concentration", unit="mol/L"),
         Option("ionic_strength", "if it is constant", unit="mol/L"),
         Option("gap", "between the two Helmholtz planes, for the permittivity; the radius by default", unit="Å"),
         *inner_options("constant"),
+        Option(
+            "covered",
+            "the inner capacity at saturation; naming c_covered makes it a parameter",
+            "same",
+            choices=("same", "parameter"),
+            implied=(("c_covered", "parameter"),),
+        ),
         *ELECTROLYTE_OPTIONS,
     )
     example = Example(
@@ -63,6 +98,14 @@ class IonicAdsorption(Electrode):
         super().__init__(settings, inputs, output)
         self._chosen = ChosenFreeArea(self.settings["free_area"], 2)
         self.valence = int(self.setting("valence"))
+        self.end_coverage = Layer(self._chosen.function).saturation
+        self.thermal_voltage = constants.k * self.electrolyte.temperature / constants.e
+        self.sized_by_radius = self.setting("saturation") == "radius"
+        self._has_two_capacities = self.setting("covered") == "parameter"
+        self.sees_inner_layer = self.sees_inner_layer or self._has_two_capacities
+        if self._has_two_capacities and self.inner.kind != "constant":
+            cause = f"c_covered needs {setting('inner', 'constant')}, and the inner layer is {self.inner.kind} here."
+            raise InputError(cause, "Drop one of the two.", code="conflict")
         salt = self.electrolyte.salt
         if self.valence in salt.charges:
             self._count = salt.counts[salt.charges.index(self.valence)]
@@ -89,12 +132,28 @@ class IonicAdsorption(Electrode):
             return np.full(x[self.control].shape, strength / self.electrolyte.salt.ionic_strength(1))
         return self.concentration(x)
 
+    def activity(self, x: Arrays) -> Array:
+        """Return that of the adsorbing ion, in mol/L."""
+        if activity := self.setting("activity"):
+            return np.asarray(activity)
+        return self._count * self.concentration(x) * self.electrolyte.gamma(self.screening(x))
+
+    def assumed_for(self, data: Observations, given: Mapping[str, object]) -> dict[str, Setting]:
+        found = {"saturation": Setting("radius", "", ASSUMED)} if self.sized_by_radius else {}
+        if self._shows_roughness and "roughness" not in given and np.unique(self.concentration(data.x)).size == 1:
+            found["true_area"] = Setting("as stated", "", ASSUMED)
+        return found
+
+    @property
+    def _shows_roughness(self) -> bool:
+        return self.output.name not in (*_AMOUNTS, "surface_tension")
+
     def parameters(self) -> tuple[Parameter, ...]:
-        e_pzc, roughness, *inner = super().parameters()
+        e_pzc, roughness, *others = super().parameters()
         sign = -np.sign(self.valence)
-        return (
+        found = [
             e_pzc,
-            replace(roughness, held=self.output.name in _AMOUNTS),
+            replace(roughness, held=not self._shows_roughness or "true_area" in self.settings),
             Parameter(
                 "ln_beta0", "ln of the adsorption constant at zero charge, in L/mol", "", -1, (-40, 40), positive=False
             ),
@@ -106,65 +165,148 @@ class IonicAdsorption(Electrode):
                 (min(0, 600 * sign), max(0, 600 * sign)),
                 positive=False,
             ),
-            *(replace(each, held=not self.sees_inner_layer) for each in inner),
-            replace(INTERACTION, customary=True),
-        )
+            *(replace(each, held=not self.sees_inner_layer) for each in others),
+            replace(INTERACTION, span=(-1000, 40), customary=True),
+        ]
+        if not self.sized_by_radius or self.held():
+            found.append(_SATURATION)
+        if self._has_two_capacities:
+            found.append(_COVERED)
+        return tuple(found)
 
-    def interface(self, x: Arrays, p: Arrays) -> Interface:
-        activity = self.setting("activity")
-        if not activity:
-            activity = self._count * self.concentration(x) * self.electrolyte.gamma(self.screening(x))
-        layer = Layer(self._chosen.function, p["interaction"])
-        ions = Adsorption(layer, self.valence, self._full_charge, p["ln_beta0"] + np.log(activity), p["alpha"])
-        return replace(super().interface(x, p), adsorption=ions)
+    def held(self) -> Values:
+        """A fit reports the saturation that the radius gives. The function takes it from the radius itself.
 
-    @property
-    def _full_charge(self) -> float:
-        return close_packed_charge(self.valence, 1e-10 * self.setting("radius"))
+        An uncertain radius, or one that is passed to lmfit's `fit`, would otherwise have no effect.
+        """
+        if self.settings["saturation"].origin != ASSUMED:
+            return {}
+        return {"q_saturation": float(1e6 * self.end_coverage * self._close_packed({}))}
+
+    def _close_packed(self, p: Arrays) -> Array:
+        """Return the amount at θ = 1, in mol/m²."""
+        if self.sized_by_radius:
+            return np.asarray(_DISKS / (1e-10 * self.setting("radius")) ** 2)
+        return 1e-6 * p["q_saturation"] / self.end_coverage
+
+    def bare_capacity(self, p: Arrays) -> Array:
+        """Return the inner capacity at zero charge."""
+        return 1 / self.inner.layer(p)(np.zeros_like(p["roughness"]))[1]
+
+    def electrosorption_valency(self, p: Arrays) -> Array:
+        return -p["alpha"] * self.bare_capacity(p) * self.thermal_voltage
+
+    def own_field(self, p: Arrays) -> Array:
+        """Return how far the interaction at constant potential lies above that at constant charge.
+
+        It is zero if the data cannot see the inner layer, as only the charge then matters.
+        """
+        if not self.sees_inner_layer:
+            return np.zeros(())
+        return p["alpha"] ** 2 * self.bare_capacity(p) * FARADAY * self.thermal_voltage * self._close_packed(p)
+
+    def well_conditioned(self, p: Arrays) -> dict[str, tuple[Array, Array]]:
+        if not self.sees_inner_layer:
+            return {}
+        return {"alpha": (self.bare_capacity(p), np.zeros(())), "interaction": (np.ones(()), self.own_field(p))}
+
+    def interface(self, x: Arrays, p: Arrays) -> AdsorbingInterface:
+        plain, layer = super().interface(x, p), Layer(self._chosen.function, p["interaction"])
+        full_charge = self.valence * FARADAY * self._close_packed(p)
+        ions = Adsorption(layer, self.valence, full_charge, p["ln_beta0"] + np.log(self.activity(x)), p["alpha"])
+        if self._has_two_capacities:
+            return TwoCapacitors(plain.inner, plain.diffuse, ions, p["c_inner"], p["c_covered"])
+        return AdsorbingInterface(plain.inner, plain.diffuse, ions)
+
+    def _at_levels(self, concentration: Array, p: Arrays) -> AdsorbingInterface:
+        return self.interface({self.control: concentration, "concentration": concentration}, p)
 
     def observable(self, state: InterfaceState, p: Arrays) -> Array:
-        if self.output.name == "coverage":
-            return state.coverage
-        if self.output.name == "adsorbed_charge":
-            return p["roughness"] * self._full_charge * state.coverage
+        if self.output.name in _AMOUNTS:
+            return self._amount_at_close_packing(p) * state.coverage
         return super().observable(state, p)
 
-    def _stability_interface(self, concentration: Array, p: Arrays) -> Interface:
+    def _amount_at_close_packing(self, p: Arrays) -> Array:
+        if self.output.name == "coverage":
+            return np.ones(())
+        per_mole = 1e6 if self.output.name == "surface_density" else self.valence * FARADAY
+        return per_mole * p["roughness"] * self._close_packed(p)
+
+    def _stability_interface(self, concentration: Array, p: Arrays) -> AdsorbingInterface:
         """Return the interface whose stability is judged.
 
         If the data cannot see the inner layer, it is given a tiny capacity. The interface is then unstable only if the
         coverage jumps at constant charge.
         """
         interface = self._at_levels(concentration, p)
-        if self.sees_inner_layer:
-            return interface
-        return replace(interface, inner=lambda charge: (1e3 * charge, np.asarray(1e3)))
+        return interface if self.sees_inner_layer else replace(interface, inner=inner.constant(np.asarray(1e-3)))
 
     def fitted_function(self, x: Arrays, p: Arrays) -> Array:
         state = self.state(x, p)
-        stable = stability.is_stable(self._stability_interface, p, self.concentration(x), state)
-        if self.sees_inner_layer:
-            stable = stable & (state.elastance > 0)
-        return np.where(stable, self.observable(state, p), np.nan)
+        stable = state.elastance > 0 if self.sees_inner_layer else np.True_
+        # With a constant inner layer, only a layer that condenses at constant potential can be unstable anywhere.
+        condenses = p["interaction"] + self.own_field(p) >= critical_interaction(self._chosen.function)
+        if self.inner.kind != "constant" or condenses.any():
+            stable = stable & stability.is_stable(self._stability_interface, p, self.concentration(x), state)
+        return np.where(stable, self.output_at(state, x, p), np.nan)
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
         if self.output.name == "adsorbed_charge" and np.sum(data.y) * self.valence < 0:
             cause = f"The adsorbed charges have the other sign than the valence, {self.valence}."
             raise InputError(cause, f"Give {setting('valence')}.", code="unsuitable-data")
-        return ionic_starts.with_adsorption(self, data, fixed, -int(np.sign(self.valence)))
+        return ionic_starts.with_adsorption(self, data, fixed)
 
     def derived(self) -> tuple[Derived, ...]:
-        gap = 1e-10 * (self.setting("gap") or self.setting("radius"))
-        factor = -self.valence * constants.e * gap / (constants.k * self.electrolyte.temperature * constants.epsilon_0)
-        return (
-            Derived("inner_permittivity", "relative, between the Helmholtz planes", "", lambda p: factor / p["alpha"]),
+        molar_energy = 1e-3 * FARADAY * self.thermal_voltage
+        at_potential = (
+            Derived("electrosorption_valency", "γ, at zero charge", "", self.electrosorption_valency),
+            Derived(
+                "interaction_at_potential",
+                "Frumkin's B at constant potential; positive attracts",
+                "",
+                lambda p: p["interaction"] + self.own_field(p),
+            ),
         )
+        return (
+            *(at_potential if self.sees_inner_layer else ()),
+            Derived(
+                "free_energy", "of adsorption, −RT ln(β₀ · 1 mol/L)", "kJ/mol", lambda p: -molar_energy * p["ln_beta0"]
+            ),
+            Derived("inner_permittivity", "relative, between the Helmholtz planes", "", self._inner_permittivity),
+        )
+
+    def _inner_permittivity(self, p: Arrays) -> Array:
+        """Without a gap or a radius from the user, the gap is the radius of disks that saturate as the layer does."""
+        stated = self.setting("gap") or (self.settings["radius"].origin != "default" and self.setting("radius"))
+        gap = 1e-10 * stated if stated else np.sqrt(_DISKS / self._close_packed(p))
+        return -self.valence * gap / (self.thermal_voltage * constants.epsilon_0 * p["alpha"])
+
+    def assumptions(self, held: Values) -> dict[str, Assumption]:
+        found = {}
+        if "q_saturation" in held:
+            model = self.with_setting("saturation", Setting("parameter", "", "given")) if self.sized_by_radius else self
+            found["q_saturation"] = Assumption(1.1 * held["q_saturation"], "+10 %", model)
+        if "roughness" in held and self._shows_roughness:
+            found["roughness"] = Assumption(1.1 * held["roughness"], "+10 %", self)
+        if "e_pzc" in held and self.sees_potential:
+            found["e_pzc"] = Assumption(held["e_pzc"] + 0.05, "+0.05 V", self)
+        return found
+
+    def idle_options(self) -> set[str]:
+        idle = super().idle_options()
+        if not self.sized_by_radius and (self.setting("gap") or self.settings["radius"].origin == "default"):
+            idle.add("radius")
+        return idle if self._has_two_capacities else idle | {"covered"}
+
+    def tabulated(self) -> list[str]:
+        return ["coverage", "surface_density", *super().tabulated()]
 
     def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
         return self._chosen.varied(self, step)
 
-    def notes(self) -> Iterable[str]:
-        return self._chosen.notes()
+    def notes(self) -> Iterator[str]:
+        yield from super().notes()
+        yield from self._chosen.notes()
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         yield from super().review(situation)
@@ -172,9 +314,8 @@ class IonicAdsorption(Electrode):
         state, concentration = self.state(x, p), self.concentration(x)
         yield from stability.review(self._stability_interface, p, concentration, fitted=bool(situation.fit))
         yield from self._chosen.review(situation, state.coverage * CLOSE_PACKING[2])
-        if situation.fit and self.settings["radius"].origin == "default":
-            cure = f"Give {setting('radius', 'ANGSTROMS')}."
-            yield Notice.of("assumed-condition", "The ion was given chloride's radius, 1.81 Å.", cure)
+        if situation.fit:
+            yield from ionic_review.of_fit(self, situation, situation.fit)
         above = concentration > self.screening(x) * (1 + 1e-6)
         if above.any() and self.valence in self.electrolyte.salt.charges:
             cause = f"{situation.points(above)} more concentrated than ionic_strength allows."
@@ -182,12 +323,22 @@ class IonicAdsorption(Electrode):
 
     def diagrams(self, situation: Situation) -> Iterator[Diagram]:
         yield from super().diagrams(situation)
-        if not situation.fit or len(self.inputs) == 1 or self.output.name == "high_frequency_capacity":
+        if not situation.fit:
             return
         x, p, concentration = situation.x, as_arrays(situation.values), self.concentration(situation.x)
         state, data = self.state(x, p), Observations(x, situation.fit.y, None)
+        charges, coverage = state.charge, np.full(data.y.size, np.nan)
         if self.output.name in _AMOUNTS:
-            charges, coverage = state.charge, data.y * state.coverage / self.observable(state, p)
-        else:
+            coverage = data.y / self._amount_at_close_packing(p)
+        elif self.output.name not in ("high_frequency_capacity", "surface_tension"):
             charges, coverage = implied_coverage.from_data(self, data, p, state)
-        yield from diagrams.unit_slope(lambda levels: self._at_levels(levels, p), p, charges, concentration, coverage)
+
+        def fitted(along: Array, levels: Array, values: Arrays) -> Array:
+            return self.state({self.control: along, "concentration": levels}, values).coverage
+
+        axis = self.inputs[0]
+        yield diagrams.coverage(fitted, f"{axis.label} ({axis.unit})", x[self.control], concentration, coverage)
+        if len(self.inputs) > 1 and not self._has_two_capacities:
+            yield from diagrams.unit_slope(
+                lambda levels: self._at_levels(levels, p), p, charges, concentration, coverage
+            )

@@ -9,6 +9,9 @@ from scipy import constants
 from fitkit.arrays import Array
 from fitkit.physics.double_layer.inverse import Inverse
 from fitkit.physics.electrolytes.salt import Salt
+from fitkit.physics.quadrature import unit_quadrature
+
+_NODES, _WEIGHTS = unit_quadrature(16)
 
 
 @dataclass(frozen=True)
@@ -37,16 +40,28 @@ class DiffuseLayer:
         half, valence = charge * (self._per_charge / 2), self.salt.z_cation
         return 2 / valence * np.arcsinh(half), (self._per_charge / valence) / np.sqrt(1 + half * half)
 
+    def lowering(self, charge: Array) -> Array:
+        """Return ∫ σ dφ₂ up to this charge, in J/m², which is what the layer takes off the tension."""
+        potential = self.reduced_potential(charge)[0]
+        if self.salt.symmetric:
+            valence = self.salt.z_cation
+            integral = 8 / valence * np.sinh(valence * potential / 4) ** 2
+        else:
+            roots = (np.sqrt(np.abs(2 * _half_square(self.salt, node * potential)[0])) for node in _NODES)
+            integral = np.abs(potential) * sum(weight * root for weight, root in zip(_WEIGHTS, roots, strict=True))
+        return np.asarray(self.thermal_voltage * integral / self._per_charge)
+
+
+def _half_square(salt: Salt, potential: Array) -> tuple[Array, Array]:
+    """Return half of Σ ν_i (exp(−z_i u) − 1), and its derivative by the reduced potential u."""
+    ions = [(count, z, np.expm1(-z * potential)) for count, z in zip(salt.counts, salt.charges, strict=True)]
+    return (
+        np.sum([count * excess for count, _, excess in ions], axis=0) / 2,
+        np.sum([-z * count * excess for count, z, excess in ions], axis=0) / 2,
+    )
+
 
 @functools.cache
 def _inverse(salt: Salt) -> Inverse:
     """Invert Grahame's equation, σ² = 2εRTc Σ ν_i (exp(−z_i u) − 1), for the reduced potential u."""
-
-    def square(potential: Array) -> tuple[Array, Array]:
-        ions = [(count, z, np.expm1(-z * potential)) for count, z in zip(salt.counts, salt.charges, strict=True)]
-        return (
-            np.sum([count * excess for count, _, excess in ions], axis=0) / 2,
-            np.sum([-z * count * excess for count, z, excess in ions], axis=0) / 2,
-        )
-
-    return Inverse(square, np.sqrt(salt.moment(2) / 2), 40.0)
+    return Inverse(functools.partial(_half_square, salt), np.sqrt(salt.moment(2) / 2), 40.0)

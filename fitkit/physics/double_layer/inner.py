@@ -10,8 +10,16 @@ from scipy.interpolate import BSpline
 
 from fitkit.arrays import Array
 from fitkit.physics.double_layer.inverse import Inverse
+from fitkit.physics.quadrature import unit_quadrature
 
 Inner = Callable[[Array], tuple[Array, Array]]
+_NODES, _WEIGHTS = unit_quadrature(48)
+
+
+def stored_energy(inner: Inner, charge: Array) -> Array:
+    """Return ∫ σ dσ/C from zero to this charge, in J/m². It is integrated by parts, because the drop is smoother."""
+    mean_drop = sum(weight * inner(node * charge)[0] for node, weight in zip(_NODES, _WEIGHTS, strict=True))
+    return np.asarray(charge * (inner(charge)[0] - mean_drop))
 
 
 def constant(capacity: Array) -> Inner:
