@@ -195,7 +195,8 @@ def one_frequency_notices(chosen: Dataset, whole: Dataset) -> Iterator[Notice]:
                 "assumed-condition",
                 f"The median phase is {phase:.0f}°, far from a capacitor's −90°. At one frequency a leak and the "
                 "solution's resistance look alike, and the capacity is right only if the circuit is.",
-                f"Measure whole spectra and give {_CPE}. For a leak alone, give {mention('read', 'circuit', 'parallel')}.",
+                f"Measure whole spectra and give {_CPE}. For a leak alone, give "
+                f"{mention('read', 'circuit', 'parallel')}.",
             )
 
 

@@ -21,7 +21,7 @@ _FEWEST_POINTS = 3
 @dataclass(frozen=True)
 class Cycle:
     rising: tuple[Rows, ...]
-    """The settled points of each stretch that rises. A cycle that starts between its limits has two in one direction."""
+    """The settled points of each stretch that rises. A cycle that starts between its limits has two one way."""
     falling: tuple[Rows, ...]
     points: Rows
     """The rising point nearest to each node of the grid that both directions pass, in order of potential."""

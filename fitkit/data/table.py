@@ -26,7 +26,7 @@ class Field:
     sources: tuple[int | None, ...] = ()
     """For a column that fitkit adds, the numbers of those that it was worked out from."""
     reduced: bool = False
-    """Each of its values stands for many rows, such as a spectrum, and is written in one of them. The rest are empty."""
+    """Each of its values stands for many rows, such as a spectrum, and is in one of them. The rest are empty."""
 
     @classmethod
     def headed(cls, header: str, cells: Cells, number: int | None = None, banner: str = "") -> Self:

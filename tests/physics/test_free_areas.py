@@ -18,7 +18,9 @@ from fitkit.simulation.library import NAMES, SHIPPED, find_free_area
 from fitkit.simulation.saved import as_free_area
 from fitkit.simulation.smoothing import smooth
 
-ALL = [(name, dim) for name in NAMES for dim in (2, 3) if dim == 2 or name not in ("quadratic", "cubic", "hard-squares")]
+ALL = [
+    (name, dim) for name in NAMES for dim in (2, 3) if dim == 2 or name not in ("quadratic", "cubic", "hard-squares")
+]
 TABLES = [(name, dim) for name in SHIPPED for dim in (2, 3)]
 SECOND_ORDER = {2: 6 * np.sqrt(3) / np.pi, 3: 17}
 

@@ -29,7 +29,8 @@ def of_fit(model: "IonicAdsorption", situation: Situation, fit: Fit) -> Iterator
             "assumed-condition",
             "The roughness was held at 1, because one curve fixes little but the product of the valency, the "
             "saturation and the roughness.",
-            f"Confirm it with {setting('roughness', 1)}, or state what you know, as in {setting('roughness', '1.1±0.1')}.",
+            f"Confirm it with {setting('roughness', 1)}, or state what you know, as in "
+            f"{setting('roughness', '1.1±0.1')}.",
         )
     # A measured charge or tension shows where the charge is zero.
     shows_charge = "charge" in (model.control, model.output.name) or model.output.name == "surface_tension"
@@ -82,7 +83,8 @@ def _of_saturation(model: "IonicAdsorption", situation: Situation, fit: Fit) -> 
             "assumed-condition",
             f"At one ionic strength the data fix little but roughness/radius², so the roughness is only as good as "
             f"the radius, {radius.value:g} Å. An ion's radius in a crystal is no guide to its room on a surface.",
-            f"{_GIVE_SATURATION}, or give the radius an uncertainty, as in {setting('radius', f'{radius.value:g}±0.2')}.",
+            f"{_GIVE_SATURATION}, or give the radius an uncertainty, as in "
+            f"{setting('radius', f'{radius.value:g}±0.2')}.",
         )
     stated = model.settings["saturation"].origin == ASSUMED and situation.values["q_saturation"]
     if stated and stated != model.held()["q_saturation"]:

@@ -33,15 +33,14 @@ def with_surface_excess(table: Table, selection: Selection) -> Selection:
 
 
 def require_both_sweeps(dataset: Dataset, outputs: set[str]) -> None:
-    if "potential" in dataset and any(name in dataset for name in CURRENTS):
-        if not any(name in dataset for name in outputs - {"potential"}):
-            raise InputError(
-                f"{dataset.table.name} has a current, but its potential does not sweep both ways, so it gives no "
-                "capacity.",
-                "Give a whole cycle of a voltammogram, in the order in which it was recorded.",
-                code="unsuitable-data",
-                field="data",
-            )
+    has_current = "potential" in dataset and any(name in dataset for name in CURRENTS)
+    if has_current and not any(name in dataset for name in outputs - {"potential"}):
+        raise InputError(
+            f"{dataset.table.name} has a current, but its potential does not sweep both ways, so it gives no capacity.",
+            "Give a whole cycle of a voltammogram, in the order in which it was recorded.",
+            code="unsuitable-data",
+            field="data",
+        )
 
 
 def one_reference(dataset: Dataset) -> str | None:
@@ -67,5 +66,5 @@ def mixed_references(model: Declaration, fit: Fit) -> Iterator[Notice]:
         yield Notice.of(
             "outside-validity",
             f"Sets against different reference electrodes ({listing(sorted(found))}) share one e_pzc.",
-            f"Add {mention('separate', value='e_pzc')} and leave it free, set it for each set, or convert the potentials.",
+            f"Add {mention('separate', value='e_pzc')} and leave it free, or convert the potentials to one scale.",
         )

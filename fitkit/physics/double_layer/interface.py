@@ -20,7 +20,10 @@ from fitkit.physics.roots import rising_root
 FARADAY = constants.e * constants.Avogadro
 LARGEST_CHARGE = 50.0
 """The search for a charge ends here, in C/m², which is far beyond any electrode's."""
-_MOST_JOINT_STEPS = 14
+_MOST_JOINT_STEPS = 20
+_FREE_ODDS_STEP = 0.02
+# That of a dilute layer is 1. Below this, the layer is close to condensing.
+_LEAST_STIFFNESS = 0.02
 # Newton's method squares these errors of the odds and of the charge in its last step.
 _LAST_ODDS_STEP, _LAST_CHARGE_STEP = 1e-5, 3e-7
 
@@ -143,24 +146,26 @@ class AdsorbingInterface(Interface):
         That search takes over if the method does not settle on a stable state.
         """
         charge, odds = self._first_guess(potential)
-        layer = self.ions.layer.state(odds)
+        layer, taken = self.ions.layer.state(odds), np.zeros(())
         for _ in range(_MOST_JOINT_STEPS):
             response = self.response(charge, layer.coverage)
             miss, slope = self._isotherm_miss(layer, response)
             charge_step = (potential - response.drop) / response.elastance
             transfer = self.thermal_energy * response.pull / response.elastance
             stiffness = slope - response.pull * transfer * layer.spread
-            step = (response.pull * charge_step - miss) / np.maximum(stiffness, 0.1 * np.abs(slope))
-            # The isotherm is steepest near odds of zero, and a long step across that part would overshoot.
+            step = (response.pull * charge_step - miss) / np.maximum(stiffness, _LEAST_STIFFNESS)
+            # The isotherm is steepest near odds of zero, and Newton's method can circle a steep part for ever.
             longest = np.maximum(np.abs(odds) - 1, 1.5)
-            odds = odds + np.clip(step, -longest, longest)
+            longest = np.where(step * taken < 0, np.abs(taken) / 2 + _FREE_ODDS_STEP, longest)
+            taken = np.minimum(np.maximum(step, -longest), longest)
+            odds = odds + taken
             before, layer = layer, self.ions.layer.state(odds)
             charge = charge + charge_step + transfer * (layer.coverage - before.coverage)
             unsettled = (np.abs(step) > _LAST_ODDS_STEP) | (np.abs(charge_step) > _LAST_CHARGE_STEP)
             if not unsettled.any():
                 break
         state = self._state(charge, odds, layer)
-        failed = unsettled | ~(stiffness > 0.1 * np.abs(slope)) | ~(np.abs(charge) < LARGEST_CHARGE)
+        failed = unsettled | ~(stiffness > _LEAST_STIFFNESS) | ~(np.abs(charge) < LARGEST_CHARGE)
         if not failed.any():
             return state
         start = np.where(failed, self._rough_charge(potential), charge)
