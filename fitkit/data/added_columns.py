@@ -30,7 +30,7 @@ def with_added_columns(table: Table, options: ReadOptions) -> Table:
     if table.fault:
         return table
     with np.errstate(all="ignore"):
-        added = _capacity(table, options.circuit or "series") + _hard_sphere_state(table)
+        added = _capacity(table, "parallel" if options.circuit == "parallel" else "series") + _hard_sphere_state(table)
     return replace(table, fields=(*table.fields, *added))
 
 
@@ -76,7 +76,7 @@ def impedance_in(table: Table) -> Impedance | None:
 
 def _capacity(table: Table, circuit: str) -> list[Field]:
     """The capacity of a capacitor that is in series, or in parallel, with a resistor."""
-    if "capacity" in table.quantities or circuit == "cpe":
+    if "capacity" in table.quantities:
         return []
     symbol, unit = f"C{circuit[0]}", "µF"
     sources: tuple[int | None, ...]

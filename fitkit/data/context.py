@@ -13,7 +13,7 @@ from fitkit.data.table import Field, Table
 from fitkit.schema.notice import Notice
 
 _ALSO_SIGMA = ("charge", "surface_tension")
-# Without a unit, these symbols mean this only in a table of potentials and currents.
+# These symbols mean this only in a table of potentials and currents.
 _IN_A_VOLTAMMOGRAM = {"I": "current", "i": "current", "j": "current_density", "t": "time"}
 
 
@@ -22,7 +22,7 @@ def in_context(table: Table) -> Table:
         return table
     fields = [table.fields[0], *map(_sigma, table.fields, table.fields[1:])]
     fields = _plainest([_symbol_beside_name(each, table) for each in fields])
-    fields = _bare_symbols_of_sweeps(fields)
+    fields = _symbols_of_sweeps(fields)
     notices = list(table.notices)
     for index, field in enumerate(fields):
         if (sources := _rows_to_copy(field, table)) is not None:
@@ -55,17 +55,19 @@ def _symbol_beside_name(field: Field, table: Table) -> Field:
     return replace(field, reading=replace(reading, uncertainty=False))
 
 
-def _bare_symbols_of_sweeps(fields: list[Field]) -> list[Field]:
+def _symbols_of_sweeps(fields: list[Field]) -> list[Field]:
     named = {name for each in fields for name in each.reading.quantities}
-    meant = {
-        each.header: name for each in fields if (name := _IN_A_VOLTAMMOGRAM.get(each.header)) and name not in named
-    }
-    if "potential" not in named or not {"current", "current_density"} & {*named, *meant.values()}:
-        return fields
-    return [
-        replace(each, reading=Reading(each.header, None, (meant[each.header],))) if each.header in meant else each
-        for each in fields
-    ]
+
+    def as_in_a_voltammogram(field: Field) -> Field:
+        reading, name = field.reading, _IN_A_VOLTAMMOGRAM.get(field.reading.name)
+        if not name or name in named or reading.uncertainty:
+            return field
+        suits = reading.unit is None or units.compatible(reading.unit, str(QUANTITIES[name].unit))
+        return replace(field, reading=replace(reading, quantities=(name,))) if suits else field
+
+    settled = [as_in_a_voltammogram(each) for each in fields]
+    has_current = any({"current", "current_density"} & set(each.reading.quantities) for each in settled)
+    return settled if has_current and "potential" in named else fields
 
 
 def _plainest(fields: list[Field]) -> list[Field]:

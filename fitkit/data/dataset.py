@@ -28,6 +28,8 @@ from fitkit.schema.common import Source
 from fitkit.schema.notice import Notice
 
 _MOST_NAMED = 30
+IN_THE_DATAS_UNIT = ("time", "current", "current_density")
+"""Only users' own models take these, and they get them as they are written, even in a unit such as frames."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,11 +92,17 @@ class Dataset:
 
     def values(self, name: str, unit: str | None = None) -> Array:
         """A column in `unit`, by default the quantity's standard one. An empty cell gives NaN."""
-        return self.in_unit(name, quantity_named(name).unit if unit is None else unit)
+        return self.in_unit(name, self._standard_unit(name) if unit is None else unit)
 
     def uncertainty(self, name: str, unit: str | None = None) -> Array | None:
         """The standard uncertainties of `values(name, unit)`, or None if none are stated."""
-        return self.uncertainty_in(name, quantity_named(name).unit if unit is None else unit)
+        return self.uncertainty_in(name, self._standard_unit(name) if unit is None else unit)
+
+    def _standard_unit(self, name: str) -> str | None:
+        standard = quantity_named(name).unit
+        if name in IN_THE_DATAS_UNIT and not units.compatible(self.column(name).unit or "", str(standard)):
+            return None
+        return standard
 
     def to_frame(self) -> Any:
         """The selected rows as a pandas DataFrame, under their own headers and in their own units."""
@@ -275,7 +283,7 @@ class Dataset:
         if column.lacks:
             raise copy.copy(column.lacks)
         numbers = self.numbers(column)
-        quantity = QUANTITIES.get(name)
+        quantity = None if name in IN_THE_DATAS_UNIT and unit in (None, column.unit) else QUANTITIES.get(name)
         if quantity and column.unit is not None and not unit_suits(quantity, column.unit):
             fault = f"not a unit of {name}" if units.is_unit(column.unit) else "an unknown unit"
             raise InputError(
@@ -285,7 +293,7 @@ class Dataset:
                 code="bad-unit",
             )
         if unit is not None:
-            numbers = self._converted(numbers, column, column.unit, unit)
+            numbers = self._converted(numbers, replace(column, roles=(name,)), column.unit, unit)
         # An electrode's surface excess is a difference, which noise or repulsion can make negative.
         if quantity and not (name == "surface_density" and ("potential" in self or "charge" in self)):
             standard = numbers

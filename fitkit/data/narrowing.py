@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.data import units
 from fitkit.data.choice import choose
 from fitkit.data.columns import Column, find_header, interpret
-from fitkit.data.dataset import Dataset
+from fitkit.data.dataset import IN_THE_DATAS_UNIT, Dataset
 from fitkit.data.document import Document
 from fitkit.data.electrode import at_electrode
 from fitkit.data.numbers import parse_number
@@ -173,7 +173,7 @@ def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
 
 def _standard_unit(name: str, column: Column) -> str | None:
     """The quantity's standard unit, if the column can be converted to it."""
-    standard = QUANTITIES[name].unit if name in QUANTITIES else None
+    standard = QUANTITIES[name].unit if name in QUANTITIES and name not in IN_THE_DATAS_UNIT else None
     if column.unit is None or standard is None or not units.compatible(column.unit, standard):
         return None
     return standard

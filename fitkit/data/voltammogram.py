@@ -161,7 +161,7 @@ def _slope(time: Array, potential: Array) -> tuple[float, float]:
     return (1 / inverse, float(np.std(time / inverse - centred) / np.ptp(potential))) if inverse else (np.nan, np.nan)
 
 
-def _not_dropped(dataset: Dataset, curve: _Curve) -> Array:
+def _not_dropped(dataset: Dataset, curve: _Curve) -> Rows:
     """A point is known by the line of one of its rows, so dropping a line of the cycle drops that line's point."""
     column, used = dataset.column("potential"), curve.rows[curve.used()]
     dropped = (

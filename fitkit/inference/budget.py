@@ -1,7 +1,7 @@
 """Where a result's uncertainty comes from, and how far it moves when part of the data or an assumption changes."""
 
+import copy
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -68,17 +68,13 @@ def budget_of(objective: Objective, solution: Solution, own: OwnErrors, progress
 
 def _other_assumptions(objective: Objective, point: Array, values: dict[str, float]) -> Iterator[Variation]:
     """Fit again with another value of each parameter that the models say is assumed."""
-    offered = [
-        {term.names[own]: each for own, each in term.model.assumptions(term.for_model(objective.fixed)).items()}
+    offered = {
+        term.names[own]: each
         for term in objective.terms
-    ]
-    for name in dict.fromkeys(name for each in offered for name in each):
-        chosen = [(term, each.get(name)) for term, each in zip(objective.terms, offered, strict=True)]
-        # The variants for an uncertain condition were made from the model as it was.
-        if any(each and term.variants and each.model is not term.model for term, each in chosen):
-            continue
-        other = objective.with_terms(tuple(replace(term, model=each.model) if each else term for term, each in chosen))
-        assumption = next(each for _, each in chosen if each)
+        for own, each in term.model.assumptions(term.for_model(objective.fixed)).items()
+    }
+    for name, assumption in offered.items():
+        other = copy.copy(objective)
         other.fixed = {**objective.fixed, name: assumption.value}
         starts = np.vstack([Straightening(objective, point).carried_to(other, point), point])
         moved, cost = descend(other, starts[other.cost(starts).argmin()], rough=True)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.data.dataset import Dataset
+from fitkit.data.dataset import IN_THE_DATAS_UNIT, Dataset
 from fitkit.data.observations import Observations
 from fitkit.data.quantities import Quantity, quantity_named
 from fitkit.data.reduction import Reduction
@@ -25,8 +25,6 @@ Arrays = Mapping[str, Array]
 Values = dict[str, float]
 # The report's own figures.
 _RESERVED_FIGURES = ("fit", "residuals", "corner", "trace")
-# No model of fitkit's takes these, and users' own models have always had them in the data's unit.
-_IN_THE_DATAS_UNIT = ("time", "current", "current_density")
 
 
 @dataclass(frozen=True)
@@ -150,7 +148,7 @@ class Fit:
     told_apart: bool = False
     """Whether other data sets tell the model's interchangeable parameters apart."""
     known: frozenset[str] = frozenset()
-    """The parameters and options that the user stated with an uncertainty or a normal prior."""
+    """The parameters that the user stated with an uncertainty or a normal prior."""
     sharing: Mapping[str, tuple["Declaration", ...]] = field(default_factory=dict)
     """For each parameter, the models of the other data sets that have it too."""
     reduction: Reduction | None = None
@@ -196,8 +194,6 @@ class Assumption(NamedTuple):
     value: float
     change: str
     """How it differs, as in `+10 %`."""
-    model: "Declaration"
-    """The model that takes it."""
 
 
 Exporter = Callable[[Sequence[tuple["Declaration", Situation]], str], str]
@@ -271,7 +267,7 @@ class Declaration:
     @classmethod
     def working_unit(cls, name: str, written: str | None) -> str | None:
         """The unit that the function takes a quantity in, given the one that the data are written in."""
-        standard = None if name in _IN_THE_DATAS_UNIT else quantity_named(name).unit
+        standard = None if name in IN_THE_DATAS_UNIT else quantity_named(name).unit
         return written if standard is None else standard
 
     @classmethod

@@ -148,7 +148,9 @@ class Electrode(Declaration):
                 raise InputError(
                     f"Capacities from {data.y.min():.3g} to {data.y.max():.3g} F/m² are not a double layer's, which "
                     "has about 0.2 F/m², or 20 µF/cm².",
-                    "Check the column's unit and sign.",
+                    "Check the current's unit, the electrode's area and the scan rate."
+                    if data.reduction and "cycle" in data.reduction.figures
+                    else "Check the column's unit and sign.",
                     code="unsuitable-data",
                     field="data",
                 )
@@ -193,11 +195,30 @@ class Electrode(Declaration):
             found["reference"] = Setting(reference, "", "the file")
         if data.reduction:
             found |= data.reduction.figures
+        unseen = [] if self.sees_potential or "e_pzc" in given else ["e_pzc"]
+        if not self.sees_inner_layer and not any(each.name in given for each in self.inner.parameters):
+            unseen.append(self.inner.parameters[0].name)
+        if unseen:
+            found["not_determined"] = Setting(" and ".join(unseen), "", "these quantities")
         return found | self.assumed_for(data, given)
 
     def assumed_for(self, data: Observations, given: Mapping[str, object]) -> dict[str, Setting]:
         """Return the settings that stand in for what these data cannot tell."""
         return {}
+
+    def predicting(self, inputs: tuple[Axis, ...], output: Axis) -> Declaration:
+        other = super().predicting(inputs, output)
+        assert isinstance(other, Electrode)
+        for name in filter(None, str(self.setting("not_determined") or "").split(" and ")):
+            if other.sees_potential if name == "e_pzc" else other.sees_inner_layer:
+                raise InputError(
+                    f"That prediction needs {name}, which a fit of {self.output.name} against {self.control} does "
+                    "not give.",
+                    f"Fit again with {setting(name)}.",
+                    code="missing-value",
+                    field="predict",
+                )
+        return other
 
     def tabulation(self, x: Arrays) -> Tabulation | None:
         step, along = _TABLE_STEPS[self.control], x[self.control]

@@ -27,6 +27,7 @@ from fitkit.models.double_layer import diagrams, implied_coverage, ionic_review,
 from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
 from fitkit.models.double_layer.electrode import ASSUMED, CAPACITIES, Electrode, forms_for
 from fitkit.models.double_layer.inner_layer import inner_options
+from fitkit.models.double_layer.ion_size import SIZE_OPTIONS, IonSize
 from fitkit.models.free_areas import FREE_AREA, ChosenFreeArea
 from fitkit.models.options import Option
 from fitkit.physics.double_layer import inner
@@ -37,11 +38,6 @@ from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 
 _AMOUNTS = ("coverage", "adsorbed_charge", "surface_density")
-# Close-packed disks of radius r have this many moles on an area of r².
-_DISKS = 1 / (2 * np.sqrt(3) * constants.Avogadro)
-_SATURATION = Parameter(
-    "q_saturation", "amount at saturation, per true area", "µmol/m²", 10, (0.05, 200), log_prior=True
-)
 _COVERED = Parameter("c_covered", "capacity of the inner layer at saturation", "F/m²", 0.3, (0.005, 20), log_prior=True)
 
 
@@ -65,14 +61,7 @@ class IonicAdsorption(Electrode):
     forms = forms_for((*CAPACITIES, *_AMOUNTS[:2], "potential", "charge", "surface_density", "surface_tension"))
     options = (
         FREE_AREA,
-        Option("radius", "of the adsorbing ion; chloride's by default", 1.81, unit="Å", usual=(0.3, 30)),
-        Option(
-            "saturation",
-            "what gives the amount at saturation; naming q_saturation makes it a parameter",
-            "radius",
-            choices=("radius", "parameter"),
-            implied=(("q_saturation", "parameter"),),
-        ),
+        *SIZE_OPTIONS,
         Option("valence", "of the adsorbing ion", "-1", choices=("-3", "-2", "-1", "1", "2", "3")),
         Option("activity", "of the adsorbing ion, in place of a concentration", unit="mol/L"),
         Option("ionic_strength", "if it is constant", unit="mol/L"),
@@ -100,7 +89,7 @@ class IonicAdsorption(Electrode):
         self.valence = int(self.setting("valence"))
         self.end_coverage = Layer(self._chosen.function).saturation
         self.thermal_voltage = constants.k * self.electrolyte.temperature / constants.e
-        self.sized_by_radius = self.setting("saturation") == "radius"
+        self.size = IonSize(self.settings, self.end_coverage)
         self._has_two_capacities = self.setting("covered") == "parameter"
         self.sees_inner_layer = self.sees_inner_layer or self._has_two_capacities
         if self._has_two_capacities and self.inner.kind != "constant":
@@ -139,7 +128,7 @@ class IonicAdsorption(Electrode):
         return self._count * self.concentration(x) * self.electrolyte.gamma(self.screening(x))
 
     def assumed_for(self, data: Observations, given: Mapping[str, object]) -> dict[str, Setting]:
-        found = {"saturation": Setting("radius", "", ASSUMED)} if self.sized_by_radius else {}
+        found = {"saturation": Setting("radius", "", ASSUMED)} if self.size.by_radius else {}
         if self._shows_roughness and "roughness" not in given and np.unique(self.concentration(data.x)).size == 1:
             found["true_area"] = Setting("as stated", "", ASSUMED)
         return found
@@ -168,26 +157,10 @@ class IonicAdsorption(Electrode):
             *(replace(each, held=not self.sees_inner_layer) for each in others),
             replace(INTERACTION, span=(-1000, 40), customary=True),
         ]
-        if not self.sized_by_radius or self.held():
-            found.append(_SATURATION)
+        found += self.size.parameters()
         if self._has_two_capacities:
             found.append(_COVERED)
         return tuple(found)
-
-    def held(self) -> Values:
-        """A fit reports the saturation that the radius gives. The function takes it from the radius itself.
-
-        An uncertain radius, or one that is passed to lmfit's `fit`, would otherwise have no effect.
-        """
-        if self.settings["saturation"].origin != ASSUMED:
-            return {}
-        return {"q_saturation": float(1e6 * self.end_coverage * self._close_packed({}))}
-
-    def _close_packed(self, p: Arrays) -> Array:
-        """Return the amount at θ = 1, in mol/m²."""
-        if self.sized_by_radius:
-            return np.asarray(_DISKS / (1e-10 * self.setting("radius")) ** 2)
-        return 1e-6 * p["q_saturation"] / self.end_coverage
 
     def bare_capacity(self, p: Arrays) -> Array:
         """Return the inner capacity at zero charge."""
@@ -203,7 +176,7 @@ class IonicAdsorption(Electrode):
         """
         if not self.sees_inner_layer:
             return np.zeros(())
-        return p["alpha"] ** 2 * self.bare_capacity(p) * FARADAY * self.thermal_voltage * self._close_packed(p)
+        return p["alpha"] ** 2 * self.bare_capacity(p) * FARADAY * self.thermal_voltage * self.size.close_packed(p)
 
     def well_conditioned(self, p: Arrays) -> dict[str, tuple[Array, Array]]:
         if not self.sees_inner_layer:
@@ -212,7 +185,7 @@ class IonicAdsorption(Electrode):
 
     def interface(self, x: Arrays, p: Arrays) -> AdsorbingInterface:
         plain, layer = super().interface(x, p), Layer(self._chosen.function, p["interaction"])
-        full_charge = self.valence * FARADAY * self._close_packed(p)
+        full_charge = self.valence * FARADAY * self.size.close_packed(p)
         ions = Adsorption(layer, self.valence, full_charge, p["ln_beta0"] + np.log(self.activity(x)), p["alpha"])
         if self._has_two_capacities:
             return TwoCapacitors(plain.inner, plain.diffuse, ions, p["c_inner"], p["c_covered"])
@@ -230,7 +203,7 @@ class IonicAdsorption(Electrode):
         if self.output.name == "coverage":
             return np.ones(())
         per_mole = 1e6 if self.output.name == "surface_density" else self.valence * FARADAY
-        return per_mole * p["roughness"] * self._close_packed(p)
+        return per_mole * p["roughness"] * self.size.close_packed(p)
 
     def _stability_interface(self, concentration: Array, p: Arrays) -> AdsorbingInterface:
         """Return the interface whose stability is judged.
@@ -267,8 +240,10 @@ class IonicAdsorption(Electrode):
                 lambda p: p["interaction"] + self.own_field(p),
             ),
         )
+        saturation = Derived("q_saturation", "amount at saturation, per true area", "µmol/m²", self.size.saturation)
         return (
             *(at_potential if self.sees_inner_layer else ()),
+            *((saturation,) if self.size.by_radius and self.size.radius_is_free else ()),
             Derived(
                 "free_energy", "of adsorption, −RT ln(β₀ · 1 mol/L)", "kJ/mol", lambda p: -molar_energy * p["ln_beta0"]
             ),
@@ -276,25 +251,22 @@ class IonicAdsorption(Electrode):
         )
 
     def _inner_permittivity(self, p: Arrays) -> Array:
-        """Without a gap or a radius from the user, the gap is the radius of disks that saturate as the layer does."""
-        stated = self.setting("gap") or (self.settings["radius"].origin != "default" and self.setting("radius"))
-        gap = 1e-10 * stated if stated else np.sqrt(_DISKS / self._close_packed(p))
+        gap = 1e-10 * (self.setting("gap") or self.size.radius(p))
         return -self.valence * gap / (self.thermal_voltage * constants.epsilon_0 * p["alpha"])
 
     def assumptions(self, held: Values) -> dict[str, Assumption]:
         found = {}
         if "q_saturation" in held:
-            model = self.with_setting("saturation", Setting("parameter", "", "given")) if self.sized_by_radius else self
-            found["q_saturation"] = Assumption(1.1 * held["q_saturation"], "+10 %", model)
+            found["q_saturation"] = Assumption(1.1 * held["q_saturation"], "+10 %")
         if "roughness" in held and self._shows_roughness:
-            found["roughness"] = Assumption(1.1 * held["roughness"], "+10 %", self)
+            found["roughness"] = Assumption(1.1 * held["roughness"], "+10 %")
         if "e_pzc" in held and self.sees_potential:
-            found["e_pzc"] = Assumption(held["e_pzc"] + 0.05, "+0.05 V", self)
+            found["e_pzc"] = Assumption(held["e_pzc"] + 0.05, "+0.05 V")
         return found
 
     def idle_options(self) -> set[str]:
         idle = super().idle_options()
-        if not self.sized_by_radius and (self.setting("gap") or self.settings["radius"].origin == "default"):
+        if not self.size.by_radius and (self.setting("gap") or not self.size.radius_is_stated):
             idle.add("radius")
         return idle if self._has_two_capacities else idle | {"covered"}
 
@@ -314,6 +286,7 @@ class IonicAdsorption(Electrode):
         state, concentration = self.state(x, p), self.concentration(x)
         yield from stability.review(self._stability_interface, p, concentration, fitted=bool(situation.fit))
         yield from self._chosen.review(situation, state.coverage * CLOSE_PACKING[2])
+        yield from self.size.review()
         if situation.fit:
             yield from ionic_review.of_fit(self, situation, situation.fit)
         above = concentration > self.screening(x) * (1 + 1e-6)

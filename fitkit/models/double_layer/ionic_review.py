@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.arrays import as_arrays
 from fitkit.mentions import setting
 from fitkit.models.declaration import Fit, Situation
-from fitkit.models.double_layer.electrode import ASSUMED, CAPACITIES
+from fitkit.models.double_layer.electrode import CAPACITIES
 from fitkit.schema.notice import Notice
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ def _impossible_valency(model: "IonicAdsorption", situation: Situation, fit: Fit
 
 
 def _of_saturation(model: "IonicAdsorption", situation: Situation, fit: Fit) -> Iterator[Notice]:
-    if not model.sized_by_radius:
+    if not model.size.by_radius or model.size.radius_is_free or "q_saturation" in fit.stderr:
         return
     radius = model.settings["radius"]
     if radius.origin == "default":
@@ -78,7 +78,7 @@ def _of_saturation(model: "IonicAdsorption", situation: Situation, fit: Fit) -> 
     strengths = {other.setting("ionic_strength") for other in (model, *fit.sharing.get("roughness", ()))}
     one_strength = len(strengths) == 1 and (None not in strengths or not fit.sharing.get("roughness"))
     one_strength = one_strength and np.unique(model.screening(situation.x)).size == 1
-    if one_strength and "roughness" in fit.stderr and not {"roughness", "radius"} & fit.known:
+    if one_strength and "roughness" in fit.stderr and "roughness" not in fit.known:
         yield Notice.of(
             "assumed-condition",
             f"At one ionic strength the data fix little but roughness/radius², so the roughness is only as good as "
@@ -86,7 +86,3 @@ def _of_saturation(model: "IonicAdsorption", situation: Situation, fit: Fit) -> 
             f"{_GIVE_SATURATION}, or give the radius an uncertainty, as in "
             f"{setting('radius', f'{radius.value:g}±0.2')}.",
         )
-    stated = model.settings["saturation"].origin == ASSUMED and situation.values["q_saturation"]
-    if stated and stated != model.held()["q_saturation"]:
-        cause = "q_saturation follows the radius, so its tie has no effect."
-        yield Notice.of("unused-setting", cause, f"Add {setting('saturation', 'parameter')}.")

@@ -200,7 +200,7 @@ class AdsorbingInterface(Interface):
         ions, bare = self.ions, self._rough_charge(potential)
         transfer = self.thermal_energy * ions.alpha / self.inner(np.zeros_like(potential))[1]
         wanted = ions.log_activity + self.response(bare, np.zeros(())).drive
-        layer = Layer(ions.layer.free_area, np.minimum(ions.layer.interaction + ions.alpha * transfer, 0))
+        layer = Layer(ions.layer.free_area, np.minimum(np.add(ions.layer.interaction, ions.alpha * transfer), 0))
         middle, dense = layer.state(np.zeros(())), layer.state(np.full((), 10.0))
         rising = (wanted - middle.log_activity) / middle.stiffness
         upper = 10 + (wanted - dense.log_activity) / np.maximum(dense.stiffness, 1)
