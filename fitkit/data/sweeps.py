@@ -27,8 +27,8 @@ class Cycle:
     """The rising point nearest to each node of the grid that both directions pass, in order of potential."""
 
 
-def turning_points(potential: Array) -> list[int]:
-    """Return the places at which the sweep changes its direction."""
+def sweep_ends(potential: Array) -> list[int]:
+    """Return the places at which the first sweep starts, each turn is made, and the last sweep ends."""
     least = _LEAST_TURN * np.ptp(potential)
     moved = np.flatnonzero(np.diff(potential))
     reversals = moved[1:][np.diff(np.diff(potential)[moved] > 0)]
@@ -43,16 +43,17 @@ def turning_points(potential: Array) -> list[int]:
         elif direction >= 0 and potential[highest] - potential[place] > least:
             turns.append(highest)
             direction, lowest = -1, place
-    # The first is only where the first sweep starts.
-    return turns[1:]
+    return [*turns, highest if direction > 0 else lowest]
 
 
 def cycles_of(potential: Array) -> list[Cycle]:
     """A cycle runs from the first potential to both limits and back, as a potentiostat counts it."""
-    ends = [0, *turning_points(potential), potential.size - 1]
+    ends = sweep_ends(potential)
+    if len(ends) < 3:
+        return []
     sweeps = [_settled(potential, first, last) for first, last in itertools.pairwise(ends)]
-    sign = np.sign(potential[ends[1]] - potential[0])
-    beyond_start = sign * (potential - potential[0]) >= 0
+    sign = np.sign(potential[ends[1]] - potential[ends[0]])
+    beyond_start = sign * (potential - potential[ends[0]]) >= 0
     found = []
     for number in range(0, len(sweeps) - 1, 2):
         outward = [sweeps[number][beyond_start[sweeps[number]]]]

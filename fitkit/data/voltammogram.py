@@ -67,7 +67,9 @@ def is_voltammogram(dataset: Dataset, options: ReadOptions) -> bool:
                 return False
     numbers = dataset.written_numbers(potentials[0])
     curves = (numbers[rows][np.isfinite(numbers[rows])] for rows in curves_in(dataset))
-    return any(each.size > 2 and np.ptp(each) > 2 * sweeps.SETTLING and sweeps.turning_points(each) for each in curves)
+    return any(
+        each.size > 2 and np.ptp(each) > 2 * sweeps.SETTLING and len(sweeps.sweep_ends(each)) > 2 for each in curves
+    )
 
 
 def with_sweeps_reduced(dataset: Dataset, options: ReadOptions) -> Dataset:

@@ -22,6 +22,7 @@ LARGEST_CHARGE = 50.0
 """The search for a charge ends here, in C/m², which is far beyond any electrode's."""
 _MOST_JOINT_STEPS = 20
 _FREE_ODDS_STEP = 0.02
+_STEEPEST_END = 10.0
 # That of a dilute layer is 1. Below this, the layer is close to condensing.
 _LEAST_STIFFNESS = 0.02
 # Newton's method squares these errors of the odds and of the charge in its last step.
@@ -204,8 +205,9 @@ class AdsorbingInterface(Interface):
         middle, dense = layer.state(np.zeros(())), layer.state(np.full((), 10.0))
         rising = (wanted - middle.log_activity) / middle.stiffness
         upper = 10 + (wanted - dense.log_activity) / np.maximum(dense.stiffness, 1)
-        odds = np.minimum(np.maximum(rising, upper), np.maximum(wanted - np.log(layer.saturation), -EXTREME_ODDS))
-        odds = np.clip(odds, -EXTREME_ODDS, EXTREME_ODDS)
+        # A fluid's isotherm has no straight upper part, but rises ever more steeply.
+        odds = np.where(dense.stiffness < _STEEPEST_END, np.maximum(rising, upper), np.minimum(rising, 1.5))
+        odds = np.clip(np.minimum(odds, wanted - np.log(layer.saturation)), -EXTREME_ODDS, EXTREME_ODDS)
         return bare + transfer * layer.saturation / (1 + np.exp(-odds)), odds
 
 

@@ -13,7 +13,6 @@ EXPECTED = {
     "gases/argon_pvt.csv": ([43], True),
     "gases/hard_sphere_simulation.csv": ([36, 36], True),
     "gases/webbook_hexane.tsv": ([103], True),
-    "double-layer/biologic_unfilled_header.mpt": ([32], True),
     "instruments/biologic_decimal_commas.mpt": ([223], True),
     "instruments/biologic_impedance.mpt": ([43], True),
     "instruments/biologic_potential_scan.mpt": ([41 * 41], True),
@@ -32,6 +31,7 @@ EXPECTED = {
 READ = {
     "activity/*.*": (3, 3700),
     "double-layer/*.csv": (15, 19290),
+    "double-layer/*.mpt": (1, 32),
     "electrolytes/*.csv": (20, 1385),
     "fluids/*.csv": (14, 1127),
     "fluids/*.xml": (20, 2655),
