@@ -7,7 +7,8 @@ import numpy as np
 
 from fitkit.data import units
 from fitkit.data.guesses import with_guessed_columns
-from fitkit.data.headers import Reading, squash
+from fitkit.data.headers import Reading, read_header, squash
+from fitkit.data.labels import split_label
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.table import Field, Table
 from fitkit.schema.notice import Notice
@@ -66,8 +67,15 @@ def _symbols_of_sweeps(fields: list[Field]) -> list[Field]:
         return replace(field, reading=replace(reading, quantities=(name,))) if suits else field
 
     settled = [as_in_a_voltammogram(each) for each in fields]
-    has_current = any({"current", "current_density"} & set(each.reading.quantities) for each in settled)
-    return settled if has_current and "potential" in named else fields
+    if all(new is old for new, old in zip(settled, fields, strict=True)):
+        return fields
+    # In a wide table, a header names its quantity only once its label is taken off.
+    named |= {
+        name
+        for each in settled
+        for name in each.reading.quantities or read_header(split_label(each.header)[0]).quantities
+    }
+    return settled if "potential" in named and named & {"current", "current_density"} else fields
 
 
 def _plainest(fields: list[Field]) -> list[Field]:

@@ -96,6 +96,9 @@ def with_sweeps_reduced(dataset: Dataset, options: ReadOptions) -> Dataset:
 
 
 def _curves(dataset: Dataset, name: str, unit: str, options: ReadOptions) -> Iterator[_Curve]:
+    if not len(dataset):
+        cause = f"{dataset.table.name}: no row has both a potential and a current."
+        raise InputError(cause, "Fill them in.", code="no-rows", field="data")
     potential, current = dataset.in_unit("potential", "V"), dataset.in_unit(name, unit)
     for places in curves_in(dataset):
         own = replace(dataset, rows=dataset.rows[places])

@@ -1,5 +1,7 @@
 """Capacities from voltammograms and impedance spectra, against the circuits that made them."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -21,9 +23,7 @@ def capacity_at(potential):
 
 def sweep(corners=(-0.6, 0.4, -0.6, 0.4, -0.6), step=0.002, rate=0.05):
     """Times, potentials and currents for 0.2 cm², with a Faradaic part. The first 2 V have 20 % more capacity."""
-    legs = [
-        np.linspace(a, b, round(abs(b - a) / step), endpoint=False) for a, b in zip(corners, corners[1:], strict=False)
-    ]
+    legs = [np.linspace(a, b, round(abs(b - a) / step), endpoint=False) for a, b in itertools.pairwise(corners)]
     potential = np.r_[*legs, corners[-1]]
     path = np.r_[0, np.cumsum(np.abs(np.diff(potential)))]
     charging = rate * np.sign(np.gradient(potential)) * capacity_at(potential) * np.where(path < 1.99, 1.2, 1)
@@ -108,6 +108,14 @@ def test_each_concentration_has_its_own_cycles_and_a_dropped_line_drops_its_poin
     assert_is_the_capacity(data, points=190)
     assert set(data["concentration"]) == {0.01, 0.1}
     assert len(fitkit.load(record, read=AREA, drop=[1250])) == len(data) - 1
+
+
+def test_a_wide_table_of_currents_and_an_empty_one(write):
+    time, potential, current = sweep()
+    wide = pd.DataFrame({"t (s)": time, "E (V)": potential, "I 0.01 M (A)": current, "I 0.1 M (A)": current})
+    assert_is_the_capacity(fitkit.load(write(wide.to_csv(index=False)), read=AREA), points=190)
+    with refused("no-rows", "data", "both a potential and a current"):
+        fitkit.load(frame(time, potential, np.nan * current), read=AREA)["capacity"]
 
 
 def test_one_sweep_is_refused_and_other_models_get_every_row_in_its_own_unit():
