@@ -27,7 +27,7 @@ def sweep(corners=(-0.6, 0.4, -0.6, 0.4, -0.6), step=0.002, rate=0.05):
     potential = np.r_[*legs, corners[-1]]
     path = np.r_[0, np.cumsum(np.abs(np.diff(potential)))]
     charging = rate * np.sign(np.gradient(potential)) * capacity_at(potential) * np.where(path < 1.99, 1.2, 1)
-    return path / rate, potential, 2e-5 * (charging - 0.002 * np.exp(-4 * potential))
+    return path / rate, potential, 2e-5 * (charging - 0.04 * rate * np.exp(-4 * potential))
 
 
 def frame(time, potential, current):

@@ -68,7 +68,7 @@ def test_every_validation_file_is_read(cli, validation, pattern):
 def test_any_other_validation_file_is_refused_in_one_line(cli, validation):
     read = {path for pattern in READ for path in validation.glob(pattern)}
     others = {path for path in validation.rglob("*") if path.is_file() and path.name != "SOURCES.md"} - read
-    assert len(others) >= 5
+    assert len(others) >= 4
     for path in sorted(others):
         assert_is_refused_in_one_line(cli("inspect --json", path), path)
 

@@ -115,7 +115,7 @@ def test_the_bundled_voltammogram_gives_its_truth_with_a_posterior(tmp_path):
     coverage = opened.predict({"potential": [-0.9]}, predict="coverage").iloc[0]
     truth = fitkit.evaluate(MODEL, {"potential": -0.9}, predict="coverage", **made["SETTINGS"], **IONS).values[0]
     assert abs(coverage["value"] - truth) < 3.5 * coverage["stderr"] < 0.003
-    assert "coverage" in opened.export(values=True)
+    assert "coverage" in opened.table(values=True)
 
 
 @pytest.mark.thorough
