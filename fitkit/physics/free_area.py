@@ -5,6 +5,7 @@ González Calvet, Res. Dev. Mater. Sci. 22(5), doi:10.31031/RDMS.2026.22.001050.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,11 +60,17 @@ class FreeArea:
             value = value - exponent * np.log1p(-rate * packing)
             slope = slope + exponent * rate / (1 - rate * packing)
         if self.energy:
-            orders, widening = np.arange(1, len(self.energy) + 1), 1 / (1 - self.stretch * packing)
-            terms = np.r_[0, (orders + 1) * self.energy, 0] + np.r_[0, 0, self.stretch * orders * self.energy]
+            widening, (terms, slopes) = 1 / (1 - self.stretch * packing), self._exclusion_series
             value = value + npoly.polyval(packing * widening, terms)
-            slope = slope + npoly.polyval(packing * widening, npoly.polyder(terms)) * widening**2
+            slope = slope + npoly.polyval(packing * widening, slopes) * widening**2
         return value, slope
+
+    @cached_property
+    def _exclusion_series(self) -> tuple[Array, Array]:
+        """The coefficients in x of what `energy` adds to −ln f, and those of its derivative."""
+        orders = np.arange(1, len(self.energy) + 1)
+        terms = np.r_[0, (orders + 1) * self.energy, 0] + np.r_[0, 0, self.stretch * orders * self.energy]
+        return terms, npoly.polyder(terms)
 
     def helmholtz(self, packing: Taylor) -> Taylor:
         """Return the excess free energy per particle over kT, which is the mean of −ln f from 0 to ϕ."""

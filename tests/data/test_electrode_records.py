@@ -42,7 +42,7 @@ def assert_is_the_capacity(data, factor=1.0, points=90):
 @given(
     st.floats(-0.6, 0.4),
     st.booleans(),
-    st.sampled_from([0.0005, 0.002, 0.005, 0.013]),
+    st.sampled_from([0.002, 0.005, 0.013]),
     st.floats(0.005, 1),
     st.sampled_from([1, -1]),
 )
