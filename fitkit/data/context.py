@@ -7,12 +7,15 @@ import numpy as np
 
 from fitkit.data import units
 from fitkit.data.guesses import with_guessed_columns
-from fitkit.data.headers import Reading, squash
+from fitkit.data.headers import Reading, read_header, squash
+from fitkit.data.labels import split_label
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.table import Field, Table
 from fitkit.schema.notice import Notice
 
 _ALSO_SIGMA = ("charge", "surface_tension")
+# These symbols mean this only in a table of potentials and currents.
+_IN_A_VOLTAMMOGRAM = {"I": "current", "i": "current", "j": "current_density", "t": "time"}
 
 
 def in_context(table: Table) -> Table:
@@ -20,6 +23,7 @@ def in_context(table: Table) -> Table:
         return table
     fields = [table.fields[0], *map(_sigma, table.fields, table.fields[1:])]
     fields = _plainest([_symbol_beside_name(each, table) for each in fields])
+    fields = _symbols_of_sweeps(fields)
     notices = list(table.notices)
     for index, field in enumerate(fields):
         if (sources := _rows_to_copy(field, table)) is not None:
@@ -50,6 +54,28 @@ def _symbol_beside_name(field: Field, table: Table) -> Field:
     if any(named & set(each.reading.quantities) for each in table.fields if not each.reading.uncertainty):
         return field
     return replace(field, reading=replace(reading, uncertainty=False))
+
+
+def _symbols_of_sweeps(fields: list[Field]) -> list[Field]:
+    named = {name for each in fields for name in each.reading.quantities}
+
+    def as_in_a_voltammogram(field: Field) -> Field:
+        reading, name = field.reading, _IN_A_VOLTAMMOGRAM.get(field.reading.name)
+        if not name or name in named or reading.uncertainty:
+            return field
+        suits = reading.unit is None or units.compatible(reading.unit, str(QUANTITIES[name].unit))
+        return replace(field, reading=replace(reading, quantities=(name,))) if suits else field
+
+    settled = [as_in_a_voltammogram(each) for each in fields]
+    if all(new is old for new, old in zip(settled, fields, strict=True)):
+        return fields
+    # In a wide table, a header names its quantity only once its label is taken off.
+    named |= {
+        name
+        for each in settled
+        for name in each.reading.quantities or read_header(split_label(each.header)[0]).quantities
+    }
+    return settled if "potential" in named and named & {"current", "current_density"} else fields
 
 
 def _plainest(fields: list[Field]) -> list[Field]:

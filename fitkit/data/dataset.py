@@ -19,6 +19,7 @@ from fitkit.data.headers import read_header
 from fitkit.data.naming import unit_suits
 from fitkit.data.numbers import is_ambiguous, is_date, parse_number
 from fitkit.data.quantities import QUANTITIES, quantity_named
+from fitkit.data.reduction import Reduction
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
@@ -27,6 +28,8 @@ from fitkit.schema.common import Source
 from fitkit.schema.notice import Notice
 
 _MOST_NAMED = 30
+IN_THE_DATAS_UNIT = ("time", "current", "current_density")
+"""Only users' own models take these, and they get them as they are written, even in a unit such as frames."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +47,10 @@ class Dataset:
     rows: Rows
     """The rows of the table that are chosen."""
     notices: tuple[Notice, ...] = ()
+    reduction: Reduction | None = None
+    """How the capacity was worked out, if each of its values took many rows."""
+    recorded_rows: Rows | None = None
+    """If `rows` are only those that hold such a value: all the rows that are chosen."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -85,11 +92,17 @@ class Dataset:
 
     def values(self, name: str, unit: str | None = None) -> Array:
         """A column in `unit`, by default the quantity's standard one. An empty cell gives NaN."""
-        return self.in_unit(name, quantity_named(name).unit if unit is None else unit)
+        return self.in_unit(name, self._standard_unit(name) if unit is None else unit)
 
     def uncertainty(self, name: str, unit: str | None = None) -> Array | None:
         """The standard uncertainties of `values(name, unit)`, or None if none are stated."""
-        return self.uncertainty_in(name, quantity_named(name).unit if unit is None else unit)
+        return self.uncertainty_in(name, self._standard_unit(name) if unit is None else unit)
+
+    def _standard_unit(self, name: str) -> str | None:
+        standard = quantity_named(name).unit
+        if name in IN_THE_DATAS_UNIT and not units.compatible(self.column(name).unit or "", str(standard)):
+            return None
+        return standard
 
     def to_frame(self) -> Any:
         """The selected rows as a pandas DataFrame, under their own headers and in their own units."""
@@ -111,6 +124,17 @@ class Dataset:
     def keep(self, wanted: Any) -> Self:
         return replace(self, rows=self.rows[np.asarray(wanted, dtype=bool)])
 
+    def as_reduced(self) -> Self:
+        """Keep one row for each capacity that was worked out from many."""
+        if self.reduction is None or self.recorded_rows is not None or (column := self.column("capacity")).lacks:
+            return self
+        return replace(self.keep(~self.gaps(column)), recorded_rows=self.rows)
+
+    def as_recorded(self) -> Self:
+        """Undo `as_reduced`, for a fit of something else than the capacity."""
+        rows = self.rows if self.recorded_rows is None else self.recorded_rows
+        return replace(self, rows=rows, reduction=None, recorded_rows=None)
+
     def with_notice(self, notice: Notice) -> Self:
         return replace(self, notices=(*self.notices, notice))
 
@@ -129,6 +153,8 @@ class Dataset:
 
     def without_gaps(self, column: Column) -> Self:
         """Leave out, and name, the rows that are empty in this column."""
+        if self.table.fields[column.index].reduced:
+            return self if column.lacks else self.keep(~self.gaps(column))
         reason = "states no uncertainty" if column.inline else "is empty"
         return self.leaving_out(self.gaps(column), f"'{column.header}' {reason} there")
 
@@ -257,7 +283,7 @@ class Dataset:
         if column.lacks:
             raise copy.copy(column.lacks)
         numbers = self.numbers(column)
-        quantity = QUANTITIES.get(name)
+        quantity = None if name in IN_THE_DATAS_UNIT and unit in (None, column.unit) else QUANTITIES.get(name)
         if quantity and column.unit is not None and not unit_suits(quantity, column.unit):
             fault = f"not a unit of {name}" if units.is_unit(column.unit) else "an unknown unit"
             raise InputError(
@@ -267,8 +293,9 @@ class Dataset:
                 code="bad-unit",
             )
         if unit is not None:
-            numbers = self._converted(numbers, column, column.unit, unit)
-        if quantity:
+            numbers = self._converted(numbers, replace(column, roles=(name,)), column.unit, unit)
+        # An electrode's surface excess is a difference, which noise or repulsion can make negative.
+        if quantity and not (name == "surface_density" and ("potential" in self or "charge" in self)):
             standard = numbers
             written = column.unit if unit is None else unit
             if written and quantity.unit and units.compatible(written, quantity.unit):

@@ -5,6 +5,7 @@ González Calvet, Res. Dev. Mater. Sci. 22(5), doi:10.31031/RDMS.2026.22.001050.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.polynomial import polynomial as npoly
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
-from fitkit.physics import taylor
+from fitkit.physics import hard_squares, taylor
 from fitkit.physics.fluids.hard_body_coefficients import VIRIAL_RATIOS
 from fitkit.physics.taylor import Taylor, log_ratio
 
@@ -59,11 +60,17 @@ class FreeArea:
             value = value - exponent * np.log1p(-rate * packing)
             slope = slope + exponent * rate / (1 - rate * packing)
         if self.energy:
-            orders, widening = np.arange(1, len(self.energy) + 1), 1 / (1 - self.stretch * packing)
-            terms = np.r_[0, (orders + 1) * self.energy, 0] + np.r_[0, 0, self.stretch * orders * self.energy]
+            widening, (terms, slopes) = 1 / (1 - self.stretch * packing), self._exclusion_series
             value = value + npoly.polyval(packing * widening, terms)
-            slope = slope + npoly.polyval(packing * widening, npoly.polyder(terms)) * widening**2
+            slope = slope + npoly.polyval(packing * widening, slopes) * widening**2
         return value, slope
+
+    @cached_property
+    def _exclusion_series(self) -> tuple[Array, Array]:
+        """The coefficients in x of what `energy` adds to −ln f, and those of its derivative."""
+        orders = np.arange(1, len(self.energy) + 1)
+        terms = np.r_[0, (orders + 1) * self.energy, 0] + np.r_[0, 0, self.stretch * orders * self.energy]
+        return terms, npoly.polyder(terms)
 
     def helmholtz(self, packing: Taylor) -> Taylor:
         """Return the excess free energy per particle over kT, which is the mean of −ln f from 0 to ϕ."""
@@ -71,6 +78,26 @@ class FreeArea:
         if self.energy:
             parts.append(taylor.polynomial(packing / (1 - packing * self.stretch), [0, *self.energy]))
         return sum(parts[1:], parts[0])
+
+
+@dataclass(frozen=True)
+class HardSquares(FreeArea):
+    """A square lattice on which no two neighbouring sites are filled. Its f is 1 − θ times a tabulated factor."""
+
+    def exclusion(self, packing: Array, skip: int = 0) -> tuple[Array, Array]:
+        theta = packing / self.end
+        edge, (a, b, c, d, e, f) = hard_squares.energy_polynomial(theta)
+        step = theta - edge
+        energy = a + step * (b + step * (c + step * (d + step * (e + step * f))))
+        first = b + step * (2 * c + step * (3 * d + step * (4 * e + step * 5 * f)))
+        second = 2 * c + step * (6 * d + step * (12 * e + step * 20 * f))
+        value, slope = super().exclusion(packing, skip)
+        return value + energy + theta * first, slope + (2 * first + theta * second) / self.end
+
+    def helmholtz(self, packing: Taylor) -> Taylor:
+        theta = packing / self.end
+        edge, coefficients = hard_squares.energy_polynomial(np.asarray(theta.terms[0]))
+        return super().helmholtz(packing) + taylor.polynomial(theta - edge, list(coefficients))
 
 
 def power_law(dimension: int, exponent: Any) -> FreeArea:
@@ -116,8 +143,11 @@ QUADRATIC = power_law(2, 2.0)
 # The cubic has the exact terms through ϕ², and a double root.
 _DOUBLE_ROOT = (4 + np.sqrt(16 - 3 * SECOND_ORDER[2])) / 3
 CUBIC = FreeArea(2, ((_DOUBLE_ROOT, 2.0), (4 - 2 * _DOUBLE_ROOT, 1.0)))
+HARD_SQUARES = HardSquares(2, lattice(2).factors, known_order=3)
 
 
 def approximations(dimension: int) -> dict[str, FreeArea]:
-    polynomials = {"quadratic": QUADRATIC, "cubic": CUBIC} if dimension == 2 else {}
-    return polynomials | {"power": power_law(dimension, EXPONENTS[dimension]), "virial": from_virials(dimension)}
+    found = {"power": power_law(dimension, EXPONENTS[dimension]), "virial": from_virials(dimension)}
+    if dimension != 2:
+        return found
+    return {"quadratic": QUADRATIC, "cubic": CUBIC, **found, "hard-squares": HARD_SQUARES}

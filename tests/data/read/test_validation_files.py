@@ -13,7 +13,7 @@ EXPECTED = {
     "gases/argon_pvt.csv": ([43], True),
     "gases/hard_sphere_simulation.csv": ([36, 36], True),
     "gases/webbook_hexane.tsv": ([103], True),
-    "instruments/biologic_decimal_commas.mpt": ([223], False),
+    "instruments/biologic_decimal_commas.mpt": ([223], True),
     "instruments/biologic_impedance.mpt": ([43], True),
     "instruments/biologic_potential_scan.mpt": ([41 * 41], True),
     "instruments/gamry_decimal_commas.dta": ([41, 55], False),
@@ -31,6 +31,7 @@ EXPECTED = {
 READ = {
     "activity/*.*": (3, 3700),
     "double-layer/*.csv": (15, 19290),
+    "double-layer/*.mpt": (1, 32),
     "electrolytes/*.csv": (20, 1385),
     "fluids/*.csv": (14, 1127),
     "fluids/*.xml": (20, 2655),
@@ -67,7 +68,7 @@ def test_every_validation_file_is_read(cli, validation, pattern):
 def test_any_other_validation_file_is_refused_in_one_line(cli, validation):
     read = {path for pattern in READ for path in validation.glob(pattern)}
     others = {path for path in validation.rglob("*") if path.is_file() and path.name != "SOURCES.md"} - read
-    assert len(others) >= 5
+    assert len(others) >= 4
     for path in sorted(others):
         assert_is_refused_in_one_line(cli("inspect --json", path), path)
 
