@@ -100,7 +100,8 @@ class Selection:
         pairs = {name: (getattr(self, name), getattr(later, name)) for name in _TABLES}
         for argument, (own, further) in (pairs | {"read": (self.read.stated, later.read.stated)}).items():
             for name in own:
-                if further.get(name, own[name]) != own[name]:
+                new = further.get(name, own[name])
+                if new != own[name] and not (argument == "where" and set(new) <= set(own[name])):
                     earlier = mention(argument, name, _shown(own[name]))
                     raise InputError(f"This Dataset already has {earlier}.", cure, code="conflict")
         return self.overruled_by(later)

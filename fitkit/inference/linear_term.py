@@ -7,6 +7,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.inference.discrepancy.grid import CovarianceGrid
+from fitkit.inference.discrepancy.sites import Sites
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.objective import Objective
 
@@ -56,9 +57,8 @@ class LinearTerm:
 
     def grid_for(self, laboratories: Any) -> CovarianceGrid:
         data, shape = self.term.data, self._typical / (self.shape_unit * self.errors)
-        return CovarianceGrid(
-            data.x, shape, laboratories, None if data.covariance is None else self.term.likelihood.whitened
-        )
+        sites = Sites(data.x, laboratories, self.term.model.smooth_in_root)
+        return CovarianceGrid(sites, shape, None if data.covariance is None else self.term.likelihood.whitened)
 
 
 class LinearFit:

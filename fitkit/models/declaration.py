@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
@@ -233,6 +233,8 @@ class Declaration:
     """Other programs' formats for its parameters, by the names that `export` takes."""
     shares_relative_error: bool = False
     """In a joint fit that has this model, all the sets share one inferred relative error."""
+    smooth_in_root: ClassVar[tuple[str, ...]] = ()
+    """Variables in whose square root its misfit is smooth. For any other, the data's range decides the scale."""
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         defaults = {
@@ -292,6 +294,14 @@ class Declaration:
     def rows_from(self, dataset: Dataset) -> Dataset:
         """The rows to fit, with a warning if any are left out."""
         return dataset
+
+    def among(self, models: Sequence["Declaration"], known: Collection[str]) -> "Declaration":
+        """The model once it has seen those of all the fit's sets, and which parameters the user gave a value or prior."""
+        return self
+
+    def unshared(self) -> set[str]:
+        """Parameters that it keeps to itself in a joint fit."""
+        return set()
 
     def setting(self, name: str) -> Any:
         """An option's value, or None if it has none."""

@@ -74,7 +74,8 @@ class Simulation(Outcome):
         return draw_figures(self._record, self._positions, self._curves())
 
     def _curves(self) -> report.Curves:
-        return {"smooth function": self.free_area, **approximations(self._record.dim)}
+        off_lattice = {name: f for name, f in approximations(self._record.dim).items() if name != "hard-squares"}
+        return {"smooth function": self.free_area, **off_lattice}
 
     def _data_files(self) -> dict[str, bytes]:
         text = io.StringIO()

@@ -25,7 +25,7 @@ def smooth(base: FreeArea, exact: list[float], exclusion: Array, z: Array | None
     z = np.empty((3, 0)) if z is None else z
     start = replace(base, energy=free_area.with_series(base, exact))
     values, errors = np.concatenate([exclusion, z], axis=1)[1:]
-    grid = np.linspace(0, base.end, 600, endpoint=False)[1:]
+    grid = np.linspace(0, base.end, 2400, endpoint=False)[1:]
 
     predicted = partial(tabulated_by, packings=exclusion[0], z_packings=z[0])
     count = min(_MOST_FREE_TERMS, values.size // 2 + 1, values.size)

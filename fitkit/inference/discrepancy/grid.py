@@ -38,10 +38,10 @@ class _Kernel(NamedTuple):
 
 class CovarianceGrid:
     def __init__(
-        self, x: Arrays, shape: Array, laboratories: Any = None, whitened: Callable[[Array], Array] | None = None
+        self, sites: Sites, shape: Array, whitened: Callable[[Array], Array] | None = None
     ) -> None:
         """`shape` is the discrepancy's size at each point, over that point's error. `whitened` acts on rows."""
-        self.sites = sites = Sites(x, laboratories)
+        self.sites = sites
         spread = sparse.csr_array((shape, (np.arange(shape.size), sites.of_point)))
         self._basis: Any
         """Orthonormal columns, one for each site, that hold any discrepancy."""
@@ -51,7 +51,7 @@ class CovarianceGrid:
         else:
             norms = np.sqrt(np.bincount(sites.of_point, shape**2))
             self._basis, factor = spread @ sparse.diags_array(1 / norms), sparse.diags_array(norms)
-        shares = LABORATORY_SHARES[:1] if laboratories is None else LABORATORY_SHARES
+        shares = LABORATORY_SHARES if sites.laboratories.any() else LABORATORY_SHARES[:1]
         self._kernels = [self._kernel(length, share, factor) for length in LENGTHS for share in shares]
         self.log_determinants = np.concatenate([[0], *(-np.log(each.damping).sum(axis=1) for each in self._kernels)])
         self.shares = np.concatenate([[0], np.repeat([each.share for each in self._kernels], AMPLITUDES.size)])
