@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from fitkit.data import series
@@ -16,6 +16,9 @@ from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
 
 Numbered = dict[int, Table]
+SECONDARY = frozenset({"vapour_pressure", "viscosity", "saturated_liquid_density", "saturated_vapour_density"})
+"""Papers give these beside their PVT data or activities, and the tables of those then come first."""
+_RANKS = (SECONDARY, frozenset({"vapour_pressure", "viscosity"}), frozenset[str]())
 
 
 def numbered(whole: Sequence[Table]) -> Numbered:
@@ -30,14 +33,14 @@ def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tupl
     """
     tables = numbered(whole)
     if selection.table is not None:
-        return _joined(_asked_for(tables, selection.table)), selection.table
+        return _joined(asked_for(tables, selection.table)), selection.table
     wanted = {number: table for number, table in tables.items() if _has_columns(table, selection)}
     if not wanted and len(unsplit := [table for table in whole if _has_columns(table, selection)]) == 1:
         return _joined({1: unsplit[0]}), None
     candidates = wanted or tables
     chosen = likely(candidates)
     if len(chosen) > 1 and not _can_stack_unasked(chosen, SERIES in (by, *selection.where)):
-        raise _ambiguity(chosen)
+        raise ambiguity(chosen)
     table = _joined(chosen)
     if table.hidden:
         cause = f"The data were read from {_listed(chosen)}, which a spreadsheet does not show."
@@ -47,13 +50,13 @@ def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tupl
         return table, None
     if len(chosen) < len(candidates):
         others = {number: other for number, other in candidates.items() if number not in chosen}
-        notice = Notice.of(
-            "tables-passed-over",
-            f"Table {listing(chosen)} was read, and not {_listed(others)}.",
-            f"For another, give {mention('table', value='NUMBER')}.",
-        )
-        table = replace(table, notices=(*table.notices, notice))
+        table = replace(table, notices=(*table.notices, passed_over(chosen, others)))
     return table, ",".join(map(str, chosen))
+
+
+def passed_over(chosen: Iterable[int], others: Numbered) -> Notice:
+    cause = f"Table {listing(chosen)} was read, and not {_listed(others)}."
+    return Notice.of("tables-passed-over", cause, f"For another, give {mention('table', value='NUMBER')}.")
 
 
 def alternatives(whole: Sequence[Table], selection: Selection, by: str | None) -> Sequence[str | None]:
@@ -70,7 +73,10 @@ def likely(tables: Numbered) -> Numbered:
     """The tables that the user may mean: those with something to fit, and any that may continue one of them."""
     visible = {number: table for number, table in tables.items() if not table.hidden} or tables
     main = {number: table for number, table in visible.items() if not table.aside} or visible
-    found = {number: table for number, table in main.items() if _holds_measurements(table)}
+    by_rank = (
+        {number: table for number, table in main.items() if _holds_measurements(table, aside)} for aside in _RANKS
+    )
+    found = next(filter(None, by_rank), {})
     for number, table in main.items():
         before = found.get(number - 1)
         if before and table.place_word == "line" and len(table.fields) == len(before.fields):
@@ -78,9 +84,10 @@ def likely(tables: Numbered) -> Numbered:
     return dict(sorted(found.items())) or main
 
 
-def _holds_measurements(table: Table) -> bool:
+def _holds_measurements(table: Table, aside: frozenset[str]) -> bool:
     wide = any(each.reading.name == VALUES for each in table.fields)
-    return wide or (len(table.quantities) > 1 and not set(table.quantities) <= CONTROLLED | {"frequency"})
+    quantities = [name for name in table.quantities if name not in aside]
+    return wide or (len(quantities) > 1 and not set(quantities) <= CONTROLLED | {"frequency"})
 
 
 def _has_columns(table: Table, selection: Selection) -> bool:
@@ -100,7 +107,7 @@ def _alike(tables: Numbered) -> bool:
     return all(other == first for other in others)
 
 
-def _asked_for(tables: Numbered, text: str) -> Numbered:
+def asked_for(tables: Numbered, text: str) -> Numbered:
     name = tables[1].name
     found: Numbered = {}
     for part in text.split(","):
@@ -138,7 +145,7 @@ def _listed(tables: Numbered) -> str:
     return f"table {listing(described, 8)}"
 
 
-def _ambiguity(tables: Numbered) -> InputError:
+def ambiguity(tables: Numbered) -> InputError:
     first = next(iter(tables.values()))
     cure = f"Choose one with {mention('table', value='NUMBER')}"
     if _alike(tables) and all(table.conditions == first.conditions for table in tables.values()):

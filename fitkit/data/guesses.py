@@ -1,6 +1,7 @@
 """Guesses an isotherm's columns from headers with unknown words, such as `Ibuprofen uptake (mg/g)`.
 
-This is done only where the isotherm would otherwise lack the column, and a warning says so.
+This is done only where the isotherm would otherwise lack the column, and a warning says so. It also tells whether the
+pressures beside a liquid's densities are its vapour pressures.
 """
 
 import itertools
@@ -8,7 +9,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from fitkit.data import words
+import numpy as np
+
+from fitkit.data import units, words
 from fitkit.data.headers import Reading, read_header
 from fitkit.data.limits import LONGEST_HEADER
 from fitkit.data.naming import is_usual_loading
@@ -16,17 +19,51 @@ from fitkit.data.table import Field, Table
 from fitkit.data.words import EAST_ASIAN
 
 _VARIABLES = ("pressure", "concentration")
+_PHASE_DENSITIES = ("saturated_liquid_density", "saturated_vapour_density")
 # A name may hold no arithmetic, and a unit must be marked as one.
 _NAME_AND_UNIT = re.compile(r"(?P<name>[\w ,.'’\-]+?)(?P<unit> ?[(\[/（].+| in .+)")
 
 
 def with_guessed_columns(table: Table) -> Table:
-    guessed = table
+    guessed = table = _with_phases_settled(table)
     if "loading" not in table.quantities:
         guessed = _with_guess(table, ("loading",))
     if "loading" in guessed.quantities and not set(_VARIABLES) & set(guessed.quantities):
         guessed = _with_guess(guessed, _VARIABLES)
     return guessed if set(_VARIABLES) & set(guessed.quantities) else table
+
+
+def _with_phases_settled(table: Table) -> Table:
+    """Beside the pressure, `liquid density` is a saturated one only if that pressure is a vapour-pressure curve."""
+    holders = {each.reading.quantities: each for each in table.fields if not each.reading.uncertainty}
+    phases = [name for name in _PHASE_DENSITIES if (name,) in holders]
+    if not phases or not {("pressure",), ("temperature",)} <= holders.keys() or "vapour_pressure" in table.quantities:
+        return table
+    changes: dict[tuple[str, ...], tuple[str, ...]] = {}
+    if _is_boiling_curve(holders["temperature",], holders["pressure",]):
+        changes["pressure",] = ("vapour_pressure", "pressure")
+    elif len(phases) == 1 and "density" not in table.quantities:
+        changes[phases[0],] = ("density", phases[0])
+    readings = [
+        replace(each.reading, quantities=changes.get(each.reading.quantities, each.reading.quantities))
+        for each in table.fields
+    ]
+    return replace(
+        table, fields=tuple(replace(each, reading=new) for each, new in zip(table.fields, readings, strict=True))
+    )
+
+
+def _is_boiling_curve(temperature: Field, pressure: Field) -> bool:
+    """ln p is then nearly straight in 1/T, and far steeper than along any path of a gas."""
+    if not units.compatible(temperature.reading.unit or "", "K"):
+        return False
+    kelvin = units.convert(temperature.cells.parsed.numbers, temperature.reading.unit or "", "K")
+    usable = (kelvin > 0) & (pressure.cells.parsed.numbers > 0)
+    if np.unique(kelvin[usable]).size < 3:
+        return False
+    x, y = kelvin[usable].max() / kelvin[usable], np.log(pressure.cells.parsed.numbers[usable])
+    slope, intercept = np.polyfit(x, y, 1)
+    return bool(slope < -3 and np.std(y - slope * x - intercept) < 0.05 * np.std(y))
 
 
 def _with_guess(table: Table, quantities: tuple[str, ...]) -> Table:

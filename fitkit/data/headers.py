@@ -34,6 +34,8 @@ _DECADIC = re.compile(r"(?i)(?:log(?:_?10|₁₀)?|lg)[ _]?")
 _MEASURED = re.compile(
     r"(?i)(?<=[^\s(\[/])(?:[ _,]?(?:exp|expt|exptl|obs|meas)\.?| ?\((?:exp|obs)\.?\))(?=$|[ _]*[(\[/]|_)"
 )
+# The NIST WebBook heads its saturation tables so.
+_OF_ONE_PHASE = re.compile(r"Density \((?P<phase>[lv]), (?P<unit>.+)\)")
 _REPLICATES = re.compile(r"\s*\([nN] ?= ?\d+\)")
 _RELATIVE = re.compile(r"([uU])(?:_?r|ᵣ|_?rel)\s*(?=[(_])")
 _EXPANDED = re.compile(r"^U(?:_?c)?\s*\(|(?i:expand|^u_?95)")
@@ -195,5 +197,7 @@ def _read_plain_header(header: str) -> Reading:
 def _read_value_header(header: str, *, allow_percent: bool = False) -> Reading:
     if words.is_listed(header, "salt"):
         return Reading("salt")
+    if match := _OF_ONE_PHASE.fullmatch(header):
+        header = f"saturated {'liquid' if match['phase'] == 'l' else 'vapour'} density ({match['unit']})"
     found = named_by(_MEASURED.sub("", _reference_electrode().sub("", header)), allow_percent=allow_percent)
     return Reading(found.name, found.unit, found.quantities, lesser=found.lesser, gauge=found.gauge)

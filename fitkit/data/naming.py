@@ -45,6 +45,12 @@ def unit_suits(quantity: Quantity, unit: str) -> bool:
     return any(units.compatible(unit, allowed) for allowed in (quantity.unit, *quantity.other_units))
 
 
+def general_quantity(name: str) -> str | None:
+    """The quantity that this one is a special case of, as a vapour pressure is of a pressure."""
+    found: str | None = words.lists()["quantities"].get(name, {}).get("kind_of")
+    return found
+
+
 def named_by(header: str, *, allow_percent: bool = False) -> Named:
     """`allow_percent` lets % pass as the unit of any quantity, as it may be that of an uncertainty."""
     found = _by_one_name(header, allow_percent)

@@ -17,7 +17,7 @@ from fitkit.schema.notice import Notice
 # Only helium, hydrogen and neon are gases below this, in K.
 _COLDEST = 60.0
 _MOST_NAMED = 10
-_LIGHT_FLUIDS = {"he", "helium", "h2", "d2", "hydrogen", "ne", "neon"}
+_LIGHT_FLUIDS = {"he", "helium", "h2", "d2", "hydrogen", "ne", "neon", "hd"}
 
 
 def pooled_subjects(dataset: Dataset, used: Collection[Column]) -> Iterator[Notice]:

@@ -80,7 +80,8 @@ def _split(term: TermSpec, number: int, count: int) -> Iterator[TermSpec]:
     pairs = list(itertools.product(datasets, outputs))
     texts = ["_".join(filter(None, [stem, label, output if len(outputs) > 1 else ""])) for label, output in pairs]
     for name, (label, output) in zip(identifiers([text or "set1" for text in texts]), pairs, strict=True):
-        yield replace(term, name=name, data=datasets[label], predict=output, by=None)
+        errors = {name: each for name, each in term.errors.items() if name == output or name not in outputs}
+        yield replace(term, name=name, data=datasets[label], predict=output, by=None, errors=errors)
 
 
 def _apart(
@@ -116,6 +117,7 @@ def _joined(problems: Sequence[Problem], private: Sequence[set[str]], spec: Spec
         unshared = {
             *spec.separate,
             *named_for_it,
+            *term.own_conditions,
             *(name for each in term.laboratories for name in each.parameters.values()),
         }
         unshared |= {name for name in term.names if f"{term.name}_{name}" in spec.tie}

@@ -17,6 +17,7 @@ from fitkit.data.quantities import quantity_named
 from fitkit.data.selection import Selection
 from fitkit.errors import InputError, listing
 from fitkit.fitting.spec import Spec, TermSpec
+from fitkit.fitting.tables import sets_in_file, with_usual_outputs
 from fitkit.mentions import mention
 from fitkit.models.binding import form_in, forms_predicting
 from fitkit.models.declaration import Declaration
@@ -27,7 +28,7 @@ def with_data_read(spec: Spec) -> Spec:
     """Each set's `data` becomes a Dataset, with its selection applied."""
     add_quantities(spec)
     documents: dict[int, Document] = {}
-    terms = []
+    terms: list[TermSpec] = []
     for term in spec.terms:
         if term.data is not None and not isinstance(term.data, Dataset):
             if id(term.data) not in documents:
@@ -36,7 +37,13 @@ def with_data_read(spec: Spec) -> Spec:
         models = [term.model] if term.model else spec.models
         declarations = [kind for model in models for kind in model.declarations]
         kind = declarations[0] if declarations else None
-        terms.append(term if term.data is None else _read(term, kind, {**spec.settings, **term.settings}))
+        settings = {**spec.settings, **term.settings}
+        if term.data is None:
+            terms.append(term)
+            continue
+        read = partial(_read, kind=kind, settings=settings)
+        sets = sets_in_file(term, kind, settings, read, terms, named=len(spec.terms) == 1)
+        terms += [with_usual_outputs(each, kind) for each in sets]
     return replace(spec, terms=tuple(terms))
 
 

@@ -15,6 +15,7 @@ from fitkit.data.narrowing import narrowed, select
 from fitkit.data.opening import open_document
 from fitkit.data.plausibility import implausible_values
 from fitkit.data.quantities import QUANTITIES
+from fitkit.data.read.thermoml import SOLID_PHASE
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.selection import Selection
 from fitkit.data.series import with_label_column
@@ -61,13 +62,13 @@ def _seen(dataset: Dataset, number: str) -> TableSeen:
         *dataset.notices,
         *(notice for column in columns if _quantity(column) for notice in _faults(dataset, column)),
     ]
-    mixed = any(notice.code == "mixture" for notice in warnings)
+    unsuitable = SOLID_PHASE in table.conditions or any(notice.code == "mixture" for notice in warnings)
     return TableSeen(
         number,
         table.title,
         len(dataset),
         [_column(dataset, column) for column in columns],
-        [name for name, served in forms.items() if served and not mixed],
+        [name for name, served in forms.items() if served and not unsuitable],
         dict(table.conditions),
         table.kind,
         table.citation,

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitkit.errors import InputError, suggest
 from fitkit.fitting.build import build_problem, names_known
-from fitkit.fitting.spec import Spec
+from fitkit.fitting.spec import Spec, TermSpec
 from fitkit.inference.estimates import finite, linear_parts
 from fitkit.inference.least_squares import quick_optimum
 from fitkit.inference.linear import linearise
@@ -23,15 +23,25 @@ from fitkit.schema.fit import Shift, Summary, Variation
 _MOST_POINTS_UNASKED = 500
 
 
-def problem_with_model(spec: Spec, model: ModelChoice) -> Problem:
-    """The first set's model is replaced. Settings, starts and priors that the new one does not know are left out."""
-    other = replace(spec.with_first(model=model), settings={**spec.settings, **model.settings}, tie={}, derive={})
+def problem_with_model(spec: Spec, model: ModelChoice, *, throughout: bool = False) -> Problem:
+    """The first set's model is replaced and, if `throughout`, so is that model in the other sets.
+
+    Settings, starts and priors that the new one does not know are left out.
+    """
+    first, *others = spec.terms
+    terms = [replace(each, model=model) if throughout and _label(each) == _label(first) else each for each in others]
+    settings = {**spec.settings, **model.settings}
+    other = replace(spec, terms=(replace(first, model=model), *terms), settings=settings, tie={}, derive={})
     problem = build_problem(other, lenient=True)
     known = sorted(names_known(problem))
     for name in sorted(model.settings.keys() - known):
         cause = f"{problem.terms[0].model.name} has no parameter or option '{name}'."
         raise InputError(cause, suggest(name, known), code="unknown-name", field="models")
     return problem
+
+
+def _label(term: TermSpec) -> str | None:
+    return term.model.label if term.model else None
 
 
 def rival_variations(spec: Spec, problem: Problem, summary: Summary, progress: Progress) -> list[Variation]:
@@ -42,7 +52,8 @@ def rival_variations(spec: Spec, problem: Problem, summary: Summary, progress: P
     found = []
     for done, rival in enumerate(rivals, 1):
         try:
-            found.append(_variation(rival.label, Objective(problem_with_model(spec, rival)), summary))
+            other = problem_with_model(spec, rival, throughout=problem.has_saturation)
+            found.append(_variation(rival.label, Objective(other), summary))
         except InputError as error:
             if asked:
                 raise error.at(mention("rivals", value=rival.label)) from None

@@ -13,14 +13,16 @@ from fitkit.data import units
 from fitkit.data.error_model import ErrorModel
 from fitkit.data.observations import Observations, observe
 from fitkit.data.plausibility import unread_temperatures
+from fitkit.data.read.thermoml import common_error_of
 from fitkit.errors import InputError, suggest
 from fitkit.fitting.spec import LaboratoryEffect, Spec, TermSpec
 from fitkit.inference.priors import Prior
 from fitkit.inference.problem import Problem
 from fitkit.inference.stated_priors import UNLIMITED, StatedNormal, StatedPrior
-from fitkit.inference.term import Laboratories, Term, Variant
+from fitkit.inference.term import Laboratories, Term, UncertainConstant, Variant
 from fitkit.mentions import mention, setting
 from fitkit.models.binding import find_parameter, fixed_values, parameter_value
+from fitkit.models.capabilities import Branched
 from fitkit.models.declaration import Arrays, Declaration, Parameter
 from fitkit.models.options import Option
 from fitkit.spelling import in_ascii
@@ -61,6 +63,7 @@ def one_term_problem(spec: Spec, required: Collection[str]) -> Problem:
             problem = _with_extra(problem, calibrations[name], prior.resolved(calibrations[name], UNLIMITED))
         else:
             problem = _with_prior(problem, find_parameter(model, name, prior.place), prior)
+    problem = _with_common_errors(problem, spec, settings, bind)
     if spec.first.lab_scale:
         problem = _with_laboratories(problem, "scale", spec.first.lab_scale)
     if spec.first.lab_offset:
@@ -106,7 +109,7 @@ def _plain_term(spec: Spec, model: Declaration) -> Term:
     if term.relative and not data.y.all():
         cause = f"A {model.output.name} of zero has no relative error."
         raise InputError(cause, "Remove that row, or state uncertainties.", code="unsuitable-data", field="errors")
-    return term
+    return replace(term, branch_finder=model.branch_finder(data)) if isinstance(model, Branched) else term
 
 
 def _observed(term: TermSpec, model: Declaration) -> Observations:
@@ -180,6 +183,56 @@ def _with_uncertain_condition(
     term = replace(term, variants={**term.variants, name: Variant(centre, step, below, above)})
     option = next(each for each in term.model.options if each.name == name)
     return _with_extra(replace(problem, terms=(term,)), _as_parameter(option), prior)
+
+
+def _with_common_errors(
+    problem: Problem, spec: Spec, settings: Mapping[str, Any], bind: Callable[..., Declaration]
+) -> Problem:
+    """A file may state the uncertainty of a value that many rows have, such as an isotherm's temperature."""
+    dataset, model = spec.first.dataset, problem.terms[0].model
+    variables = {axis.name: axis.unit for axis in model.inputs}
+    options = {each.name: each.unit for each in model.options if each.unit and each.name in model.settings}
+    for name, unit in (options | variables).items():
+        if (
+            common_error_of(name) not in dataset
+            or name in spec.first.errors
+            or (name in settings and name not in variables)
+        ):
+            continue
+        column = dataset.column(common_error_of(name))
+        errors = units.convert(dataset.numbers(column), column.unit or "", unit or "", difference=True)
+        stated = dict(zip(dataset.in_unit(name, unit).tolist(), errors.tolist(), strict=True))
+        if name in variables:
+            problem = _with_uncertain_constants(problem, name, unit, stated)
+        else:
+            prior = _normal(Parameter(name, unit=unit), model.setting(name), errors.mean())
+            problem = _with_uncertain_condition(problem, name, prior, settings, bind)
+            problem = _changed(problem, own_conditions=(*problem.terms[0].own_conditions, name))
+    return problem
+
+
+def _with_uncertain_constants(
+    problem: Problem, variable: str, unit: str | None, stated: Mapping[float, float]
+) -> Problem:
+    """`stated` holds each value of the variable, with its standard uncertainty."""
+    for number, (value, error) in enumerate(stated.items(), 1):
+        if not value > 0:
+            continue
+        name = variable if len(stated) == 1 else f"{variable}_{number}"
+        parameter = Parameter(name, f"condition: the {variable} stated as {value:g}", unit, value)
+        problem = _with_extra(problem, parameter, _normal(parameter, value, error))
+        constant, (term,) = UncertainConstant(variable, name, value, min(np.sqrt(3) * error, value / 2)), problem.terms
+        problem = _changed(problem, constants=(*term.constants, constant), own_conditions=(*term.own_conditions, name))
+    return problem
+
+
+def _normal(parameter: Parameter, centre: float, width: float) -> Prior:
+    place, amounts = f"The file's {parameter.name}", {"centre": units.Amount(centre), "width": units.Amount(width)}
+    return StatedNormal(text=f"{centre:g} ± {width:g}", place=place, **amounts).resolved(parameter, UNLIMITED)
+
+
+def _changed(problem: Problem, **changes: Any) -> Problem:
+    return replace(problem, terms=(replace(problem.terms[0], **changes),))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """From a problem to its record: least squares, sampling, estimates and warnings, in that order."""
 
 import platform
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 
@@ -9,9 +9,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from fitkit._version import __version__
-from fitkit.inference import budget, checks, diagnosis, estimates, quotes
+from fitkit.errors import listing
+from fitkit.inference import budget, checks, companions, diagnosis, estimates, quotes
+from fitkit.inference.agreement import agreement_notices
 from fitkit.inference.corrections import correction_shifts, shift_notes
-from fitkit.inference.curves import fitted_points
+from fitkit.inference.curves import fitted_points, plots_of
 from fitkit.inference.discrepancy.allowance import Allowance
 from fitkit.inference.identifiability import identifiability
 from fitkit.inference.least_squares import Solution, solve
@@ -70,8 +72,8 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
 
     allowance, screened = _screened(objective, solution)
     sets, points, by_term = [], [], {}
-    for index, term in enumerate(objective.terms):
-        situation = diagnosis.situation_of(objective, solution, index)
+    situations = [diagnosis.situation_of(objective, solution, index) for index in range(len(objective.terms))]
+    for index, (term, situation) in enumerate(zip(objective.terms, situations, strict=True)):
         points.append(fitted_points(objective, solution, posterior, index, situation))
         if index in allowance.found:
             points[-1] = replace(points[-1], discrepancy=allowance.found[index].smooth_residuals().tolist())
@@ -79,7 +81,11 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
         sets.append(replace(own, discrepancy=quotes.discrepancy_record(allowance, index)))
         by_term[term.name] = screened[index]
         by_term[term.name] += _term_notices(objective, solution, index, situation, allowed_for=index in allowance.found)
-    warnings = [*failures, *unidentified, *diagnosis.merged(by_term)]
+    warnings = [*failures, *unidentified, *diagnosis.merged(by_term), *_shared_error_notices(objective, solution)]
+    with np.errstate(all="ignore"):
+        warnings += [*companions.notices_together(objective.terms, situations), *agreement_notices(objective, solution)]
+        diagrams = companions.diagrams_together(objective.terms, situations)
+    points[0] = replace(points[0], plots=points[0].plots | plots_of(diagrams, objective, solution, posterior))
     warnings += diagnosis.prior_notices(objective, solution, sampled=bool(posterior))
 
     parameters = estimates.parameter_estimates(objective, solution, posterior, open_sides)
@@ -140,6 +146,18 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
         quote_covariance=quotes.quote_covariance(objective, solution, allowance, of_model),
     )
     return FitRecord(summary, replace(points[0], others=points[1:]), samples)
+
+
+def _shared_error_notices(objective: Objective, solution: Solution) -> Iterator[Notice]:
+    pairs = zip(objective.terms, solution.noise.terms, strict=True)
+    misfits = [f"{term.name} (reduced χ² {noise.reduced_chi_square:.3g})" for term, noise in pairs if noise.misfits]
+    if misfits and objective.shared_error:
+        yield Notice.of(
+            "misfit",
+            f"The model does not follow {listing(misfits)} to the stated uncertainties. One relative error of "
+            f"{100 * objective.shared_error:.2g} % was inferred for all the sets, and added to those in quadrature.",
+            "Look at the residuals, and publish the quotes.",
+        )
 
 
 def _relative_rms(points: Sequence[Points]) -> float | None:

@@ -27,7 +27,7 @@ def point_errors(objective: Objective, solution: Solution, index: int) -> Array:
     term, best = objective.terms[index], solution.best.point[None]
     if term.data.u is None:
         return np.asarray(solution.noise.terms[index].scale * objective.sizes[index] * term.errors)
-    return np.ravel(term.errors_at(objective.named(best), objective.predict(term, best)))
+    return np.ravel(term.as_stated.errors_at(objective.named(best), objective.predict(term, best)))
 
 
 def fitted_points(
@@ -60,6 +60,15 @@ def fitted_points(
     with np.errstate(all="ignore"):
         plots = {each.name: _plotted(each, objective, solution, draws[0]) for each in model.diagrams(situation)}
     return replace(points, views={name: viewed for name, viewed in views.items() if viewed}, plots=plots)
+
+
+def plots_of(
+    diagrams: Mapping[str, Diagram], objective: Objective, solution: Solution, posterior: Posterior | None
+) -> dict[str, Plot]:
+    """For diagrams of the whole fit."""
+    draws = _draws(objective, solution, posterior, 0)[0] if diagrams else np.empty(0)
+    with np.errstate(all="ignore"):
+        return {name: _plotted(each, objective, solution, draws) for name, each in diagrams.items()}
 
 
 def _plotted(diagram: Diagram, objective: Objective, solution: Solution, draws: Array) -> Plot:
@@ -116,6 +125,8 @@ def _curve(
     if len(points) < _DRAWS // 2:
         return Curve(grid[name].tolist(), _numbers(fit), None, None, label)
     errors = typical_errors(term.data.x[name][chosen], term.errors[chosen], grid[name])
+    if term.model.shares_relative_error:
+        errors = term.errors_of_new(grid, fit)  # A vapour pressure changes too fast for a mean over its neighbours.
     new_data = curves + np.outer(scales * term.likelihood.even_deviates(len(points)), errors)
     return Curve(grid[name].tolist(), _numbers(fit), _band(np.array(curves)), _band(new_data), label)
 
@@ -159,7 +170,11 @@ def _draws(objective: Objective, solution: Solution, posterior: Posterior | None
     rng, size = np.random.default_rng(0), objective.sizes[index]
     if posterior:
         chosen = rng.integers(len(posterior.flat), size=_DRAWS)
-        return posterior.flat[chosen], size * posterior.noise_scales[index].ravel()[chosen]
+        scales = size * posterior.noise_scales[index].ravel()[chosen]
+        if share := (term := objective.terms[index]).shared_error:
+            # The part of the errors that was stated does not vary with the shared one.
+            scales = np.sqrt(share**2 + np.mean((term.shared_sizes / term.errors) ** 2) * (scales**2 - share**2))
+        return posterior.flat[chosen], scales
     noise, linear = solution.noise, solution.best.linear
     widening = np.sqrt(noise.dof / rng.chisquare(noise.dof, _DRAWS)) if np.isfinite(noise.dof) else np.ones(_DRAWS)
     scales = size * noise.terms[index].scale * widening

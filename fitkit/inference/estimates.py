@@ -117,18 +117,18 @@ def derived_estimates(objective: Objective, solution: Solution, posterior: Poste
 
 def noise_record(objective: Objective, solution: Solution, posterior: Posterior | None, index: int) -> NoiseRecord:
     term, noise, size = objective.terms[index], solution.noise.terms[index], float(objective.sizes[index])
-    stated = term.data.u is not None
     if noise.kind == "stated":
         scale = Estimate("", 1.0, None, fixed=True)
     else:
         value, draws = noise.scale * size, posterior.noise_scales[index] * size if posterior else None
         unit = RELATIVE if term.relative else term.model.output.unit or ""
-        scale = Estimate("" if stated else unit, value, float(value / np.sqrt(2 * noise.dof)), **described(draws))
+        error = value * (noise.spread or 1 / np.sqrt(2 * noise.dof))
+        scale = Estimate("" if noise.kind == "scaled" else unit, value, float(error), **described(draws))
     return NoiseRecord(
         noise.kind,
         scale,
         max(round(noise.dof), 1),
-        noise.cost * size**2 / noise.dof if stated else None,
+        noise.reduced_chi_square,
         noise.probability,
         uncertain_variables=list(term.data.u_x),
         **term.likelihood.recorded(),

@@ -11,7 +11,7 @@ from fitkit.inference.descent import REAL_GAIN, descend
 from fitkit.inference.linear import Linearisation, linearise, spread
 from fitkit.inference.noise import Noise, noise_at
 from fitkit.inference.objective import Objective
-from fitkit.inference.reweighting import settle_noise, settle_weights
+from fitkit.inference.reweighting import needed_error, settle_noise, settle_weights
 from fitkit.mentions import mention
 
 _SCAN = 200
@@ -41,6 +41,8 @@ class Solution:
 def solve(objective: Objective) -> Solution:
     starts = _starts(objective)
     if not objective.free:
+        if objective.problem.may_share_error:
+            objective.share_error(needed_error(objective, starts[0]))
         objective.weigh_at(starts[0])
         objective.levels = np.array([term.scale for term in noise_at(objective, starts[0]).terms])
         cost = float(objective.cost(starts[0][None])[0])

@@ -150,6 +150,16 @@ class Objective:
         other.terms = other.problem.terms
         return other
 
+    @property
+    def shared_error(self) -> float | None:
+        return self.terms[0].shared_error
+
+    def share_error(self, error: float | None) -> None:
+        """Give all the terms this relative error beside their stated ones, or with None only the stated ones."""
+        dofs = self.dofs
+        self._take(self.problem.sharing(error))
+        self.dofs, self.levels = dofs, (error or 1) / self.sizes
+
     def weigh_at(self, point: Array) -> float:
         """Take the errors that follow the fit from this point. Returns the largest relative change in any."""
         before, self.problem = self.terms, self.problem.weighted_at(self.named(point[None]))

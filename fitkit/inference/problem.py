@@ -55,6 +55,20 @@ class Problem:
         return len(self.terms) > 1
 
     @property
+    def may_share_error(self) -> bool:
+        """Whether its terms share one relative error, if they misfit or state none."""
+        independent = all(term.data.covariance is None for term in self.terms)
+        return self.has_saturation and independent and self.noise == "auto"
+
+    @property
+    def has_saturation(self) -> bool:
+        """Whether it is a joint fit with a model that asks for a shared error, as those of saturation do."""
+        return self.joint and any(term.model.shares_relative_error for term in self.terms)
+
+    def sharing(self, error: float | None) -> "Problem":
+        return replace(self, terms=tuple(replace(term, shared_error=error) for term in self.terms))
+
+    @property
     def name(self) -> str:
         return " + ".join(dict.fromkeys(term.model.name for term in self.terms))
 
@@ -147,18 +161,27 @@ class Problem:
 
     def derived(self) -> tuple[Derived, ...]:
         """Those of the models, then the tied parameters, then the user's own."""
-        found = []
+        of_models: dict[str, Derived] = {}
         for term in self.terms:
             for each in term.model.derived():
-                name = f"{term.name}_{each.name}" if self.joint else each.name
+                name = each.name if self._is_common(each.name) else f"{term.name}_{each.name}"
                 function = partial(term.across_conditions, partial(_derived_by, each.name))
-                found.append(replace(each, name=name, function=function))
+                of_models.setdefault(name, replace(each, name=name, function=function))
+        found = list(of_models.values())
         for name, tie in self.ties.items():
             found.append(Derived(name, f"= {tie.text}", self.every_parameter[name].unit or "", tie))
         known = tuple(found)
         for name, expression in self.derive.items():
             found.append(Derived(name, f"= {expression.text}", "", partial(with_derived, expression, known)))
         return tuple(found)
+
+    def _is_common(self, derived: str) -> bool:
+        """Whether a derived quantity goes without the name of a set."""
+        if not self.has_saturation:
+            return not self.joint
+        holders = [term for term in self.terms if any(each.name == derived for each in term.model.derived())]
+        kinds = {(term.model.name, *(term.names[each.name] for each in term.model.parameters())) for term in holders}
+        return len(kinds) == 1 and derived not in self.every_parameter
 
 
 def _derived_by(name: str, model: Declaration, p: Arrays) -> Array:

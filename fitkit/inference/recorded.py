@@ -13,7 +13,7 @@ from fitkit.inference.quotes import quoted
 from fitkit.inference.term import Term
 from fitkit.models.declaration import Arrays
 from fitkit.models.expressions import Expression
-from fitkit.schema.fit import Estimate, FitRecord, Matrix, NoiseRecord
+from fitkit.schema.fit import Estimate, FitRecord, Matrix, NoiseRecord, Summary
 
 # It travels among the parameters, under a name that none of them can have.
 _SCALE = "noise scale"
@@ -42,13 +42,24 @@ def derive(record: FitRecord, problem: Callable[[], Problem], expression: Expres
     return quoted(estimate, summary.dof, widened, summary.discrepancy_dof or summary.dof)
 
 
+def shared_error_of(summary: Summary, problem: Problem) -> float | None:
+    """The relative error that the sets of a finished fit shared, if they did."""
+    return summary.noise.scale.value if problem.may_share_error and summary.noise.kind == "inferred" else None
+
+
+def _as_fitted(record: FitRecord, problem: Problem) -> Problem:
+    """With the errors that its terms ended with."""
+    problem = problem.sharing(shared_error_of(record.summary, problem))
+    return problem.weighted_at(problem.with_tied(best_values(record)))
+
+
 def pointwise_log_likelihoods(record: FitRecord, problem: Problem, most: int | None = None) -> Array:
     """That of each point, with a row for each sample, or for `most` that are drawn from them."""
     count = int(np.prod(sample_shape(record)))
     chosen = np.arange(count)
     if most is not None and most < count:
         chosen = np.random.default_rng(0).choice(count, most, replace=False)
-    problem = problem.weighted_at(problem.with_tied(best_values(record)))
+    problem = _as_fitted(record, problem)
     p, found = problem.with_tied(sampled(record, chosen)), []
     for term, summary in zip(problem.terms, record.summary.each_set(), strict=True):
         scales = {_SCALE: noise_draws(term, summary.noise, p, chosen.size)[:, None]}
@@ -64,9 +75,11 @@ def _log_densities(term: Term, p: Arrays) -> Array:
 def best_log_likelihood(record: FitRecord, problem: Problem) -> float:
     """That of least squares, with each inferred scale at its most likely value."""
     p, total = problem.with_tied(best_values(record)), 0.0
-    for term, summary in zip(problem.weighted_at(p).terms, record.summary.each_set(), strict=True):
+    for term, summary in zip(_as_fitted(record, problem).terms, record.summary.each_set(), strict=True):
         noise, scale = summary.noise, 1.0
-        if noise.kind != "stated":
+        if term.shared_error is not None:
+            scale = term.shared_error * np.sqrt(noise.dof / (noise.dof + len(record.summary.covariance)))
+        elif noise.kind != "stated":
             scale = (noise.scale.value or 0) * np.sqrt(noise.dof / term.data.y.size)
         with np.errstate(all="ignore"):
             misses, errors = term.misses_and_errors(p)
@@ -136,6 +149,9 @@ def noise_draws(term: Term, noise: NoiseRecord, p: Arrays, count: int) -> Array:
     """A factor on the term's errors for each set of parameters, drawn given that set."""
     if noise.kind == "stated":
         return np.ones(count)
+    if term.shared_error is not None:
+        # It rests on all the terms, and hardly depends on the parameters.
+        return term.shared_error * np.sqrt(noise.dof / np.random.default_rng(0).chisquare(noise.dof, count))
 
     def residuals(some: Arrays) -> Array:
         return term.residuals(some, max(map(np.size, some.values())))

@@ -11,7 +11,7 @@ from fitkit.inference.least_squares import Optimum, Solution
 from fitkit.inference.linear import linearise
 from fitkit.inference.noise import noise_at
 from fitkit.inference.objective import Objective
-from fitkit.inference.reweighting import settle_noise, settle_weights
+from fitkit.inference.reweighting import dofs_at, settle_noise, settle_weights
 
 _GUESSES_AGAIN = 2
 
@@ -37,5 +37,7 @@ def solution_at(objective: Objective, point: Array, scales: Array, dofs: Array) 
     objective.weigh_at(point)
     if objective.needs_noise:
         objective.levels, objective.dofs = scales / objective.sizes, dofs
+    if objective.shared_error is not None:
+        objective.dofs = dofs_at(objective, point)  # Those that were recorded are of all the terms together.
     best = Optimum(point, float(objective.cost(point[None])[0]), linearise(objective, point))
     return Solution(best, (), noise_at(objective, point), True, 1)

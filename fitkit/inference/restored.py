@@ -11,6 +11,7 @@ from fitkit.inference.linear_term import LinearFit
 from fitkit.inference.objective import Objective
 from fitkit.inference.own_errors import MovedFit, moved_fits
 from fitkit.inference.problem import Problem
+from fitkit.inference.recorded import shared_error_of
 from fitkit.inference.refits import solution_at
 from fitkit.models.declaration import Arrays
 from fitkit.schema.fit import Summary
@@ -23,6 +24,8 @@ class Restored:
     def __init__(self, summary: Summary, problem: Problem) -> None:
         self.objective = objective = Objective(problem)
         point = objective.coordinates(np.array([summary.parameters[name].value for name in objective.names], float))
+        if error := shared_error_of(summary, problem):
+            objective.share_error(error)
         noises = [each.noise for each in summary.each_set()]
         scales, dofs = np.array([(each.scale.value, each.dof) for each in noises], dtype=float).T
         self.solution = solution_at(objective, point, scales, dofs)

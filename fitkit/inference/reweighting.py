@@ -6,8 +6,9 @@ from fitkit.arrays import Array
 from fitkit.errors import InputError
 from fitkit.inference.descent import descend
 from fitkit.inference.linear import linearise
-from fitkit.inference.noise import noise_at
+from fitkit.inference.noise import MISFIT_BELOW, noise_at, stated_chance
 from fitkit.inference.objective import Objective
+from fitkit.inference.shared_error import likeliest_share, misses_at
 from fitkit.mentions import mention
 
 _MOST_SETTLINGS = 25
@@ -35,16 +36,48 @@ def settle_weights(objective: Objective, point: Array, *, rough: bool = False) -
 
 def settle_noise(objective: Objective, point: Array) -> Array:
     """Sets, restraints and outliers are weighted by the noise, which depends on the fit. Returns where that ended."""
+    if objective.problem.may_share_error:
+        return _settle_shared_error(objective, point)
     for count in range(_MOST_SETTLINGS):
         before, objective.levels = objective.levels, np.array([term.scale for term in noise_at(objective, point).terms])
         if count > 1 and np.abs(objective.levels / before - 1).max() < _SETTLED:
             break
         point = descend(objective, point, rough=True)[0]
-        linear = linearise(objective, point, expected=False)
-        leverages = np.einsum("ij,ji->i", linear.jacobian, linear.pseudo_inverse)
-        objective.dofs = np.array([max(np.sum(1 - leverages[rows]), 1e-3) for rows in objective.rows])
+        objective.dofs = dofs_at(objective, point)
         for term, dof in zip(objective.terms, objective.dofs, strict=True):
             if dof < _FEWEST_DOF and term.data.u is None and objective.problem.joint:
                 cause = f"The set {term.name} has too few points to show its own noise."
                 raise InputError(cause, f"Add rows, or state it with {mention('errors')}.", code="too-few-points")
     return point
+
+
+def dofs_at(objective: Objective, point: Array) -> Array:
+    """The degrees of freedom that the parameters leave each term."""
+    linear = linearise(objective, point, expected=False)
+    leverages = np.einsum("ij,ji->i", linear.jacobian, linear.pseudo_inverse)
+    return np.array([max(np.sum(1 - leverages[rows]), 1e-3) for rows in objective.rows])
+
+
+def _settle_shared_error(objective: Objective, point: Array) -> Array:
+    for count in range(_MOST_SETTLINGS):
+        before = objective.shared_error
+        # Sets at the very edge of a misfit could go to and fro, so in the end an error that is shared stays so.
+        error = needed_error(objective, point) or (before if count > _MOST_SETTLINGS // 2 else None)
+        objective.share_error(error)
+        if count and (error == before or (error and before and abs(error / before - 1) < _SETTLED)):
+            break
+        point = descend(objective, point, rough=True)[0]
+        objective.dofs = dofs_at(objective, point)
+    return point
+
+
+def needed_error(objective: Objective, point: Array) -> float | None:
+    """The relative error that the terms would share at this point. None if their stated errors will do."""
+    sets = misses_at(objective, point)
+    chances = [
+        # A set that the parameters can follow exactly has no χ² to judge by.
+        stated_chance(own, max(dof, _FEWEST_DOF))
+        for own, dof in zip(sets, objective.dofs, strict=True)
+    ]
+    in_need = [chance is None or chance < MISFIT_BELOW for chance in chances]
+    return likeliest_share(sets, objective.dofs, in_need) if any(in_need) else None

@@ -10,6 +10,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.data.observations import Observations
 from fitkit.inference.likelihood.base import Likelihood
+from fitkit.models.capabilities import Branched
 from fitkit.models.declaration import Arrays, Declaration, Parameter
 from fitkit.schema.common import Source
 
@@ -24,6 +25,16 @@ class Variant(NamedTuple):
     step: float
     below: Declaration
     above: Declaration
+
+
+class UncertainConstant(NamedTuple):
+    """One value of a variable, such as an isotherm's temperature, whose error is common to all the points at it."""
+
+    variable: str
+    parameter: str
+    centre: float
+    step: float
+    """The model is taken as a parabola through its values this far to each side."""
 
 
 class Laboratories(NamedTuple):
@@ -63,6 +74,13 @@ class Term:
     variants: Mapping[str, Variant] = field(default_factory=dict)
     laboratories: tuple[Laboratories, ...] = ()
     link: Link | None = None
+    constants: tuple[UncertainConstant, ...] = ()
+    own_conditions: tuple[str, ...] = ()
+    """The uncertain conditions that its file states, which no other term shares."""
+    branch_finder: Callable[[Arrays], Arrays] | None = None
+    """For a Branched model, what tells new points their branch."""
+    shared_error: float | None = None
+    """The relative error that it shares with the other terms, if it does. That is then the scale of its `errors`."""
 
     def parameters(self) -> tuple[Parameter, ...]:
         return (*self.model.parameters(), *self.extras)
@@ -95,17 +113,28 @@ class Term:
         total = middle = quantity(self.model, values)
         for name, (centre, step, below, above) in self.variants.items():
             low, high = quantity(below, values), quantity(above, values)
-            away = (p[self.names[name]] - centre) / step
-            total = total + away * (high - low) / 2 + away**2 * ((high + low) / 2 - middle)
+            total = total + _along_parabola(low, middle, high, (p[self.names[name]] - centre) / step)
         return total
 
     def true_curve(self, p: Arrays, x: Arrays) -> Array:
         """The model itself."""
-        return self.across_conditions(lambda model, values: model.fitted_function(x, values), p)
+        at = self.branch_finder(x) if self.branch_finder else x
+        return self.across_conditions(lambda model, values: model.fitted_function(at, values), p)
+
+    def _at_true_constants(self, p: Arrays, x: Arrays) -> Array:
+        total = middle = self.true_curve(p, x)
+        for variable in dict.fromkeys(each.variable for each in self.constants):
+            steps, away = np.zeros(x[variable].shape), np.zeros(())
+            for _, parameter, centre, step in (each for each in self.constants if each.variable == variable):
+                there = np.isclose(x[variable], centre, rtol=1e-9, atol=0)
+                steps, away = steps + step * there, away + (p[self.names[parameter]] - centre) / step * there
+            low, high = (self.true_curve(p, {**x, variable: x[variable] + side * steps}) for side in (-1, 1))
+            total = total + _along_parabola(low, middle, high, away)
+        return total
 
     def curve(self, p: Arrays, x: Arrays) -> Array:
         """What a laboratory with no effect of its own would read, which includes any error of calibration."""
-        values = self.true_curve(p, x)
+        values = self._at_true_constants(p, x)
         scale, offset = f"{self.model.output.name}_scale", f"{self.model.output.name}_offset"
         if scale in self._extra_names:
             values = values * p[self.names[scale]]
@@ -115,7 +144,8 @@ class Term:
 
     def predict(self, p: Arrays, x: Arrays | None = None) -> Array:
         """What each point's laboratory would read, at the data's own points or at points moved a little from them."""
-        values = self.curve(p, self.data.x if x is None else x)
+        x = self.data.x if x is None else x
+        values = self.curve(p, self.model.on_own_branches(x, self.data.y) if isinstance(self.model, Branched) else x)
         for effect, header, parameters in self.laboratories:
             labels = self.data.labels[header]
             each = sum(p[self.names[name]] * (labels == label) for label, name in parameters.items())
@@ -126,11 +156,29 @@ class Term:
     def relative(self) -> bool:
         """Whether an inferred noise is a share of each value."""
         wanted = self.model.relative_noise if self.data.relative is None else self.data.relative
-        return wanted and self.data.u is None
+        return self.shared_error is not None or (wanted and self.data.u is None)
+
+    @property
+    def as_stated(self) -> Self:
+        """The same term with no shared error."""
+        return self if self.shared_error is None else replace(self, shared_error=None)
+
+    @property
+    def shared_sizes(self) -> Array:
+        """What a shared error is a share of."""
+        return self._sizes_for_sharing(self.data.sizes)
+
+    def _sizes_for_sharing(self, sizes: Array) -> Array:
+        """A quantity such as B passes through zero, where a relative error alone would give a point all the weight."""
+        if self.data.u is not None or self.as_stated.relative:
+            return sizes
+        return np.full(sizes.shape, np.sqrt(np.mean(self.data.y**2)))
 
     @cached_property
     def errors(self) -> Array:
         """The stated errors or, if there are none, numbers in proportion to the noise."""
+        if self.shared_error is not None:
+            return np.hypot(self.shared_sizes, 0 if self.data.u is None else self.data.u / self.shared_error)
         if self.data.u is not None:
             return self.data.u
         return self.data.sizes if self.relative else np.ones_like(self.data.y)
@@ -138,6 +186,9 @@ class Term:
     def errors_of_new(self, x: Arrays, values: Array) -> Array:
         """The `errors` that new points would have, where the model has these values."""
         first = self.model.inputs[0].name
+        if self.shared_error is not None:
+            stated = 0 if self.data.u is None else self.as_stated.errors_of_new(x, values) / self.shared_error
+            return np.hypot(self._sizes_for_sharing(np.abs(values)), stated)
         if self.relative:
             return np.abs(values)
         if self.data.u_is_share:
@@ -170,7 +221,7 @@ class Term:
         variance = self.errors**2
         for name, error in self.data.u_x.items():
             moved = self.predict(p, {**self.data.x, name: self.data.x[name] + _SLOPE_STEP * error})
-            variance = variance + ((moved - predicted) / _SLOPE_STEP) ** 2
+            variance = variance + ((moved - predicted) / (_SLOPE_STEP * (self.shared_error or 1))) ** 2
         return np.sqrt(variance)
 
     def misses_and_errors(self, p: Arrays) -> tuple[Array, Array]:
@@ -187,6 +238,11 @@ class Term:
         """The misses, made independent and of equal variance. There is a row for each of the `sets` in `p`."""
         misses, errors = self.misses_and_errors(p)
         return self.likelihood.whitened(np.broadcast_to(misses / errors, (sets, self.data.y.size)))
+
+
+def _along_parabola(low: Array, middle: Array, high: Array, away: Array) -> Array:
+    """The change from the middle, at `away` steps from it."""
+    return away * (high - low) / 2 + away**2 * ((high + low) / 2 - middle)
 
 
 def typical_errors(x: Array, errors: Array, grid: Array) -> Array:

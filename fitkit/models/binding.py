@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.labels import VALUES
+from fitkit.data.naming import general_quantity
 from fitkit.data.quantities import QUANTITIES, quantity_named
 from fitkit.errors import InputError, listing, suggest
 from fitkit.mentions import mention, setting
@@ -41,9 +42,11 @@ def form_in(dataset: Dataset, kind: type[Declaration], predict: str | None) -> F
     def lacking(form: Form) -> list[str]:
         return [name for name in form.names if name not in dataset]
 
-    def merit(form: Form) -> tuple[int, bool, int]:
+    def merit(form: Form) -> tuple[int, int, bool, int]:
         uncertain = kind.prefers_uncertain and f"u_{form.output}" in dataset
-        return -len(lacking(form)), uncertain, sum(name in named for name in form.names)
+        # A special quantity, such as a vapour pressure beside PVT data, leads only if it is asked for.
+        lead = (1 if form.output in dataset.selection.columns else -1) if general_quantity(form.output) else 0
+        return -len(lacking(form)), lead, uncertain, sum(name in named for name in form.names)
 
     forms = [form for form in forms_predicting(kind, predict) if kind.suits(form, dataset)]
     best = max(forms, key=merit)
@@ -52,10 +55,17 @@ def form_in(dataset: Dataset, kind: type[Declaration], predict: str | None) -> F
     missing = list(dict.fromkeys(name for form in forms if merit(form) == merit(best) for name in lacking(form)))
     headers = listing(f"'{header}'" for header in dataset.table.headers if header)
     example = mention("columns", missing[0], VALUES if VALUES in dataset else "HEADER")
+    cure = f"Say which is which, as in {example}."
+    for special in (form.output for form in forms if lacking(form) == [form.output]):
+        if (general := general_quantity(special)) and general in dataset:
+            header, label = dataset.column(general).header, quantity_named(special).label
+            naming = f"If '{header}' is the {label}, give {mention('columns', special, header)}."
+            cure = naming if special == missing[0] else f"{naming} Otherwise say which is which, as in {example}."
+            break
     raise InputError(
         f"{dataset.table.name} has no column for {' or '.join(missing)}, which {kind.name} needs; its headers are "
         f"{headers}.",
-        f"Say which is which, as in {example}.",
+        cure,
         code="missing-column",
     )
 

@@ -19,6 +19,7 @@ from fitkit.schema.fit import Curve, FitRecord, Plot, Points, Summary
 _MARKERS = "osD^v<>"
 _BAND = "#5b6770"
 _CROWDED = 1000
+_STEEP = ("vapour_pressure", "saturated_vapour_density")
 _Series = tuple[str, Any, Any, bool]
 
 
@@ -90,6 +91,8 @@ def _draw_fit(axes: Any, points: Points) -> None:
         axes.plot(curve.x, _array(curve.fit), color=colour, linewidth=1, label="least squares")
     if not points.curves:
         axes.plot(points.x[points.inputs[0].name], points.fit, "k+", label="least squares")
+    if points.output.name in _STEEP and 0 < 100 * min(points.y) < max(points.y):
+        axes.set_yscale("log")
     _label(axes, points, with_unit(points.output.label, points.output.unit))
     _legend(axes)
 

@@ -54,7 +54,7 @@ class Compare(Study):
     fits_models = True
 
     def with_data(self, dataset: Dataset) -> Findings:
-        if len(self.spec.models) < 2 or len(self.spec.terms) > 1 or self.spec.first.by:
+        if len(self.spec.models) < 2 or any(each.model for each in self.spec.terms[1:]) or self.spec.first.by:
             cause = "A comparison takes one data set and at least two different models."
             raise InputError(cause, "Name them.", code="missing-value", field="models")
         with one_blas_thread():
@@ -93,16 +93,24 @@ class Compare(Study):
     def _problems(self) -> dict[str, Problem]:
         """All fit the first model's quantity, at the same points and with its kind of noise."""
         first, *others = self.spec.models
-        problems = {first.label: problem_with_model(self.spec, first)}
-        term = problems[first.label].terms[0]
-        output, errors = term.model.output.name, dict(self.spec.first.errors)
-        if term.data.u is None:
-            errors[output] = "relative" if term.relative else "absolute"
-        for model in others:
-            problems[model.label] = problem_with_model(self.spec.with_first(predict=output, errors=errors), model)
+        leader, spec = problem_with_model(self.spec, first, throughout=True), self.spec
+        if not leader.joint:
+            (term,) = leader.terms
+            output, errors = term.model.output.name, dict(spec.first.errors)
+            if term.data.u is None:
+                errors[output] = "relative" if term.relative else "absolute"
+            spec = spec.with_first(predict=output, errors=errors)
+        elif not leader.has_saturation:
+            cause = "A comparison takes several sets only if they hold a fluid's saturation."
+            raise InputError(cause, f"Choose one, with {mention('table')} or {mention('predict')}.", code="conflict")
+        problems = {first.label: leader} | {
+            each.label: problem_with_model(spec, each, throughout=True) for each in others
+        }
         self._check_names(set().union(*map(names_known, problems.values())))
         for label, problem in problems.items():
-            if problem.joint or not np.array_equal(problem.terms[0].data.y, term.data.y):
+            if not np.array_equal(
+                *(np.concatenate([term.data.y for term in each.terms]) for each in (problem, leader))
+            ):
                 cause = f"{first.label} and {label} would fit different points."
                 raise InputError(cause, f"Choose the rows with {mention('ranges')}.", code="conflict")
         return problems
@@ -115,7 +123,8 @@ class Compare(Study):
 
     def _on_one_noise(self, problems: dict[str, Problem]) -> dict[str, Problem]:
         """Stated errors are scaled for all the models, or else for none."""
-        if self.spec.noise != "auto" or next(iter(problems.values())).terms[0].data.u is None:
+        leader = next(iter(problems.values()))
+        if self.spec.noise != "auto" or leader.joint or leader.terms[0].data.u is None:
             return problems
         effort = replace(self.spec.effort, mcmc=False, budget=False, cross_check=False)
         kinds = (analyse(problem, effort, self.progress).summary.noise.kind for problem in problems.values())
@@ -149,12 +158,12 @@ def _allowing_for_discrepancy(fit: _Fitted) -> _Fitted:
     summary, aicc = fit.record.summary, fit.ranked.aicc
     if aicc is None:
         return fit
-    if tested := Restored(summary, fit.problem).allowance.tested.get(0):
+    for tested in Restored(summary, fit.problem).allowance.tested.values():
         aicc -= 2 * tested.own.log_gain
-        if summary.noise.kind == "stated":
+        if summary.noise.kind == "stated" or fit.problem.joint:
             # With a discrepancy the scale is inferred, so all the models start from its best value.
             ratio = np.mean(tested.linear.residuals**2)
-            aicc -= summary.n_points * (ratio - 1 - np.log(ratio))
+            aicc -= tested.linear.residuals.size * (ratio - 1 - np.log(ratio))
     return fit._replace(ranked=msgspec.structs.replace(fit.ranked, aicc_with_discrepancy=finite(aicc)))
 
 

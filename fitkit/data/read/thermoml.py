@@ -1,16 +1,18 @@
 """Reads ThermoML, the IUPAC standard (Frenkel et al., Pure Appl. Chem. 78, 541 (2006)): a table for each block."""
 
 import io
+import re
 from dataclasses import replace
-from statistics import NormalDist
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
+import numpy as np
+
 from fitkit.data import limits
 from fitkit.data.cells import Cells
-from fitkit.data.headers import COVERAGE_FACTOR, Reading
-from fitkit.data.numbers import parse_number
+from fitkit.data.headers import Reading
 from fitkit.data.read.refusal import unreadable
+from fitkit.data.read.thermoml_errors import constraint_error, point_errors, text_of
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.salts import salt_with_atoms
 from fitkit.data.table import Field, Table
@@ -32,21 +34,34 @@ _QUANTITIES = {
     "Mean ionic activity coefficient": "gamma",
     "Osmotic coefficient": "osmotic",
     "Surface tension liquid-gas": "surface_tension",
+    "Viscosity": "viscosity",
 }
 _OF_SOLUTIONS = {"molality", "concentration"}
-# Each entry is the element that holds an uncertainty, the tag of its number, and whether it is expanded.
-# The first that a file has is used.
-_UNCERTAINTIES = (
-    ("CombinedUncertainty", "nCombStdUncertValue", False),
-    ("CombinedUncertainty", "nCombExpandUncertValue", True),
-    *((holder, "nStdUncertValue", False) for holder in ("PropUncertainty", "VarUncertainty")),
-    *((holder, "nExpandUncertValue", True) for holder in ("PropUncertainty", "VarUncertainty")),
-)
+_INVERSE_UNITS = {"m3/kg": "kg/m3", "m3/mol": "mol/m3"}
+_SOLID = re.compile(r"(?i)crystal|glass")
+_SATURATED = {"Liquid": "saturated_liquid_density", "Gas": "saturated_vapour_density"}
+_IDENTIFIERS = ("nCompIndex", "nOrgNum", "nCASRNum")
+SOLID_PHASE = "solid_phase"
+"""The condition that names the phase of a table that is not of a fluid."""
 
 
 class _Compound(NamedTuple):
     name: str
-    formula: str
+    formula: str = ""
+    is_blend: bool = False
+
+
+_Compounds = dict[tuple[str, str], _Compound]
+
+
+def common_error_of(quantity: str) -> str:
+    """The name of the column with a constraint's standard uncertainty, which is one error for all its rows."""
+    return f"common_error_of_{quantity}"
+
+
+def substance_of(table: Table) -> str | None:
+    """The name of the one compound that a ThermoML table is about. Isomers have one formula, but not one name."""
+    return table.title.rpartition(" of ")[2] if table.place_word == "point" and "fluid" in table.conditions else None
 
 
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
@@ -54,10 +69,7 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     if root.tag != "DataReport":
         cause = f"{name} is XML or HTML that starts with <{root.tag[:40]}>, not ThermoML's <DataReport>."
         raise unreadable(cause, "Save its table as CSV.")
-    compounds = {
-        _key(each): _Compound(_text(each, "sCommonName") or _text(each, "sFormulaMolec"), _text(each, "sFormulaMolec"))
-        for each in root.findall("Compound")
-    }
+    compounds = {key: _compound(each) for each in root.findall("Compound") for key in _keys(each)}
     blocks = [block for block in root.findall("PureOrMixtureData") if block.find("NumValues") is not None]
     if not blocks:
         held = listing(dict.fromkeys((each.text or "")[:80] for each in root.iter("ePropName"))) or "no property"
@@ -94,13 +106,21 @@ def _parsed(text: bytes, name: str) -> Element:
     return element
 
 
-def _text(element: Element, path: str) -> str:
-    return " ".join((element.findtext(path) or "").split())
+def _compound(element: Element) -> _Compound:
+    names = (text_of(element, tag) for tag in ("sCommonName", "sIUPACName", "sCASName", "sFormulaMolec"))
+    is_blend = element.find("MulticomponentSubstance") is not None
+    return _Compound(next(filter(None, names), ""), text_of(element, "sFormulaMolec"), is_blend)
 
 
-def _key(element: Element) -> str:
-    """Which compound an element is about."""
-    return next(filter(None, (_text(element, f".//{tag}") for tag in ("nOrgNum", "nCASRNum", "nCompIndex"))), "")
+def _keys(element: Element) -> list[tuple[str, str]]:
+    """The numbers by which an element names a compound. Those within it, such as a solvent's, are of another."""
+    found = ((tag, text_of(element, tag) or text_of(element, f"RegNum/{tag}")) for tag in _IDENTIFIERS)
+    return [(tag, number) for tag, number in found if number]
+
+
+def _named_by(element: Element, compounds: _Compounds) -> _Compound | None:
+    identity = next((each for each in element if each.tag in (f"{element.tag}ID", "Property-MethodID")), element)
+    return next((compounds[key] for key in _keys(identity) if key in compounds), None)
 
 
 def _citation(element: Element | None) -> str | None:
@@ -108,7 +128,7 @@ def _citation(element: Element | None) -> str | None:
         return None
     authors = "; ".join(" ".join((each.text or "").split()) for each in element.findall("sAuthor"))
     journal, volume, pages, year, doi = (
-        _text(element, tag) for tag in ("sPubName", "sVol", "sPage", "yrPubYr", "sDOI")
+        text_of(element, tag) for tag in ("sPubName", "sVol", "sPage", "yrPubYr", "sDOI")
     )
     place = f"{journal} {volume}".strip()
     if pages:
@@ -118,30 +138,57 @@ def _citation(element: Element | None) -> str | None:
     return ", ".join(filter(None, (authors, place, doi and f"doi:{doi}"))) or None
 
 
-def _table(block: Element, compounds: dict[str, _Compound], name: str) -> Table:
+def _table(block: Element, compounds: _Compounds, name: str) -> Table:
     points = block.findall("NumValues")
     declared = [*block.findall("Variable"), *block.findall("Constraint"), *block.findall("Property")]
     limits.require_at_most(len(declared), limits.MOST_COLUMNS, "columns", name)
     limits.require_at_most(len(declared) * len(points), limits.MOST_CELLS, "cells", name)
-    fields = [field for each in declared for field in _fields(each, points, compounds)]
-    components = [
-        compounds.get(_key(each), _Compound("an unnamed compound", "")) for each in block.findall("Component")
-    ]
-    properties = "; ".join(_text(each, ".//ePropName").partition(",")[0] for each in block.findall("Property"))
+    fields, added, notices = [], [], []
+    for each in declared:
+        own, remarks = _fields(each, block, compounds)
+        own = [replace(field, number=number) for number, field in enumerate(own, len(fields) + 1)]
+        fields, added, notices = fields + own, added + _added_fields(each, block, own), notices + remarks
+    components = [_named_by(each, compounds) or _Compound("an unnamed compound") for each in block.findall("Component")]
+    properties = "; ".join(text_of(each, ".//ePropName").partition(",")[0] for each in block.findall("Property"))
     table = Table(
         name,
-        tuple(replace(each, number=number) for number, each in enumerate(fields, 1)),
+        (*fields, *added),
         range(1, len(points) + 1),
         "point",
         f"{properties} of {' + '.join(each.name for each in components)}",
-        kind="computed" if block.find("Property//Prediction") is not None else "measured",
+        kind=_kind(block),
     )
-    solutes = [_key(each) for each in declared if _OF_SOLUTIONS.intersection(_meaning(each).quantities)]
-    return _with_substance(table, components, [compounds[key] for key in solutes if key in compounds])
+    solutes = [_named_by(each, compounds) for each in declared if _OF_SOLUTIONS & set(_meaning(each, block).quantities)]
+    table = _with_substance(table, components, [each for each in solutes if each])
+    conditions = {**table.conditions, SOLID_PHASE: solid} if (solid := _solid_phase(block)) else table.conditions
+    return replace(table, conditions=conditions, notices=(*table.notices, *notices))
+
+
+def _kind(block: Element) -> str:
+    if block.find("Property//Prediction") is not None:
+        return "computed"
+    return "measured" if block.find("Property//CriticalEvaluation") is None else "smoothed"
+
+
+def _phases(block: Element) -> set[str]:
+    return {text_of(each, "ePhase") for each in block.findall("PhaseID")}
+
+
+def _is_boiling(block: Element) -> bool:
+    return {"Liquid", "Gas"} <= _phases(block) and not _solid_phase(block)
+
+
+def _solid_phase(block: Element) -> str | None:
+    """That of the properties, or that which a vapour stands over. A liquid beside a crystal is still a liquid."""
+    own = [text_of(each, "ePropPhase") for each in block.findall("Property/PropPhaseID")]
+    fluid = [phase for phase in own if not _SOLID.search(phase)]
+    if fluid and (set(fluid) != {"Gas"} or "Liquid" in _phases(block)):
+        return None
+    return next((phase for phase in (*own, *sorted(_phases(block))) if _SOLID.search(phase)), None)
 
 
 def _with_substance(table: Table, components: list[_Compound], solutes: list[_Compound]) -> Table:
-    if len(components) == 1:
+    if len(components) == 1 and not components[0].is_blend:
         return replace(table, conditions={"fluid": components[0].formula or components[0].name})
     others = [each for each in components if each not in solutes[:1]]
     if len(components) != 2 or len(others) != 1:
@@ -159,54 +206,84 @@ def _with_substance(table: Table, components: list[_Compound], solutes: list[_Co
 
 
 def _full_name(declared: Element) -> str:
-    return _text(declared, ".//ePropName") or _text(declared, f".//{declared.tag}Type/*")
+    return text_of(declared, ".//ePropName") or text_of(declared, f".//{declared.tag}Type/*")
 
 
-def _meaning(declared: Element) -> Reading:
+def _meaning(declared: Element, block: Element) -> Reading:
     name, _, unit = _full_name(declared).partition(", ")
     # A difference from a reference state has the name of the property itself.
-    direct = _text(declared, "ePresentation") in ("", "Direct value, X")
-    if name in _QUANTITIES and direct:
-        return Reading(name, unit or None, (_QUANTITIES[name],))
-    return Reading(name if direct else f"change in {name}", unit or None)
+    if text_of(declared, "ePresentation") not in ("", "Direct value, X"):
+        return Reading(f"change in {name}", unit or None)
+    quantities: tuple[str, ...] = (_QUANTITIES[name],) if name in _QUANTITIES else ()
+    if _is_boiling(block):
+        boiling_points = any(_full_name(each).startswith("Boiling temperature") for each in block.findall("Property"))
+        if name == "Vapor or sublimation pressure":
+            quantities = ("vapour_pressure",)
+        elif name == "Pressure" and boiling_points:
+            quantities = ("vapour_pressure", "pressure")
+        elif name == "Boiling temperature at pressure P":
+            quantities = ("temperature",)
+        elif quantities == ("density",) and (saturated := _saturated_density(declared, block)):
+            quantities = (saturated, "density")
+    return Reading(name, unit or None, quantities)
 
 
-def _fields(declared: Element, points: list[Element], compounds: dict[str, _Compound]) -> list[Field]:
+def _saturated_density(declared: Element, block: Element) -> str | None:
+    """The name that a density has in the phase of this property, if the block is of a boiling fluid."""
+    return _SATURATED.get(text_of(declared, "PropPhaseID/ePropPhase")) if _is_boiling(block) else None
+
+
+def _values(declared: Element, block: Element) -> list[Element]:
+    """The element that each point has for a variable or a property."""
+    tag = "nVarNumber" if declared.tag == "Variable" else "nPropNumber"
+    number, points = text_of(declared, tag), block.findall("NumValues")
+    return [
+        next((each for each in point.findall(f"{declared.tag}Value") if text_of(each, tag) == number), Element(""))
+        for point in points
+    ]
+
+
+def _fields(declared: Element, block: Element, compounds: _Compounds) -> tuple[list[Field], list[Notice]]:
     """The column of a variable, constraint or property, followed by that of its uncertainties if it has any."""
-    header, reading = _full_name(declared), _meaning(declared)
+    header, reading = _full_name(declared), _meaning(declared, block)
     composition = (
         declared.find(".//eComponentComposition") is not None or declared.find(".//eSolventComposition") is not None
     )
     if composition and not reading.quantities:
-        identity = declared.find(f"{declared.tag}ID")
-        header += f" of {compounds.get(_key(declared if identity is None else identity), _Compound('?', '')).name}"
+        header += f" of {(_named_by(declared, compounds) or _Compound('?')).name}"
     if declared.tag == "Constraint":
-        return [Field(header, reading, Cells.of_text([_text(declared, "nConstraintValue")] * len(points)))]
-    short = "Var" if declared.tag == "Variable" else "Prop"
-    number = _text(declared, f"n{short}Number")
-    values = [
-        next(
-            (each for each in point.findall(f"{declared.tag}Value") if _text(each, f"n{short}Number") == number),
-            Element(""),
+        cells = Cells.of_text([text_of(declared, "nConstraintValue")] * len(block.findall("NumValues")))
+        return [Field(header, reading, cells)], []
+    values = _values(declared, block)
+    cells = Cells.of_text([text_of(value, "nVarValue") or text_of(value, "nPropValue") for value in values])
+    field = Field(header, reading, cells, single=composition and not reading.quantities)
+    errors = point_errors(declared, values, header)
+    if errors is None:
+        return [field], []
+    meaning = replace(reading, uncertainty=True, coverage=errors.coverage)
+    notices = errors.notices if reading.quantities else []
+    return [field, Field(f"{'U' if errors.is_expanded else 'u'}({header})", meaning, errors.cells)], notices
+
+
+def _added_fields(declared: Element, block: Element, own: list[Field]) -> list[Field]:
+    """The columns that follow from one entry's, and have no number of their own."""
+    header, reading = own[0].header, own[0].reading
+    if declared.tag == "Constraint" and reading.quantities and (error := constraint_error(declared)):
+        cells = Cells.of_numbers(np.full(len(block.findall("NumValues")), error))
+        return [Field(f"common u({header})", Reading(common_error_of(reading.quantities[0]), reading.unit), cells)]
+    saturated = _saturated_density(declared, block)
+    if not saturated or reading.quantities != ("molar_volume",) or reading.unit not in _INVERSE_UNITS:
+        return []
+    volumes, sources = own[0].cells.parsed.numbers, tuple(each.number for each in own)
+    densities = 1 / np.where(volumes > 0, volumes, np.nan)
+    numbers = [densities, *(each.cells.parsed.numbers * densities**2 for each in own[1:])]
+    meaning = {"name": saturated, "unit": _INVERSE_UNITS[reading.unit], "quantities": (saturated,)}
+    return [
+        Field(
+            each.header.replace(header, f"1/({header})"),
+            replace(each.reading, **meaning),
+            Cells.of_numbers(values),
+            sources=sources,
         )
-        for point in points
+        for each, values in zip(own, numbers, strict=True)
     ]
-    cells = Cells.of_text([_text(value, f"n{short}Value") for value in values])
-    fields = [Field(header, reading, cells, single=composition and not reading.quantities)]
-    for holder, tag, expanded in _UNCERTAINTIES:
-        if any(errors := [_text(value, f"{holder}/{tag}") for value in values]):
-            meaning = replace(reading, uncertainty=True, coverage=_coverage(declared, holder) if expanded else 1.0)
-            return [*fields, Field(f"{'U' if expanded else 'u'}({header})", meaning, Cells.of_text(errors))]
-    return fields
-
-
-def _coverage(declared: Element, holder: str) -> float:
-    prefix = "nComb" if holder == "CombinedUncertainty" else "n"
-    factor, level = (
-        parse_number(_text(declared, f"{holder}/{prefix}{tag}")) or 0 for tag in ("CoverageFactor", "UncertLevOfConfid")
-    )
-    if factor > 0:
-        return factor
-    if 1 < level < 99.999 and level != 95:
-        return NormalDist().inv_cdf(0.5 + level / 200)
-    return COVERAGE_FACTOR

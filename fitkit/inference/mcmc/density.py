@@ -9,6 +9,7 @@ from fitkit.inference.least_squares import Solution
 from fitkit.inference.likelihood.normal import Normal
 from fitkit.inference.mcmc.sampler import Chains
 from fitkit.inference.objective import Objective
+from fitkit.inference.shared_error import misses_at
 
 _FARTHEST_LOG_SCALE = 20
 
@@ -17,18 +18,25 @@ class Density:
     """The log posterior of a batch of points.
 
     The scale of normal errors is integrated out. Any other scale that is not stated is sampled: its logarithm follows
-    the parameters in each point.
+    the parameters in each point. So does that of a shared error, which is then the only scale.
     """
 
     def __init__(self, objective: Objective, solution: Solution) -> None:
         self._objective, self._noises, self._count = objective, solution.noise.terms, len(objective.free)
+        self._shared_weights: list[Array] = []
+        if share := objective.shared_error:
+            self._shared_weights = [each.weights(share) for each in misses_at(objective, solution.best.point)]
         unknown = {
-            index: term.likelihood for index, term in enumerate(objective.terms) if self._noises[index].kind != "stated"
+            index: term.likelihood
+            for index, term in enumerate(objective.terms)
+            if self._noises[index].kind != "stated" and not share
         }
         self.integrated = {index: each for index, each in unknown.items() if isinstance(each, Normal)}
         self.sampled = [index for index in unknown if index not in self.integrated]
         self.scale_widths = [1 / np.sqrt(self._noises[index].dof) for index in self.sampled]
         """About how far the logarithm of each sampled scale ranges."""
+        if share:
+            self.sampled, self.scale_widths = list(range(len(self._noises))), [min(self._noises[0].spread or 1, 1)]
 
     def __call__(self, points: Array) -> Array:
         objective, own = self._objective, points[:, : self._count]
@@ -52,6 +60,8 @@ class Density:
 
     def _log_likelihood(self, points: Array) -> Array:
         residuals, total = self._objective.data_residuals(points[:, : self._count]), np.zeros(len(points))
+        if self._shared_weights:
+            return self._with_shared_error(residuals, np.exp(2 * points[:, [self._count]]))
         for index, (term, noise) in enumerate(zip(self._objective.terms, self._noises, strict=True)):
             own = residuals[:, self._objective.rows[index]]
             if index in self.integrated:
@@ -62,6 +72,21 @@ class Density:
             else:
                 total += term.likelihood.log_likelihood(own, noise.scale)
         return total
+
+    def _with_shared_error(self, residuals: Array, growth: Array) -> Array:
+        """`growth` is the shared variance over that of least squares.
+
+        Its prior is Jeffreys's. That is 1/s where no errors are stated, and falls to zero where they dominate.
+        """
+        objective, total, information = self._objective, np.zeros(len(residuals)), np.zeros(len(residuals))
+        for term, rows, noise, weights in zip(
+            objective.terms, objective.rows, self._noises, self._shared_weights, strict=True
+        ):
+            variances = 1 + weights * (growth - 1)
+            scales = noise.scale * np.sqrt(variances)
+            total += np.sum(term.likelihood.log_density(residuals[:, rows] / scales) - np.log(scales), axis=1)
+            information += np.sum((weights * growth / variances) ** 2, axis=1)
+        return total + np.log(information) / 2
 
 
 def _costs_of_samples(objective: Objective, chains: Chains, index: int) -> Array:

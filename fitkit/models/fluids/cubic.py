@@ -3,16 +3,16 @@
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays, Derived, Parameter
-from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT, SUPERCRITICAL_EXAMPLE, Fluid
+from fitkit.models.declaration import Arrays, Derived, Parameter, Values
+from fitkit.models.fluids.condensing import CondensingFluid
+from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.fluids import cubic
 from fitkit.physics.fluids.equation import FluidIsotherm
 
 
-class CubicFluid(Fluid):
+class CubicFluid(CondensingFluid):
     equation: cubic.Cubic
-    example = SUPERCRITICAL_EXAMPLE
 
     def gas_parameters(self) -> tuple[Parameter, ...]:
         return (
@@ -28,6 +28,10 @@ class CubicFluid(Fluid):
         # The covolumes run from a tiny part of the densest point's volume to nearly all of it.
         covolumes = 1 / (1 + np.geomspace(0.03, 3000, 120)) / density.max()
         return {"t_critical": critical, "p_critical": self.equation.constants(critical, np.ones(1))[1] / covolumes}
+
+    def with_critical_point(self, temperature: float, density: float, shape: Values) -> Values:
+        pressure = self.equation.critical_z * GAS_CONSTANT * temperature * density
+        return {"t_critical": temperature, "p_critical": pressure, **shape}
 
     def derived(self) -> tuple[Derived, ...]:
         def constants(p: Arrays) -> tuple[Array, Array]:
@@ -92,3 +96,6 @@ class PengRobinson(CubicFluid):
 
     def scan(self, temperature: Array, density: Array) -> Arrays:
         return {**super().scan(temperature, density), "acentric": np.asarray(0.1)}
+
+    def shapes(self) -> list[Values]:
+        return [{"acentric": value} for value in (0.02, 0.15, 0.3, 0.5, 0.8)]

@@ -10,8 +10,8 @@ from fitkit.arrays import Array
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.citations import DUDCHIK_KULESHOV
-from fitkit.models.declaration import Arrays, Declaration, Parameter, Situation, Values
-from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS, molar_mass
+from fitkit.models.declaration import Arrays, Parameter, Situation, Values
+from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS, PureFluid, molar_mass
 from fitkit.models.options import Option
 from fitkit.physics.fluids import walls
 from fitkit.schema.common import Axis, Setting
@@ -54,7 +54,7 @@ _IMPURITY = Parameter(
 )
 
 
-class Gas(Declaration):
+class Gas(PureFluid):
     """A subclass gives `gas_parameters`."""
 
     options: tuple[Option, ...] = GAS_OPTIONS
@@ -62,9 +62,12 @@ class Gas(Declaration):
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
+        self._wall, self.impure, self._used = None, False, {"fluid"}
+        if not self.takes_corrections():
+            return
         self._wall = _WALL.get(self.setting("wall"))
         self.impure = self.setting("impurity") == "on"
-        self._used = {"wall", "impurity", "fluid"}
+        self._used |= {"wall", "impurity"}
         if self.impure:
             self.require("An impurity", *self.impurity_needs)
         if self.setting("wall") == "heat":
@@ -75,6 +78,9 @@ class Gas(Declaration):
             self.require("wall=heat", *needed)
         if self._wall or self.impure:
             self.citations = (*self.citations, DUDCHIK_KULESHOV)
+
+    def takes_corrections(self) -> bool:
+        return True
 
     def require(self, purpose: str, *names: str) -> None:
         """Mark these options as used, and refuse to go on without them."""

@@ -7,10 +7,11 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.models.citations import KOLAFA_NEZBEDA
-from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
+from fitkit.models.declaration import Arrays, Derived, Parameter, Situation, Values
+from fitkit.models.fluids.condensing import CondensingFluid
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
-from fitkit.models.fluids.pair_potential import quantum_notices
-from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT, SUPERCRITICAL_EXAMPLE, Fluid
+from fitkit.models.fluids.pair_potential import cold_gas_notices, light_gas_notices
+from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.fluids import kolafa_nezbeda
 from fitkit.physics.fluids.equation import CriticalPoint, FluidIsotherm
@@ -21,10 +22,8 @@ from fitkit.schema.notice import Notice
 _COLDEST, _HOTTEST = 0.68, 10
 
 
-class LennardJonesFluid(Fluid):
+class LennardJonesFluid(CondensingFluid):
     """An equation of state in ε and σ. A subclass gives `isotherm` and `unit_critical_point`."""
-
-    example = SUPERCRITICAL_EXAMPLE
 
     def unit_critical_point(self) -> CriticalPoint:
         """Return the critical point for ε/k = 1 K and σ = 1 Å."""
@@ -36,6 +35,10 @@ class LennardJonesFluid(Fluid):
     def scan(self, temperature: Array, density: Array) -> Arrays:
         depths = np.geomspace(temperature.min() / 60, 2 * temperature.min(), 40)
         return {"epsilon_k": depths[:, None], "sigma": np.geomspace(1.5, 15, 120)}
+
+    def with_critical_point(self, temperature: float, density: float, shape: Values) -> Values:
+        depth, diameter = self.unit_critical_point().scales(temperature, 1000 / density)
+        return {"epsilon_k": float(depth), "sigma": float(diameter)}
 
     def derived(self) -> tuple[Derived, ...]:
         unit = self.unit_critical_point()
@@ -49,7 +52,9 @@ class LennardJonesFluid(Fluid):
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         yield from super().review(situation)
-        yield from quantum_notices(self.temperature(situation.x))
+        yield from cold_gas_notices(self.temperature(situation.x))
+        if "epsilon_k" in situation.fitted:
+            yield from light_gas_notices(situation.values["epsilon_k"])
 
     def notes(self) -> tuple[str, ...]:
         return (

@@ -6,31 +6,38 @@ from fitkit.arrays import Array
 from fitkit.models.citations import GONZALEZ_CALVET, HIRSCHFELDER
 from fitkit.models.declaration import Arrays, Example, Parameter
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, GAS_OPTIONS, WELL_DEPTH
-from fitkit.models.fluids.pair_potential import PairPotential
+from fitkit.models.fluids.mie_potential import QUANTUM, MiePotential
 from fitkit.models.options import Option
 from fitkit.physics.fluids import lennard_jones, soft_sphere
 
 
-class LennardJonesVirial(PairPotential):
+class LennardJonesVirial(MiePotential):
     """Second virial coefficient of a Lennard-Jones 12-6 gas.
 
         u(r) = 4ε [(σ/r)¹² − (σ/r)⁶],    B(T) = −2π N_A ∫ (e^(−u/kT) − 1) r² dr
 
     The integral is exact. b2=approximate takes González Calvet's soft-sphere form, 4/g(τ) + B₂ᵃ(τ) in
     units of πσ³/6, which is within 1.5 % of it at kT/ε = 1, and worse below.
-    The molecules are taken as spherical, non-polar and classical, so the model does not hold for the
-    gases that remain below 50 K. No real gas follows this potential to the precision of good data:
+    The molecules are taken as spherical and non-polar. Helium, hydrogen and neon need quantum=on, which
+    adds the first two quantum terms. No real gas follows this potential to the precision of good data:
     ε and σ are effective values for the temperatures fitted.
     """
 
     name = "lj-virial"
     family = "pair-potential"
     citations = (HIRSCHFELDER, GONZALEZ_CALVET)
-    options = (Option("b2", "the integral, or the soft-sphere form", choices=("exact", "approximate")), *GAS_OPTIONS)
+    options = (
+        Option("b2", "the integral, or the soft-sphere form", choices=("exact", "approximate")),
+        QUANTUM,
+        *GAS_OPTIONS,
+    )
     example = Example({"temperature": np.geomspace(90, 800, 20)}, noise=0.3)
 
     def gas_parameters(self) -> tuple[Parameter, ...]:
         return WELL_DEPTH, COLLISION_DIAMETER
+
+    def exponents(self, p: Arrays) -> tuple[float, float]:
+        return 12, 6
 
     def reduced_virial(self, tau: Array, p: Arrays) -> Array:
         if self.setting("b2") == "approximate":

@@ -9,7 +9,7 @@ from fitkit.errors import InputError
 from fitkit.models.citations import HIRSCHFELDER
 from fitkit.models.declaration import Arrays, Example, Parameter, Values
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, GAS_OPTIONS, WELL_DEPTH
-from fitkit.models.fluids.pair_potential import PairPotential
+from fitkit.models.fluids.mie_potential import QUANTUM, MiePotential
 from fitkit.models.options import Option
 from fitkit.physics.fluids.potentials import mie_virial
 from fitkit.schema.common import Axis, Setting
@@ -18,19 +18,19 @@ from fitkit.schema.notice import Notice
 _STEEPEST = 100
 
 
-class MieVirial(PairPotential):
+class MieVirial(MiePotential):
     """Second virial coefficient of a Mie n–m gas, with the repulsion's exponent fitted.
 
         u(r) = C ε [(σ/r)^n − (σ/r)^m],    C = n/(n − m) · (n/m)^(m/(n − m))
 
     n = 12 and m = 6 is Lennard-Jones. B(T) fixes n only when the data span a wide range of
-    temperature, and ε then depends strongly on it.
+    temperature, and ε then depends strongly on it. Helium, hydrogen and neon need quantum=on.
     """
 
     name = "mie-virial"
     family = "pair-potential"
     citations = (HIRSCHFELDER,)
-    options = (Option("attraction", "the exponent m", 6, unit=""), *GAS_OPTIONS)
+    options = (Option("attraction", "the exponent m", 6, unit=""), QUANTUM, *GAS_OPTIONS)
     failure = Notice(
         "outside-validity", "cannot be computed (repulsion must exceed attraction, and kT not be far below ε)"
     )
@@ -48,6 +48,9 @@ class MieVirial(PairPotential):
             "repulsion", "the exponent n", "", 2 * attraction, (attraction + 1, _STEEPEST), log_prior=True
         )
         return WELL_DEPTH, COLLISION_DIAMETER, repulsion
+
+    def exponents(self, p: Arrays) -> tuple[Array, float]:
+        return p["repulsion"], self.setting("attraction")
 
     def reduced_virial(self, tau: Array, p: Arrays) -> Array:
         return mie_virial(tau, p["repulsion"], self.setting("attraction"))

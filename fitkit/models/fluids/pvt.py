@@ -24,7 +24,11 @@ from fitkit.schema.common import Axis, Setting
 from fitkit.schema.fit import KEYES_CAPTION
 from fitkit.schema.notice import Notice
 
-_BY_MASS = {"density": "kg/m³", "molar_volume": "L/kg"}
+_AMOUNTS = ("density", "molar_volume")
+_BY_MASS = {
+    "molar_volume": "L/kg",
+    **dict.fromkeys(("density", "saturated_liquid_density", "saturated_vapour_density"), "kg/m³"),
+}
 _AT_A_STATE = ("z", "chemical_potential", "residual_helmholtz")
 _STATES = [
     ("pressure", ("density", "molar_volume", *_AT_A_STATE)),
@@ -75,6 +79,10 @@ class Fluid(Gas):
         """Return parameters to guess from, on a grid whose first axis is an energy and whose second is a size."""
         raise NotImplementedError
 
+    def scans(self, temperature: Array, density: Array, fixed: Values) -> list[Arrays]:
+        """Return a `scan` for each shape of molecule that is worth a start."""
+        return [self.scan(temperature, density)]
+
     def beyond(self, temperature: Array, density: Array, p: Arrays) -> Iterator[tuple[Any, str]]:
         """Yield a mask of the points that are outside the equation's range, with the reason, for each of its limits."""
         yield from ()
@@ -91,11 +99,12 @@ class Fluid(Gas):
         return super().idle_options() | ({"temperature"} & set(self._units))
 
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
-        if "density" in self._units and "amagat" in (dataset.column("density").unit or "").lower():
+        densities = (dataset.column(name) for name in self._units if name.endswith("density"))
+        if any("amagat" in (column.unit or "").lower() for column in densities):
             return {"amagat": Setting(float(units.convert(1, "amagat", "mol/L")), "mol/L", "that of an ideal gas")}
         return {}
 
-    def _molar(self, name: str, values: Array, p: Arrays, *, back: bool = False) -> Array:
+    def molar(self, name: str, values: Array, p: Arrays, *, back: bool = False) -> Array:
         """Convert a density or a volume to mol/L or, with `back`, from mol/L."""
         scale: Any = 1.0
         if self._by_mass(name):
@@ -122,6 +131,10 @@ class Fluid(Gas):
             return self.mixture(temperature, p, fraction), 1 + t
         return self.isotherm(temperature, p), 1 + t
 
+    def density_at(self, fluid: FluidIsotherm, ideal: Array, x: Arrays) -> Array:
+        """Return the density at which p/RT is `ideal`."""
+        return fluid.density(ideal)
+
     def function(self, x: Arrays, p: Arrays) -> Array:
         temperature, given, output = self.temperature(x), self.inputs[0].name, self.output.name
         fluid, dosed = self._contents(temperature, p)
@@ -129,9 +142,12 @@ class Fluid(Gas):
             virial = fluid.virial_coefficients(order)[-1] * np.ones_like(temperature)
             return np.asarray(virial * (1000 / dosed) ** (order - 1))
         thermal = GAS_CONSTANT * temperature
-        density = fluid.density(x[given] / thermal) if given == "pressure" else self._molar(given, x[given], p) / dosed
-        if output in _BY_MASS:
-            return self._molar(output, density * dosed, p, back=True)
+        if given == "pressure":
+            density = self.density_at(fluid, x[given] / thermal, x)
+        else:
+            density = self.molar(given, x[given], p) / dosed
+        if output in _AMOUNTS:
+            return self.molar(output, density * dosed, p, back=True)
         if output == "pressure":
             return density * thermal * fluid.z(density)
         if output == "z":
@@ -143,7 +159,7 @@ class Fluid(Gas):
     def states(self, x: Arrays, y: Array, p: Arrays) -> list[Array] | None:
         """Return the temperature, molar density and Z that the data state, or None if they are not PVT data."""
         stated, temperature = {**x, self.output.name: y}, self.temperature(x)
-        density = next((self._molar(name, stated[name], p) for name in _BY_MASS if name in stated), None)
+        density = next((self.molar(name, stated[name], p) for name in _AMOUNTS if name in stated), None)
         ideal = stated["pressure"] / (GAS_CONSTANT * temperature) if "pressure" in stated else None
         if density is None and ideal is not None and "z" in stated:
             density = ideal / stated["z"]
@@ -169,26 +185,37 @@ class Fluid(Gas):
             def misses(p: Arrays) -> Array:
                 return (pure.function(data.x, p) - data.y) / np.abs(data.y).max()
 
-        scan = {name: np.asarray(fixed.get(name, values)) for name, values in self.scan(temperature, density).items()}
-        return [values | self.slight_corrections(temperature) for values in starts_from_scan(misses, scan)]
+        by_shape = [
+            starts_from_scan(misses, {name: np.asarray(fixed.get(name, values)) for name, values in scan.items()})
+            for scan in self.scans(temperature, density, fixed)
+        ]
+        starts = by_shape[0] if len(by_shape) == 1 else [each[0] for each in by_shape if each]
+        return [values | self.slight_corrections(temperature) for values in starts]
+
+    def densities_reached(self, situation: Situation, fluid: FluidIsotherm, dosed: Any) -> Array:
+        """Return each point's molar density: the measured one if there is one, or else the model's."""
+        x, p, given = situation.x, as_arrays(situation.values), self.inputs[0].name
+        if situation.fit and (states := self.states(x, situation.fit.y, p)):
+            return np.asarray(states[1] / dosed)
+        if given == "pressure":
+            return self.density_at(fluid, x[given] / (GAS_CONSTANT * self.temperature(x)), x)
+        return self.molar(given, x[given], p) / dosed if given in _AMOUNTS else np.zeros_like(x[given])
+
+    def impossible_states(
+        self, situation: Situation, fluid: FluidIsotherm, density: Array
+    ) -> Iterator[tuple[Any, str]]:
+        """Yield masks of the points that cannot be one phase, as `beyond` does."""
+        yield from ()
 
     def review(self, situation: Situation) -> Iterator[Notice]:
-        x, p = situation.x, as_arrays(situation.values)
-        temperature, given = self.temperature(x), self.inputs[0].name
+        p, temperature = as_arrays(situation.values), self.temperature(situation.x)
         fluid, dosed = self._contents(temperature, p)
-        if situation.fit and (states := self.states(x, situation.fit.y, p)):
-            density = states[1] / dosed
-        elif given == "pressure":
-            density = fluid.density(x[given] / (GAS_CONSTANT * temperature))
-        elif given in _BY_MASS:
-            density = self._molar(given, x[given], p) / dosed
-        else:
-            density = np.zeros_like(temperature)
-        two_phase = (
-            "in the model's two-phase region, where one phase alone is not stable and the fitted density can jump"
-        )
-        for outside, reason in ((fluid.unstable(density), two_phase), *self.beyond(temperature, density, p)):
-            if (chosen := np.broadcast_to(outside, x[given].shape)).any():
+        density = self.densities_reached(situation, fluid, dosed)
+        for outside, reason in (
+            *self.impossible_states(situation, fluid, density),
+            *self.beyond(temperature, density, p),
+        ):
+            if (chosen := np.broadcast_to(outside, situation.x[self.inputs[0].name].shape)).any():
                 cause = f"{situation.points(chosen)} {reason}."
                 yield Notice.of("outside-validity", cause, "Leave out what does not belong.")
 

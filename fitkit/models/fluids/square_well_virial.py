@@ -1,15 +1,20 @@
 """The second virial coefficient of a square-well gas."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.models.citations import HIRSCHFELDER
-from fitkit.models.declaration import Arrays, Example, Parameter, Values
+from fitkit.models.declaration import Arrays, Example, Parameter, Situation, Values
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
-from fitkit.models.fluids.pair_potential import PairPotential
+from fitkit.models.fluids.pair_potential import PairPotential, light_gas_notices
 from fitkit.physics.fluids.potentials import square_well_virial
+from fitkit.schema.notice import Notice
+
+# The Boyle temperature of a Lennard-Jones gas, over its ε/k.
+_BOYLE_TAU = 3.418
 
 
 class SquareWellVirial(PairPotential):
@@ -35,3 +40,10 @@ class SquareWellVirial(PairPotential):
 
     def shapes(self) -> list[Values]:
         return [{"well_width": width} for width in (1.6, 1.2, 2.2)]
+
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        yield from super().review(situation)
+        if "epsilon_k" in situation.fitted:
+            # A wide well is shallow for any gas, so the gas is judged by its Boyle temperature.
+            boyle = -situation.values["epsilon_k"] / np.log1p(-(situation.values["well_width"] ** -3))
+            yield from light_gas_notices(boyle / _BOYLE_TAU)

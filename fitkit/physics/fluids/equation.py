@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import optimize
 
 from fitkit.arrays import Array
@@ -69,12 +69,18 @@ class FluidIsotherm:
             gibbs = [np.log(root) + self.residual_helmholtz(root) + ideal / root for root in (vapour, liquid)]
         return np.where((gibbs[1] < gibbs[0]) | np.isnan(vapour), liquid, vapour)
 
-    def unstable(self, density: ArrayLike) -> NDArray[np.bool_]:
-        """Return whether each density lies between those of the coexisting vapour and liquid."""
-        ideal = np.multiply(density, self.z(density))
-        other = self.density(np.maximum(ideal, 0))
-        return np.asarray(
-            np.logical_and(self.may_condense, np.abs(np.subtract(other, density)) > np.multiply(1e-5, density))
+    def density_from(self, ideal: ArrayLike, start: ArrayLike) -> Array:
+        """Return the density on the same branch of the isotherm as `start`, or on the other if that has no root."""
+        return self._root(np.asarray(ideal, dtype=float), np.minimum(start, np.multiply(0.95, self.densest)))
+
+    def pressure_slopes(self, density: ArrayLike) -> tuple[Array, Array, Array]:
+        """Return the first three derivatives of p/RT by the density."""
+        rho = self._inside(density)
+        _, first, second, third, fourth = derivatives(self.helmholtz, rho, 4)
+        return (
+            1 + rho * (2 * first + rho * second),
+            2 * first + rho * (4 * second + rho * third),
+            6 * second + rho * (6 * third + rho * fourth),
         )
 
     def _root(self, ideal: Array, density: Array) -> Array:
