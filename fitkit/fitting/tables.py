@@ -8,7 +8,7 @@ from fitkit.data import choice, series
 from fitkit.data.choice import SECONDARY, Numbered
 from fitkit.data.columns import matching_fields
 from fitkit.data.document import Document
-from fitkit.data.read.thermoml import SOLID_PHASE, substance_of
+from fitkit.data.read.thermoml import SOLID_PHASE, is_about, substance_of
 from fitkit.data.table import Table
 from fitkit.errors import InputError, listing
 from fitkit.fitting.spec import TermSpec
@@ -137,7 +137,7 @@ def _of_one_fluid(tables: Numbered, fluid: object) -> Numbered:
     if len(names) == 1:
         return tables
     wanted = str(fluid or "").strip()
-    by_name = {number: each for number, each in tables.items() if str(substance_of(each)).lower() == wanted.lower()}
+    by_name = {number: each for number, each in tables.items() if is_about(each, wanted)}
     formula = formula_of(wanted)
     found = by_name or {
         number: each for number, each in tables.items() if formula and each.conditions["fluid"] == formula
@@ -148,8 +148,8 @@ def _of_one_fluid(tables: Numbered, fluid: object) -> Numbered:
     own = ",".join(str(number) for number, each in tables.items() if substance_of(each) == substance_of(first))
     raise InputError(
         f"{first.name} holds data of several fluids: {listing(names)}.",
-        f"Choose one, as in {setting('fluid', substance_of(first))}, or its tables, as in {mention('table', value=own)}. "
-        "'fitkit inspect' shows them all.",
+        f"Choose one, as in {setting('fluid', substance_of(first))}, or its tables, as in "
+        f"{mention('table', value=own)}. 'fitkit inspect' shows them all.",
         code="ambiguous-table",
         field="table",
     )

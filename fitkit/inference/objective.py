@@ -43,6 +43,8 @@ class Objective:
         self._find_symmetry()
         self._place(guesses)
         self._has_restraints = bool(self.free) and bool(problem.restraints(self.named(self.starts[:1])))
+        self.least_shared_error = 0.0
+        """Below this, a shared error would let the fit give up one set for the others."""
         self.robust = any(term.likelihood.robust for term in self.terms)
         self.needs_noise = self._has_restraints or bool(problem.conditions) or problem.joint or self.robust
         """Whether the optimum depends on `levels`, which least squares then has to settle."""

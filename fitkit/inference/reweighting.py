@@ -17,6 +17,8 @@ _MOST_WEIGHINGS = 30
 _PLAIN_WEIGHINGS = 6
 _WEIGHED = 1e-6
 _FEWEST_DOF = 0.5
+_MOSTLY_STATED = 0.1
+_RAISE = 1.5
 
 
 def settle_weights(objective: Objective, point: Array, *, rough: bool = False) -> Array:
@@ -63,11 +65,42 @@ def _settle_shared_error(objective: Objective, point: Array) -> Array:
         before = objective.shared_error
         # Sets at the very edge of a misfit could go to and fro, so in the end an error that is shared stays so.
         error = needed_error(objective, point) or (before if count > _MOST_SETTLINGS // 2 else None)
-        objective.share_error(error)
+        error = error and max(error, objective.least_shared_error)
         if count and (error == before or (error and before and abs(error / before - 1) < _SETTLED)):
             break
-        point = descend(objective, point, rough=True)[0]
-        objective.dofs = dofs_at(objective, point)
+        point = _fitted_with(objective, point, error)
+        if error and count and (given_up := _beyond_own_errors(objective, point, MISFIT_BELOW)):
+            return _with_sets_regained(objective, point, given_up)
+    return point
+
+
+def _fitted_with(objective: Objective, point: Array, shared_error: float | None) -> Array:
+    objective.share_error(shared_error)
+    point = descend(objective, point, rough=True)[0]
+    objective.dofs = dofs_at(objective, point)
+    return point
+
+
+def _beyond_own_errors(objective: Objective, point: Array, below: float) -> set[int]:
+    """The sets whose errors are mostly stated ones, and that have less than this chance even with the shared one."""
+    share, found = objective.shared_error or 0, set()
+    for index, (own, dof) in enumerate(zip(misses_at(objective, point), objective.dofs, strict=True)):
+        whole = own._replace(stated=np.hypot(own.stated, share * own.sizes))
+        if own.weights(share).mean() < _MOSTLY_STATED and (stated_chance(whole, max(dof, _FEWEST_DOF)) or 0) < below:
+            found.add(index)
+    return found
+
+
+def _with_sets_regained(objective: Objective, point: Array, given_up: set[int]) -> Array:
+    """Very smooth data can make the likeliest shared error so small that the fit leaves a rougher set's error bars.
+
+    The error is raised until those sets are within theirs again.
+    """
+    for _ in range(_MOST_SETTLINGS):
+        objective.least_shared_error = _RAISE * (objective.shared_error or 0)
+        point = _fitted_with(objective, point, objective.least_shared_error)
+        if not given_up & _beyond_own_errors(objective, point, 0.5):
+            break
     return point
 
 

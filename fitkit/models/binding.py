@@ -7,6 +7,7 @@ from fitkit.data.dataset import Dataset
 from fitkit.data.labels import VALUES
 from fitkit.data.naming import general_quantity
 from fitkit.data.quantities import QUANTITIES, quantity_named
+from fitkit.data.read.thermoml import is_about
 from fitkit.errors import InputError, listing, suggest
 from fitkit.mentions import mention, setting
 from fitkit.models.declaration import Declaration, Form, Parameter, Values
@@ -115,6 +116,8 @@ def bind_to_data(
     _check_named_columns(kind, dataset)
     settings = given_settings(kind, given)
     dataset = kind.completed(dataset, settings)
+    if "fluid" in settings and is_about(dataset.table, str(settings["fluid"].value)):
+        del settings["fluid"]  # The file knows the formula that goes with its own name for the fluid.
     form = form_in(dataset, kind, predict)
     constant = tuple(each for each in kind.options if not (each.may_vary and each.name in form.inputs))
     settings |= conditions_in(dataset, constant, settings)

@@ -11,24 +11,27 @@ from fitkit.arrays import Array
 _LOG_SERIES_BELOW = 0.02
 
 
-def _is(term: Any, constant: int) -> bool:
-    """Python's integers stand for terms known to be exactly 0 or 1, which saves most of the arithmetic."""
-    return type(term) is int and term == constant
-
-
-def _sum(terms: Iterable[Any]) -> Any:
-    present = [term for term in terms if not _is(term, 0)]
-    return sum(present[1:], present[0]) if present else 0
+# Python's integers stand for terms known to be exactly 0 or 1, which saves most of the arithmetic.
+def _plus(first: Any, second: Any) -> Any:
+    if type(first) is int and first == 0:
+        return second
+    return first if type(second) is int and second == 0 else first + second
 
 
 def _times(first: Any, second: Any) -> Any:
-    if _is(first, 0) or _is(second, 0):
-        return 0
-    if _is(first, 1):
-        return second
-    if _is(second, 1):
-        return first
+    if type(first) is int and 0 <= first <= 1:
+        return second if first else 0
+    if type(second) is int and 0 <= second <= 1:
+        return first if second else 0
     return first * second
+
+
+def _convolved(first: Sequence[Any], second: Sequence[Any], order: int, lowest: int = 0) -> Any:
+    """Return Σ first[j] second[order − j], for j from `lowest`."""
+    total = 0
+    for j in range(lowest, order + 1):
+        total = _plus(total, _times(first[j], second[order - j]))
+    return total
 
 
 class Taylor:
@@ -41,14 +44,13 @@ class Taylor:
 
     def __add__(self, other: Any) -> "Taylor":
         if isinstance(other, Taylor):
-            return Taylor(map(_sum, zip(self.terms, other.terms, strict=True)))
-        return Taylor([_sum((self.terms[0], other)), *self.terms[1:]])
+            return Taylor(map(_plus, self.terms, other.terms))
+        return Taylor([_plus(self.terms[0], other), *self.terms[1:]])
 
     def __mul__(self, other: Any) -> "Taylor":
         if not isinstance(other, Taylor):
-            return Taylor(_times(term, other) for term in self.terms)
-        a, b = self.terms, other.terms
-        return Taylor(_sum(_times(a[j], b[k - j]) for j in range(k + 1)) for k in range(len(a)))
+            return Taylor([_times(term, other) for term in self.terms])
+        return Taylor([_convolved(self.terms, other.terms, k) for k in range(len(self.terms))])
 
     def __neg__(self) -> "Taylor":
         return Taylor(-term for term in self.terms)
@@ -65,16 +67,16 @@ class Taylor:
     def __rtruediv__(self, other: Any) -> "Taylor":
         a, inverse = self.terms, [1 / self.terms[0]]
         for k in range(1, len(a)):
-            inverse.append(-inverse[0] * _sum(_times(a[j], inverse[k - j]) for j in range(1, k + 1)))
+            inverse.append(-inverse[0] * _convolved(a, inverse, k, 1))
         return Taylor(inverse) * other
 
     __radd__, __rmul__ = __add__, __mul__
 
 
 def exp(x: Taylor) -> Taylor:
-    terms = [np.exp(x.terms[0])]
+    terms, slopes = [np.exp(x.terms[0])], [_times(j, term) for j, term in enumerate(x.terms)]
     for k in range(1, len(x.terms)):
-        terms.append(_sum(_times(_times(j, x.terms[j]), terms[k - j]) for j in range(1, k + 1)) / k)
+        terms.append(_convolved(slopes, terms, k, 1) / k)
     return Taylor(terms)
 
 
@@ -86,9 +88,14 @@ def log1p(x: Taylor) -> Taylor:
 
 def polynomial(x: Taylor, coefficients: Sequence[Any]) -> Taylor:
     """Return Σ coefficients[k] x^k."""
-    total = x * 0 + coefficients[-1]
+    # Horner's rule gives the polynomial's own series about x's value, and the rest of x is then put into that.
+    at, own = x.terms[0], [coefficients[-1], *[0] * (len(x.terms) - 1)]
     for coefficient in coefficients[-2::-1]:
-        total = total * x + coefficient
+        own = [_plus(_times(term, at), lower) for term, lower in zip(own, [coefficient, *own], strict=False)]
+    rest = Taylor([0, *x.terms[1:]])
+    total = rest * 0 + own[-1]
+    for term in own[-2::-1]:
+        total = total * rest + term
     return total
 
 

@@ -64,6 +64,10 @@ def substance_of(table: Table) -> str | None:
     return table.title.rpartition(" of ")[2] if table.place_word == "point" and "fluid" in table.conditions else None
 
 
+def is_about(table: Table, name: str) -> bool:
+    return (substance_of(table) or "").lower() == name.strip().lower() != ""
+
+
 def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     root = _parsed(text, name)
     if root.tag != "DataReport":

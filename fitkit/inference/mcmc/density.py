@@ -51,17 +51,25 @@ class Density:
         """Each term's noise scale at each sample, with the terms along the first axis."""
         objective, rng = self._objective, np.random.default_rng([seed, 1])
         scales = np.ones((*chains.points.shape[:-1], 1)) * [noise.scale for noise in self._noises]
-        scales[..., self.sampled] *= np.exp(chains.points[..., self._count :])
+        scales[..., self.sampled] *= self._factors(chains.points)
         for index, likelihood in self.integrated.items():
             costs = _costs_of_samples(objective, chains, index)
             drawn = likelihood.scales_given(costs, objective.terms[index].data.y.size, rng)
             scales[..., index] = drawn.reshape(scales.shape[:-1])
         return np.moveaxis(scales, -1, 0)
 
+    def _factors(self, points: Array) -> Array:
+        """The sampled scales, over those of least squares. A shared error is reflected at its least value."""
+        logs, objective = points[..., self._count :], self._objective
+        if objective.shared_error and objective.least_shared_error:
+            least = np.log(objective.least_shared_error / objective.shared_error)
+            logs = least + np.abs(logs - least)
+        return np.exp(logs)
+
     def _log_likelihood(self, points: Array) -> Array:
         residuals, total = self._objective.data_residuals(points[:, : self._count]), np.zeros(len(points))
         if self._shared_weights:
-            return self._with_shared_error(residuals, np.exp(2 * points[:, [self._count]]))
+            return self._with_shared_error(residuals, self._factors(points) ** 2)
         for index, (term, noise) in enumerate(zip(self._objective.terms, self._noises, strict=True)):
             own = residuals[:, self._objective.rows[index]]
             if index in self.integrated:

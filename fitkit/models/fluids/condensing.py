@@ -25,7 +25,7 @@ from fitkit.models.guessing import thinned
 from fitkit.models.options import Option
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.fluids.equation import FluidIsotherm
-from fitkit.physics.fluids.saturation import Coexistence, coexistence, density_of_phase
+from fitkit.physics.fluids.saturation import Coexistence, ReducedCurves, coexistence, density_of_phase
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 
@@ -43,11 +43,13 @@ _MOST_STATES = 1000
 
 
 class CondensingFluid(Fluid, Branched, SeesAllSets):
-    """A subclass gives `isotherm`, `scan` and `with_critical_point`, and has the critical temperature `t_critical`."""
+    """A subclass gives `isotherm`, `scan`, `with_critical_point` and `critical_scales`."""
 
     forms = (*Fluid.forms, *(Form(("temperature",), output) for output in SATURATED))
     options: tuple[Option, ...] = (_PHASE, *Fluid.options)
     example = SUPERCRITICAL_EXAMPLE
+    shape_parameter: ClassVar[tuple[str, Array] | None] = None
+    """The parameter other than an energy and a size, if there is one, with the values that a table of it needs."""
     needs_every_table: ClassVar[bool] = False
     """Whether a file's PVT table alone would not do, so that the fluid's other tables are fitted with it."""
 
@@ -63,7 +65,7 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
     def _fails(self, words: str) -> None:
         self.failure = Notice("outside-validity", words)  # type: ignore[misc]
 
-    def with_critical_point(self, temperature: float, density: float, shape: Values) -> Values:
+    def with_critical_point(self, temperature: Array, density: Array, shape: Arrays) -> Arrays:
         """Return the parameters that put the critical point there, for one of the `shapes`."""
         raise NotImplementedError
 
@@ -71,9 +73,9 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         """Return values to guess from, for the parameters other than an energy and a size."""
         return [{}]
 
-    def critical_temperature(self, p: Arrays) -> Array:
-        derived = {each.name: each.function for each in self.derived()}
-        return p["t_critical"] if "t_critical" in p else derived["t_critical"](p)
+    def critical_scales(self, p: Arrays) -> tuple[Array, Array]:
+        """Return the critical temperature and density. They need only be good to 1e-4, but must be quick."""
+        raise NotImplementedError
 
     def takes_corrections(self) -> bool:
         return not self.saturated
@@ -82,11 +84,11 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         return super().idle_options() | (set() if self.inputs[0].name == "pressure" else {"phase"})
 
     def phases(self, temperature: Array, p: Arrays) -> Coexistence:
-        """A fit asks for many sets of parameters that are close together, so each starts from one rounded set."""
-        rounded = tuple((name, float(f"{np.median(values):.3g}")) for name, values in p.items())
-        near = _rounded_phases(self, tuple(np.ravel(temperature).tolist()), rounded)
-        shaped = Coexistence(*(each.reshape(np.shape(temperature)) for each in near))
-        return coexistence(self.isotherm(temperature, p), shaped)
+        choices = tuple((each.name, self.settings[each.name]) for each in self.options if each.choices and each.default)
+        critical, density = self.critical_scales(p)
+        shape = p[self.shape_parameter[0]] if self.shape_parameter else np.zeros(())
+        liquid, vapour = _reduced_curves(type(self), choices).at(temperature / critical, shape)
+        return coexistence(self.isotherm(temperature, p), (density * liquid, density * vapour))
 
     def function(self, x: Arrays, p: Arrays) -> Array:
         if not self.saturated:
@@ -128,15 +130,16 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         reduced = 1 - np.linspace(0.85, 0.01, 60) ** 2
         critical = temperature.max() * (1 + np.geomspace(0.005, 2, 150))[:, None]
         for shape in self._shapes_with(fixed):
-            unit = self.isotherm(reduced, as_arrays(self.with_critical_point(1, 1, shape)))
-            curve = np.log(_in_standard_unit(coexistence(unit), reduced, output))
+            unit = self.with_critical_point(np.ones(()), np.ones(()), as_arrays(shape))
+            curve = np.log(_in_standard_unit(self.phases(reduced, unit), reduced, output))
             known = np.isfinite(curve)
             logs = np.interp(-critical / temperature, -1 / reduced[known], curve[known], left=np.nan)
             sizes = np.log(measured / (critical if output == "vapour_pressure" else 1)) - logs
             # The weak pull keeps data that say little of the critical temperature from putting it far away.
             cost = np.nan_to_num(sizes.var(axis=1), nan=np.inf) + 1e-6 * np.log(critical[:, 0] / temperature.max()) ** 2
             if np.isfinite(cost[row := cost.argmin()]):
-                found.append((cost[row], self.with_critical_point(critical[row, 0], np.exp(sizes[row].mean()), shape)))
+                start = self.with_critical_point(critical[row, 0], np.exp(sizes[row].mean()), as_arrays(shape))
+                found.append((cost[row], {name: float(value) for name, value in start.items()}))
         return [values for _, values in sorted(found, key=lambda pair: pair[0])[:_MOST_GUESSES]]
 
     def _shapes_with(self, fixed: Values) -> list[Values]:
@@ -169,7 +172,7 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         if len(fitted) > 2 and all(model.output.name == "vapour_pressure" for model, _ in sets):
             yield Notice.of(
                 "theory-error",
-                "Vapour pressures alone hardly fix three parameters, so the model's own small errors can move them far.",
+                "Vapour pressures alone hardly fix three parameters, so small errors of the model can move them far.",
                 f"Fit a liquid density with them, even one, as with {mention('also', self.name, 'DATA')}.",
             )
         every = [model._measured(each) if isinstance(model, CondensingFluid) else None for model, each in sets]
@@ -196,11 +199,13 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         return Tabulation({"temperature": inside.round(1) if inside.size else np.array([low])}, SATURATED)
 
 
-@functools.lru_cache(maxsize=64)
-def _rounded_phases(
-    model: CondensingFluid, temperature: tuple[float, ...], values: tuple[tuple[str, float], ...]
-) -> Coexistence:
-    return coexistence(model.isotherm(np.array(temperature), as_arrays(dict(values))))
+@functools.cache
+def _reduced_curves(kind: type[CondensingFluid], choices: tuple[tuple[str, Setting], ...]) -> ReducedCurves:
+    """By corresponding states, one table gives starts for every critical point."""
+    model = kind(dict(choices), (Axis("temperature", "", "K"),), Axis("vapour_pressure", "", "MPa"))
+    name, shapes = kind.shape_parameter or ("", np.zeros(1))
+    unit = model.with_critical_point(np.ones(()), np.ones(()), {name: shapes[:, None]} if name else {})
+    return ReducedCurves(model.isotherm(ReducedCurves.TEMPERATURES, unit), shapes)
 
 
 def _in_standard_unit(phases: Coexistence, temperature: Array, quantity: str) -> Array:

@@ -29,16 +29,19 @@ class CubicFluid(CondensingFluid):
         covolumes = 1 / (1 + np.geomspace(0.03, 3000, 120)) / density.max()
         return {"t_critical": critical, "p_critical": self.equation.constants(critical, np.ones(1))[1] / covolumes}
 
-    def with_critical_point(self, temperature: float, density: float, shape: Values) -> Values:
+    def with_critical_point(self, temperature: Array, density: Array, shape: Arrays) -> Arrays:
         pressure = self.equation.critical_z * GAS_CONSTANT * temperature * density
         return {"t_critical": temperature, "p_critical": pressure, **shape}
+
+    def critical_scales(self, p: Arrays) -> tuple[Array, Array]:
+        return p["t_critical"], p["p_critical"] / (self.equation.critical_z * GAS_CONSTANT * p["t_critical"])
 
     def derived(self) -> tuple[Derived, ...]:
         def constants(p: Arrays) -> tuple[Array, Array]:
             return self.equation.constants(p["t_critical"], p["p_critical"])
 
         def density(p: Arrays) -> Array:
-            return p["p_critical"] / (self.equation.critical_z * GAS_CONSTANT * p["t_critical"])
+            return self.critical_scales(p)[1]
 
         return (
             Derived("a", "the attraction at the critical temperature", "MPa L²/mol²", lambda p: constants(p)[0]),
@@ -90,6 +93,7 @@ class PengRobinson(CubicFluid):
     name = "peng-robinson"
     citations = ("Peng & Robinson, Ind. Eng. Chem. Fundam. 15, 59 (1976)",)
     equation = cubic.PENG_ROBINSON
+    shape_parameter = ("acentric", np.linspace(-0.5, 2, 51))
 
     def gas_parameters(self) -> tuple[Parameter, ...]:
         return *super().gas_parameters(), Parameter("acentric", "acentric factor ω", "", 0.1, (-1, 2), positive=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.models.citations import KOLAFA_NEZBEDA
-from fitkit.models.declaration import Arrays, Derived, Parameter, Situation, Values
+from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
 from fitkit.models.fluids.condensing import CondensingFluid
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import cold_gas_notices, light_gas_notices
@@ -36,9 +36,13 @@ class LennardJonesFluid(CondensingFluid):
         depths = np.geomspace(temperature.min() / 60, 2 * temperature.min(), 40)
         return {"epsilon_k": depths[:, None], "sigma": np.geomspace(1.5, 15, 120)}
 
-    def with_critical_point(self, temperature: float, density: float, shape: Values) -> Values:
+    def with_critical_point(self, temperature: Array, density: Array, shape: Arrays) -> Arrays:
         depth, diameter = self.unit_critical_point().scales(temperature, 1000 / density)
-        return {"epsilon_k": float(depth), "sigma": float(diameter)}
+        return {"epsilon_k": depth, "sigma": diameter}
+
+    def critical_scales(self, p: Arrays) -> tuple[Array, Array]:
+        unit = self.unit_critical_point()
+        return unit.temperature * p["epsilon_k"], unit.density / p["sigma"] ** 3
 
     def derived(self) -> tuple[Derived, ...]:
         unit = self.unit_critical_point()

@@ -1,11 +1,13 @@
 """PC-SAFT for a pure fluid that does not associate."""
 
+import functools
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy import interpolate
 
 from fitkit.arrays import Array
 from fitkit.mentions import setting
@@ -22,6 +24,15 @@ from fitkit.physics.fluids.equation import FluidIsotherm
 from fitkit.schema.notice import Notice
 
 _SEGMENTS = Parameter("segments", "number of segments m", "", 2, (1, 100), log_prior=True, confined=True)
+_SEGMENT_COUNTS = np.geomspace(*_SEGMENTS.span, 60)
+
+
+@functools.cache
+def _critical_spline() -> Callable[[Array], Array]:
+    """The logarithms of the unit critical temperature and density, against that of the number of segments."""
+    logs = np.log(pc_saft.unit_critical_point(_SEGMENT_COUNTS)[:2])
+    spline: Callable[[Array], Array] = interpolate.CubicSpline(np.log(_SEGMENT_COUNTS), logs, axis=1)
+    return spline
 
 
 def _for_feos(sets: FittedSets, verdict: str) -> str:
@@ -60,6 +71,7 @@ class PcSaft(CondensingFluid):
         CondensingFluid.example,
         x={"pressure": np.tile(np.linspace(1, 60, 6), 3), "temperature": np.repeat([260.0, 330, 450], 6)},
     )
+    shape_parameter = ("segments", _SEGMENT_COUNTS)
     needs_every_table = True
 
     def gas_parameters(self) -> tuple[Parameter, ...]:
@@ -75,9 +87,13 @@ class PcSaft(CondensingFluid):
     def shapes(self) -> list[Values]:
         return [{"segments": count} for count in (1.2, 2, 3, 4.5, 7, 11)]
 
-    def with_critical_point(self, temperature: float, density: float, shape: Values) -> Values:
+    def with_critical_point(self, temperature: Array, density: Array, shape: Arrays) -> Arrays:
         tau, unit_density, _ = pc_saft.unit_critical_point(shape["segments"])
-        return {**shape, "sigma": float(np.cbrt(unit_density / density)), "epsilon_k": float(temperature / tau)}
+        return {**shape, "sigma": np.cbrt(unit_density / density), "epsilon_k": temperature / tau}
+
+    def critical_scales(self, p: Arrays) -> tuple[Array, Array]:
+        tau, density = np.exp(_critical_spline()(np.log(p["segments"])))
+        return tau * p["epsilon_k"], density / p["sigma"] ** 3
 
     def scans(self, temperature: Array, density: Array, fixed: Values) -> list[Arrays]:
         depths = np.geomspace(temperature.min() / 40, 3 * temperature.min(), 30)[:, None]

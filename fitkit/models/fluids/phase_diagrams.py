@@ -21,9 +21,9 @@ def phase_diagrams(model: "CondensingFluid", sets: Sequence[tuple["CondensingFlu
     """The curves are those of `model`, from the coldest point up to its critical point."""
     best = as_arrays(next(each.values for other, each in sets if other is model))
     coldest = min(other.temperature(each.x).min() for other, each in sets)
-    critical = float(model.critical_temperature(best))
+    critical = float(model.critical_scales(best)[0])
     # The densities go as the root of the distance from the critical point, so the steps crowd towards it.
-    grid = critical - (critical - coldest) * np.linspace(1, 0.002, _STEPS) ** 2
+    grid = critical - (critical - coldest) * np.linspace(1, 0.02, _STEPS) ** 2
     mass = next((other.setting("molar_mass") for other, _ in sets if other.output.unit == "kg/m³"), None)
     per_mole = mass or 1.0
 
@@ -43,7 +43,7 @@ def phase_diagrams(model: "CondensingFluid", sets: Sequence[tuple["CondensingFlu
 
     yield Diagram(
         "coexistence",
-        f"The densities of the coexisting liquid and vapour. They meet at the model's critical point, {critical:.4g} K.",
+        f"The densities of the coexisting liquid and vapour, up to the model's critical point at {critical:.4g} K.",
         "temperature (K)",
         f"density ({'kg/m³' if mass else 'mol/L'})",
         (

@@ -29,13 +29,17 @@ class Coexistence(NamedTuple):
     """The vapour pressure over RT."""
 
 
-def coexistence(fluid: FluidIsotherm, near: Coexistence | None = None) -> Coexistence:
-    """It holds to within 1e-7 of the critical temperature. `near`, that of a similar fluid, saves most of the work."""
+def coexistence(fluid: FluidIsotherm, near: tuple[Array, Array] | None = None) -> Coexistence:
+    """It is found up to 1e-7 below the critical temperature.
+
+    `near` has rough densities of the liquid and the vapour, which save most of the work. They are NaN only where there
+    are surely none.
+    """
     with np.errstate(all="ignore"):
         if near is None:
             return _refined(fluid, *_starts(fluid))
-        found = _refined(fluid, near.liquid, near.vapour, most_steps=8)
-        if not (lost := np.isnan(found.ideal) & fluid.may_condense).any():
+        found = _refined(fluid, *near, most_steps=8)
+        if not (lost := np.isnan(found.ideal) & np.isfinite(near[0])).any():
             return found
         afresh = _refined(fluid, *_starts(fluid))
     return Coexistence(*(np.where(lost, new, old) for new, old in zip(afresh, found, strict=True)))
@@ -108,6 +112,41 @@ def _refined(fluid: FluidIsotherm, liquid: Array, vapour: Array, most_steps: int
             break
     found = settled & (gap > _ROUGH)
     return Coexistence(*(np.where(found, each, np.nan) for each in (liquid, vapour, ideal)))
+
+
+class ReducedCurves:
+    """A table of the coexisting densities over the critical one, against T/T_c and a parameter of shape."""
+
+    _DISTANCES = np.linspace(0, 0.92, 70)
+    """The values of √(1 − T/T_c), in which the densities are smooth up to the critical point."""
+    TEMPERATURES = 1 - _DISTANCES**2
+
+    def __init__(self, fluids: FluidIsotherm, shapes: Array) -> None:
+        """`fluids` have a row for each of the rising `shapes`, at TEMPERATURES. Their T_c and ρ_c are 1."""
+        phases, self._shapes = coexistence(fluids), shapes
+        # T ln ρ of the vapour is nearly straight, as in Clausius and Clapeyron's equation.
+        table = np.array([phases.liquid, self.TEMPERATURES * np.log(phases.vapour)]).reshape(2, shapes.size, -1)
+        table[..., 0] = [[1], [0]]
+        self._table = np.nan_to_num(table)
+
+    def at(self, temperature: Array, shape: Array) -> tuple[Array, Array]:
+        """Return the liquid's and the vapour's, to about 1e-3. They are NaN well above the critical temperature."""
+        across = np.interp(np.sqrt(np.maximum(1 - temperature, 0)), self._DISTANCES, np.arange(self._DISTANCES.size))
+        down = np.interp(shape, self._shapes, np.arange(self._shapes.size))
+        corners = (
+            row_weight * column_weight * self._table[:, row, column]
+            for row, row_weight in _neighbours(down + 0 * across)
+            for column, column_weight in _neighbours(across + 0 * down)
+        )
+        liquid, vapour = sum(corners, np.where(temperature < 1.001, 0, np.nan))
+        return liquid, np.exp(vapour / temperature)
+
+
+def _neighbours(place: Array) -> list[tuple[Array, Array]]:
+    """Return the indices on either side of a fractional one, each with its weight."""
+    place = np.nan_to_num(place)
+    below = np.floor(place)
+    return [(below.astype(int), 1 - (place - below)), (np.ceil(place).astype(int), place - below)]
 
 
 def density_of_phase(fluid: FluidIsotherm, ideal: Array, *, liquid: bool) -> Array:
