@@ -18,7 +18,6 @@ from fitkit.schema.notice import Notice
 Numbered = dict[int, Table]
 SECONDARY = frozenset({"vapour_pressure", "viscosity", "saturated_liquid_density", "saturated_vapour_density"})
 """Papers give these beside their PVT data or activities, and the tables of those then come first."""
-_RANKS = (SECONDARY, frozenset({"vapour_pressure", "viscosity"}), frozenset[str]())
 
 
 def numbered(whole: Sequence[Table]) -> Numbered:
@@ -73,10 +72,8 @@ def likely(tables: Numbered) -> Numbered:
     """The tables that the user may mean: those with something to fit, and any that may continue one of them."""
     visible = {number: table for number, table in tables.items() if not table.hidden} or tables
     main = {number: table for number, table in visible.items() if not table.aside} or visible
-    by_rank = (
-        {number: table for number, table in main.items() if _holds_measurements(table, aside)} for aside in _RANKS
-    )
-    found = next(filter(None, by_rank), {})
+    found = {number: table for number, table in main.items() if _holds_measurements(table, SECONDARY)}
+    found = found or {number: table for number, table in main.items() if _holds_measurements(table, frozenset())}
     for number, table in main.items():
         before = found.get(number - 1)
         if before and table.place_word == "line" and len(table.fields) == len(before.fields):
@@ -86,7 +83,8 @@ def likely(tables: Numbered) -> Numbered:
 
 def _holds_measurements(table: Table, aside: frozenset[str]) -> bool:
     wide = any(each.reading.name == VALUES for each in table.fields)
-    quantities = [name for name in table.quantities if name not in aside]
+    meanings = (each.reading.quantities for each in table.fields if not each.reading.uncertainty)
+    quantities = [names[0] for each in meanings if (names := [name for name in each if name not in aside])]
     return wide or (len(quantities) > 1 and not set(quantities) <= CONTROLLED | {"frequency"})
 
 

@@ -42,8 +42,7 @@ def with_data_read(spec: Spec) -> Spec:
             terms.append(term)
             continue
         read = partial(_read, kind=kind, settings=settings)
-        sets = sets_in_file(term, kind, settings, read, terms, named=len(spec.terms) == 1)
-        terms += [with_usual_outputs(each, kind) for each in sets]
+        terms += sets_in_file(term, kind, settings, read, terms, named=len(spec.terms) == 1)
     return replace(spec, terms=tuple(terms))
 
 
@@ -68,8 +67,9 @@ def _read(term: TermSpec, kind: type[Declaration] | None, settings: Mapping[str,
         term = _with_x_and_y_named(term, document, kind, predict)
     refine = partial(kind.selection_for, given=settings) if kind else None
     dataset = open_dataset(term.data, term.selection, term.by, refine)
+    term = with_usual_outputs(term, dataset, kind)
     if kind and document.from_arrays:
-        dataset = _in_standard_units(dataset, kind, predict)
+        dataset = _in_standard_units(dataset, kind, term.predict)
     errors = {name: _for_whole_table(name, stated, dataset, term.data) for name, stated in term.errors.items()}
     return replace(term, data=dataset, selection=Selection(), errors=errors)
 
@@ -98,9 +98,11 @@ def _with_x_and_y_named(term: TermSpec, document: Document, kind: type[Declarati
 
 def _in_standard_units(dataset: Dataset, kind: type[Declaration], predict: str | None) -> Dataset:
     """An array that is named for a quantity states no unit. Where the model needs one, it is the standard one."""
+    outputs: list[str | None] = [each.strip() for each in predict.split(",")] if predict else [None]
     assumed = {
         name: unit
-        for name in form_in(dataset, kind, predict).names
+        for output in outputs
+        for name in form_in(dataset, kind, output).names
         if dataset.column(name).unit is None and (unit := kind.working_unit(name, None))
     }
     if not assumed:

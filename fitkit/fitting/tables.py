@@ -7,6 +7,7 @@ from typing import Any
 from fitkit.data import choice, series
 from fitkit.data.choice import SECONDARY, Numbered
 from fitkit.data.columns import matching_fields
+from fitkit.data.dataset import Dataset
 from fitkit.data.document import Document
 from fitkit.data.read.thermoml import SOLID_PHASE, is_about, substance_of
 from fitkit.data.table import Table
@@ -64,11 +65,10 @@ def sets_in_file(
     return [_with_notices(sets[0], notices), *sets[1:]]
 
 
-def with_usual_outputs(term: TermSpec, kind: type[Declaration] | None) -> TermSpec:
+def with_usual_outputs(term: TermSpec, dataset: Dataset, kind: type[Declaration] | None) -> TermSpec:
     """Unless told otherwise, a table of saturation is fitted in all of its quantities."""
     if term.predict or term.covariance is not None or kind is None or not issubclass(kind, CondensingFluid):
         return term
-    dataset = term.dataset
     held = [name for name in SATURATED if name in dataset]
     has_states = any(all(name in dataset for name in form.names) for form in kind.forms if form.output not in held)
     return replace(term, predict=",".join(held)) if len(held) > 1 and not has_states else term
@@ -122,6 +122,8 @@ def _unasked(
     usable = {number: each for number, each in usable.items() if number not in taken} or usable
     if pure := {number: each for number, each in usable.items() if substance_of(each)}:
         usable = _of_one_fluid(pure, fluid)
+        if not outputs:
+            usable = _saturation_first(usable)
     elif len(usable) > 1:
         # Nothing says that a workbook's sheets are of one fluid, unless each quantity asked for is on just one.
         holders = [sum(name in _outputs(each, forms) for each in usable.values()) for name in outputs]
@@ -153,6 +155,13 @@ def _of_one_fluid(tables: Numbered, fluid: object) -> Numbered:
         code="ambiguous-table",
         field="table",
     )
+
+
+def _saturation_first(tables: Numbered) -> Numbered:
+    """Vapour pressures with the saturated liquid's density are the customary data, and need no PVT data beside them."""
+    saturated = {number: each for number, each in tables.items() if _roles(each) & set(SATURATED)}
+    held = set().union(*map(_roles, saturated.values()))
+    return saturated if {"vapour_pressure", "saturated_liquid_density"} <= held else tables
 
 
 def _pooled(tables: Numbered) -> list[Numbered]:

@@ -60,7 +60,7 @@ def form_in(dataset: Dataset, kind: type[Declaration], predict: str | None) -> F
     for special in (form.output for form in forms if lacking(form) == [form.output]):
         if (general := general_quantity(special)) and general in dataset:
             header, label = dataset.column(general).header, quantity_named(special).label
-            naming = f"If '{header}' is the {label}, give {mention('columns', special, header)}."
+            naming = f"If '{header}' is the {label}, say so with {mention('columns', special, 'HEADER')}."
             cure = naming if special == missing[0] else f"{naming} Otherwise say which is which, as in {example}."
             break
     raise InputError(

@@ -12,7 +12,7 @@ from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading
 from fitkit.data.read.refusal import unreadable
-from fitkit.data.read.thermoml_errors import constraint_error, point_errors, text_of
+from fitkit.data.read.thermoml_errors import constraint_error, includes_variables, point_errors, text_of
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.salts import salt_with_atoms
 from fitkit.data.table import Field, Table
@@ -262,7 +262,7 @@ def _fields(declared: Element, block: Element, compounds: _Compounds) -> tuple[l
     cells = Cells.of_text([text_of(value, "nVarValue") or text_of(value, "nPropValue") for value in values])
     field = Field(header, reading, cells, single=composition and not reading.quantities)
     errors = point_errors(declared, values, header)
-    if errors is None:
+    if errors is None or (declared.tag == "Variable" and includes_variables(block)):
         return [field], []
     meaning = replace(reading, uncertainty=True, coverage=errors.coverage)
     notices = errors.notices if reading.quantities else []

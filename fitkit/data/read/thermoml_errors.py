@@ -66,6 +66,14 @@ def point_errors(declared: Element, values: list[Element], header: str) -> Point
     return PointErrors(Cells.of_numbers(cells.parsed.numbers / divisors), 1.0, False, notices)
 
 
+def includes_variables(block: Element) -> bool:
+    """Whether every value's uncertainty already has those of the variables in it, which must not count twice."""
+    methods = [text_of(each, "eCombUncertEvalMethod") for each in block.findall(f"Property/{_COMBINED}")]
+    values = block.findall("NumValues/PropertyValue")
+    propagated = bool(methods) and all(method.startswith("Propagation") for method in methods)
+    return propagated and all(value.find(_COMBINED) is not None for value in values)
+
+
 def constraint_error(constraint: Element) -> float | None:
     """The standard uncertainty of a value that holds for a whole block."""
     assessments = constraint.findall("ConstrUncertainty")

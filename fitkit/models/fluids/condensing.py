@@ -38,6 +38,15 @@ _PHASE = Option(
 _DILUTE, _WIDE_SPAN = 0.15, 1.5
 # A liquid is far from stable if the model's vapour pressure is this many times its pressure.
 _SUPERHEATED = 3.0
+# Within this share of the critical temperature, a density that is missed by the second share shows the critical region.
+_NEAR_CRITICAL, _FAR_OFF = 0.07, 0.02
+# Only a liquid that is hardly compressed has so small a Z.
+_LOOSE_LIQUID = 0.1
+# Each kind of data that cannot fix three parameters, in words, with what it lacks.
+_TOO_LITTLE = {
+    "vapour_pressure": ("Vapour pressures", "a liquid density"),
+    "saturated_liquid_density": ("A liquid's densities at low pressure", "vapour pressures"),
+}
 _MOST_GUESSES = 3
 _MOST_STATES = 1000
 
@@ -74,7 +83,7 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         return [{}]
 
     def critical_scales(self, p: Arrays) -> tuple[Array, Array]:
-        """Return the critical temperature and density. They need only be good to 1e-4, but must be quick."""
+        """Return the critical temperature and density. They need only be good to 1e-7, but must be quick."""
         raise NotImplementedError
 
     def takes_corrections(self) -> bool:
@@ -121,11 +130,23 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         return MeasuredStates(temperature, pressure, density)
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
-        if not self.saturated:
-            return super().guess(data, fixed)
         data, output = thinned(data, 60), self.output.name
-        measured = data.y if output == "vapour_pressure" else self.molar(output, data.y, {})
-        temperature, found = data.x["temperature"], []
+        if self.saturated:
+            measured = data.y if output == "vapour_pressure" else self.molar(output, data.y, {})
+            return self._from_saturation(data.x["temperature"], measured, output, fixed)
+        found = super().guess(data, fixed)
+        if not (states := self.states(data.x, data.y, {})):
+            return found
+        loose = states[2] < _LOOSE_LIQUID
+        if np.unique(states[0][loose]).size > 2:
+            # Z of a liquid at low pressure is too steep in the size for a scan, but its density is the saturated one's.
+            starts = self._from_saturation(states[0][loose], states[1][loose], "saturated_liquid_density", fixed)
+            for start in starts[:1]:
+                found.insert(0 if loose.all() else 1, start | self.slight_corrections(states[0]))
+        return found
+
+    def _from_saturation(self, temperature: Array, measured: Array, output: str, fixed: Values) -> list[Values]:
+        found = []
         # By corresponding states, one reduced curve serves for every critical point.
         reduced = 1 - np.linspace(0.85, 0.01, 60) ** 2
         critical = temperature.max() * (1 + np.geomspace(0.005, 2, 150))[:, None]
@@ -163,19 +184,43 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
             root = self.density_at(fluid, ideal, own) if by_pressure else fluid.density_from(ideal, density)
         yield from two_phase_points(fluid, coexistence(fluid), density, root)
 
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        yield from super().review(situation)
+        if not (fit := situation.fit) or self.output.name not in SATURATED[1:]:
+            return
+        p = as_arrays(situation.values)
+        critical = float(self.critical_scales(p)[0])
+        misses = np.abs(self.function(situation.x, p) - fit.y)
+        stated = fit.errors if fit.errors_stated else 0
+        near = situation.x["temperature"] > (1 - _NEAR_CRITICAL) * critical
+        usual = np.sqrt(np.mean((misses / fit.y)[~near] ** 2)) if not near.all() else 0
+        if (near & (misses > np.maximum(max(_FAR_OFF, 3 * usual) * fit.y, 3 * stated))).any():
+            limit = mention("ranges", "temperature", f":{(1 - _NEAR_CRITICAL) * critical:.0f}")
+            yield Notice.of(
+                "theory-error",
+                "The densities reach the critical region, where a real coexistence curve is flatter than that of any "
+                "such equation. Those points pull the parameters away from the rest.",
+                f"Leave them out, with {limit}.",
+            )
+
     def _measured(self, situation: Situation) -> list[Array] | None:
         return situation.fit and self.states(situation.x, situation.fit.y, as_arrays(situation.values))
 
     def review_together(self, sets: FittedSets) -> Iterator[Notice]:
         yield from different_fluids([model for model, _ in sets])
         fitted = sets[0][1].fitted & {each.name for each in self.gas_parameters()}
-        if len(fitted) > 2 and all(model.output.name == "vapour_pressure" for model, _ in sets):
+        every = [model._measured(each) if isinstance(model, CondensingFluid) else None for model, each in sets]
+        kinds = {
+            "saturated_liquid_density" if states and (states[2] < _LOOSE_LIQUID).all() else model.output.name
+            for (model, _), states in zip(sets, every, strict=True)
+        }
+        if len(fitted) > 2 and len(kinds) == 1 and (kind := kinds.pop()) in _TOO_LITTLE:
+            alone, lacking = _TOO_LITTLE[kind]
             yield Notice.of(
                 "theory-error",
-                "Vapour pressures alone hardly fix three parameters, so small errors of the model can move them far.",
-                f"Fit a liquid density with them, even one, as with {mention('also', self.name, 'DATA')}.",
+                f"{alone} alone hardly fix three parameters, so small errors of the model can move them far.",
+                f"Fit {lacking} with them, as with {mention('also', self.name, 'DATA')}.",
             )
-        every = [model._measured(each) if isinstance(model, CondensingFluid) else None for model, each in sets]
         if fitted and all(every):
             temperature, density, z = np.hstack([states for states in every if states])
             if len(fitted) > 1:

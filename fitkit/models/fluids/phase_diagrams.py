@@ -23,7 +23,7 @@ def phase_diagrams(model: "CondensingFluid", sets: Sequence[tuple["CondensingFlu
     coldest = min(other.temperature(each.x).min() for other, each in sets)
     critical = float(model.critical_scales(best)[0])
     # The densities go as the root of the distance from the critical point, so the steps crowd towards it.
-    grid = critical - (critical - coldest) * np.linspace(1, 0.02, _STEPS) ** 2
+    grid = critical - (critical - coldest) * np.linspace(1, 0.005, _STEPS) ** 2
     mass = next((other.setting("molar_mass") for other, _ in sets if other.output.unit == "kg/m³"), None)
     per_mole = mass or 1.0
 

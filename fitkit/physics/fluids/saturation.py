@@ -130,7 +130,7 @@ class ReducedCurves:
         self._table = np.nan_to_num(table)
 
     def at(self, temperature: Array, shape: Array) -> tuple[Array, Array]:
-        """Return the liquid's and the vapour's, to about 1e-3. They are NaN well above the critical temperature."""
+        """Return the liquid's and the vapour's, to about 1e-3. They are NaN above the critical temperature."""
         across = np.interp(np.sqrt(np.maximum(1 - temperature, 0)), self._DISTANCES, np.arange(self._DISTANCES.size))
         down = np.interp(shape, self._shapes, np.arange(self._shapes.size))
         corners = (
@@ -138,7 +138,7 @@ class ReducedCurves:
             for row, row_weight in _neighbours(down + 0 * across)
             for column, column_weight in _neighbours(across + 0 * down)
         )
-        liquid, vapour = sum(corners, np.where(temperature < 1.001, 0, np.nan))
+        liquid, vapour = sum(corners, np.where(temperature < 1 + 1e-6, 0, np.nan))
         return liquid, np.exp(vapour / temperature)
 
 
