@@ -25,12 +25,25 @@ _NAME_AND_UNIT = re.compile(r"(?P<name>[\w ,.'’\-]+?)(?P<unit> ?[(\[/（].+| i
 
 
 def with_guessed_columns(table: Table) -> Table:
-    guessed = table = _with_phases_settled(table)
+    guessed = table = _with_phases_settled(_with_saturation_pressure(table))
     if "loading" not in table.quantities:
         guessed = _with_guess(table, ("loading",))
     if "loading" in guessed.quantities and not set(_VARIABLES) & set(guessed.quantities):
         guessed = _with_guess(guessed, _VARIABLES)
     return guessed if set(_VARIABLES) & set(guessed.quantities) else table
+
+
+def _with_saturation_pressure(table: Table) -> Table:
+    if {"pressure", "vapour_pressure", "loading"} & set(table.quantities):
+        return table
+    names = words.listed("without_pressure", "vapour_pressure")
+    fields = (
+        replace(each, reading=replace(each.reading, quantities=("vapour_pressure",)))
+        if words.fold(each.reading.name) in names
+        else each
+        for each in table.fields
+    )
+    return replace(table, fields=tuple(fields))
 
 
 def _with_phases_settled(table: Table) -> Table:
@@ -44,13 +57,13 @@ def _with_phases_settled(table: Table) -> Table:
         changes["pressure",] = ("vapour_pressure", "pressure")
     elif len(phases) == 1 and "density" not in table.quantities:
         changes[phases[0],] = ("density", phases[0])
-    readings = [
-        replace(each.reading, quantities=changes.get(each.reading.quantities, each.reading.quantities))
+    fields = (
+        replace(each, reading=replace(each.reading, quantities=changes[each.reading.quantities]))
+        if each.reading.quantities in changes
+        else each
         for each in table.fields
-    ]
-    return replace(
-        table, fields=tuple(replace(each, reading=new) for each, new in zip(table.fields, readings, strict=True))
     )
+    return replace(table, fields=tuple(fields))
 
 
 def _is_boiling_curve(temperature: Field, pressure: Field) -> bool:

@@ -227,8 +227,9 @@ def _with_uncertain_constants(
 
 
 def _normal(parameter: Parameter, centre: float, width: float) -> Prior:
-    place, amounts = f"The file's {parameter.name}", {"centre": units.Amount(centre), "width": units.Amount(width)}
-    return StatedNormal(text=f"{centre:g} ± {width:g}", place=place, **amounts).resolved(parameter, UNLIMITED)
+    text, place = f"{centre:g} ± {width:g}", f"The file's {parameter.name}"
+    stated = StatedNormal(text=text, place=place, centre=units.Amount(centre), width=units.Amount(width))
+    return stated.resolved(parameter, UNLIMITED)
 
 
 def _changed(problem: Problem, **changes: Any) -> Problem:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from fitkit.arrays import Array
@@ -28,7 +29,7 @@ class _Alone(NamedTuple):
     point: Array
     covariance: Array
     """Of the coordinates. A direction that the data cannot see is left out."""
-    seen: Array
+    seen: NDArray[np.bool_]
     """Whether each parameter is determined."""
     dof: float
 
@@ -73,7 +74,7 @@ def _fitted_alone(objective: Objective, solution: Solution, output: str) -> _Alo
     return _Alone(output, point, noise.scale**2 * linear.covariance, linear.stderr(noise.scale) < 1, noise.dof)
 
 
-def _values(objective: Objective, fit: _Alone, common: Array) -> str:
+def _values(objective: Objective, fit: _Alone, common: NDArray[np.intp]) -> str:
     values, errors = objective.values(fit.point), objective.slopes(fit.point) * np.sqrt(np.diag(fit.covariance))
     texts = (
         f"{objective.names[index]} = {with_error(values[index], errors[index])} {objective.free[index].unit or ''}"

@@ -27,7 +27,7 @@ from fitkit.inference.screening.rows import suspect_rows
 from fitkit.models.declaration import Situation
 from fitkit.progress import Progress
 from fitkit.schema.common import FORMAT, Setting
-from fitkit.schema.fit import Estimate, FitRecord, Points, Sampling, SetSummary, Summary
+from fitkit.schema.fit import Budget, Estimate, FitRecord, Points, Sampling, SetSummary, Summary
 from fitkit.schema.notice import Notice
 
 _NOT_MEASURED = {
@@ -101,7 +101,7 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
         with np.errstate(all="ignore"):
             shares = budget.budget_of(objective, solution, of_model, progress)
         if not unidentified:
-            warnings += budget.budget_notices(shares, parameters)
+            warnings += budget.budget_notices(_telling(shares, problem), parameters)
 
     shifts, first = correction_shifts(objective, solution), sets[0]
     sampling = None
@@ -146,6 +146,15 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
         quote_covariance=quotes.quote_covariance(objective, solution, allowance, of_model),
     )
     return FitRecord(summary, replace(points[0], others=points[1:]), samples)
+
+
+def _telling(shares: Budget, problem: Problem) -> Budget:
+    """A fluid's properties fix its parameters only together, so a fit without one of them shows no disagreement."""
+    if not problem.has_saturation:
+        return shares
+    outputs = [term.model.output.name for term in problem.terms]
+    needed = {f"without {term.name}" for term in problem.terms if outputs.count(term.model.output.name) == 1}
+    return replace(shares, variations=[each for each in shares.variations if each.label not in needed])
 
 
 def _shared_error_notices(objective: Objective, solution: Solution) -> Iterator[Notice]:

@@ -87,8 +87,10 @@ def _at_bound(objective: Objective, solution: Solution, errors: Array) -> Iterat
                 "error mean little.",
                 f"Check the units and the model, or widen the range with {mention('priors')}.",
             )
-        elif (failed := ~np.isfinite(objective.data_residuals(probes)).all(axis=0)).any():
-            term = next(term for term, rows in zip(objective.terms, objective.rows, strict=True) if failed[rows].any())
+        elif (failed := ~np.isfinite(objective.data_residuals(probes))).any():
+            term = next(
+                term for term, rows in zip(objective.terms, objective.rows, strict=True) if failed[:, rows].any()
+            )
             yield Notice.of(
                 "at-bound",
                 f"{parameter.name} = {amount(value, parameter.unit)} is close to where the model "

@@ -46,7 +46,7 @@ def misses_at(objective: Objective, point: Array) -> list[SetMisses]:
 
 def likeliest_share(sets: Sequence[SetMisses], dofs: Array, in_need: Sequence[bool]) -> float:
     """`in_need` tells which sets misfit, or state no errors."""
-    needy = np.flatnonzero(in_need)
+    needy = np.flatnonzero(in_need).tolist()
     of_all, of_needy = _likeliest(sets, dofs), _likeliest([sets[index] for index in needy], dofs[needy])
     return of_all if of_all > _LEAST_PART * of_needy else of_needy
 

@@ -108,9 +108,7 @@ class Compare(Study):
         }
         self._check_names(set().union(*map(names_known, problems.values())))
         for label, problem in problems.items():
-            if not np.array_equal(
-                *(np.concatenate([term.data.y for term in each.terms]) for each in (problem, leader))
-            ):
+            if not np.array_equal(_values(problem), _values(leader)):
                 cause = f"{first.label} and {label} would fit different points."
                 raise InputError(cause, f"Choose the rows with {mention('ranges')}.", code="conflict")
         return problems
@@ -151,6 +149,10 @@ class Compare(Study):
             pareto_k=loo and finite(loo.pareto_k.max()),
         )
         return _Fitted(ranked, record, loo.pointwise if loo else None, problem)
+
+
+def _values(problem: Problem) -> Array:
+    return np.concatenate([term.data.y for term in problem.terms])
 
 
 def _allowing_for_discrepancy(fit: _Fitted) -> _Fitted:

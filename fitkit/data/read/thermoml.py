@@ -147,7 +147,9 @@ def _table(block: Element, compounds: _Compounds, name: str) -> Table:
     declared = [*block.findall("Variable"), *block.findall("Constraint"), *block.findall("Property")]
     limits.require_at_most(len(declared), limits.MOST_COLUMNS, "columns", name)
     limits.require_at_most(len(declared) * len(points), limits.MOST_CELLS, "cells", name)
-    fields, added, notices = [], [], []
+    fields: list[Field] = []
+    added: list[Field] = []
+    notices: list[Notice] = []
     for each in declared:
         own, remarks = _fields(each, block, compounds)
         own = [replace(field, number=number) for number, field in enumerate(own, len(fields) + 1)]
@@ -281,11 +283,11 @@ def _added_fields(declared: Element, block: Element, own: list[Field]) -> list[F
     volumes, sources = own[0].cells.parsed.numbers, tuple(each.number for each in own)
     densities = 1 / np.where(volumes > 0, volumes, np.nan)
     numbers = [densities, *(each.cells.parsed.numbers * densities**2 for each in own[1:])]
-    meaning = {"name": saturated, "unit": _INVERSE_UNITS[reading.unit], "quantities": (saturated,)}
+    unit = _INVERSE_UNITS[reading.unit]
     return [
         Field(
             each.header.replace(header, f"1/({header})"),
-            replace(each.reading, **meaning),
+            replace(each.reading, name=saturated, unit=unit, quantities=(saturated,)),
             Cells.of_numbers(values),
             sources=sources,
         )

@@ -96,7 +96,8 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         choices = tuple((each.name, self.settings[each.name]) for each in self.options if each.choices and each.default)
         critical, density = self.critical_scales(p)
         shape = p[self.shape_parameter[0]] if self.shape_parameter else np.zeros(())
-        liquid, vapour = _reduced_curves(type(self), choices).at(temperature / critical, shape)
+        kind: Any = type(self)
+        liquid, vapour = _reduced_curves(kind, choices).at(temperature / critical, shape)
         return coexistence(self.isotherm(temperature, p), (density * liquid, density * vapour))
 
     def function(self, x: Arrays, p: Arrays) -> Array:
@@ -204,7 +205,7 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
             )
 
     def _measured(self, situation: Situation) -> list[Array] | None:
-        return situation.fit and self.states(situation.x, situation.fit.y, as_arrays(situation.values))
+        return self.states(situation.x, situation.fit.y, as_arrays(situation.values)) if situation.fit else None
 
     def review_together(self, sets: FittedSets) -> Iterator[Notice]:
         yield from different_fluids([model for model, _ in sets])
@@ -245,7 +246,7 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
 
 
 @functools.cache
-def _reduced_curves(kind: type[CondensingFluid], choices: tuple[tuple[str, Setting], ...]) -> ReducedCurves:
+def _reduced_curves(kind: Any, choices: tuple[tuple[str, Setting], ...]) -> ReducedCurves:
     """By corresponding states, one table gives starts for every critical point."""
     model = kind(dict(choices), (Axis("temperature", "", "K"),), Axis("vapour_pressure", "", "MPa"))
     name, shapes = kind.shape_parameter or ("", np.zeros(1))

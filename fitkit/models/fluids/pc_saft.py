@@ -40,8 +40,8 @@ def _for_feos(sets: FittedSets, verdict: str) -> str:
     records: dict[tuple[float, ...], dict[str, Any]] = {}
     for model, situation in sets:
         m, sigma, epsilon_k = values = tuple(situation.values[name] for name in ("segments", "sigma", "epsilon_k"))
-        record = {"identifier": {"name": "fluid"}, "m": m, "sigma": sigma, "epsilon_k": epsilon_k, "comment": verdict}
-        record = records.setdefault(values, record)
+        record = records.setdefault(values, {"identifier": {"name": "fluid"}})
+        record |= {"m": m, "sigma": sigma, "epsilon_k": epsilon_k, "comment": verdict}
         if fluid := model.setting("fluid"):
             formula = formula_of(fluid)
             record["identifier"] = {"name": fluid, "formula": formula} if formula else {"name": fluid}

@@ -59,11 +59,10 @@ def two_phase_points(
 
     `root` is the model's density at each state's measured pressure, if there is one.
     """
-    inside = (density > phases.vapour) & (density < phases.liquid)
     deep = (density > _WET_VAPOUR * phases.vapour) & (density < _FROTHY_LIQUID * phases.liquid)
     if root is not None:
         deep &= ~(np.abs(root / density - 1) < _OFF_THE_ROOT)
-    impossible = deep | (inside & (fluid.pressure_slopes(density)[0] <= 0))
+    impossible = deep | (fluid.unstable(density) & (fluid.pressure_slopes(density)[0] <= 0))
     yield impossible, "in the model's two-phase region, where one phase alone is not stable"
     if root is not None:
         middle = (phases.liquid + phases.vapour) / 2

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import optimize
 
 from fitkit.arrays import Array
@@ -68,6 +68,14 @@ class FluidIsotherm:
         with np.errstate(divide="ignore", invalid="ignore"):
             gibbs = [np.log(root) + self.residual_helmholtz(root) + ideal / root for root in (vapour, liquid)]
         return np.where((gibbs[1] < gibbs[0]) | np.isnan(vapour), liquid, vapour)
+
+    def unstable(self, density: ArrayLike) -> NDArray[np.bool_]:
+        """Return whether each density lies between those of the coexisting vapour and liquid."""
+        ideal = np.multiply(density, self.z(density))
+        other = self.density(np.maximum(ideal, 0))
+        return np.asarray(
+            np.logical_and(self.may_condense, np.abs(np.subtract(other, density)) > np.multiply(1e-5, density))
+        )
 
     def density_from(self, ideal: ArrayLike, start: ArrayLike) -> Array:
         """Return the density on the same branch of the isotherm as `start`, or on the other if that has no root."""

@@ -7,6 +7,7 @@ No critical point is needed.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitkit.arrays import Array
 from fitkit.physics.fluids.equation import FluidIsotherm
@@ -76,7 +77,7 @@ def _at_no_pressure(fluid: FluidIsotherm) -> tuple[Array, Array]:
     return density, np.exp(potential - pressure / before)
 
 
-def _around_inflection(fluid: FluidIsotherm, wanted: Array) -> tuple[Array, Array]:
+def _around_inflection(fluid: FluidIsotherm, wanted: NDArray[np.bool_]) -> tuple[Array, Array]:
     """A warm isotherm is nearly a cubic about P″ = 0. Both densities are NaN if it rises there."""
     density = np.where(wanted, np.divide(fluid.densest, 4), np.nan)
     for _ in range(_MOST_STEPS):
@@ -142,7 +143,7 @@ class ReducedCurves:
         return liquid, np.exp(vapour / temperature)
 
 
-def _neighbours(place: Array) -> list[tuple[Array, Array]]:
+def _neighbours(place: Array) -> list[tuple[NDArray[np.intp], Array]]:
     """Return the indices on either side of a fractional one, each with its weight."""
     place = np.nan_to_num(place)
     below = np.floor(place)

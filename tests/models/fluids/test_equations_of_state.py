@@ -23,6 +23,7 @@ VARIANTS = [
     ("van-der-waals", CRITICAL),
     ("redlich-kwong", CRITICAL),
     ("peng-robinson", CRITICAL | {"acentric": 0.2}),
+    ("pc-saft", {"segments": 1.2, "sigma": 3.2, "epsilon_k": 105}),
     ("virial", {"b": -15, "c": 1100, "d": 2e4}),
     ("hard-sphere", {"sigma": 3.4}),
 ]
