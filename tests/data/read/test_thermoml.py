@@ -149,6 +149,7 @@ def blocks():
     pressure = np.tile([5.0, 20.0], 4)
     liquid = argon("saturated_liquid_density", temperature=COLD)
     pvt = argon("density", temperature=WARM.repeat(2), pressure=pressure)
+    viscosity = fitkit.evaluate("lj-viscosity", {"temperature": WARM}, fluid="Ar", **ARGON).values.round(2)
     return {
         "boiling": block(BOILING, argon("vapour_pressure", temperature=COLD), {T: COLD}, phases=("Liquid", "Gas")),
         "liquid": block(DENSITY, liquid, {T: COLD}, phases=("Liquid", "Gas")),
@@ -157,7 +158,7 @@ def blocks():
             DENSITY, argon("saturated_vapour_density", temperature=COLD), {T: COLD}, phases=("Gas", "Liquid")
         ),
         "pvt": block(DENSITY, pvt, {T: WARM.repeat(2), P: 1000 * pressure}, phases=("Liquid",)),
-        "viscosity": block("Viscosity, Pa*s", 1e-6 * np.array([16.1, 23.1, 28.9, 34.0]), {T: WARM}),
+        "viscosity": block("Viscosity, Pa*s", 1e-6 * viscosity, {T: WARM}),
         "frost": block(BOILING, [1, 5, 30], {T: [60, 70, 80]}, phases=("Crystal 2", "Gas")),
         "steam": block(BOILING, [1, 5, 30], {T: [280, 306, 342]}, phases=("Liquid", "Gas"), of=(2,)),
     }
@@ -198,14 +199,14 @@ def test_such_a_fit_is_repeated_by_its_recipe(write, blocks, tmp_path):
 
 def test_a_model_of_viscosity_finds_its_table(write, blocks):
     result = fit("lj-viscosity", write(report(blocks["pvt"], blocks["viscosity"])))
-    assert (result.to_dict()["selection"], values(result)) == (["table=2"], pytest.approx(ARGON, rel=0.05))
+    assert (result.to_dict()["selection"], values(result)) == (["table=2"], pytest.approx(ARGON, rel=0.01))
 
 
 def test_several_fluids_are_never_fitted_as_one(write, blocks):
-    path = write(report(blocks["liquid"], blocks["steam"]))
+    path = write(report(blocks["liquid"], blocks["boiling"].replace(compound(1), compound(2))))
     with refused("ambiguous-table", "table", "several fluids: argon, water"):
         fit("lj-fluid", path)
-    assert "different fluids" in message(fit("lj-fluid", path, table="1,2", epsilon_k=400, sigma=3), "outside-validity")
+    assert "different fluids" in message(fit("lj-fluid", path, table="1,2"), "outside-validity")
 
 
 def test_boiling_points_are_vapour_pressures(write):

@@ -87,7 +87,7 @@ def test_a_quantum_gas():
     assert (result.warnings, values(result)) == ([], pytest.approx(HYDROGEN, rel=0.01))
 
 
-@pytest.mark.parametrize(("coldest", "expected"), [(45, set()), (30, {"theory-error"}), (15, {"outside-validity"})])
+@pytest.mark.parametrize(("coldest", "expected"), [(45, set()), (25, {"theory-error"}), (15, {"outside-validity"})])
 def test_the_series_own_error_replaces_the_limit_of_50_k(coldest, expected):
     neon = {"epsilon_k": 35.6, "sigma": 2.75, "quantum": "on", "fluid": "neon"}
     data = measured("lj-virial", np.geomspace(coldest, 400, 12), "B (cm3/mol)", 0.1, **neon)

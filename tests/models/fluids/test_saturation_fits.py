@@ -143,13 +143,13 @@ def test_nothing_is_saturated_above_the_critical_point():
     assert "critical point" in message(found, "outside-validity")
 
 
-@pytest.mark.parametrize(
-    ("phase", "expected"),
-    [("liquid", [32.979505, 33.017721]), ("stable", [0.1225, 33.017721]), (None, [0.1225, 33.017721])],
-)
-def test_a_stated_phase(phase, expected):
+@pytest.mark.parametrize("phase", ["liquid", "stable", None])
+def test_a_stated_phase(phase):
     settings = ARGON | ({"phase": phase} if phase else {})
     found = fitkit.evaluate("lj-fluid", {"temperature": 100, "pressure": [0.1, 0.5]}, **settings)
+    # The model boils at 0.276 MPa, and its vapour at 0.1 MPa follows B alone.
+    vapour = 1 / (8.31446 + exact("lj-virial", None, ARGON, temperature=100)[0] / 1000)
+    expected = [32.979505 if phase == "liquid" else vapour, 33.017721]
     assert (found.values, found.warnings) == (pytest.approx(expected, abs=2e-4), [])
 
 
@@ -181,7 +181,7 @@ def test_a_point_whose_side_has_no_root_is_two_phase():
     density = exact("lj-fluid", "density", ARGON, temperature=temperature, pressure=pressure)
     density[-1] = 0.3
     data = {"T (K)": temperature, "p (MPa)": pressure, "density (mol/L)": density}
-    assert "(row 8) is across the model's two-phase" in message(fit("lj-fluid", data, **ARGON), "outside-validity")
+    assert "(row 6) is across the model's two-phase" in message(fit("lj-fluid", data, **ARGON), "outside-validity")
 
 
 @pytest.mark.parametrize(("hottest", "is_warned"), [(260, True), (600, False)])

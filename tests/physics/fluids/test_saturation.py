@@ -117,7 +117,7 @@ def test_the_phases_are_in_equilibrium_with_or_without_a_start(segments, log_dis
     potentials = [np.log(each) + fluid.chemical_potential(each) for each in (liquid, vapour)]
     assert potentials[0] == pytest.approx(potentials[1], abs=1e-8)
     from_table = saturation("pc-saft", float(temperature), segments=segments, sigma=3.5, epsilon_k=200)
-    assert from_table[1] == pytest.approx(liquid, rel=1e-6)
+    assert from_table[1][0] == pytest.approx(float(liquid), rel=1e-6)
 
 
 def test_a_batch_that_straddles_the_critical_point():
