@@ -21,13 +21,13 @@ def _second_virial(fluid: str, temperatures: list[int]) -> str:
 
 def tables() -> dict[str, str]:
     saturation = [
-        (t, PropsSI("P", "T", t, "Q", 0, "Propane") / 1000, PropsSI("D", "T", t, "Q", 0, "Propane"))
+        (t, PropsSI("P", "T", t, "Q", 0, "Propane") / 1000, PropsSI("Dmolar", "T", t, "Q", 0, "Propane") / 1000)
         for t in range(190, 341, 10)
     ]
     viscosity = [(t, 1e6 * PropsSI("V", "T", t, "Dmolar", DILUTE, "Argon")) for t in range(250, 701, 25)]
     return {
         "propane_saturation_computed": _csv(
-            "temperature (K),vapour pressure (kPa),saturated liquid density (kg/m3)", saturation
+            "temperature (K),vapour pressure (kPa),saturated liquid density (mol/L)", saturation
         ),
         "argon_viscosity_computed": _csv("temperature (K),viscosity (uPa s)", viscosity),
         "hydrogen_second_virial_computed": _second_virial("Hydrogen", [*range(100, 200, 10), *range(200, 426, 25)]),

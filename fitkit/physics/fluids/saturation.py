@@ -18,7 +18,7 @@ _ROUGH = 1e-3
 # Newton's last step is about this share of the gap between the phases, so what it leaves is about the square of it.
 _LAST_STEP = 1e-7
 # Near the critical point the steps are rounding, which is about this size over the cube of the gap.
-_ROUNDING = 1e-14
+_ROUNDING = 1e-13
 
 
 class Coexistence(NamedTuple):
@@ -31,7 +31,7 @@ class Coexistence(NamedTuple):
 
 
 def coexistence(fluid: FluidIsotherm, near: tuple[Array, Array] | None = None) -> Coexistence:
-    """It is found up to 1e-7 below the critical temperature.
+    """It is found up to 0.999999 of the critical temperature.
 
     `near` has rough densities of the liquid and the vapour, which save most of the work. They are NaN only where there
     are surely none.

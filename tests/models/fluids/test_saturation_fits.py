@@ -110,7 +110,7 @@ def test_pc_saft_goes_to_feos(tmp_path):
     )
     pressure, density = (result.predict({"temperature": 300}, predict=each).value[0] for each in BOTH)
     assert theirs.vapor.pressure() / (si.MEGA * si.PASCAL) == pytest.approx(pressure, rel=1e-7)
-    assert theirs.liquid.mass_density() / (si.KILOGRAM / si.METER**3) == pytest.approx(density, rel=1e-7)
+    assert theirs.liquid.mass_density() / (si.KILOGRAM / si.METER**3) == pytest.approx(44.097 * density, rel=1e-7)
 
 
 def test_a_saturation_table_and_a_comparison(cli):
