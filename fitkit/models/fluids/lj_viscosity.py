@@ -49,13 +49,17 @@ class LennardJonesViscosity(PureFluid, SeesAllSets, RivalProperty):
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
-        self.settings["molar_mass"] = molar_mass(self.settings, "A gas's viscosity")
+        if {"fluid", "molar_mass"} & self.settings.keys():  # Without them it can still describe itself.
+            self.settings["molar_mass"] = self._molar_mass()
+
+    def _molar_mass(self) -> Setting:
+        return molar_mass(self.settings, "A gas's viscosity")
 
     def parameters(self) -> tuple[Parameter, ...]:
         return WELL_DEPTH, COLLISION_DIAMETER
 
     def function(self, x: Arrays, p: Arrays) -> Array:
-        mass, second_order = self.setting("molar_mass"), self.setting("order") == "2"
+        mass, second_order = float(self._molar_mass().value), self.setting("order") == "2"
         return viscosity.dilute_viscosity(x["temperature"], p["epsilon_k"], p["sigma"], mass, second_order=second_order)
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
@@ -66,12 +70,13 @@ class LennardJonesViscosity(PureFluid, SeesAllSets, RivalProperty):
 
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         """The highest density of the rows, from a column of densities or else of pressures."""
+        mass = float(self._molar_mass().value)
         for name, unit in (("density", "mol/L"), ("density", "kg/m³"), ("pressure", "MPa")):
             if name not in dataset or not units.compatible(dataset.column(name).unit or "", unit):
                 continue
             rows = dataset.keep(~dataset.gaps(dataset.column("viscosity")))
             thermal = GAS_CONSTANT * rows.in_unit("temperature", "K")
-            density = rows.in_unit(name, unit) / {"mol/L": 1, "kg/m³": self.setting("molar_mass"), "MPa": thermal}[unit]
+            density = rows.in_unit(name, unit) / {"mol/L": 1, "kg/m³": mass, "MPa": thermal}[unit]
             if np.isfinite(density).any():
                 origin = f"column '{dataset.column(name).header}'"
                 return {"highest_density": Setting(float(np.nanmax(density)), "mol/L", origin)}

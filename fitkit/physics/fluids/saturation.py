@@ -95,6 +95,7 @@ def _refined(fluid: FluidIsotherm, liquid: Array, vapour: Array, most_steps: int
     """Newton's method on both conditions, in the liquid's density and the logarithm of the vapour's."""
     liquid, vapour, densest, condenses = np.broadcast_arrays(liquid, vapour, fluid.densest, fluid.may_condense)
     liquid = np.where(condenses & (liquid < densest), liquid, np.nan)
+    settled = np.zeros(liquid.shape, dtype=bool)
     for _ in range(most_steps):
         pressure, slope, potential = _state(fluid, np.stack([liquid, vapour]))
         helmholtz = potential[0] - pressure[0] / liquid, potential[1] - pressure[1] / vapour
@@ -102,7 +103,7 @@ def _refined(fluid: FluidIsotherm, liquid: Array, vapour: Array, most_steps: int
         denser, thicker = (common - pressure[0]) / (slope[0] * liquid), (common - pressure[1]) / (slope[1] * vapour)
         gap = 1 - vapour / liquid
         stable = (slope[0] > 0) & (slope[1] > 0)
-        settled = stable & (np.maximum(np.abs(denser), np.abs(thicker)) < _LAST_STEP * gap + _ROUNDING / gap**3)
+        settled |= stable & (np.maximum(np.abs(denser), np.abs(thicker)) < _LAST_STEP * gap + _ROUNDING / gap**3)
         # A phase inside its spinodal is only moved outwards.
         denser = np.where(stable, np.clip(denser, -0.1, 0.2), 0.1 * (slope[0] <= 0))
         thicker = np.where(stable, np.clip(thicker, -2, 0.5), -0.5 * (slope[1] <= 0))
