@@ -77,6 +77,8 @@ class Option:
         text = f"{as_number:g}" if as_number is not None else text.lower()
         if "on" in self.choices:
             text = {"true": "on", "yes": "on", "false": "off", "no": "off", "none": "off"}.get(text, text)
+        if "vapour" in self.choices and text in ("vapor", "gas"):
+            text = "vapour"
         if text not in self.choices:
             raise InputError(f"{place} is not a choice.", f"Choose from: {listing(self.choices)}.", code="bad-value")
         return text

@@ -90,7 +90,8 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         return not self.saturated
 
     def idle_options(self) -> set[str]:
-        return super().idle_options() | (set() if self.inputs[0].name == "pressure" else {"phase"})
+        # Beside saturation, the phase is meant for the PVT data of the same fit.
+        return super().idle_options() | (set() if self.saturated or self.inputs[0].name == "pressure" else {"phase"})
 
     def phases(self, temperature: Array, p: Arrays) -> Coexistence:
         choices = tuple((each.name, self.settings[each.name]) for each in self.options if each.choices and each.default)

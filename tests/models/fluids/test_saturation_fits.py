@@ -176,6 +176,12 @@ def test_a_liquid_at_its_boiling_point_is_no_fault(boiling):
     )
 
 
+def test_a_stated_vapour_ends_at_its_spinodal():
+    found = fitkit.evaluate("lj-fluid", {"temperature": 100, "pressure": [0.5, 5]}, phase="vapor", **ARGON)
+    assert (0.6 < found.values[0] < 0.8, np.isnan(found.values[1])) == (True, True)
+    assert "has no vapour at pressure = 5" in message(found, "outside-validity")
+
+
 def test_a_point_whose_side_has_no_root_is_two_phase():
     temperature, pressure = np.array([200.0, 300, 450, 200, 300, 450, 100]), np.array([1.0, 1, 1, 20, 20, 20, 5])
     density = exact("lj-fluid", "density", ARGON, temperature=temperature, pressure=pressure)
