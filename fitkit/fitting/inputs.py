@@ -17,6 +17,7 @@ from fitkit.data.quantities import quantity_named
 from fitkit.data.selection import Selection
 from fitkit.errors import InputError, listing
 from fitkit.fitting.spec import Spec, TermSpec
+from fitkit.fitting.tables import sets_in_file, with_usual_outputs
 from fitkit.mentions import mention
 from fitkit.models.binding import form_in, forms_predicting
 from fitkit.models.declaration import Declaration
@@ -27,7 +28,7 @@ def with_data_read(spec: Spec) -> Spec:
     """Each set's `data` becomes a Dataset, with its selection applied."""
     add_quantities(spec)
     documents: dict[int, Document] = {}
-    terms = []
+    terms: list[TermSpec] = []
     for term in spec.terms:
         if term.data is not None and not isinstance(term.data, Dataset):
             if id(term.data) not in documents:
@@ -36,7 +37,12 @@ def with_data_read(spec: Spec) -> Spec:
         models = [term.model] if term.model else spec.models
         declarations = [kind for model in models for kind in model.declarations]
         kind = declarations[0] if declarations else None
-        terms.append(term if term.data is None else _read(term, kind, {**spec.settings, **term.settings}))
+        settings = {**spec.settings, **term.settings}
+        if term.data is None:
+            terms.append(term)
+            continue
+        read = partial(_read, kind=kind, settings=settings)
+        terms += sets_in_file(term, kind, settings, read, terms, named=len(spec.terms) == 1)
     return replace(spec, terms=tuple(terms))
 
 
@@ -61,8 +67,9 @@ def _read(term: TermSpec, kind: type[Declaration] | None, settings: Mapping[str,
         term = _with_x_and_y_named(term, document, kind, predict)
     refine = partial(kind.selection_for, given=settings) if kind else None
     dataset = open_dataset(term.data, term.selection, term.by, refine)
+    term = with_usual_outputs(term, dataset, kind)
     if kind and document.from_arrays:
-        dataset = _in_standard_units(dataset, kind, predict)
+        dataset = _in_standard_units(dataset, kind, term.predict)
     errors = {name: _for_whole_table(name, stated, dataset, term.data) for name, stated in term.errors.items()}
     return replace(term, data=dataset, selection=Selection(), errors=errors)
 
@@ -91,9 +98,11 @@ def _with_x_and_y_named(term: TermSpec, document: Document, kind: type[Declarati
 
 def _in_standard_units(dataset: Dataset, kind: type[Declaration], predict: str | None) -> Dataset:
     """An array that is named for a quantity states no unit. Where the model needs one, it is the standard one."""
+    outputs: list[str | None] = [each.strip() for each in predict.split(",")] if predict else [None]
     assumed = {
         name: unit
-        for name in form_in(dataset, kind, predict).names
+        for output in outputs
+        for name in form_in(dataset, kind, output).names
         if dataset.column(name).unit is None and (unit := kind.working_unit(name, None))
     }
     if not assumed:

@@ -43,6 +43,8 @@ class Objective:
         self._find_symmetry()
         self._place(guesses)
         self._has_restraints = bool(self.free) and bool(problem.restraints(self.named(self.starts[:1])))
+        self.least_shared_error = 0.0
+        """Below this, a shared error would let the fit give up one set for the others."""
         self.robust = any(term.likelihood.robust for term in self.terms)
         self.needs_noise = self._has_restraints or bool(problem.conditions) or problem.joint or self.robust
         """Whether the optimum depends on `levels`, which least squares then has to settle."""
@@ -149,6 +151,16 @@ class Objective:
         other.problem = replace(self.problem, terms=terms)
         other.terms = other.problem.terms
         return other
+
+    @property
+    def shared_error(self) -> float | None:
+        return self.terms[0].shared_error
+
+    def share_error(self, error: float | None) -> None:
+        """Give all the terms this relative error beside their stated ones, or with None only the stated ones."""
+        dofs = self.dofs
+        self._take(self.problem.sharing(error))
+        self.dofs, self.levels = dofs, (error or 1) / self.sizes
 
     def weigh_at(self, point: Array) -> float:
         """Take the errors that follow the fit from this point. Returns the largest relative change in any."""

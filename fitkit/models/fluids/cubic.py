@@ -3,16 +3,16 @@
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays, Derived, Parameter
-from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT, SUPERCRITICAL_EXAMPLE, Fluid
+from fitkit.models.declaration import Arrays, Derived, Parameter, Values
+from fitkit.models.fluids.condensing import CondensingFluid
+from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.fluids import cubic
 from fitkit.physics.fluids.equation import FluidIsotherm
 
 
-class CubicFluid(Fluid):
+class CubicFluid(CondensingFluid):
     equation: cubic.Cubic
-    example = SUPERCRITICAL_EXAMPLE
 
     def gas_parameters(self) -> tuple[Parameter, ...]:
         return (
@@ -29,12 +29,19 @@ class CubicFluid(Fluid):
         covolumes = 1 / (1 + np.geomspace(0.03, 3000, 120)) / density.max()
         return {"t_critical": critical, "p_critical": self.equation.constants(critical, np.ones(1))[1] / covolumes}
 
+    def with_critical_point(self, temperature: Array, density: Array, shape: Arrays) -> Arrays:
+        pressure = self.equation.critical_z * GAS_CONSTANT * temperature * density
+        return {"t_critical": temperature, "p_critical": pressure, **shape}
+
+    def critical_scales(self, p: Arrays) -> tuple[Array, Array]:
+        return p["t_critical"], p["p_critical"] / (self.equation.critical_z * GAS_CONSTANT * p["t_critical"])
+
     def derived(self) -> tuple[Derived, ...]:
         def constants(p: Arrays) -> tuple[Array, Array]:
             return self.equation.constants(p["t_critical"], p["p_critical"])
 
         def density(p: Arrays) -> Array:
-            return p["p_critical"] / (self.equation.critical_z * GAS_CONSTANT * p["t_critical"])
+            return self.critical_scales(p)[1]
 
         return (
             Derived("a", "the attraction at the critical temperature", "MPa L²/mol²", lambda p: constants(p)[0]),
@@ -86,9 +93,13 @@ class PengRobinson(CubicFluid):
     name = "peng-robinson"
     citations = ("Peng & Robinson, Ind. Eng. Chem. Fundam. 15, 59 (1976)",)
     equation = cubic.PENG_ROBINSON
+    shape_parameter = ("acentric", np.linspace(-0.5, 2, 51))
 
     def gas_parameters(self) -> tuple[Parameter, ...]:
         return *super().gas_parameters(), Parameter("acentric", "acentric factor ω", "", 0.1, (-1, 2), positive=False)
 
     def scan(self, temperature: Array, density: Array) -> Arrays:
         return {**super().scan(temperature, density), "acentric": np.asarray(0.1)}
+
+    def shapes(self) -> list[Values]:
+        return [{"acentric": value} for value in (0.02, 0.15, 0.3, 0.5, 0.8)]

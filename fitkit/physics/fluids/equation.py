@@ -77,6 +77,20 @@ class FluidIsotherm:
             np.logical_and(self.may_condense, np.abs(np.subtract(other, density)) > np.multiply(1e-5, density))
         )
 
+    def density_from(self, ideal: ArrayLike, start: ArrayLike) -> Array:
+        """Return the density on the same branch of the isotherm as `start`, or on the other if that has no root."""
+        return self._root(np.asarray(ideal, dtype=float), np.minimum(start, np.multiply(0.95, self.densest)))
+
+    def pressure_slopes(self, density: ArrayLike) -> tuple[Array, Array, Array]:
+        """Return the first three derivatives of p/RT by the density."""
+        rho = self._inside(density)
+        _, first, second, third, fourth = derivatives(self.helmholtz, rho, 4)
+        return (
+            1 + rho * (2 * first + rho * second),
+            2 * first + rho * (4 * second + rho * third),
+            6 * second + rho * (6 * third + rho * fourth),
+        )
+
     def _root(self, ideal: Array, density: Array) -> Array:
         """Solve by Newton's method within a bracket, which can only close on a root where the pressure rises."""
         low, high = np.zeros_like(density), np.asarray(self.densest, dtype=float)
