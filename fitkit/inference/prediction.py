@@ -84,12 +84,22 @@ def predict(
     situation = Situation(x, term.for_model({name: float(each) for name, each in best.items()}))
     warnings = [*bare_points(term.model.inputs, points, fitted.data.written), *term.model.notices(situation)]
     warnings += _extrapolations(problem, fitted, x)
+    if (failed := ~np.isfinite(value)).any():
+        places, failure = listing(f"{each:g}" for each in x[axes[0].name][failed]), term.model.failure
+        cause = f"{term.model.name} {failure.message} at {axes[0].name} = {places}, so no value is given there."
+        warnings.append(Notice.of(failure.code, cause, field="at"))
     return Prediction(columns, axes[-1], with_noise, np.hypot(uncertainty, own), warnings)
 
 
 def distinct_sets(problem: Problem) -> list[Term]:
     """The first of each group of terms that are one model of one substance, and differ only in what they measure."""
     return [term for term in problem.terms if _alike(problem, term)[0] is term]
+
+
+def tabulating_sets(problem: Problem) -> list[Term]:
+    """Of each such group, the first term that has a table of values."""
+    groups = (_alike(problem, term) for term in distinct_sets(problem))
+    return [next((each for each in group if each.model.tabulation(each.data.x)), group[0]) for group in groups]
 
 
 def _alike(problem: Problem, term: Term) -> list[Term]:

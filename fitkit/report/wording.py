@@ -147,6 +147,9 @@ def _noise_level(summary: Summary | SetSummary) -> str:
     noise = summary.noise
     rms = "" if summary.relative_rms is None else f" Relative rms residual {100 * summary.relative_rms:.3g}%."
     freedom = f"{noise.dof} {'degrees' if noise.dof > 1 else 'degree'} of freedom"
+    if noise.kind == "inferred" and noise.reduced_chi_square is not None:
+        added = f"{100 * (noise.scale.value or 0):.3g}% of a point added in quadrature, which all the sets share"
+        return f"Stated uncertainties (reduced χ² {noise.reduced_chi_square:.3g}), with {added}, from {freedom}.{rms}"
     if noise.kind == "inferred":
         scale = f"{noise.scale.value:.3g} {noise.scale.unit}".rstrip()
         if noise.scale.unit == RELATIVE:

@@ -36,7 +36,7 @@ def table_of_values(record: FitRecord, fit: Restored, form: str) -> str:
         cause = f"A table of values has no format '{form}'."
         raise InputError(cause, f"Choose from: {listing(export.TABLE_FORMATS)}.", code="bad-value", field="form")
     problem = fit.objective.problem
-    blocks = [block for term in prediction.distinct_sets(problem) for block in _blocks(record, fit, term)]
+    blocks = [block for term in prediction.tabulating_sets(problem) for block in _blocks(record, fit, term)]
     if not blocks:
         cause = f"{problem.name} has no customary table of values."
         cure = f"Drop {mention('values', value=True)}, or choose your own places with predict."
@@ -55,5 +55,5 @@ def _blocks(record: FitRecord, fit: Restored, term: Term) -> Iterator[export.Val
         term.name,
         {axis: np.asarray(tabulation.at[axis.name]) for axis in term.model.inputs},
         {each.output: (each.columns["value"], each.uncertainty) for each in found},
-        [notice for each in found for notice in each.warnings],
+        [notice for each in found for notice in each.warnings if notice.code != "assumed-unit"],
     )
