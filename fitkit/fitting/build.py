@@ -1,7 +1,7 @@
 """From a Spec whose data have been read to its Problem: which Terms there are, and which parameters they share."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,7 +25,7 @@ def build_problem(spec: Spec, *, lenient: bool = False) -> Problem:
         cause = f"A joint fit takes at most {_MOST_SETS} sets, each with a name of its own."
         raise InputError(cause, "Choose fewer, or rename them.", code="conflict", field="by")
     settings, priors = _apart(spec.settings, spec.priors)
-    joint, problems, private = len(terms) > 1, [], []
+    joint, specs, private = len(terms) > 1, [], []
     for term in terms:
         prefix = f"{term.name}_" if joint else ""
         own_settings, own_priors = _apart(term.settings, {})
@@ -39,7 +39,8 @@ def build_problem(spec: Spec, *, lenient: bool = False) -> Problem:
             start=_not_named_for(prefix, spec.start) | _named_for(prefix, spec.start),
         )
         private.append({*own_settings, *own_priors})
-        problems.append(one_term_problem(alone, required=() if lenient else private[-1]))
+        specs.append(alone)
+    problems = _term_problems(specs, [() if lenient else each for each in private])
     problem = _joined(problems, private, spec) if joint else problems[0]
     if not lenient:
         _check_names(spec, problem)
@@ -47,6 +48,19 @@ def build_problem(spec: Spec, *, lenient: bool = False) -> Problem:
         cause = f"{mention('noise', value=spec.noise)} is about stated errors, and there are none."
         raise InputError(cause, f"Add {mention('errors')}, or drop it.", code="conflict")
     return _with_expressions(replace(problem, noise=spec.noise), spec)
+
+
+def _term_problems(specs: Sequence[Spec], required: Sequence[Collection[str]]) -> list[Problem]:
+    """A model that changes once it has seen the other sets is built again, since it may then hold other parameters."""
+    problems = list(map(one_term_problem, specs, required))
+    models = [each.terms[0].model for each in problems]
+    known = {
+        name for each, spec in zip(problems, specs, strict=True) for name in (*each.fixed, *spec.priors, *spec.tie)
+    }
+    for index, model in enumerate(models):
+        if (adjusted := model.among(models, known)) is not model:
+            problems[index] = one_term_problem(specs[index], required[index], adjusted)
+    return problems
 
 
 def names_known(problem: Problem) -> set[str]:
@@ -118,6 +132,7 @@ def _joined(problems: Sequence[Problem], private: Sequence[set[str]], spec: Spec
             *spec.separate,
             *named_for_it,
             *term.own_conditions,
+            *term.model.unshared(),
             *(name for each in term.laboratories for name in each.parameters.values()),
         }
         unshared |= {name for name in term.names if f"{term.name}_{name}" in spec.tie}

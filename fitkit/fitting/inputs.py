@@ -99,11 +99,13 @@ def _with_x_and_y_named(term: TermSpec, document: Document, kind: type[Declarati
 def _in_standard_units(dataset: Dataset, kind: type[Declaration], predict: str | None) -> Dataset:
     """An array that is named for a quantity states no unit. Where the model needs one, it is the standard one."""
     outputs: list[str | None] = [each.strip() for each in predict.split(",")] if predict else [None]
+    try:
+        names = [name for output in outputs for name in form_in(dataset, kind, output).names]
+    except InputError:
+        # The model may work its output out from other columns. If it cannot, binding it says so.
+        names = dataset.quantities
     assumed = {
-        name: unit
-        for output in outputs
-        for name in form_in(dataset, kind, output).names
-        if dataset.column(name).unit is None and (unit := kind.working_unit(name, None))
+        name: unit for name in names if dataset.column(name).unit is None and (unit := kind.working_unit(name, None))
     }
     if not assumed:
         return dataset

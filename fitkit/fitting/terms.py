@@ -30,8 +30,11 @@ from fitkit.spelling import in_ascii
 _MOST_LABORATORIES = 30
 
 
-def one_term_problem(spec: Spec, required: Collection[str]) -> Problem:
-    """The Spec has one set. Its settings and priors that the model does not know are passed over, unless `required`."""
+def one_term_problem(spec: Spec, required: Collection[str], model: Declaration | None = None) -> Problem:
+    """The Spec has one set. Its settings and priors that the model does not know are passed over, unless `required`.
+
+    `model` is the Spec's own, if that is bound already.
+    """
     choice = spec.first.model
     assert choice
     bind = partial(choice.bind, spec.first.dataset, predict=spec.first.predict)
@@ -43,7 +46,7 @@ def one_term_problem(spec: Spec, required: Collection[str]) -> Problem:
     # A prior on a parameter that comes with an option chooses that option.
     implied = {name: "free" for option in choice.options for name, _ in option.implied if name in spec.priors}
     settings = {**implied, **spec.settings, **{name: prior.moments[0] for name, prior in uncertain.items()}}
-    model = bind(settings)
+    model = model or bind(settings)
 
     wanted = {*required, *names_known_to(model)}
     priors = {name: prior for name, prior in spec.priors.items() if name in wanted}

@@ -37,9 +37,7 @@ class _Kernel(NamedTuple):
 
 
 class CovarianceGrid:
-    def __init__(
-        self, sites: Sites, shape: Array, whitened: Callable[[Array], Array] | None = None
-    ) -> None:
+    def __init__(self, sites: Sites, shape: Array, whitened: Callable[[Array], Array] | None = None) -> None:
         """`shape` is the discrepancy's size at each point, over that point's error. `whitened` acts on rows."""
         self.sites = sites
         spread = sparse.csr_array((shape, (np.arange(shape.size), sites.of_point)))

@@ -73,6 +73,11 @@ def test_the_ways_to_head_a_pair(pairs, fitted, headers, settings):
     assert values(result) == pytest.approx(values(fitted), rel=1e-6)
 
 
+def test_pairs_as_arrays(pairs, fitted):
+    data = {"molality": MOLALITY, "reference_molality": pairs.m_NaCl.to_numpy()}
+    assert values(fitkit.fit("pitzer", data, salt="KCl", reference="NaCl", **QUICK)) == pytest.approx(values(fitted))
+
+
 def test_pairs_in_another_unit(pairs, fitted):
     data = (1000 * pairs).set_axis(["m_NaCl (mmol/kg)", "m_KCl (mmol/kg)"], axis=1)
     assert values(fitkit.fit("pitzer", data, reference="NaCl", **QUICK)) == pytest.approx(values(fitted), rel=1e-6)
