@@ -63,7 +63,7 @@ Read = Annotated[
     _pairs(
         "--read",
         "NAME=VALUE",
-        "How to read it: decimal, delimiter, encoding, header, quantities, area, frequency, circuit, scan_rate or cycle.",
+        "One of decimal, delimiter, encoding, header, quantities, area, frequency, circuit, scan_rate or cycle.",
     ),
 ]
 Error = Annotated[

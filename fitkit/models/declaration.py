@@ -296,7 +296,7 @@ class Declaration:
         return dataset
 
     def among(self, models: Sequence["Declaration"], known: Collection[str]) -> "Declaration":
-        """The model once it has seen those of all the fit's sets, and which parameters the user gave a value or prior."""
+        """The model once it has seen those of all the fit's sets, and the parameters that have a value or a prior."""
         return self
 
     def unshared(self) -> set[str]:

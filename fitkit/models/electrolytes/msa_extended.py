@@ -7,10 +7,11 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.mentions import setting
-from fitkit.models.declaration import Arrays, Example, Parameter, Situation
+from fitkit.models.declaration import Arrays, Declaration, Example, Parameter, Situation
 from fitkit.models.electrolytes.charged_spheres import ANION, CATION, SPHERE_OPTIONS, ChargedSpheres
 from fitkit.physics.electrolytes import msa
 from fitkit.physics.electrolytes.salt import Activity
+from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 
 # Twice Pauling's crystal radii, in Å.
@@ -23,6 +24,8 @@ _SLOPES = (
 )
 # A little above 6, so that saturated NaCl is within it.
 _MOST_MOLALITY = 6.2
+# About the rms by which the bundled chlorides' parameters change with the top of the range: a share, and in L/mol.
+_DRIFT_OF_DIAMETER, _DRIFT_OF_ALPHA, _DRIFT = 0.03, 0.025, "drift"
 
 
 class ExtendedMeanSpherical(ChargedSpheres):
@@ -73,8 +76,15 @@ class ExtendedMeanSpherical(ChargedSpheres):
         return {}
 
     def theory(self, amount: Array, p: Arrays) -> Activity:
-        slopes = (p[each.name] for each in _SLOPES)
-        return msa.extended_activity(amount, self.salt, self.bjerrum_length, self.diameters(p), *slopes)
+        (cation, anion), step = self.diameters(p), self.setting(_DRIFT) or 0
+        diameters = (cation * (1 + step * _DRIFT_OF_DIAMETER), anion)
+        alpha = p["permittivity_slope"] + step * _DRIFT_OF_ALPHA
+        return msa.extended_activity(amount, self.salt, self.bjerrum_length, diameters, p["d_slope"], alpha)
+
+    def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
+        """The parameters drift with the range, even where the residuals are too small to show it. The curve stays."""
+        moved = self.with_setting(_DRIFT, Setting(step, "", "given"))
+        return super().varied(step) | {("choice of range", self.diameter_names[0]): [moved]}
 
     def candidates(self) -> list[Arrays]:
         """The slopes trade off against the diameter along a curved valley, so all three are scanned."""

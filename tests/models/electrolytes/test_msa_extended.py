@@ -67,6 +67,14 @@ def test_the_quote_holds_the_diameter_of_a_shorter_range():
     quote = cation(6).quote
     assert 0.05 < quote.uncertainty < 0.4
     assert all(quote.holds(cation(top).value) for top in (1, 3, 4.5))
+    # Up to 3 mol/kg the residuals are only rounding.
+    assert all(cation(3).quote.holds(cation(top).value) for top in (1, 2, 4.5))
+
+
+def test_the_drift_of_the_parameters_does_not_widen_the_curve():
+    data = fitkit.load("activity_hamer_wu", where={"salt": "NaCl"}, ranges={"molality": ":3"})
+    found = fitkit.fit("msa-extended", data, predict="osmotic", **QUICK).predict({"molality": 1}, predict="gamma")
+    assert found.quote_high95[0] - found.value[0] == pytest.approx(found.high95[0] - found.value[0], rel=0.02)
 
 
 def test_an_anion_of_unknown_size_is_named():
@@ -122,7 +130,7 @@ def test_ions_need_a_formula():
 
 
 def test_the_recipe_of_single_ions_agrees_with_each_salt_alone():
-    found = values(fitkit.run(ROOT / "recipes" / "ion_diameters.toml", **QUICK))
+    found = values(fitkit.run(ROOT / "recipes" / "ion_diameters.toml"))
     alone = fitkit.fit(
         "msa-extended",
         "activity_hamer_wu",
