@@ -11,10 +11,10 @@ from fitkit.inference.descent import descend
 from fitkit.inference.estimates import finite, linear_parts, quantities_at
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import linearise
-from fitkit.inference.mcmc.straightening import Straightening
 from fitkit.inference.objective import Objective
 from fitkit.inference.own_errors import OwnErrors
 from fitkit.inference.reweighting import settle_weights
+from fitkit.inference.straightening import Straightening
 from fitkit.progress import Progress
 from fitkit.rounding import two_digits
 from fitkit.schema.fit import Budget, Estimate, Shift, Variation

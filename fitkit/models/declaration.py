@@ -338,7 +338,7 @@ class Declaration:
     def well_conditioned(self, p: Arrays) -> dict[str, tuple[Array, Array]]:
         """For parameters that trade off along a curve: a factor and an offset that make a better combination of each.
 
-        The sampler moves in factor · parameter + offset. Both may depend on any parameter but that one and those
+        Least squares and the sampler move in factor · parameter + offset. Both may depend on any parameter but that one and those
         after it here.
         """
         return {}

@@ -13,8 +13,8 @@ from fitkit.inference.linear import spread
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.proposal import Mixture
 from fitkit.inference.mcmc.sampler import Chains, sample
-from fitkit.inference.mcmc.straightening import Straightening
 from fitkit.inference.objective import Objective
+from fitkit.inference.straightening import Straightening
 from fitkit.progress import Progress
 
 

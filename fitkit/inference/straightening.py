@@ -1,4 +1,4 @@
-"""Coordinates in which a curved posterior is nearly straight, from combinations of parameters that a model names."""
+"""Coordinates in which a curved valley of the fit is nearly straight, from combinations of parameters that a model names."""
 
 import copy
 
@@ -17,15 +17,17 @@ class Straightening:
     Further coordinates, after those of the parameters, stay as they are.
     """
 
-    def __init__(self, objective: Objective, centre: Array) -> None:
+    def __init__(self, objective: Objective, centre: Array, held: int | None = None) -> None:
+        """The coordinate `held` stays as it is too."""
         self._objective, self._count = objective, len(objective.free)
         self._slopes = objective.slopes(centre)
-        self._changed = [index for index in self._combinations(centre[None]) if not objective.logarithmic[index]]
+        combinations = self._combinations(centre[None])
+        self.changed = [index for index in combinations if not objective.logarithmic[index] and index != held]
         # At the centre the new coordinates have the scale of the old ones.
-        self._factors = {index: factor[0] for index, (factor, _) in self._combinations(centre[None]).items()}
+        self._factors = {index: factor[0] for index, (factor, _) in combinations.items()}
 
     def __bool__(self) -> bool:
-        return bool(self._changed)
+        return bool(self.changed)
 
     def straight(self, points: Array) -> Array:
         moved = points.copy()
@@ -36,11 +38,20 @@ class Straightening:
     def plain(self, straight: Array) -> tuple[Array, Array]:
         """Return the usual coordinates, and the logarithm of the volume that they give to a unit of the straight."""
         points, log_volume = straight.copy(), np.zeros(len(straight))
-        for index in self._changed:
+        for index in self.changed:
             factor, offset = self._changes(points)[index]
             points[:, index] = (straight[:, index] - offset) / factor
             log_volume -= np.log(np.abs(factor))
         return points, log_volume
+
+    def within_limits(self, straight: Array) -> Array:
+        """Return the usual coordinates. Where one passes a limit of its prior, the others follow it to that limit."""
+        low, high = self._objective.low, self._objective.high
+        points = np.clip(straight, low, high)
+        for index in self.changed:
+            factor, offset = self._changes(points)[index]
+            points[:, index] = np.clip((straight[:, index] - offset) / factor, low[index], high[index])
+        return points
 
     def carried_to(self, other: Objective, point: Array) -> Array:
         """Return the point that has the same combinations in `other`, whose fixed parameters differ."""
@@ -57,7 +68,7 @@ class Straightening:
         return {
             index: (factor / self._factors[index], offset / (self._factors[index] * self._slopes[index]))
             for index, (factor, offset) in self._combinations(points).items()
-            if index in self._changed
+            if index in self.changed
         }
 
     def _combinations(self, points: Array) -> dict[int, tuple[Array, Array]]:
