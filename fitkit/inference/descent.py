@@ -111,7 +111,8 @@ class _Descent:
             residuals = self._residuals(axes @ along)
             if not np.isfinite(residuals).all():
                 return 10.0, along
-            return residuals @ residuals / size, 2 * residuals @ self._slopes(axes @ along) @ axes / size
+            gradient = 2 * residuals @ self._slopes(axes @ along) @ axes
+            return float(residuals @ residuals / size), gradient / size
 
         options = {"ftol": tolerance, "gtol": 1e-8, "maxfun": _QUASI_NEWTON_STEPS}
         found = optimize.minimize(cost_and_gradient, np.zeros(len(axes)), jac=True, method="L-BFGS-B", options=options)

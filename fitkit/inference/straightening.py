@@ -1,4 +1,4 @@
-"""Coordinates in which a curved valley of the fit is nearly straight, from combinations of parameters that a model names."""
+"""Coordinates in which a curved valley of the fit is nearly straight, from combinations that a model names."""
 
 import copy
 

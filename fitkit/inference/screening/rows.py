@@ -1,5 +1,6 @@
 """Rows that lie far from the fit to the others: `suspect-row`."""
 
+import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -30,6 +31,8 @@ _DOMINANT, _DECISIVE = 0.5, 0.9
 _CLEARER = 100
 _WITHIN_STATED = 2.0
 _MOST_PARAMETERS_SHOWN = 6
+# On each side of a peak, this many rows fall away in turn, by at least this share of its height.
+_FLANK, _STEEP_FLANK = 3, 0.2
 
 
 def suspect_rows(objective: Objective, solution: Solution, index: int, linear: LinearTerm) -> Iterator[Notice]:
@@ -43,9 +46,28 @@ def suspect_rows(objective: Objective, solution: Solution, index: int, linear: L
         if not (there := _linear_at(objective, index, point, solution.noise.scale)):
             continue
         rows = _far_rows(there, objective.count / ALARM_BELOW, _chance_of_a_slip)
-        if rows := sorted(row for row in rows if abs(term.data.y[row] - there.fit[row]) > least[row]):
+        misses = term.data.y - there.fit
+        rows = [row for row in rows if abs(misses[row]) > least[row] and not _tops_a_peak(term, misses, rows, row)]
+        if rows := sorted(rows):
             yield _notice(*_fitted_without(objective, point, index, rows), objective, index, rows)
             return
+
+
+def _tops_a_peak(term: Term, misses: Array, suspects: list[int], row: int) -> bool:
+    """Whether the misses climb to this row from both sides, as at a sharp feature that the model lacks."""
+    first, *others = term.data.x.values()
+    series = np.flatnonzero(np.all([np.ones(first.size, dtype=bool), *(each == each[row] for each in others)], axis=0))
+    order = series[np.argsort(first[series], kind="stable")]
+    place, heights = int(np.flatnonzero(order == row)[0]), np.sign(misses[row]) * misses / term.errors
+    for side in (order[:place][::-1], order[place + 1 :]):
+        # Suspects that adjoin it belong to the same top.
+        top = [row, *itertools.takewhile(suspects.__contains__, side)]
+        slope = heights[[top[-1], *side[len(top) - 1 :][:_FLANK]]]
+        if slope.size <= _FLANK or (np.diff(slope) >= 0).any():
+            return False
+        if slope[1] - slope[-1] < _STEEP_FLANK * (slope[0] - slope[-1]):
+            return False
+    return True
 
 
 def _worth_a_fit(linear: LinearTerm, count: int) -> Iterator[list[int]]:

@@ -154,3 +154,12 @@ def test_lines_are_not_dropped_from_several_files_at_once():
 def test_a_short_study_of_false_alarms(model):
     is_alarmed = runpy.run_path(str(ROOT / "benchmarks" / "false_alarms.py"))["is_alarmed"]
     assert sum(is_alarmed(model, seed) for seed in range(60)) <= 1
+
+
+def test_a_sharp_peak_that_the_model_lacks_is_no_slip():
+    x = np.linspace(1, 10, 90)
+    line = np.random.default_rng(0).normal(2 * x, 0.004)
+    peak = 0.3 / (1 + (np.arange(90) - 40) ** 2)
+    with_peak, with_slip = (fitkit.fit("henry", (x, line + each), mcmc=False) for each in (peak, peak * (peak == 0.3)))
+    assert "suspect-row" not in codes(with_peak)
+    assert "suspect-row" in codes(with_slip)
