@@ -62,8 +62,9 @@ class PitzerMixture(PitzerFamily):
             "molality": np.tile([0.0, 0.02, 0.1, 0.4, 1, 2, 3], 7),
             "second_molality": np.repeat([0.0, 0.02, 0.1, 0.4, 1, 2, 3], 7),
         },
-        noise=5e-6,
-        settings={"salt": "NaCl", "second_salt": "KCl"},
+        noise=1e-4,
+        # The first salt's γ± cannot tell the second's β⁰ from θ.
+        settings={"salt": "NaCl", "second_salt": "KCl", "second_beta0": "0.048", "second_c_phi": "-0.0008"},
     )
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
