@@ -21,6 +21,7 @@ from fitkit.data.selection import Selection
 from fitkit.data.series import with_label_column
 from fitkit.data.table import Table
 from fitkit.errors import InputError
+from fitkit.models.declaration import Form
 from fitkit.models.registry import declarations
 from fitkit.schema.inspection import ColumnSeen, Inspection, TableSeen
 from fitkit.schema.notice import Notice
@@ -51,6 +52,9 @@ def _of_table(document: Document, table: Table, number: str, selection: Selectio
 def _seen(dataset: Dataset, number: str) -> TableSeen:
     table = dataset.table
     forms = {name: [form for form in kind.forms if _serves(dataset, form)] for name, kind in declarations().items()}
+    advice: list[Notice] = []
+    if not any(forms.values()):
+        forms, advice = _once_completed(dataset)
     used = {name for served in forms.values() for form in served for name in (*form.inputs, form.output)}
     # A header such as E or γ may name two quantities, and is shown as the one that a model would take.
     columns = [
@@ -60,6 +64,7 @@ def _seen(dataset: Dataset, number: str) -> TableSeen:
     ]
     warnings = [
         *dataset.notices,
+        *advice,
         *(notice for column in columns if _quantity(column) for notice in _faults(dataset, column)),
     ]
     unsuitable = SOLID_PHASE in table.conditions or any(notice.code == "mixture" for notice in warnings)
@@ -76,7 +81,22 @@ def _seen(dataset: Dataset, number: str) -> TableSeen:
     )
 
 
-def _serves(dataset: Dataset, form: Any) -> bool:
+def _once_completed(dataset: Dataset) -> tuple[dict[str, list[Form]], list[Notice]]:
+    """The forms that serve once each model has read the columns in its own way, and what any of them asks for."""
+    forms, advice = {}, []
+    for name, kind in declarations().items():
+        try:
+            selection = kind.selection_for(dataset.table, dataset.selection, {})
+            own = dataset if selection == dataset.selection else narrowed(dataset.document, dataset.table, selection)
+            own = kind.completed(own, {})
+        except InputError as error:
+            advice += [_as_notice(error)] if error.field == "settings" else []
+        else:
+            forms[name] = [form for form in kind.forms if _serves(own, form)]
+    return forms, advice
+
+
+def _serves(dataset: Dataset, form: Form) -> bool:
     """A column can stand for one of the form's quantities only."""
     holders = [{each.index for each in dataset.columns if name in each.roles} for name in (*form.inputs, form.output)]
     return all(holders) and len(set.union(*holders)) >= len(holders)

@@ -153,6 +153,8 @@ def _extrapolations(problem: Problem, term: Term, x: Arrays) -> list[Notice]:
     beyond = []
     for name, values in x.items():
         fitted = [each.data.x[name] for each in _alike(problem, term) if name in each.data.x]
+        if not fitted and name in term.model.settings:
+            fitted = [np.array([term.model.setting(name)], dtype=float)]
         if fitted and not nearly_within(np.concatenate(fitted), values).all():
             beyond.append(name)
     if not beyond:

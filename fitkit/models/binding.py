@@ -99,10 +99,12 @@ def other_observable(model: Declaration, variables: Collection[str], predict: st
     """The axes, the output last, on which a fitted model gives `predict`, or its own quantity from other variables."""
     kind, known = type(model), {axis.name: axis for axis in (*model.inputs, model.output)}
     predict = predict or model.output.name
-    forms = getattr(kind, "forms", ())
-    if predict == model.output.name and not any(
-        form.output == predict and set(form.inputs) == set(variables) != known.keys() - {predict} for form in forms
-    ):
+    forms, inputs = getattr(kind, "forms", ()), {axis.name for axis in model.inputs}
+    choices = [set(form.inputs) for form in forms if form.output == predict]
+    # A variable that is left out must be asked for, and not fall back to a default.
+    if inputs in choices and set(variables) < inputs:
+        return (*model.inputs, known.get(predict) or _axis(kind, predict, None))
+    if predict == model.output.name and (set(variables) == inputs or set(variables) not in choices):
         return (*model.inputs, model.output)
     if not forms:
         cause = f"{model.name} predicts only {model.output.name}."

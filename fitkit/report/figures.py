@@ -206,6 +206,8 @@ def _label(axes: Any, points: Points, ylabel: str) -> None:
     x = points.x[first.name]
     if min(x) > 0 and max(x) > 100 * min(x):
         axes.set_xscale("log")
+    if axes.get_xscale() == "linear":
+        axes.locator_params(axis="x", nbins=6)  # More labels would run together in the panels of a joint fit.
     axes.set_xlabel(with_unit(first.label, first.unit), parse_math=False)
     axes.set_ylabel(ylabel, parse_math=False)
 

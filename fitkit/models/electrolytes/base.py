@@ -289,7 +289,7 @@ class Electrolyte(SolutionModel):
         if not (over_temperature or self.solution.is_hot_water):
             yield f"The Bjerrum length is {self.bjerrum_length:.4f} Å."
         if self.reference:
-            yield f"φ follows from pairs with {self.reference.formula}, whose own error is in the quotes."
+            yield f"φ rests on the reference {self.reference.formula}, whose own error is in the quotes."
         if self.output.name == "freezing_depression":
             yield (
                 f"The parameters and predictions are for {freezing.ICE_POINT} K. A_φ follows each freezing point, and "

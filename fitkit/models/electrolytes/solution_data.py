@@ -83,9 +83,10 @@ class SolutionModel(Declaration):
     def completed(cls, dataset: Dataset, settings: Mapping[str, Setting]) -> Dataset:
         """A table that prints φ or γ± beside its pairs is fitted by those, unless the pairs are asked for."""
         dataset = with_depression(dataset)
-        if not isopiestic.are_asked_for(dataset, settings) and any(form.output in dataset for form in cls.forms):
+        has_pairs, has_output = "reference_molality" in dataset, any(form.output in dataset for form in cls.forms)
+        if has_output and not (has_pairs and isopiestic.are_asked_for(dataset, settings)):
             return dataset
-        if "reference_molality" not in dataset:
+        if not has_pairs:
             isopiestic.ask_for_reference(dataset, settings)
             return dataset
         reference = isopiestic.reference_named(str(isopiestic.reference_in(dataset, settings).value))

@@ -10,6 +10,8 @@ import numpy as np
 from scipy import interpolate
 
 from fitkit.arrays import Array
+from fitkit.data.dataset import Dataset
+from fitkit.data.read.thermoml import substance_of
 from fitkit.mentions import setting
 from fitkit.models.capabilities import FittedSets
 from fitkit.models.declaration import Arrays, Derived, Exporter, Parameter, Situation, Values
@@ -21,6 +23,7 @@ from fitkit.models.fluids.substance import formula_of
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.fluids import pc_saft
 from fitkit.physics.fluids.equation import FluidIsotherm
+from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 
 _SEGMENTS = Parameter("segments", "number of segments m", "", 2, (1, 100), log_prior=True, confined=True)
@@ -44,7 +47,9 @@ def _for_feos(sets: FittedSets, verdict: str) -> str:
         record |= {"m": m, "sigma": sigma, "epsilon_k": epsilon_k, "comment": verdict}
         if fluid := model.setting("fluid"):
             formula = formula_of(fluid)
-            record["identifier"] = {"name": fluid, "formula": formula} if formula else {"name": fluid}
+            record["identifier"] = {"name": model.setting("substance") or fluid} | (
+                {"formula": formula} if formula else {}
+            )
         if isinstance(model, PcSaft) and (mass := model.known_molar_mass()):
             record["molarweight"] = mass
     for record in records.values():
@@ -79,6 +84,13 @@ class PcSaft(CondensingFluid):
             _SEGMENTS,
             replace(COLLISION_DIAMETER, description="diameter σ of a segment"),
             replace(WELL_DEPTH, description="well depth ε/k of two segments"),
+        )
+
+    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
+        """A ThermoML file gives the fluid as a formula, and FeOs looks one up by its name."""
+        name = substance_of(dataset.table)
+        return super().settings_from(dataset, given) | (
+            {"substance": Setting(name, "", "the data set")} if name else {}
         )
 
     def isotherm(self, temperature: Array, p: Arrays) -> FluidIsotherm:

@@ -270,3 +270,16 @@ def test_the_band_from_measurements_holds_the_published_gamma(validation, file, 
     result = fitkit.fit("pitzer", validation / "electrolytes" / file, **settings, **QUICK)
     found = result.predict({"molality": molality}, predict="gamma")
     assert ((found.quote_low95 < published) & (published < found.quote_high95)).all()
+
+
+def test_a_reference_that_is_set_for_a_printed_phi_adds_its_error():
+    data = {"molality": MOLALITY, "osmotic": pitzer("osmotic").round(4)}
+    plain, referred = (fitkit.fit("pitzer", data, salt="KCl", **each, **QUICK) for each in ({}, {"reference": "NaCl"}))
+    assert values(plain) == values(referred)
+    assert referred.parameters["beta1"].quote.uncertainty > 5 * plain.parameters["beta1"].quote.uncertainty
+
+
+def test_inspect_knows_columns_that_are_headed_by_salts(pairs, cli, write):
+    assert "--set reference=NaCl" in " ".join(cli("inspect", write(pairs.to_csv(index=False))).out.split())
+    single = pd.DataFrame({"m_KCl": MOLALITY, "gamma": pitzer("gamma")}).to_csv(index=False)
+    assert "pitzer" in cli("inspect --json", write(single)).json["tables"][0]["models"]

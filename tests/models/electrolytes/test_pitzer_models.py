@@ -284,3 +284,21 @@ def test_what_phreeqc_cannot_take():
         block_of("pitzer", at, salt="NaBr", permittivity=32.6, solvent_density=0.787, **NACL)
     with refused("bad-value", "form", "no table format 'phreeqc'"):
         block_of("davies", at, salt="NaCl", linear=0.3)
+
+
+@pytest.mark.parametrize("quantity", [None, "gamma"])
+def test_a_prediction_needs_every_variable_of_the_fit(quantity):
+    at = over_temperature()
+    data = {**at, "osmotic": noisy(moller.osmotic("NaCl", *at.values()), 1e-3)}
+    result = fitkit.fit("pitzer-temperature", data, salt="NaCl", **QUICK)
+    with refused("missing-value", "at", "a function of molality, temperature"):
+        result.predict({"molality": 1}, predict=quantity)
+
+
+def test_another_value_of_a_condition_is_an_extrapolation():
+    acid = np.geomspace(0.005, 0.1, 8)
+    settings = {"salt": "HCl", "second_salt": "NaCl", "second_molality": 0.1, "theta": 0.036, **HARNED, **QUICK}
+    result = fitkit.fit("pitzer-mixture", {"molality": acid, "emf": harned_cell(acid, 0.1)}, **settings)
+    for added, warned in ((0.1, False), (1, True)):
+        found = result.predict({"molality": 0.01, "second_molality": added}, predict="gamma")
+        assert any("second_molality are outside" in each.message for each in found.attrs["warnings"]) == warned

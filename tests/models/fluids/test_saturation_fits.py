@@ -113,6 +113,11 @@ def test_pc_saft_goes_to_feos(tmp_path):
     assert theirs.liquid.mass_density() / (si.KILOGRAM / si.METER**3) == pytest.approx(44.097 * density, rel=1e-7)
 
 
+def test_feos_gets_the_name_that_a_thermoml_file_has(validation):
+    result = fit("pc-saft", validation / "fluids" / "furans.xml", fluid="furan")
+    assert json.loads(result.table("feos"))[0]["identifier"] == {"name": "furan", "formula": "C4H4O"}
+
+
 def test_a_saturation_table_and_a_comparison(cli):
     assert cli("fit peng-robinson propane_saturation_computed --no-mcmc --no-budget --out saved").status == 0
     rows = cli("export saved --values --format csv").out.splitlines()
