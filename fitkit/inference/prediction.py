@@ -126,14 +126,25 @@ def _predicting(term: Term, axes: tuple[Axis, ...]) -> Term:
     """The term with the models that predict on these axes. Its data stay as they are."""
     inputs, output = axes[:-1], axes[-1]
     model = term.model.predicting(inputs, output)
-    if lacking := [each.name for each in model.parameters() if each.name not in term.names]:
-        cause = f"{output.name} needs {listing(lacking)}, which a fit to {term.model.output.name} does not give."
-        raise InputError(cause, f"Fit data of {output.name} as well.", code="missing-value", field="predict")
+    fitted = {each.name: each.unit for each in term.model.parameters()}
+    is_other = axes != (*term.model.inputs, term.model.output)
+    # A parameter of the same name is another one if its unit differs, as a Henry constant's does for a coverage.
+    lacking = [
+        each.name
+        for each in model.parameters()
+        if is_other and (each.unit is None or fitted.get(each.name) != each.unit)
+    ]
+    if lacking:
+        asked = f"{output.name} against {' and '.join(axis.name for axis in inputs)}"
+        cause = f"A prediction of {asked} needs {listing(lacking)}, which this fit does not give for that."
+        raise InputError(cause, "Fit such data as well.", code="missing-value", field="predict")
+    unused = fitted.keys() - {each.name for each in model.parameters()}
+    names = {own: name for own, name in term.names.items() if own not in unused}
     variants = {
         name: each._replace(below=each.below.predicting(inputs, output), above=each.above.predicting(inputs, output))
         for name, each in term.variants.items()
     }
-    return replace(term, model=model, variants=variants)
+    return replace(term, model=model, names=names, variants=variants)
 
 
 def _own_error(fit: Restored, index: int, axes: tuple[Axis, ...], x: Arrays) -> Array:

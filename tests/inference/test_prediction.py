@@ -3,6 +3,7 @@
 import lmfit
 import numpy as np
 import pytest
+from helpers import refused
 from scipy import stats
 
 import fitkit
@@ -41,3 +42,33 @@ def test_your_own_model_predicts_until_it_is_saved(tmp_path):
     assert fitkit.open_result(tmp_path).derive("2*a").sd == pytest.approx(2 * result.parameters["a"].sd)
     with pytest.raises(fitkit.InputError, match="no recipe"):
         fitkit.open_result(tmp_path).predict({"x": [1]})
+
+
+def test_a_coverage_is_the_loading_over_the_capacity():
+    result = fitkit.fit("langmuir", "langmuir_nitrogen_mica", mcmc=False, budget=False)
+    loading, coverage = (result.predict({"pressure": 10}, predict=each).value[0] for each in ("loading", "coverage"))
+    assert coverage == pytest.approx(loading / result.parameters["q_max"].value)
+
+
+@pytest.mark.parametrize(
+    ("model", "at", "quantity", "lacking"),
+    [
+        ("henry", {"pressure": 10}, "coverage", "henry_constant"),
+        ("langmuir", {"concentration": 10}, "loading", "affinity"),
+        ("langmuir", {"concentration": 10}, "surface_tension", "q_max"),
+        ("langmuir", {"pressure": 10, "temperature": 80}, None, "enthalpy"),
+    ],
+)
+def test_a_parameter_is_not_carried_to_where_it_means_something_else(model, at, quantity, lacking):
+    result = fitkit.fit(model, "langmuir_nitrogen_mica", mcmc=False, budget=False)
+    with refused("missing-value", "predict", f"needs {lacking}"):
+        result.predict(at, predict=quantity)
+
+
+def test_a_parameter_that_the_fit_could_not_see_is_asked_for():
+    settings = {"salt": "NaF", "concentration": 0.01, "inner": "constant"}
+    charge = np.linspace(-0.1, 0.1, 15)
+    exact = fitkit.evaluate("grahame", {"charge": charge}, c_inner=0.25, roughness=1, e_pzc=0, **settings).values
+    data = {"charge": charge, "capacity": np.random.default_rng(0).normal(exact, 1e-4)}
+    with refused("missing-value", "settings", "needs e_pzc"):
+        fitkit.fit("grahame", data, mcmc=False, budget=False, **settings).predict({"potential": 0.1})

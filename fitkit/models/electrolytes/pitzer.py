@@ -9,7 +9,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.data.dataset import Dataset
 from fitkit.errors import InputError
-from fitkit.mentions import setting
+from fitkit.mentions import mention, setting
 from fitkit.models.declaration import Arrays, Example, Exporter, Parameter, Situation, Values
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
@@ -33,6 +33,7 @@ _STRONGEST_UNIVALENT, _STRONGEST = 6.0, 12.0
 _PAIRING_HIDDEN_FROM = 0.2 * (1 - 1e-9)
 # For each unit of z₊z₋, β¹ of a strong electrolyte stays well above this, even if its ions pair a little.
 _LOWEST_BETA1 = -1.5
+_SAME_TEMPERATURE = 1.0
 
 
 def salt_parameters(salt: Salt, prefix: str = "", *, holds_beta2: bool = False) -> tuple[Parameter, ...]:
@@ -76,6 +77,7 @@ class PitzerFamily(Electrolyte):
         univalent = all(salt.valences == Salt(1, 1) for salt in self.named_salts)
         most = _STRONGEST_UNIVALENT if univalent else _STRONGEST
         yield from self.beyond(situation, most, "Pitzer's equations are meant for use")
+        yield from self._sharing_notices(situation)
         fit, beta1 = situation.fit, situation.values.get("beta1", 0)
         lowest = _LOWEST_BETA1 * self.salt.z_cation * self.salt.z_anion
         if fit and "beta1" in fit.stderr and beta1 + 3 * fit.stderr["beta1"] < lowest:
@@ -85,6 +87,22 @@ class PitzerFamily(Electrolyte):
                 f"the limiting law of a {self.salt.z_cation}:{self.salt.z_anion} salt in this solvent allows.",
                 f"Check {setting('salt', 'FORMULA')} and the solvent. If both are right, the ions pair.",
             )
+
+    def _sharing_notices(self, situation: Situation) -> Iterator[Notice]:
+        """β⁰ belongs to one salt and, unless it has slopes, to one temperature."""
+        if not situation.fit or "beta0" not in situation.fitted:
+            return
+        others = [each for each in situation.fit.sharing.get("beta0", ()) if isinstance(each, PitzerFamily)]
+        if any(each.solution.named != self.solution.named for each in others):
+            what, cure = "of different salts", "Fit each salt by itself"
+        elif "beta0_t" not in situation.values and any(
+            abs(each.solution.temperature - self.solution.temperature) > _SAME_TEMPERATURE for each in others
+        ):
+            what, cure = "at different temperatures", "Use pitzer-temperature"
+        else:
+            return
+        cause = f"Sets {what} share one beta0, which is then right for none of them."
+        yield Notice.of("several-series", cause, f"{cure}, or add {mention('separate', value='beta0')}.")
 
     def notes(self) -> Iterator[str]:
         if "temperature" not in (axis.name for axis in self.inputs):

@@ -302,3 +302,15 @@ def test_another_value_of_a_condition_is_an_extrapolation():
     for added, warned in ((0.1, False), (1, True)):
         found = result.predict({"molality": 0.01, "second_molality": added}, predict="gamma")
         assert any("second_molality are outside" in each.message for each in found.attrs["warnings"]) == warned
+
+
+def test_sets_that_cannot_share_beta0_are_named():
+    at = over_temperature()
+    data = pd.DataFrame(
+        {"molality": at["molality"], "T (K)": at["temperature"], "phi": moller.osmotic("NaCl", *at.values())}
+    )
+    assert "different temperatures" in message(
+        fitkit.fit("pitzer", data, by="T (K)", salt="NaCl", **QUICK), "several-series"
+    )
+    assert "several-series" not in codes(fitkit.fit("pitzer-temperature", data, by="T (K)", salt="NaCl", **QUICK))
+    assert "different salts" in message(fitkit.fit("pitzer", "activity_hamer_wu", by="salt", **QUICK), "several-series")
