@@ -70,5 +70,5 @@ def test_a_parameter_that_the_fit_could_not_see_is_asked_for():
     charge = np.linspace(-0.1, 0.1, 15)
     exact = fitkit.evaluate("grahame", {"charge": charge}, c_inner=0.25, roughness=1, e_pzc=0, **settings).values
     data = {"charge": charge, "capacity": np.random.default_rng(0).normal(exact, 1e-4)}
-    with refused("missing-value", "settings", "needs e_pzc"):
+    with refused("missing-value", "predict", "needs e_pzc"):
         fitkit.fit("grahame", data, mcmc=False, budget=False, **settings).predict({"potential": 0.1})

@@ -150,10 +150,8 @@ class Electrolyte(SolutionModel):
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
         data, scans = thinned(data), self.candidates()
         target, slope = self._linear_data(data.y)
-        weight, usual = (
-            weights(data) * np.abs(slope),
-            as_arrays({each.name: each.typical for each in self.parameters()}),
-        )
+        weight = weights(data) * np.abs(slope)
+        usual = as_arrays({each.name: each.typical for each in self.parameters()})
 
         def misses(p: Arrays) -> Array:
             p = {**usual, **p, **as_arrays(fixed)}
