@@ -338,8 +338,8 @@ class Declaration:
     def well_conditioned(self, p: Arrays) -> dict[str, tuple[Array, Array]]:
         """For parameters that trade off along a curve: a factor and an offset that make a better combination of each.
 
-        Least squares and the sampler move in factor · parameter + offset. Both may depend on any parameter but that
-        one and those after it here.
+        The sampler, and a descent that crawls, move in factor · parameter + offset. Both may depend on any parameter
+        but that one and those after it here.
         """
         return {}
 

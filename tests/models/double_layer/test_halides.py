@@ -249,3 +249,11 @@ def test_bromide_on_silver(validation, name, concentration, ionic_strength, rms)
     assert result.verdict == "caution"
     assert -0.76 < result.derived["electrosorption_valency"].median < -0.62
     assert result.to_dict()["relative_rms"] == pytest.approx(rms, abs=0.015)
+
+
+@pytest.mark.thorough
+def test_a_free_area_that_does_not_suit_ends_in_an_optimum_and_is_not_quoted(validation):
+    path = validation / "double-layer" / "ag100_csbr_10mM_capacity.csv"
+    settings = {"salt": "CsBr", "concentration": 0.01, "e_pzc": -0.82, "q_saturation": 9.95, "free_area": "equilibrium"}
+    result = fitkit.fit("ionic-adsorption", path, mcmc=False, budget=False, **settings)
+    assert (result.converged, result.verdict) == (True, "do-not-quote")
