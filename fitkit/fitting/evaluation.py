@@ -11,7 +11,7 @@ from fitkit.data.headers import unit_suits
 from fitkit.data.points import on_axes, read_points
 from fitkit.data.quantities import quantity_named
 from fitkit.data.units import Amount
-from fitkit.errors import InputError, listing
+from fitkit.errors import InputError
 from fitkit.fitting.arguments import parse_setting
 from fitkit.mentions import mention, setting
 from fitkit.models.binding import bind, form_against, given_settings, set_values
@@ -42,15 +42,11 @@ def evaluate_model(model: Any, at: Mapping[str, Any], predict: str | None, setti
     with np.errstate(all="ignore"):
         predicted = np.ravel(np.broadcast_to(bound.function(x, as_arrays(values)), (1, x[form.inputs[0]].size)))
         derived = {each.name: float(each.function(as_arrays(values))) for each in bound.derived()}
-    warnings = bound.notices(Situation(x, values))
+    warnings = bound.failure_notices(x, predicted) + bound.notices(Situation(x, values))
     for name in form.inputs:
         warnings += _unit_notices(kind, name, points[name])
-    if (failed := ~np.isfinite(predicted)).any():
-        places = listing(f"{value:g}" for value in x[form.inputs[0]][failed])
-        cause = f"{bound.name} {bound.failure.message} at {form.inputs[0]} = {places}, so no value is given there."
-        warnings.insert(0, Notice.of(bound.failure.code, cause, field="at"))
     axes = dict(zip(bound.inputs, x.values(), strict=True))
-    return Evaluation(np.where(failed, np.nan, predicted), bound.output, axes, warnings, derived)
+    return Evaluation(np.where(np.isfinite(predicted), predicted, np.nan), bound.output, axes, warnings, derived)
 
 
 def _every_value(model: Declaration, given: Mapping[str, Any]) -> Values:

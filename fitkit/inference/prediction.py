@@ -80,14 +80,10 @@ def predict(
     low, high = value + _SIDES * np.hypot(distances, student_reach(np.inf) * own)
     columns |= {"quote_low95": low, "quote_high95": high}
 
-    best = problem.with_tied(recorded.best_values(record))
-    situation = Situation(x, term.for_model({name: float(each) for name, each in best.items()}))
+    situation = Situation(x, term.for_model(recorded.fitted_values(record, problem)))
     warnings = [*bare_points(term.model.inputs, points, fitted.data.written), *term.model.notices(situation)]
     warnings += _extrapolations(problem, fitted, x)
-    if (failed := ~np.isfinite(value)).any():
-        places, failure = listing(f"{each:g}" for each in x[axes[0].name][failed]), term.model.failure
-        cause = f"{term.model.name} {failure.message} at {axes[0].name} = {places}, so no value is given there."
-        warnings.append(Notice.of(failure.code, cause, field="at"))
+    warnings += term.model.failure_notices(x, value)
     return Prediction(columns, axes[-1], with_noise, np.hypot(uncertainty, own), warnings)
 
 

@@ -109,6 +109,11 @@ def best_values(record: FitRecord) -> dict[str, Array]:
     return {name: np.asarray(each.value, dtype=float) for name, each in record.summary.parameters.items()}
 
 
+def fitted_values(record: FitRecord, problem: Problem) -> dict[str, float]:
+    """Every parameter's least-squares value, the tied ones included."""
+    return {name: float(value) for name, value in problem.with_tied(best_values(record)).items()}
+
+
 def sampled(record: FitRecord, chosen: Any = slice(None)) -> dict[str, Array]:
     """Every parameter, with a row for each of the chosen samples."""
     return best_values(record) | {name: draws.reshape(-1, 1)[chosen] for name, draws in record.samples.items()}

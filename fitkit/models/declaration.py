@@ -390,6 +390,15 @@ class Declaration:
                 found.append(Notice.of("unusual-value", cause, "Check its unit.", field="settings"))
         return found
 
+    def failure_notices(self, x: Arrays, values: Array) -> list[Notice]:
+        """A warning that names the places in `x` at which the function gave no value, if there are any."""
+        if not (failed := ~np.isfinite(values)).any():
+            return []
+        first = self.inputs[0].name
+        places = listing(f"{each:g}" for each in x[first][failed])
+        cause = f"{self.name} {self.failure.message} at {first} = {places}, so no value is given there."
+        return [Notice.of(self.failure.code, cause, field="at")]
+
     def views(self) -> tuple[View, ...]:
         """Further plots of the data and the fit, in other coordinates."""
         return ()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.data.points import read_points
+from fitkit.data.units import Amount
 from fitkit.errors import InputError, listing, suggest
 from fitkit.inference import prediction, recorded
 from fitkit.inference.problem import Problem
@@ -22,7 +22,7 @@ def for_other_program(record: FitRecord, problem: Problem, form: str) -> str:
     if form not in known:
         cause = f"A fit of {problem.name} has no table format '{form}'."
         raise InputError(cause, suggest(form, [*export.TABLE_FORMATS, *known]), code="bad-value", field="form")
-    best = {name: float(value) for name, value in problem.with_tied(recorded.best_values(record)).items()}
+    best = recorded.fitted_values(record, problem)
     sets = [
         (term.model, Situation(term.data.x, term.for_model(best)))
         for term in problem.terms
@@ -49,11 +49,14 @@ def table_of_values(record: FitRecord, fit: Restored, form: str) -> str:
 def _blocks(record: FitRecord, fit: Restored, term: Term) -> Iterator[export.ValueBlock]:
     if not (tabulation := term.model.tabulation(term.data.x)):
         return
-    points = read_points(tabulation.at)
+    at = {axis: np.asarray(tabulation.at[axis.name]) for axis in term.model.inputs}
+    points = {axis.name: [Amount(each, axis.unit) for each in values.tolist()] for axis, values in at.items()}
+    # The table has no posterior band, so the curve need not be computed for thousands of samples.
+    record = replace(record, samples={})
     found = [prediction.predict(record, fit, points, term.name or None, name) for name in tabulation.outputs]
     yield export.ValueBlock(
         term.name,
-        {axis: np.asarray(tabulation.at[axis.name]) for axis in term.model.inputs},
+        at,
         {each.output: (each.columns["value"], each.uncertainty) for each in found},
-        [notice for each in found for notice in each.warnings if notice.code != "assumed-unit"],
+        [notice for each in found for notice in each.warnings],
     )
