@@ -85,7 +85,8 @@ def _holds_measurements(table: Table, aside: frozenset[str]) -> bool:
     wide = any(each.reading.name == VALUES for each in table.fields)
     meanings = (each.reading.quantities for each in table.fields if not each.reading.uncertainty)
     quantities = [names[0] for each in meanings if (names := [name for name in each if name not in aside])]
-    return wide or (len(quantities) > 1 and not set(quantities) <= CONTROLLED | {"frequency"})
+    is_batch = {"initial_concentration", "concentration"} <= set(quantities)
+    return wide or is_batch or (len(quantities) > 1 and not set(quantities) <= CONTROLLED | {"frequency"})
 
 
 def _has_columns(table: Table, selection: Selection) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from fitkit.data import units
 from fitkit.data.guesses import with_guessed_columns
 from fitkit.data.headers import Reading, read_header, squash
+from fitkit.data.isotherm_columns import with_isotherm_columns
 from fitkit.data.labels import split_label
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.table import Field, Table
@@ -22,15 +23,17 @@ def in_context(table: Table) -> Table:
     if table.fault or not table.fields or not len(table):
         return table
     fields = [table.fields[0], *map(_sigma, table.fields, table.fields[1:])]
-    fields = _plainest([_symbol_beside_name(each, table) for each in fields])
-    fields = _symbols_of_sweeps(fields)
+    fields = with_isotherm_columns([_symbol_beside_name(each, table) for each in fields])
+    fields = _symbols_of_sweeps(_plainest(fields))
     notices = list(table.notices)
     for index, field in enumerate(fields):
         if (sources := _rows_to_copy(field, table)) is not None:
             fields[index] = replace(field, cells=field.cells.take(sources))
             cause = f"'{field.header}' is mostly empty, and each value was taken to hold for the rows under it."
             notices.append(Notice.of("assumed-condition", cause, "If that is wrong, fill in its cells.", field="data"))
-    return with_guessed_columns(replace(table, fields=tuple(fields), notices=tuple(notices)))
+    guessed = with_guessed_columns(replace(table, fields=tuple(fields), notices=tuple(notices)))
+    # It may be only a guess that shows the table to be an isotherm.
+    return replace(guessed, fields=tuple(_plainest(with_isotherm_columns(list(guessed.fields)))))
 
 
 def _sigma(left: Field, field: Field) -> Field:

@@ -18,7 +18,7 @@ from fitkit.data.document import Document
 from fitkit.data.headers import read_header
 from fitkit.data.naming import unit_suits
 from fitkit.data.numbers import is_ambiguous, is_date, parse_number
-from fitkit.data.quantities import QUANTITIES, quantity_named
+from fitkit.data.quantities import AUXILIARY, QUANTITIES, quantity_named
 from fitkit.data.reduction import Reduction
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
@@ -28,8 +28,8 @@ from fitkit.schema.common import Source
 from fitkit.schema.notice import Notice
 
 _MOST_NAMED = 30
-IN_THE_DATAS_UNIT = ("time", "current", "current_density")
-"""Only users' own models take these, and they get them as they are written, even in a unit such as frames."""
+IN_THE_DATAS_UNIT = ("time", "current", "current_density", *(name for name in AUXILIARY if name != "isosteric_heat"))
+"""Users' own models get these as they are written, even in a unit such as frames."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -84,7 +84,7 @@ def _with_guess(table: Table, quantities: tuple[str, ...]) -> Table:
         (index, reading)
         for index, field in enumerate(table.fields)
         for quantity in quantities
-        if (reading := _guess(field, quantity))
+        if (reading := guessed_reading(field, quantity))
     ]
     if len(found) != 1:
         return table
@@ -93,7 +93,7 @@ def _with_guess(table: Table, quantities: tuple[str, ...]) -> Table:
     return replace(table, fields=tuple(fields))
 
 
-def _guess(field: Field, quantity: str) -> Reading | None:
+def guessed_reading(field: Field, quantity: str) -> Reading | None:
     if field.reading.quantities or field.reading.uncertainty or len(field.header) > LONGEST_HEADER:
         return None
     match = _NAME_AND_UNIT.fullmatch(field.header)
@@ -102,16 +102,16 @@ def _guess(field: Field, quantity: str) -> Reading | None:
     name = match["name"]
     if not any(_is_long(each) and each in words.fold(name) for each in words.names_of(quantity)):
         return None
-    if _mentions(name, words.listed("other_meaning")):
+    if mentions(name, words.listed("other_meaning")):
         return None
     reading = read_header(quantity + match["unit"])
     if not (reading.unit and reading.understood) or (quantity == "loading" and not is_usual_loading(reading.unit)):
         return None
-    gauge = reading.gauge or _mentions(name, words.listed("gauge") | words.listed("gauge_pressure"))
+    gauge = reading.gauge or mentions(name, words.listed("gauge") | words.listed("gauge_pressure"))
     return replace(reading, name=field.reading.name, quantities=(quantity,), lesser=True, gauge=gauge, guessed=True)
 
 
-def _mentions(text: str, folded_words: Iterable[str]) -> bool:
+def mentions(text: str, folded_words: Iterable[str]) -> bool:
     """A language may join its words, so a long one counts at either end of another, and an East Asian one anywhere."""
     pieces = [words.fold(piece) for piece in re.findall(r"[^\W_]+", text)]
     for word, piece in itertools.product(folded_words, pieces):

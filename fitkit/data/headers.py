@@ -10,7 +10,7 @@ from fitkit.data import units, words
 from fitkit.data.limits import LONGEST_HEADER
 from fitkit.data.naming import named_by, unit_suits
 from fitkit.data.numbers import FULL_WIDTH
-from fitkit.data.quantities import BUILT_IN, QUANTITIES, Quantity
+from fitkit.data.quantities import AUXILIARY, BUILT_IN, QUANTITIES, Quantity
 from fitkit.errors import InputError
 
 COVERAGE_FACTOR = 2.0
@@ -80,7 +80,7 @@ def squash(text: str) -> str:
 def read_header(header: str) -> Reading:
     if len(header) > LONGEST_HEADER:
         return Reading(header)
-    plain = _FOOTNOTE.sub("", " ".join(_ungarbled(header).translate(_PLAIN_SIGNS).split()))
+    plain = _plain(header)
     reading = _read_scaled_header(plain)
     if not reading.understood and _POWER_OR_FOOTNOTE.search(plain):
         # It is no power if the unit suits the quantity without it.
@@ -88,6 +88,19 @@ def read_header(header: str) -> Reading:
         if unmarked.understood and unmarked.unit:
             return replace(unmarked, lesser=True)
     return reading
+
+
+@functools.lru_cache(maxsize=4096)
+def read_auxiliary_header(header: str) -> Reading:
+    """What a header says if it names one of the quantities that stand beside an isotherm."""
+    if len(header) > LONGEST_HEADER:
+        return Reading(header)
+    found = named_by(_plain(header), known=words.auxiliary_meanings())
+    return Reading(found.name, found.unit, found.quantities, lesser=found.lesser, gauge=found.gauge)
+
+
+def _plain(header: str) -> str:
+    return _FOOTNOTE.sub("", " ".join(_ungarbled(header).translate(_PLAIN_SIGNS).split()))
 
 
 def _ungarbled(header: str) -> str:
@@ -132,7 +145,7 @@ def add_quantity(quantity: Quantity) -> None:
     quantity = replace(quantity, aliases=tuple(map(squash, quantity.aliases)))
     if QUANTITIES.get(quantity.name) == quantity:
         return
-    if quantity.name in BUILT_IN or not quantity.name.isidentifier():
+    if quantity.name in BUILT_IN - AUXILIARY.keys() or not quantity.name.isidentifier():
         cure = "Use the name alone to mean fitkit's own quantity, or choose another word."
         raise InputError(f"A new quantity cannot be named '{quantity.name}'.", cure, code="bad-model")
     if quantity.unit is not None and not units.is_unit(quantity.unit):

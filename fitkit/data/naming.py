@@ -9,17 +9,18 @@ from fitkit.data import units, words
 from fitkit.data.phrases import Phrase, read_phrase
 from fitkit.data.quantities import BUILT_IN, QUANTITIES, Quantity
 from fitkit.data.unit_text import factors_of, in_usual_case, is_balanced
-from fitkit.data.words import EAST_ASIAN, Meaning
+from fitkit.data.words import EAST_ASIAN, Meaning, Meanings
 
 _BRACKETED = re.compile(r"(?P<name>[^(\[]+?)[\s_]*[(\[](?P<unit>.*)[)\]]")
 _BEFORE_UNIT = re.compile(rf"[\s_,:;/(\[]+|-(?!\d)|(?=[°℃%])|(?<=[{EAST_ASIAN}])(?![{EAST_ASIAN}])")
 _SUBSCRIPT = re.compile(r"(?i)(?:0|o|c|e|m|s|t|max|sat|ref|calc)$")
 _DIFFERENCE = re.compile(r"(?i)p ?- ?p(?:0|o|s|sat)")
+_CONCENTRATIONS = {"concentration", "initial_concentration"}
 # pint reads these spellings as something else, such as megamolar, which the quantity rules out.
 _RESPELT = {
     "temperature": {"f": "°F", "r": "°R", "度": "°C"},
     "pressure": {"kg/cm2": "kgf/cm2", "ata": "at", "atü": "at gauge"},
-    "concentration": {"mm": "mM", "um": "µM", "μm": "µM", "nm": "nM"},
+    **{name: {"mm": "mM", "um": "µM", "μm": "µM", "nm": "nM"} for name in _CONCENTRATIONS},
     "capacity": {"f/m2": "F/m2", "mf/m2": "mF/m2", "mf/cm2": "mF/cm2"},
     "charge": {"c/m2": "C/m2", "uc/cm2": "µC/cm2", "μc/cm2": "µC/cm2"},
     "surface_tension": {"mn/m": "mN/m", "n/m": "N/m"},
@@ -40,7 +41,7 @@ def unit_suits(quantity: Quantity, unit: str) -> bool:
     if quantity.unit is None:
         return units.is_unit(unit)
     # To pint, degrees and pm/m are plain numbers too. Of such ratios only a concentration has one, as mg/kg.
-    if units.compatible(unit, "") and not units.is_plain_number(unit) and quantity.name in BUILT_IN - {"concentration"}:
+    if units.compatible(unit, "") and not units.is_plain_number(unit) and quantity.name in BUILT_IN - _CONCENTRATIONS:
         return False
     return any(units.compatible(unit, allowed) for allowed in (quantity.unit, *quantity.other_units))
 
@@ -51,11 +52,16 @@ def general_quantity(name: str) -> str | None:
     return found
 
 
-def named_by(header: str, *, allow_percent: bool = False) -> Named:
-    """`allow_percent` lets % pass as the unit of any quantity, as it may be that of an uncertainty."""
-    found = _by_one_name(header, allow_percent)
+def named_by(header: str, *, allow_percent: bool = False, known: Meanings | None = None) -> Named:
+    """`allow_percent` lets % pass as the unit of any quantity, as it may be that of an uncertainty.
+
+    `known` takes the place of the names that hold in any table.
+    """
+    known = known or words.meanings()
+    found = _by_one_name(header, allow_percent, known)
     if not (found and _is_sure(found, allow_percent)):
-        found = _by_phrase(header, allow_percent) or found or _by_parted(header, allow_percent) or _unknown(header)
+        found = _by_phrase(header, allow_percent, known) or found or _by_parted(header, allow_percent, known)
+    found = found or _unknown(header)
     if units.zero_of(found.unit) == "gauge":
         return found._replace(gauge=True)
     if found.gauge and found.unit and not units.zero_of(found.unit) and units.compatible(found.unit, "Pa"):
@@ -77,10 +83,10 @@ def is_usual_loading(unit: str) -> bool:
     return any(units.compatible(unit, usual) for usual in _LOADINGS)
 
 
-def _by_one_name(header: str, allow_percent: bool) -> Named | None:
+def _by_one_name(header: str, allow_percent: bool, known: Meanings) -> Named | None:
     """Read a header that is one name, with or without a unit."""
     for name, written, marked in _splits(header):
-        meanings = [each for each in words.meanings().get(words.fold(name), ()) if not each.lesser]
+        meanings = [each for each in known.get(words.fold(name), ()) if not each.lesser]
         if not meanings or _DIFFERENCE.fullmatch(name):
             continue
         unit, suited = _suited(meanings, written, marked, allow_percent)
@@ -92,11 +98,11 @@ def _by_one_name(header: str, allow_percent: bool) -> Named | None:
     return None
 
 
-def _by_phrase(header: str, allow_percent: bool) -> Named | None:
+def _by_phrase(header: str, allow_percent: bool, known: Meanings) -> Named | None:
     """Read a header of several words, such as `Pressure, p (kPa)`. Its unit must suit its quantity."""
     cuts = [(header[: cut.start()], header[cut.end() :]) for cut in _BEFORE_UNIT.finditer(header)]
     for name, rest in ((header, ""), *reversed(cuts)):
-        if not (phrase := read_phrase(name)):
+        if not (phrase := read_phrase(name, known)):
             continue
         for written in _spellings(_unwrapped(rest)) if rest else (None,):
             unit, suited = _suited(phrase.meanings, written, False, allow_percent)
@@ -105,13 +111,13 @@ def _by_phrase(header: str, allow_percent: bool) -> Named | None:
     return None
 
 
-def _by_parted(header: str, allow_percent: bool) -> Named | None:
+def _by_parted(header: str, allow_percent: bool, known: Meanings) -> Named | None:
     """Read a header that a program has run together, such as `PressureBar`, or R's `Pressure..kPa.`."""
     parted = re.sub(r"\.+", "_", header.rstrip(".")) if re.fullmatch(r"[\w.]+", header) else header
     # A shorter one is more likely a symbol of its own, as pH and eV are.
     if len(header) > 3:
-        parted = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?<=^[pq])(?=[A-Z])", "_", parted)
-    return _by_phrase(parted, allow_percent) if parted != header else None
+        parted = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?<=^[pqy])(?=[A-Z])", "_", parted)
+    return _by_phrase(parted, allow_percent, known) if parted != header else None
 
 
 def _named(name: str, unit: str | None, quantities: list[str], phrase: Phrase) -> Named:

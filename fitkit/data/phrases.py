@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fitkit.data import words
-from fitkit.data.words import EAST_ASIAN, Meaning
+from fitkit.data.words import EAST_ASIAN, Meaning, Meanings
 
 # East Asian words are not parted by spaces, so each of their characters is a piece.
 _PIECE = re.compile(rf"[{EAST_ASIAN}]|[^\s_,:;=()\[\]\-{EAST_ASIAN}]+")
@@ -24,13 +24,13 @@ class Phrase(NamedTuple):
     gauge: bool = False
 
 
-def read_phrase(text: str) -> Phrase | None:
+def read_phrase(text: str, known: Meanings) -> Phrase | None:
     pieces = _PIECE.findall(text)
     # A minus sign between two symbols makes a difference, as in p - p0.
     if not 0 < len(pieces) <= _MOST_PIECES or re.search(r"(?:^|[^\w]|\b\w{1,2})-\s*\(?\w{1,2}\b", text):
         return None
-    terms = list(_terms(pieces))
-    named = {term: words.meanings().get(words.fold(term), []) for term in terms}
+    terms = list(_terms(pieces, known))
+    named = {term: known.get(words.fold(term), []) for term in terms}
     meanings = []
     for meaning in dict.fromkeys(each for found in named.values() for each in found):
         quantity = meaning.quantity
@@ -50,18 +50,18 @@ def _is_symbol(term: str) -> bool:
     return len(term) < 3 and not re.match(f"[{EAST_ASIAN}]", term)
 
 
-def _terms(pieces: list[str]) -> Iterator[str]:
+def _terms(pieces: list[str], known: Meanings) -> Iterator[str]:
     """Join the pieces into the longest terms that are known."""
     start = 0
     while start < len(pieces):
         longer = range(len(pieces), start + 1, -1)
-        end = next((end for end in longer if _is_known(" ".join(pieces[start:end]))), start + 1)
+        end = next((end for end in longer if _is_known(" ".join(pieces[start:end]), known)), start + 1)
         yield " ".join(pieces[start:end])
         start = end
 
 
-def _is_known(term: str) -> bool:
-    return words.fold(term) in words.meanings() or words.fold(term) in _words_beside_names()
+def _is_known(term: str, known: Meanings) -> bool:
+    return words.fold(term) in known or words.fold(term) in _words_beside_names()
 
 
 @functools.cache

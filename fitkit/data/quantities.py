@@ -46,6 +46,8 @@ BUILT_IN = frozenset(QUANTITIES)
 """Users' models may add further quantities to QUANTITIES."""
 # An experimenter sets these quantities, and measures the others.
 CONTROLLED = frozenset(name for name, entry in lists()["quantities"].items() if entry.get("controlled"))
+AUXILIARY = {name: QUANTITIES[name] for name, entry in lists()["quantities"].items() if entry.get("auxiliary")}
+"""A header names one of these only beside an isotherm. A user's model may bring its own under the same name."""
 
 
 def quantity_named(name: str) -> Quantity:

@@ -54,6 +54,8 @@ class Table:
     """The places of the rows at which the instrument reports an overload."""
     unread_temperature: str | None = None
     """The place and text of a title that mentions a temperature other than 25 °C, which was not used."""
+    excess: bool = False
+    """The file states that its loadings are excess amounts."""
     aside: bool = False
     """It is fitted only if it is asked for by number."""
     complete: bool = False

@@ -14,8 +14,12 @@ _HIGHEST_POWER = 9
 # pint would refuse these spellings or, worse, read them as something else: C is its coulomb.
 _SPELLINGS = {
     **dict.fromkeys(("", "-", "1", "none", "dimensionless", "unitless", "p/p0", "p/po", "p/p°", "relative"), ""),
+    **dict.fromkeys(("p/ps", "p/psat"), ""),
     **dict.fromkeys(("c", "°c", "° c", "oc", "degc", "deg c", "deg. c"), "degC"),
     **dict.fromkeys(("g/100g", "g/100 g", "% w/w", "%w/w"), "percent"),
+    **dict.fromkeys(("mol%", "mol %", "mol-%", "mole %", "vol%", "vol %", "vol.%", "vol-%", "vol.-%"), "percent"),
+    **dict.fromkeys(("% v/v", "%v/v", "% mol", "% vol", "% p/p0", "% p/po", "%p/p0", "%p/po"), "percent"),
+    "ppmv": "ppm",
     **dict.fromkeys(("°f", "° f", "degf", "deg f"), "degF"),
     "mm hg": "mmHg",
     "cm hg": "cmHg",

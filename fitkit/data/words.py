@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from fitkit.data.quantities import QUANTITIES
+from fitkit.data.quantities import AUXILIARY, QUANTITIES
 from fitkit.data.vocabulary import lists
 
 EAST_ASIAN = "\u3041-\u30ff\u3400-\u9fff\uac00-\ud7af"
@@ -59,13 +59,22 @@ def is_listed(text: str, kind: str) -> bool:
     return fold(text) in listed(kind)
 
 
-def meanings() -> dict[str, list[Meaning]]:
-    """What each folded name can mean, with the likeliest first."""
-    return _meanings(tuple((quantity.name, quantity.aliases) for quantity in QUANTITIES.values()))
+Meanings = dict[str, list[Meaning]]
+"""What each folded name can mean, with the likeliest first."""
 
 
-@functools.lru_cache(maxsize=1)
-def _meanings(quantities: tuple[tuple[str, tuple[str, ...]], ...]) -> dict[str, list[Meaning]]:
+def meanings() -> Meanings:
+    """Those that hold in any table."""
+    general = (each for each in QUANTITIES.values() if each is not AUXILIARY.get(each.name))
+    return _meanings(tuple((each.name, each.aliases) for each in general))
+
+
+def auxiliary_meanings() -> Meanings:
+    return _meanings(tuple((name, ()) for name in AUXILIARY))
+
+
+@functools.lru_cache(maxsize=2)
+def _meanings(quantities: tuple[tuple[str, tuple[str, ...]], ...]) -> Meanings:
     """The quantities are the key of the cache, because a user's model may add one."""
     found = defaultdict(list)
     for quantity, aliases in quantities:
@@ -73,7 +82,7 @@ def _meanings(quantities: tuple[tuple[str, tuple[str, ...]], ...]) -> dict[str, 
             found[name].append(Meaning(quantity))
         for name in listed("lesser", quantity):
             found[name].append(Meaning(quantity, lesser=True))
-    for entry in lists()["with_unit"]:
+    for entry in (each for each in lists()["with_unit"] if each["quantity"] in dict(quantities)):
         for kind in ("names", "lesser"):
             for name in folded(entry.get(kind, ())):
                 found[name].append(Meaning(entry["quantity"], kind == "lesser", tuple(entry["units"])))

@@ -5,7 +5,7 @@ from helpers import codes, message, refused
 
 import fitkit
 from fitkit.data import words
-from fitkit.data.headers import read_header
+from fitkit.data.headers import read_auxiliary_header, read_header
 from fitkit.data.quantities import QUANTITIES
 
 # Under each of these headers, 2 is this much of the quantity in this unit.
@@ -80,8 +80,9 @@ def test_other_columns_are_not_taken_for_quantities(header):
 def test_every_listed_name_names_its_quantity():
     for quantity, entry in words.lists()["quantities"].items():
         unit = "mmol/g" if quantity == "loading" else QUANTITIES[quantity].unit
+        read = read_auxiliary_header if entry.get("auxiliary") else read_header
         for name in (*entry.get("names", ()), *entry.get("lesser", ())):
-            assert quantity in read_header(f"{name} ({unit})" if unit else name).quantities, name
+            assert quantity in read(f"{name} ({unit})" if unit else name).quantities, name
 
 
 @pytest.mark.parametrize("other", ["Excess uptake (mmol/g)", "Q (kJ/mol)"])

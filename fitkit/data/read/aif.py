@@ -74,6 +74,7 @@ def _branches(block: Any, name: str, index: LineIndex) -> list[Table]:
                 f"{branch} of {subject}" if subject else branch,
                 conditions=conditions,
                 citation=f"doi:{doi}" if (doi := facts.get("_citation_doi")) else None,
+                excess=facts.get("_isotherm_type", facts.get("_exptl_isotherm_type", "")).lower() == "excess",
                 aside=branch == "desorption",
             )
         )

@@ -50,6 +50,7 @@ class _Isotherm(msgspec.Struct):
     compositionType: str | None = None
     concentrationUnits: str | None = None
     category: str | None = None
+    isotherm_type: str | None = None
     tabular_data: int | bool | None = None
     DOI: str | None = None
     articleSource: str | None = None
@@ -121,6 +122,7 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
                     notices=tuple(notices),
                     kind=kind,
                     citation=", ".join(filter(None, (entry.DOI and f"doi:{entry.DOI}", entry.articleSource))) or None,
+                    excess=(entry.isotherm_type or "").lower() == "excess",
                     aside=desorbing,
                 )
             )

@@ -7,7 +7,7 @@ import numpy as np
 
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.dataset import Dataset
-from fitkit.data.quantities import QUANTITIES
+from fitkit.data.quantities import AUXILIARY, QUANTITIES
 from fitkit.errors import InputError, listing
 from fitkit.mentions import mention
 from fitkit.models.custom.function import FunctionModel, declare, free_parameter
@@ -74,7 +74,7 @@ class Formula:
                     written[role] = column.unit
             elif name == "temperature":
                 arguments[name] = name
-            elif name in QUANTITIES and name not in held:
+            elif name in QUANTITIES and name not in (*held, *AUXILIARY):
                 raise InputError(
                     f"{dataset.table.name} has no column for {name}; its headers are {listing(dataset.table.headers)}.",
                     f"Name the right one with {mention('columns', name, 'HEADER')}. If {name} is a parameter, give it "

@@ -11,7 +11,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
-from fitkit.data.quantities import QUANTITIES, Quantity, quantity_named
+from fitkit.data.quantities import AUXILIARY, QUANTITIES, Quantity, quantity_named
 from fitkit.errors import InputError, listing, suggest
 from fitkit.mentions import setting
 from fitkit.models.batching import Batcher
@@ -166,7 +166,8 @@ def model(
     def decorate(function: Function) -> Function:
         signature = _plain_arguments(name, function)
         named = [_name_of(each) for each in _several(variables)]
-        inputs = [each for each in signature if each in named or each in QUANTITIES] or list(signature)[:1]
+        known = QUANTITIES.keys() - AUXILIARY.keys()
+        inputs = [each for each in signature if each in named or each in known] or list(signature)[:1]
         output, stated = _name_of(predicts), dict(units or {})
         defaults = {each: default for each, default in signature.items() if each not in inputs}
         _check_names(name, "variables", named, signature)
