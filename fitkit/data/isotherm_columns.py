@@ -68,7 +68,7 @@ def _is_plain_y(field: Field, adsorbs: bool) -> bool:
     if words.fold(field.header) not in ("y", "y1"):
         return False
     numbers = field.cells.parsed.numbers
-    return not adsorbs or np.isnan(numbers).all() or bool(((numbers < 0) | (numbers > 1)).any())
+    return not adsorbs or bool(np.isnan(numbers).all() or ((numbers < 0) | (numbers > 1)).any())
 
 
 def _with_final_concentration(fields: list[Field]) -> list[Field]:
