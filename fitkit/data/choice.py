@@ -8,6 +8,7 @@ from dataclasses import replace
 from fitkit.data import series
 from fitkit.data.columns import matching_fields
 from fitkit.data.labels import SERIES, VALUES
+from fitkit.data.paired_branches import BRANCHES, split_branches, with_branches_marked
 from fitkit.data.quantities import CONTROLLED
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
@@ -22,7 +23,21 @@ SECONDARY = frozenset({"vapour_pressure", "viscosity", "saturated_liquid_density
 
 def numbered(whole: Sequence[Table]) -> Numbered:
     """The tables under the numbers that a user chooses them by, with wide ones split into their series."""
-    return dict(enumerate((part for table in whole for part in series.split(table)), 1))
+    parts = [part for table in whole for branch in split_branches(table) for part in series.split(branch)]
+    return dict(enumerate(with_branches_marked(parts), 1))
+
+
+def _with_branch_asked_for(tables: Numbered, selection: Selection, by: str | None) -> Numbered:
+    """The tables, of which those of the branch that the user wants, or of both, are no longer set aside."""
+    wanted = selection.read.branch
+    if wanted is None and SERIES in (by, *selection.where) and all(table.label for table in tables.values()):
+        wanted = "both"
+    if wanted is None or not any(table.branch and wanted in ("both", table.branch) for table in tables.values()):
+        return tables
+    return {
+        number: replace(table, aside=wanted not in ("both", table.branch)) if table.branch else table
+        for number, table in tables.items()
+    }
 
 
 def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tuple[Table, str | None]:
@@ -30,7 +45,7 @@ def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tupl
 
     `by` names a column that will later part the rows.
     """
-    tables = numbered(whole)
+    tables = _with_branch_asked_for(numbered(whole), selection, by)
     if selection.table is not None:
         return _joined(asked_for(tables, selection.table)), selection.table
     wanted = {number: table for number, table in tables.items() if _has_columns(table, selection)}
@@ -38,7 +53,7 @@ def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tupl
         return _joined({1: unsplit[0]}), None
     candidates = wanted or tables
     chosen = likely(candidates)
-    if len(chosen) > 1 and not _can_stack_unasked(chosen, SERIES in (by, *selection.where)):
+    if len(chosen) > 1 and not _can_stack_unasked(chosen, selection, by):
         raise ambiguity(chosen)
     table = _joined(chosen)
     if table.hidden:
@@ -47,8 +62,13 @@ def choose(whole: Sequence[Table], selection: Selection, by: str | None) -> tupl
         table = replace(table, notices=(*table.notices, notice))
     if len(tables) == 1:
         return table, None
-    if len(chosen) < len(candidates):
-        others = {number: other for number, other in candidates.items() if number not in chosen}
+    # A branch that the user did not ask for needs no remark.
+    others = {
+        number: other
+        for number, other in candidates.items()
+        if number not in chosen and not (other.branch and selection.read.branch)
+    }
+    if others:
         table = replace(table, notices=(*table.notices, passed_over(chosen, others)))
     return table, ",".join(map(str, chosen))
 
@@ -60,10 +80,10 @@ def passed_over(chosen: Iterable[int], others: Numbered) -> Notice:
 
 def alternatives(whole: Sequence[Table], selection: Selection, by: str | None) -> Sequence[str | None]:
     """The numbers of the tables that `choose` would ask the user to choose from, or [None] if it would not ask."""
-    tables = numbered(whole)
+    tables = _with_branch_asked_for(numbered(whole), selection, by)
     wanted = {number: table for number, table in tables.items() if _has_columns(table, selection)}
     chosen = likely(wanted) if wanted else {}
-    if selection.table or len(chosen) < 2 or _can_stack_unasked(chosen, SERIES in (by, *selection.where)):
+    if selection.table or len(chosen) < 2 or _can_stack_unasked(chosen, selection, by):
         return [None]
     return [str(number) for number in chosen]
 
@@ -94,8 +114,12 @@ def _has_columns(table: Table, selection: Selection) -> bool:
     return all(matching_fields(fields, header) for header in selection.columns.values())
 
 
-def _can_stack_unasked(tables: Numbered, by_series: bool) -> bool:
+def _can_stack_unasked(tables: Numbered, selection: Selection, by: str | None) -> bool:
     """Stacking is safe if a column of salts, concentrations or temperatures will still tell the series apart."""
+    if selection.read.branch == "both" and len({table.branch for table in tables.values()} - {None}) > 1:
+        branches = ({number: each for number, each in tables.items() if each.branch == name} for name in BRANCHES)
+        return _alike(tables) and all(len(own) == 1 or _can_stack_unasked(own, selection, by) for own in branches)
+    by_series = SERIES in (by, *selection.where)
     labels = [table.label for table in tables.values()]
     apart = len({label.cells.texts[0] for label in labels if label and (label.single or by_series)}) == len(labels)
     return apart and _alike(tables)
@@ -125,7 +149,7 @@ def _joined(tables: Numbered) -> Table:
     first, *others = tables.values()
     if not others:
         return series.with_label_column(first) if first.label and first.label.single else first
-    if not _alike(tables) or any(other.conditions != first.conditions for other in others):
+    if not _alike(tables) or any(_conditions(other) != _conditions(first) for other in others):
         raise InputError(
             f"Tables {listing(tables)} of {first.name} differ in their columns, units or conditions, so they cannot "
             "be pooled.",
@@ -134,6 +158,15 @@ def _joined(tables: Numbered) -> Table:
             field="table",
         )
     return series.stack([first, *others])
+
+
+def _conditions(table: Table) -> dict[str, object]:
+    """Those that tables must share to be pooled. One that a column gives for each row may differ."""
+    return {
+        name: value
+        for name, value in table.conditions.items()
+        if name != "saturation_pressure" or name not in table.quantities
+    }
 
 
 def _listed(tables: Numbered) -> str:

@@ -51,6 +51,8 @@ class Dataset:
     """How the capacity was worked out, if each of its values took many rows."""
     recorded_rows: Rows | None = None
     """If `rows` are only those that hold such a value: all the rows that are chosen."""
+    whole_loop: tuple[Rows, Notice] | None = None
+    """If an isotherm's desorption was left out unasked: the rows of both branches, and the warning that says so."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -135,6 +137,13 @@ class Dataset:
         rows = self.rows if self.recorded_rows is None else self.recorded_rows
         return replace(self, rows=rows, reduction=None, recorded_rows=None)
 
+    def with_both_branches(self) -> Self:
+        """Take back the desorption, for a fit of something else than the isotherm."""
+        if self.whole_loop is None:
+            return self
+        rows, notice = self.whole_loop
+        return replace(self, rows=rows, notices=tuple(each for each in self.notices if each != notice), whole_loop=None)
+
     def with_notice(self, notice: Notice) -> Self:
         return replace(self, notices=(*self.notices, notice))
 
@@ -170,7 +179,7 @@ class Dataset:
 
     def groups(self, column: Column) -> dict[str, list[int]]:
         """The rows of each group of this column, under the text with which `where` selects that group."""
-        dataset, cells = self.labelled(column), self._cells(column)
+        dataset, cells = self.with_both_branches().labelled(column), self._cells(column)
         if self.is_label(column):
             labels = dataset.cells(column)
         else:

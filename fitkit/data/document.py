@@ -11,7 +11,7 @@ from typing import BinaryIO
 from fitkit.data import limits
 from fitkit.data.added_columns import with_added_columns
 from fitkit.data.context import in_context
-from fitkit.data.read import aif, biologic, delimited, gamry, html_tables, isodb, thermoml, workbook
+from fitkit.data.read import aif, analyser_texts, biologic, delimited, gamry, html_tables, json_text, thermoml, workbook
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read.text import as_utf8
 from fitkit.data.read_options import ReadOptions
@@ -21,12 +21,13 @@ from fitkit.errors import InputError
 STANDARD_INPUT = "-"
 # A format is known by how its text starts, because the names of files are too often wrong.
 _TEXT_FORMATS = (
+    *analyser_texts.READERS.items(),
     (rb"(?si)(?=.*<table[\s>]).*<t[dh][\s>]", html_tables.read),
     # A Markdown text, or a marked-up header, may start with a tag as XML does.
     (rb"(?s)\s*<(?!\?xml).*\n[ |:]*-[- :]*\|[- :|]*\r?\n", delimited.read),
     (rb"\s*<(?:[biu]|em|strong|su[bp])>", delimited.read),
     (rb"\s*<[?!A-Za-z](?=[^>\n]*(?:\n|[=>](?!/)))", thermoml.read),
-    (rb'\s*(?:\[\s*)?\{\s*["}]', isodb.read),
+    (rb'\s*(?:\[\s*)?\{\s*["}]', json_text.read),
     (rb"(?:EC|BT)-Lab ASCII FILE", biologic.read),
     (rb"EXPLAIN\s+TAG\t", gamry.read),
     (rb"(?si)(?=(?:.*[\r\n])?[ \t]*data_).*[\r\n][ \t]*loop_\s", aif.read),
@@ -84,6 +85,8 @@ def read_tables(content: bytes, name: str, options: ReadOptions) -> list[Table]:
     else:
         text, notices = as_utf8(content, name, options.encoding)
         reader = next((read for start, read in _TEXT_FORMATS if re.match(start, text[:20_000])), delimited.read)
+        if reader in analyser_texts.READERS.values():
+            notices = []  # Their headings are known, so a wrong code page could only garble a name.
         tables = [replace(table, notices=(*notices, *table.notices)) for table in reader(text, name, options)]
     limits.require_at_most(len(tables), limits.MOST_TABLES, "tables", name)
     return tables

@@ -5,15 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from fitkit.arrays import Array
 from fitkit.data import units
+from fitkit.data.branches import other_branch, without_branch
+from fitkit.data.cells import Flags
 from fitkit.data.choice import choose
-from fitkit.data.columns import Column, find_header, interpret
+from fitkit.data.columns import Column, find_header, interpret, matching_fields
 from fitkit.data.dataset import IN_THE_DATAS_UNIT, Dataset
 from fitkit.data.document import Document
 from fitkit.data.electrode import at_electrode
 from fitkit.data.numbers import parse_number
 from fitkit.data.quantities import QUANTITIES
 from fitkit.data.selection import Range, Selection
+from fitkit.data.sorption import is_relative_pressure_name, relative_pressure
 from fitkit.data.table import Table
 from fitkit.data.voltammogram import is_voltammogram, with_sweeps_reduced
 from fitkit.errors import InputError, listing, suggest
@@ -22,6 +26,8 @@ from fitkit.schema.notice import Notice
 
 # An inclusive end must survive the rounding of a change of unit.
 _ROUNDING = 1e-12
+# A gauge's zero may be out by this share of the highest pressure.
+_ZERO_ERROR = 0.03
 
 Refine = Callable[[Table, Selection], Selection]
 """It adds to a selection once the table is known."""
@@ -33,13 +39,16 @@ def select(document: Document, selection: Selection, by: str | None = None, refi
     selection = replace(selection, table=number)
     if table.complete:
         table = replace(table, notices=tuple(each for each in table.notices if each.code != "tables-passed-over"))
-    dataset = narrowed(document, table, refine(table, selection) if refine else selection)
+    dataset = narrowed(document, table, refine(table, selection) if refine else selection, to_be_parted=bool(by))
     return dataset if by else dataset.as_reduced()
 
 
-def narrowed(document: Document, table: Table, selection: Selection) -> Dataset:
+def narrowed(document: Document, table: Table, selection: Selection, *, to_be_parted: bool = False) -> Dataset:
+    """Rows that are `to_be_parted` keep both branches of an isotherm, since each part is narrowed in its turn."""
     table = replace(table, fields=tuple(field for field in table.fields if not field.reduced))
-    dataset = _without_dropped(_matching_rows(document, table, selection))
+    dataset = _without_negative_pressures(_without_dropped(_matching_rows(document, table, selection)))
+    # A loop is found before a range can cut it.
+    unwanted = dataset.rows[:0] if to_be_parted else other_branch(dataset)
     every_frequency, swept = _with_every_frequency(dataset), is_voltammogram(dataset, selection.read)
     # A range of frequency is one way to choose it, and a range of capacity needs it chosen. A range of potential must
     # not cut the sweeps before their turns are found.
@@ -52,12 +61,14 @@ def narrowed(document: Document, table: Table, selection: Selection) -> Dataset:
     dataset = at_electrode(dataset, selection.read, every_frequency)
     for name in later:
         dataset = _within(dataset, name, selection.ranges[name])
-    return dataset
+    return without_branch(dataset, unwanted)
 
 
 def _is_potential(dataset: Dataset, name: str) -> bool:
     return name == "potential" or (
-        name not in QUANTITIES and "potential" in dataset.named(name, mention("ranges", name)).roles
+        name not in QUANTITIES
+        and not is_relative_pressure_name(name)
+        and "potential" in dataset.named(name, mention("ranges", name)).roles
     )
 
 
@@ -106,6 +117,19 @@ def _without_dropped(dataset: Dataset) -> Dataset:
     return kept
 
 
+def _without_negative_pressures(dataset: Dataset) -> Dataset:
+    """Leave out the rows of an isotherm whose pressure is slightly below zero. One far below it is still refused."""
+    columns = [each for each in dataset.columns if "pressure" in each.roles]
+    if len(columns) != 1 or not len(dataset) or not ("loading" in dataset or "coverage" in dataset):
+        return dataset
+    pressures = dataset.written_numbers(columns[0]) * columns[0].factor + columns[0].offset
+    slight = (pressures < 0) & (-pressures < _ZERO_ERROR * np.fmax.reduce(pressures))
+    ranges = dataset.selection.ranges
+    if any(ranges[name].low for name in ranges if name == "pressure" or is_relative_pressure_name(name)):
+        return dataset.keep(~slight)
+    return dataset.leaving_out(slight, "the pressure is slightly below zero there")
+
+
 def _where(dataset: Dataset, header: str, value: str) -> Dataset:
     place = mention("where", header, value)
     column = dataset.named(header, place)
@@ -139,6 +163,8 @@ def _has_unit(text: str) -> bool:
 
 def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
     place = mention("ranges", name, limits)
+    if is_relative_pressure_name(name) and "pressure" in dataset and not _is_gauge_header(dataset, name):
+        return _within_relative(dataset, limits, place)
     if name in dataset or name in QUANTITIES:
         column = dataset.column(name)
     else:
@@ -149,15 +175,12 @@ def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
         unit = end.unit or stated or standard or column.written_unit or None
         return units.parse_amount(end._replace(unit=unit), column.unit, place)
 
-    low = in_column_unit(limits.low) if limits.low else -np.inf
-    high = in_column_unit(limits.high) if limits.high else np.inf
-    if low > high:
-        raise InputError(f"{place}: the low end is above the high end.", "Swap them.", code="bad-value")
+    low, high = _ends(limits, in_column_unit, place)
     dataset = dataset.without_gaps(column)
     numbers = dataset.numbers(column)
     if name in QUANTITIES:
         dataset.in_unit(name, None)  # An impossible value is refused, not hidden by the range.
-    kept = dataset.keep((numbers >= low - _ROUNDING * abs(low)) & (numbers <= high + _ROUNDING * abs(high)))
+    kept = dataset.keep(_between(numbers, low, high))
     advice = ""
     if standard is not None and not stated and units.convert(1.0, str(column.unit), standard) != 1:
         advice = f"A bare number is in {standard}, but the column is in {column.unit}: add the unit if you meant that."
@@ -169,6 +192,47 @@ def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
     if advice and len(kept) == len(dataset):
         return kept.with_notice(Notice.of("range-unused", f"{place} left every row in.", advice))
     return kept
+
+
+def _is_gauge_header(dataset: Dataset, name: str) -> bool:
+    """A `relative pressure` in bar is measured from the atmosphere, and a range may name that column too."""
+    found = matching_fields(dataset.table.fields, name)
+    return any(units.compatible(dataset.columns[index].unit or "", "Pa") for index in found)
+
+
+def _within_relative(dataset: Dataset, limits: Range, place: str) -> Dataset:
+    def as_fraction(end: units.Amount) -> float:
+        return units.parse_amount(end._replace(unit=end.unit or limits.unit), "", place)
+
+    low, high = _ends(limits, as_fraction, place)
+    column = dataset.column("pressure")
+    dataset = dataset.without_gaps(column)
+    if (relative := relative_pressure(dataset)) is None:
+        if column.unit is None:
+            cause = f"{place}: '{column.header}' states no unit, so it is not known to be p/p₀."
+            raise InputError(cause, f"If it is, give {mention('units', 'pressure', 'p/p0')}.", code="missing-unit")
+        cause = f"{place}: the pressure is in {column.unit}, and {dataset.table.name} does not give p₀."
+        example = mention("ranges", "pressure", f"LO:HI{column.unit}")
+        cure = f"Add a column p0, or give a range of the pressure itself, as in {example}."
+        raise InputError(cause, cure, code="missing-value")
+    if not len(kept := dataset.keep(_between(relative, low, high))):
+        cause = f"{place} leaves no row of {dataset.table.name}"
+        if np.isfinite(relative).any():
+            cause += f", whose p/p₀ runs from {np.nanmin(relative):g} to {np.nanmax(relative):g}"
+        raise InputError(f"{cause}.", "Widen it.", code="no-rows")
+    return kept
+
+
+def _ends(limits: Range, as_number: Callable[[units.Amount], float], place: str) -> tuple[float, float]:
+    low = as_number(limits.low) if limits.low else -np.inf
+    high = as_number(limits.high) if limits.high else np.inf
+    if low > high:
+        raise InputError(f"{place}: the low end is above the high end.", "Swap them.", code="bad-value")
+    return low, high
+
+
+def _between(numbers: Array, low: float, high: float) -> Flags:
+    return (numbers >= low - _ROUNDING * abs(low)) & (numbers <= high + _ROUNDING * abs(high))
 
 
 def _standard_unit(name: str, column: Column) -> str | None:

@@ -115,6 +115,8 @@ def observe(
     errors = errors or ErrorModel()
     if not any("capacity" in dataset.column(axis.name).roles for axis in (*inputs, output)):
         dataset = dataset.as_recorded()
+    if not any({"pressure", "concentration"} & set(dataset.column(axis.name).roles) for axis in (*inputs, output)):
+        dataset = dataset.with_both_branches()
     correlated, in_column = errors.covariance is not None, errors.uses_column(dataset, output.name)
     # Errors in a variable can only be weighed against stated ones in y.
     weighable = correlated or in_column or errors.states(output.name)

@@ -12,6 +12,7 @@ from fitkit.data.columns import Column
 from fitkit.data.curves import labelling_columns
 from fitkit.data.dataset import Dataset
 from fitkit.data.headers import squash
+from fitkit.data.sorption import is_relative_pressure_name
 from fitkit.schema.common import Setting
 
 
@@ -41,7 +42,13 @@ def other_columns(
     fitted = {column.index for column in used}
     sources = {number for index in fitted for number in fields[index].sources}
     fitted |= {index for index, field in enumerate(fields) if field.number in sources}
-    choosing = {dataset.named(name, "").index for name in (*dataset.selection.where, *dataset.selection.ranges)}
+    ranged = [name for name in dataset.selection.ranges if not is_relative_pressure_name(name)]
+    if any("pressure" in column.roles for column in used):
+        # These only restate the pressure.
+        fitted |= {
+            each.index for each in dataset.columns if {"relative_pressure", "saturation_pressure"} & set(each.roles)
+        }
+    choosing = {dataset.named(name, "").index for name in (*dataset.selection.where, *ranged)}
     if "capacity" in dataset and "frequency" in dataset:
         choosing.add(dataset.column("frequency").index)
     labels = labelling_columns(dataset) if dataset.reduction else []

@@ -6,6 +6,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data import units, words
+from fitkit.data.branches import branch_column
 from fitkit.data.cells import Flags, Rows
 from fitkit.data.columns import Column
 from fitkit.data.dataset import Dataset
@@ -22,7 +23,7 @@ _LIGHT_FLUIDS = {"he", "helium", "h2", "d2", "hydrogen", "ne", "neon", "hd"}
 
 def pooled_subjects(dataset: Dataset, used: Collection[Column]) -> Iterator[Notice]:
     for column in dataset.columns:
-        if not words.is_listed(column.header, "subjects") or column in used:
+        if not words.is_listed(column.header, "subjects") or column in used or column == branch_column(dataset):
             continue
         found = dict.fromkeys(dataset.cells(column))
         if 1 < len(found) <= len(dataset) / 2:

@@ -15,6 +15,7 @@ _CHOICES = {
     "decimal": {"point": ".", "comma": ","},
     "quantities": {"columns": "columns", "rows": "rows"},
     "circuit": {"series": "series", "parallel": "parallel", "cpe": "cpe"},
+    "branch": {"adsorption": "adsorption", "desorption": "desorption", "both": "both"},
 }
 _AMOUNTS = {"frequency": "Hz", "area": "cm²", "scan_rate": "V/s"}
 _NAMES = ("encoding", "header", *_CHOICES, *_AMOUNTS, "cycle")
@@ -35,6 +36,8 @@ class ReadOptions:
     scan_rate: float | None = None
     cycle: int | None = None
     """The number of a voltammogram's cycle, counted from 1."""
+    branch: str | None = None
+    """Which branch of an isotherm to keep, or `both`."""
     quantities: str | None = None
     """Whether each quantity fills one of the `columns` or one of the `rows`."""
     stated: Mapping[str, str] = field(default_factory=dict, compare=False)

@@ -14,7 +14,7 @@ from fitkit.errors import InputError, require_mappings
 from fitkit.mentions import mention
 
 _TABLES = ("columns", "units", "where", "ranges")
-_OF_ELECTRODES = ("frequency", "area", "circuit", "scan_rate", "cycle")
+_DECIDING_ROWS = ("frequency", "area", "circuit", "scan_rate", "cycle", "branch")
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class Selection:
     def described(self) -> list[str]:
         """What decides which rows are fitted."""
         table = {"table": self.table} if self.table else {}
-        read = {name: value for name, value in self.read.stated.items() if name in _OF_ELECTRODES}
+        read = {name: value for name, value in self.read.stated.items() if name in _DECIDING_ROWS}
         drop = {"drop": ",".join(map(str, self.drop))} if self.drop else {}
         choices: list[Mapping[str, Any]] = [table, read, self.where, self.ranges, drop]
         return [f"{name}={_shown(value)}" for chosen in choices for name, value in chosen.items()]

@@ -192,6 +192,7 @@ def stack(tables: Sequence[Table]) -> Table:
         overloaded=frozenset().union(*(table.overloaded for table in tables)),
         places=[place for table in tables for place in table.places],
         title="",
+        branch=first.branch if all(table.branch == first.branch for table in tables) else "both",
         label=None,
         conditions={
             name: value

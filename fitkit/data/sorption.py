@@ -14,7 +14,9 @@ from fitkit.data.isotherm_columns import is_relative
 def loading_is_excess(dataset: Dataset) -> bool:
     """Whether the loading's header, or the file, states that it is an excess."""
     headers = [column.header for column in dataset.columns if "loading" in column.roles]
-    return bool(headers) and (dataset.table.excess or all(mentions(each, words.listed("excess")) for each in headers))
+    if not headers or any(mentions(each, words.listed("absolute")) for each in headers):
+        return False
+    return dataset.table.excess or all(mentions(each, words.listed("excess")) for each in headers)
 
 
 def is_relative_pressure_name(name: str) -> bool:
@@ -46,7 +48,8 @@ def relative_pressure(dataset: Dataset, saturation_pressure_mpa: float | None = 
 
 def _from_columns(dataset: Dataset) -> Array | None:
     if "relative_pressure" in dataset and dataset.has_numbers(dataset.column("relative_pressure")):
-        return dataset.in_unit("relative_pressure", "")
+        column = dataset.column("relative_pressure")
+        return units.convert(dataset.numbers(column), column.unit or "", "")
     if "saturation_pressure" not in dataset:
         return None
     column, saturated = dataset.column("pressure"), dataset.column("saturation_pressure")

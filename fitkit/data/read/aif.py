@@ -9,13 +9,19 @@ import numpy as np
 from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading
-from fitkit.data.read.isotherm import quantity_field
+from fitkit.data.read.isotherm import Experiment, quantity_field, typical_pressure
 from fitkit.data.read.lines import LineIndex, index_lines
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import SPACES, ReadOptions
 from fitkit.data.table import Field, Table
 
 _BRANCHES = {"_adsorp_": "adsorption", "_desorp_": "desorption"}
+# The format's versions have different tags for these.
+_TAGS = {
+    "adsorptive": ("_exptl_adsorptive_name", "_exptl_adsorptive", "_adsorptive_name"),
+    "material": ("_adsnt_material_id", "_sample_material_id", "_adsnt_material_name"),
+    "type": ("_exptl_isotherm_type", "_isotherm_type"),
+}
 _COLUMN = re.compile(r"(pressure|amount(?:_excess|_absolute|_net)?)(_uncertainty)?")
 _VALUE = re.compile(rb"""'[^']*'|"[^"]*"|\S+""")
 # Units may be spelt as QUDT does: MilliMOL-PER-GM.
@@ -45,9 +51,11 @@ def _branches(block: Any, name: str, index: LineIndex) -> list[Table]:
 
     facts = {item.pair[0].lower(): cif.as_string(item.pair[1]).strip() for item in block if item.pair}
     unit = {kind: _unit(facts.get(f"_units_{kind}")) for kind in ("pressure", "loading", "temperature")}
-    material = facts.get("_adsnt_material_id") or facts.get("_sample_material_id")
-    adsorptive = facts.get("_exptl_adsorptive_name") or facts.get("_exptl_adsorptive")
-    subject = " on ".join(filter(None, (adsorptive, material)))
+    unit["loading"] = unit["loading"] or _unit(facts.get("_units_sorbed_amount"))
+    stated = {name: next(filter(None, map(facts.get, tags)), None) for name, tags in _TAGS.items()}
+    experiment = Experiment(stated["adsorptive"], stated["material"])
+    if facts.get("_exptl_temperature") and unit["temperature"]:
+        experiment = replace(experiment, temperature=f"{facts['_exptl_temperature']} {unit['temperature']}")
     tables = []
     for loop, line in ((item.loop, item.line_number) for item in block if item.loop and item.loop.length()):
         if not (branch := _BRANCHES.get(loop.tags[0][:8].lower())):
@@ -59,22 +67,19 @@ def _branches(block: Any, name: str, index: LineIndex) -> list[Table]:
         fields = [
             replace(_field(tag, cells, unit), number=index) for index, (tag, cells) in enumerate(columns.items(), 1)
         ]
-        conditions = {}
-        if facts.get("_exptl_temperature") and unit["temperature"]:
-            conditions["temperature"] = f"{facts['_exptl_temperature']} {unit['temperature']}"
-        stated = Cells.of_text(columns.get(f"{loop.tags[0][:8].lower()}p0") or [facts.get("_exptl_p0", "")])
-        if (saturated := stated.parsed.numbers[stated.parsed.numbers > 0]).size and unit["pressure"]:
-            conditions["saturation_pressure"] = f"{np.median(saturated):.8g} {unit['pressure']}"
+        saturation = Cells.of_text(columns.get(f"{loop.tags[0][:8].lower()}p0") or [facts.get("_exptl_p0", "")])
+        own = replace(experiment, saturation_pressure=typical_pressure(saturation, unit["pressure"]))
         tables.append(
             Table(
                 name,
                 tuple(fields),
                 lines or range(1, loop.length() + 1),
                 "line" if lines else "point",
-                f"{branch} of {subject}" if subject else branch,
-                conditions=conditions,
+                own.title(branch),
+                conditions=own.conditions,
                 citation=f"doi:{doi}" if (doi := facts.get("_citation_doi")) else None,
-                excess=facts.get("_isotherm_type", facts.get("_exptl_isotherm_type", "")).lower() == "excess",
+                branch=branch,
+                excess=(stated["type"] or "").lower() == "excess",
                 aside=branch == "desorption",
             )
         )
@@ -103,7 +108,12 @@ def _unit(text: str | None) -> str | None:
 
 
 def _field(tag: str, cells: list[str], unit: dict[str, str | None]) -> Field:
+    if tag[8:] == "p0" and unit["pressure"]:
+        return quantity_field(tag, "saturation_pressure", unit["pressure"], cells)
     if not (match := _COLUMN.fullmatch(tag[8:])):
         return Field(tag, Reading(tag), Cells.of_text(cells))
     quantity = "pressure" if match[1] == "pressure" else "loading"
-    return quantity_field(tag, quantity, unit[quantity], cells, error=bool(match[2]))
+    field = quantity_field(tag, quantity, unit[quantity], cells, error=bool(match[2]))
+    # Beside the plain amount, an excess or an absolute one gives way.
+    reading = replace(field.reading, name=tag.removesuffix("_uncertainty"), lesser=True)
+    return replace(field, reading=reading) if "_" in match[1] else field

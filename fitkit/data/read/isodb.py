@@ -1,19 +1,16 @@
 """Reads the JSON of the NIST/ARPA-E Database of Novel and Emerging Adsorbent Materials (ISODB)."""
 
-import json
 import re
 from dataclasses import replace
 from typing import Any
 
 import msgspec
-import numpy as np
 
-from fitkit.data import limits
+from fitkit.data import limits, words
 from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading
-from fitkit.data.read.isotherm import quantity_field
+from fitkit.data.read.isotherm import Experiment, quantity_field
 from fitkit.data.read.refusal import unreadable
-from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Field, Table
 from fitkit.errors import listing
 from fitkit.schema.notice import Notice
@@ -56,12 +53,7 @@ class _Isotherm(msgspec.Struct):
     articleSource: str | None = None
 
 
-def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
-    content = _parsed(text, name)
-    entries = content if isinstance(content, list) else [content]
-    if not isinstance(entries[0], dict) or "adsorbates" not in entries[0]:
-        keys = listing((key[:40] for key in entries[0]), 8) or "none"
-        raise unreadable(f"{name} is JSON, but no ISODB isotherm: its keys are {keys}.", "Save its table as CSV.")
+def read(entries: list[Any], name: str) -> list[Table]:
     try:
         isotherms = msgspec.convert(entries, list[_Isotherm])
     except msgspec.ValidationError as error:
@@ -70,17 +62,6 @@ def read(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     if not tables:
         raise unreadable(f"{name} is an ISODB entry with no points.", "Give another.")
     return tables
-
-
-def _parsed(text: bytes, name: str) -> Any:
-    limits.require_at_most(text.count(b",") + text.count(b"["), limits.MOST_MARKUP_ITEMS, "JSON values", name)
-    brackets = np.frombuffer(re.sub(rb'"(?:[^"\\]|\\.)*+"?|[^\[\]{}"]+', b"", text), dtype=np.uint8)
-    depth = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1)).max(initial=0)
-    limits.require_at_most(int(depth), limits.DEEPEST_NESTING, "levels of nesting", name)
-    try:
-        return json.loads(re.sub(rb"(?i)\\ud[89a-f][0-9a-f]{2}", b"?", text))
-    except ValueError as error:
-        raise unreadable(f"{name} is not valid JSON: {error}.", "Fetch it again.") from None
 
 
 def _text(number: Number) -> str:
@@ -92,6 +73,7 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
     adsorbates = entry.adsorbates or [_Named()]
     limits.require_at_most(len(adsorbates) * len(entry.isotherm_data), limits.MOST_CELLS, "cells", name)
     limits.require_at_most(len(adsorbates), limits.MOST_TABLES, "tables", name)
+    adsorbates = [each for each in adsorbates if not _is_solvent(each, entry)] or adsorbates
     notices = []
     if len(adsorbates) > 1:
         cause = (
@@ -99,6 +81,7 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
         )
         notices.append(Notice.of("mixture", cause, "Use data for the pure gas if you can.", field="data"))
     kind = "digitised" if entry.tabular_data == 0 else _KINDS.get(entry.category or "")
+    is_marked = any((point.branch or "").startswith("des") for point in entry.isotherm_data)
     tables = []
     for adsorbate in adsorbates:
         for desorbing in (False, True):
@@ -109,32 +92,45 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
             }
             if not points:
                 continue
-            subject = " on ".join(filter(None, (adsorbate.name, (entry.adsorbent or _Named()).name)))
-            fields = _fields(entry, list(points.values()), adsorbate if len(adsorbates) > 1 else None)
+            experiment = Experiment(adsorbate.name, (entry.adsorbent or _Named()).name, entry.temperature)
+            fields = _fields(entry, list(points.values()), adsorbate, in_mixture=len(adsorbates) > 1)
             tables.append(
                 Table(
                     name,
                     tuple(replace(each, number=number) for number, each in enumerate(fields, 1)),
                     list(points),
                     "point",
-                    f"desorption of {subject}" if desorbing else subject,
-                    conditions={"temperature": entry.temperature} if entry.temperature else {},
+                    experiment.title("desorption") if desorbing else experiment.subject,
+                    conditions=experiment.conditions,
                     notices=tuple(notices),
                     kind=kind,
                     citation=", ".join(filter(None, (entry.DOI and f"doi:{entry.DOI}", entry.articleSource))) or None,
                     excess=(entry.isotherm_type or "").lower() == "excess",
+                    branch=("desorption" if desorbing else "adsorption") if is_marked else None,
                     aside=desorbing,
                 )
             )
     return tables
 
 
-def _fields(entry: _Isotherm, points: list[_Point], among_several: _Named | None) -> list[Field]:
+def _is_solution(entry: _Isotherm) -> bool:
+    return "concentration" in (entry.compositionType or "").lower()
+
+
+def _is_solvent(adsorbate: _Named, entry: _Isotherm) -> bool:
+    """A solution lists its water among the adsorbates, with no loadings."""
+    if not _is_solution(entry) or not words.is_listed(adsorbate.name or "", "water"):
+        return False
+    species = (each for point in entry.isotherm_data for each in point.species_data)
+    return not any(each.adsorption for each in species if each.InChIKey == adsorbate.InChIKey)
+
+
+def _fields(entry: _Isotherm, points: list[_Point], adsorbate: _Named, *, in_mixture: bool) -> list[Field]:
     def own(point: _Point) -> _Species:
         for each in point.species_data:
-            if not among_several or each.InChIKey == among_several.InChIKey:
+            if len(entry.adsorbates) < 2 or each.InChIKey == adsorbate.InChIKey:
                 return each
-        if among_several:
+        if in_mixture:
             return _Species()
         return _Species(adsorption=point.total_adsorption)
 
@@ -143,12 +139,17 @@ def _fields(entry: _Isotherm, points: list[_Point], among_several: _Named | None
     loading = quantity_field(
         "adsorption", "loading", entry.adsorptionUnits or None, [_text(each.adsorption) for each in species]
     )
-    if "concentration" in (entry.compositionType or "").lower():
+    if _is_solution(entry):
         unit = re.sub(r"(?i)^molarity\s*\((.*)\)$", r"\1", entry.concentrationUnits or "") or None
         return [quantity_field("composition", "concentration", unit, shares), loading]
     pressure = quantity_field(
         "pressure", "pressure", entry.pressureUnits or None, [_text(each.pressure) for each in points]
     )
-    if len(set(shares)) == 1 and not among_several:
+    numbers = Cells.of_text(shares).parsed.numbers
+    if (entry.compositionType or "").lower() == "molefraction" and ((numbers > 0) & (numbers < 1)).any():
+        # Gases that compete follow no one curve of partial pressure, so a fit takes one composition.
+        fraction = replace(quantity_field("composition", "mole_fraction", "", shares), single=in_mixture)
+        return [pressure, loading, fraction]
+    if len(set(shares)) == 1 and not in_mixture:
         return [pressure, loading]
     return [pressure, loading, Field("composition", Reading("composition"), Cells.of_text(shares), single=True)]

@@ -12,11 +12,12 @@ from typing import Any
 
 from fitkit.data import limits
 from fitkit.data.labels import SERIES, Label, read_label
-from fitkit.data.numbers import unambiguous
+from fitkit.data.read import analyser_workbooks
 from fitkit.data.read.layout import Grid, tables_in
 from fitkit.data.read.records import comment_in
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read.rows import TextRow
+from fitkit.data.read.sheet import Sheet, cell_text
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.table import Table
 from fitkit.errors import listing
@@ -34,6 +35,10 @@ _FORMATS_UNREAD = Notice.of(
 
 def read(content: bytes, name: str, options: ReadOptions) -> list[Table]:
     sheets = _sheets(content, name)
+    shown = {sheet["name"]: Sheet(sheet["rows"], sheet["top"]) for sheet in sheets if not sheet["hidden"]}
+    # To name a header's row is to ask for the sheets as they stand.
+    if options.header is None and (exported := analyser_workbooks.read(shown, name)):
+        return exported
     found = [(sheet, tables) for sheet in sheets if (tables := tables_in(_grid(sheet, name), options))]
     if not found:
         raise unreadable(
@@ -108,7 +113,7 @@ def _grid(sheet: Any, name: str) -> Grid:
     records, comments = [], {}
     limits.require_at_most(len(sheet["rows"]), limits.MOST_ROWS, "rows", name)
     for number, row in enumerate(sheet["rows"], sheet["top"] + 1):
-        cells = [unambiguous(cell) if isinstance(cell, float) else str(cell).strip() for cell in row]
+        cells = [cell_text(cell) for cell in row]
         if cells and (comment := comment_in(cells[0])):
             comments[number] = [[comment, *cells[1:]]]
         elif any(cells):

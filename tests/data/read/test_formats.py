@@ -69,7 +69,8 @@ def test_aif_with_any_line_ends(write, end):
 def test_isodb(write):
     data = fitkit.load(write(writers.isodb(ISOTHERM)))
     assert list(zip(data.values("pressure", "kPa"), data["loading"], strict=True)) == ISOTHERM
-    assert (data.conditions, data.source.kind, data.unit("loading")) == ({"temperature": 298}, "simulated", "mmol/g")
+    assert data.conditions == {"adsorptive": "gas", "temperature": 298}
+    assert (data.source.kind, data.unit("loading")) == ("simulated", "mmol/g")
     assert fitkit.load(write(writers.isodb(ISOTHERM, adsorptionUnits="molecules/cage")))["loading"].size == 6
     both = json.loads(writers.isodb(ISOTHERM))
     both["adsorbates"].append({"InChIKey": "B", "name": "other"})

@@ -40,10 +40,11 @@ READ = {
     "isotherms/*.*": (6, 652),
     "nist_strd/*.dat": (27, 2176),
     "sorption/betsi/*.csv": (18, 1357),
-    "sorption/isodb/*.json": (4, 58),
+    "sorption/isodb/*.json": (4, 34),
     "sorption/pygaps/*.csv": (3, 193),
+    "sorption/pygaps/*.json": (4, 243),
     "sorption/speed/*.json": (20, 474),
-    "sorption/vendors/*.*": (14, 7453),
+    "sorption/vendors/*.*": (14, 1408),
     "thermoml/*.xml": (5, 922),
 }
 
@@ -68,7 +69,7 @@ def test_every_validation_file_is_read(cli, validation, pattern):
 def test_any_other_validation_file_is_refused_in_one_line(cli, validation):
     read = {path for pattern in READ for path in validation.glob(pattern)}
     others = {path for path in validation.rglob("*") if path.is_file() and path.name != "SOURCES.md"} - read
-    assert len(others) >= 4
+    assert len(others) >= 1
     for path in sorted(others):
         assert_is_refused_in_one_line(cli("inspect --json", path), path)
 
