@@ -66,12 +66,9 @@ def test_every_validation_file_is_read(cli, validation, pattern):
     assert (len(totals), sum(totals)) == READ[pattern]
 
 
-def test_any_other_validation_file_is_refused_in_one_line(cli, validation):
+def test_no_validation_file_is_left_untried(validation):
     read = {path for pattern in READ for path in validation.glob(pattern)}
-    others = {path for path in validation.rglob("*") if path.is_file() and path.name != "SOURCES.md"} - read
-    assert len(others) >= 1
-    for path in sorted(others):
-        assert_is_refused_in_one_line(cli("inspect --json", path), path)
+    assert read == {path for path in validation.rglob("*") if path.is_file() and path.name != "SOURCES.md"}
 
 
 @pytest.mark.parametrize("folder", ["double-layer", "electrolytes", "fluids", "sorption"])
