@@ -1,63 +1,27 @@
-"""Units as people write them. pint is used here alone, at input and output."""
+"""Units as people write them, and conversions between them. They are used at input and output alone."""
 
 import functools
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
 from fitkit.data.numbers import NUMBER, parse_number
+from fitkit.data.unit_table import Unit, product_of
 from fitkit.data.unit_text import factors_of, respelt, split_power, split_pressure
 from fitkit.errors import InputError
 
 ATMOSPHERE = 101.325
 """A gauge pressure is taken to be measured from this many kPa."""
-_DEFINITIONS = (
-    "molal = mol / kg",
-    "amagat = 101325 Pa / (molar_gas_constant * 273.15 K)",
-    "STP = amagat",
-    "molecules = molecule",
-    "unit_cell = [unit_cell] = uc",
-    "arbitrary = [arbitrary]",
-    "lbm = pound",
-    "mm_water = millimeter_H2O",
-    "equivalent = [equivalent] = eq",
-)
-# A unit beyond this, or its inverse, in SI units would overflow in a conversion.
-_SMALLEST = 1e-100
-
-
-@functools.cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry()
-    for definition in _DEFINITIONS:
-        registry.define(definition)
-    return registry
+_PLAIN_NUMBERS: tuple[dict[str, int], ...] = ({}, {"percent": 1}, {"permille": 1}, {"ppm": 1})
 
 
 @functools.lru_cache(maxsize=1024)
-def _parse(text: str) -> Any:
-    """The pint unit, or None. pint is given single names, so no text is ever evaluated."""
+def _parse(text: str) -> Unit | None:
     factors = factors_of(split_pressure(split_power(text)[1]).unit)
-    if factors is None:
-        return None
-    import pint
-
-    registry = _registry()
-    try:
-        product = registry.UnitsContainer()
-        for name, power in factors:
-            if known := registry.get_name(name):  # pint's name for `dimensionless` is empty.
-                product = product.add(known, power)
-        unit = registry.Unit(product)
-        size = registry.get_root_units(unit, check_nonmult=False)[0]
-    except (pint.PintError, KeyError, OverflowError):
-        return None
-    return unit if _SMALLEST < abs(size) < 1 / _SMALLEST else None
+    return None if factors is None else product_of(factors)
 
 
 def plain(unit: str | None) -> str | None:
@@ -84,7 +48,7 @@ def is_unit(text: str) -> bool:
 def is_plain_number(text: str) -> bool:
     """Whether a unit is none at all, as mol/mol is, or only a share such as %."""
     unit = _parse(text)
-    return unit is not None and str(unit) in ("dimensionless", "percent", "permille", "ppm")
+    return unit is not None and unit.powers in _PLAIN_NUMBERS
 
 
 def is_percent(text: str) -> bool:
@@ -100,7 +64,7 @@ def compatible(unit: str, other: str) -> bool:
     if unit == other:
         return True
     first, second = _parse(unit), _parse(other)
-    return first is not None and second is not None and first.dimensionality == second.dimensionality
+    return first is not None and second is not None and first.dimensions == second.dimensions
 
 
 def convert(values: ArrayLike, unit: str, target: str, *, difference: bool = False) -> Array:
@@ -108,28 +72,38 @@ def convert(values: ArrayLike, unit: str, target: str, *, difference: bool = Fal
     numbers = np.asarray(values, dtype=float)
     if unit == target:
         return numbers
-    if not is_unit(unit):
+    source, goal = _parse(unit), _parse(target)
+    if source is None:
         raise InputError(f"The unit '{unit}' is unknown.", f"Use one such as '{target}'.", code="bad-unit")
-    if not compatible(unit, target):
+    if goal is None or source.dimensions != goal.dimensions:
         wanted = f"'{target}'" if target else "a plain number"
         raise InputError(f"The unit '{unit}' cannot be converted to {wanted}.", "Check the unit.", code="bad-unit")
     if not difference and zero_of(unit) == "gauge":
         numbers = numbers + atmosphere_in(unit)
-    quantity = _registry().Quantity
-    try:
-        with np.errstate(all="ignore"):
-            converted = quantity(numbers * split_power(unit)[0], _parse(unit)).to(_parse(target)).magnitude
-            offset = quantity(0.0, _parse(unit)).to(_parse(target)).magnitude if difference else 0.0
-            converted = (converted - offset) / split_power(target)[0]
-    except TypeError:  # pint refuses °C within a product.
-        cause = f"The unit '{unit}' cannot be converted to '{target}'."
-        raise InputError(cause, "Write it with K.", code="bad-unit") from None
+    with np.errstate(all="ignore"):
+        converted = _on_other_scale(numbers * split_power(unit)[0], source, goal, difference=difference)
+        if converted is None:
+            cause = f"The unit '{unit}' cannot be converted to '{target}'."
+            raise InputError(cause, "Write it with K.", code="bad-unit")
+        converted = converted / split_power(target)[0]
     if (np.isfinite(numbers) & ~np.isfinite(converted)).any():
         cause = f"A number in '{unit}' is too large to be converted to '{target}'."
         raise InputError(cause, "Check it, and its unit.", code="bad-value")
     if not difference and zero_of(target) == "gauge":
         converted = converted - atmosphere_in(target)
     return np.asarray(converted, dtype=float)
+
+
+def _on_other_scale(numbers: Array, source: Unit, goal: Unit, *, difference: bool) -> Array | None:
+    """None if either has °C or the like within a product, or if a step on such a scale is taken for a reading."""
+    if source == goal:
+        return numbers
+    if source.zero is None or goal.zero is None:
+        return None
+    if source.zero != goal.zero and any(name.startswith("delta_") for name in (*source.powers, *goal.powers)):
+        return None
+    converted = numbers * float(source.size / goal.size)
+    return converted if difference else converted + float((source.zero - goal.zero) / goal.size)
 
 
 class Amount(NamedTuple):
@@ -170,6 +144,7 @@ def parse_amount(given: object, unit: str | None, place: str, *, difference: boo
         raise error.at(place) from None
 
 
+@functools.lru_cache(maxsize=1024)
 def reciprocal(unit: str | None) -> str | None:
     if not unit:
         return unit
