@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import special
 
 from fitkit.arrays import Array
 from fitkit.inference.discrepancy.grid import CovarianceGrid
@@ -15,7 +14,7 @@ _INDEPENDENT = 1e-7
 
 def orthonormal(columns: Array, beside: Array | None = None) -> Array:
     """A basis for what the columns span, beyond the orthonormal columns `beside`."""
-    norms = np.linalg.norm(columns, axis=0)
+    norms = np.sqrt((columns * columns).sum(axis=0))
     columns = columns[:, norms > 0] / norms[norms > 0]
     if beside is not None:
         columns = columns - beside @ (beside.T @ columns)
@@ -40,10 +39,10 @@ class Regression:
     def of(cls, grid: CovarianceGrid, design: Array, residuals: Array) -> Self:
         return cls(grid, grid.products(np.column_stack([design, residuals])), residuals.size)
 
-    def on_first(self, count: int) -> "Regression":
-        """With only so many columns of the design."""
+    def cost_on_first(self, count: int, nodes: list[int]) -> Array:
+        """That of these nodes, with only so many columns of the design."""
         kept = [*range(count), -1]
-        return Regression(self._grid, self._products[:, kept][:, :, kept], self.points)
+        return Regression(self._grid, self._products[nodes][:, kept][:, :, kept], self.points).cost
 
     @cached_property
     def log_likelihood(self) -> Array:
@@ -65,4 +64,4 @@ class Regression:
 
 
 def log_mean(logarithms: Array) -> float:
-    return float(special.logsumexp(logarithms) - np.log(logarithms.size))
+    return float(np.logaddexp.reduce(logarithms) - np.log(logarithms.size))

@@ -64,7 +64,7 @@ def _test(linear: LinearTerm, factors: Array, added: Array, allowed: Array) -> t
     full = Regression.of(linear.grid, design, factors * linear.residuals)
     # A smooth misfit is judged with the columns in, or their own effect would be taken for one.
     node = full.likeliest(_BEYOND_DOUBT)
-    gains = np.maximum(full.on_first(first.shape[1]).cost / full.cost - 1, 0)[[node, 0]]
+    gains = np.maximum(full.cost_on_first(first.shape[1], [node, 0]) / full.cost[[node, 0]] - 1, 0)
     chance, plain_chance = map(float, special.fdtrc(count, full.dof, gains * full.dof / count))
     effects = np.linalg.lstsq(second.T @ new, full.shift[node, first.shape[1] :], rcond=None)[0]
     unweighted = np.linalg.svd(design / factors[:, None], compute_uv=False)
