@@ -1,9 +1,10 @@
 """From a problem to its record: least squares, sampling, estimates and warnings, in that order."""
 
+import functools
 import platform
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from importlib import import_module
+from importlib import metadata
 
 import numpy as np
 from msgspec.structs import replace
@@ -133,11 +134,7 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
         starts=solution.starts,
         sampling=sampling,
         seed=effort.seed,
-        versions={
-            "fitkit": __version__,
-            "python": platform.python_version(),
-            **{name: import_module(name).__version__ for name in ("lmfit", "emcee", "numpy", "scipy")},
-        },
+        versions=dict(_versions()),
         covariance=estimates.covariance(objective, solution),
         budget=shares,
         sets=sets if problem.joint else [],
@@ -146,6 +143,12 @@ def analyse(problem: Problem, effort: Effort, progress: Progress) -> FitRecord:
         quote_covariance=quotes.quote_covariance(objective, solution, allowance, of_model),
     )
     return FitRecord(summary, replace(points[0], others=points[1:]), samples)
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("lmfit", "emcee", "numpy", "scipy")}
+    return {"fitkit": __version__, "python": platform.python_version(), **libraries}
 
 
 def _telling(shares: Budget, problem: Problem) -> Budget:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.inference.descent import descend
+from fitkit.inference.descent import descend_each
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import spread
 from fitkit.inference.mcmc.posterior import Posterior
@@ -30,7 +30,7 @@ def identifiability(
     if not objective.free:
         return [], {}
     errors = solution.best.linear.stderr(solution.noise.scale)
-    sides = [_open_sides(objective, solution, index, error) for index, error in enumerate(errors)]
+    sides = _open_sides(objective, solution, errors)
     notices = list(_notices(objective, solution, posterior, errors, sides))
     blind = solution.best.linear.undetermined
     open_sides = dict(zip(objective.names, sides, strict=True))
@@ -148,16 +148,30 @@ def _entangled(objective: Objective, solution: Solution, loose: list[int]) -> li
     return [index for index, parameter in enumerate(objective.free) if tied[index] and parameter.unit in units]
 
 
-def _open_sides(objective: Objective, solution: Solution, index: int, error: float) -> list[str]:
-    """The limits of the prior at which, with the others fitted again, the data are still satisfied."""
-    best, noise = solution.best, solution.noise
+def _open_sides(objective: Objective, solution: Solution, errors: Array) -> list[list[str]]:
+    """For each parameter, the limits of its prior at which, with the others fitted again, the data are satisfied."""
+    trials = [
+        (index, side, start)
+        for index, error in enumerate(errors)
+        for side, start in _starts_at_limits(objective, solution, index, error)
+    ]
+    ends = descend_each(objective, [start for *_, start in trials], [index for index, *_ in trials])
+    satisfied = {
+        (index, side)
+        for (index, side, _), (_, cost) in zip(trials, ends, strict=True)
+        if solution.noise.excess(cost, solution.best.cost) < solution.noise.excess95
+    }
+    return [[side for side in ("lower", "upper") if (index, side) in satisfied] for index in range(errors.size)]
+
+
+def _starts_at_limits(
+    objective: Objective, solution: Solution, index: int, error: float
+) -> Iterator[tuple[str, Array]]:
+    best = solution.best
     if objective.names[index] in objective.problem.conditions or (
         best.linear.jacobian[objective.count :, index].any() and error < 1
     ):
-        return []  # Its restraints tie it to others long before any limit.
-    factor = spread(objective, best.linear, noise.scale)
-    follow = factor @ factor[index] / (factor[index] @ factor[index])
-    sides = []
+        return  # Its restraints tie it to others long before any limit.
     for side, limit in (("lower", objective.low[index]), ("upper", objective.high[index])):
         distance = limit - best.point[index]
         if not abs(distance) < _FARTHEST_LIMIT * error or not np.isfinite(limit):
@@ -168,12 +182,9 @@ def _open_sides(objective: Objective, solution: Solution, index: int, error: flo
         pressed = abs(distance) < 1e-3 * min(error, 1) and error < objective.free[index].loosest
         if pressed and not (side == "lower" and _may_vanish(objective, index)):
             continue
-        straight = best.point.copy()
-        straight[index] = limit
-        starts = np.clip([best.point + distance * follow, straight], objective.low, objective.high)
-        if any(noise.excess(descend(objective, start, index)[1], best.cost) < noise.excess95 for start in starts):
-            sides.append(side)
-    return sides
+        factor = spread(objective, best.linear, solution.noise.scale)
+        yield side, best.point + distance * factor @ factor[index] / (factor[index] @ factor[index])
+        yield side, np.where(np.arange(best.point.size) == index, limit, best.point)
 
 
 def fixed_combination(objective: Objective, solution: Solution, indices: list[int]) -> str | None:

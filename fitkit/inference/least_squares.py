@@ -3,11 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError, listing
-from fitkit.inference.descent import REAL_GAIN, descend
+from fitkit.inference.descent import REAL_GAIN, descend, descend_each
 from fitkit.inference.linear import Linearisation, linearise, spread
 from fitkit.inference.noise import Noise, noise_at
 from fitkit.inference.objective import Objective
@@ -51,16 +50,14 @@ def solve(objective: Objective) -> Solution:
         )
     if objective.needs_noise:
         starts[0] = settle_noise(objective, starts[0])
-    found = [descend(objective, start) for start in starts]
+    found = descend_each(objective, starts)
     lowest, least = min(found, key=lambda pair: pair[1])
     if objective.needs_noise and noise_at(objective, lowest).excess(found[0][1], least) > 1:
-        found = [
-            descend(objective, start) for start in (settle_noise(objective, lowest), *(point for point, _ in found))
-        ]
+        found = descend_each(objective, [settle_noise(objective, lowest), *(point for point, _ in found)])
         lowest, least = min(found, key=lambda pair: pair[1])
     if any(term.follows_fit for term in objective.terms):
         lowest = settle_weights(objective, lowest)
-        found = [descend(objective, start) for start in _distinct([lowest, *(point for point, _ in found)])]
+        found = descend_each(objective, _distinct([lowest, *(point for point, _ in found)]))
         lowest, least = min(found, key=lambda pair: pair[1])
     found += _mirror_images(objective, lowest)
     # Of solutions that fit equally well, the one from the earliest start leads: the user's, or the guess.
@@ -182,6 +179,8 @@ def _better_along_jump(objective: Objective, optimum: Optimum, noise: Noise) -> 
     beside = objective.cost(optimum.point + 1e-3 * np.vstack([axes, -axes]))
     if not 1 < noise.excess(beside.max(), optimum.cost) < np.inf:
         return None
+    from scipy import optimize
+
     simplex = optimum.point + np.vstack(
         [np.zeros(len(axes)), axes * np.where(np.less(*np.split(beside, 2)), 1, -1)[:, None]]
     )
@@ -204,5 +203,5 @@ def _ridge_between(objective: Objective, noise: Noise, known: Optimum, point: Ar
     if noise.excess(between.max(), higher) < 1:
         return False
     held = int(np.argmax(np.abs(gap) / np.linalg.norm(spread(objective, known.linear, noise.scale), axis=1)))
-    passes = (descend(objective, known.point + fraction * gap, held)[1] for fraction in (0.5, 0.25, 0.75))
-    return any(noise.excess(height, higher) > 1 for height in passes)
+    passes = descend_each(objective, [known.point + fraction * gap for fraction in (0.25, 0.5, 0.75)], [held] * 3)
+    return any(noise.excess(height, higher) > 1 for _, height in passes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,15 +21,53 @@ _LONGER_STEPS = np.array([1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1])
 _SINGULAR = 1e-8
 
 
+class Stencil:
+    """The residuals at some points and a small step to each side of them, from one call of the model."""
+
+    def __init__(self, objective: Objective, points: Array, *, expected: bool = False) -> None:
+        self._residuals_at, self._points = partial(objective.residuals, expected=expected), points
+        self._units = np.where(objective.logarithmic, 1, np.maximum(1, np.abs(points)))
+        around = points[:, None] + _STEP * self._units[:, None] * _offsets(points.shape[1])
+        self._rows = self._residuals_at(np.concatenate(around)).reshape(*around.shape[:2], -1)
+        self.residuals = self._rows[:, 0]
+        with np.errstate(all="ignore"):
+            costs = (self.residuals * self.residuals).sum(axis=1)
+        self.costs = np.where(np.isfinite(costs) & objective.allowed(points), costs, np.inf)
+
+    def slopes(self, chosen: NDArray[np.intp]) -> Array:
+        """Those of the residuals at the chosen points, with shape (points, parameters, residuals)."""
+        rows, count = self._rows[chosen], self._points.shape[1]
+        with np.errstate(all="ignore"):
+            rise, fall = rows[:, 1 : count + 1] - rows[:, :1], rows[:, :1] - rows[:, count + 1 :]
+            both, bend = rise + fall, rise - fall
+            size = (both * both).sum(axis=2)
+            plain = ((bend * bend).sum(axis=2) < _SMOOTH**2 * size) & (
+                np.abs(both).max(axis=2) < _LARGEST_CHANGE * np.abs(rows[:, :1]).max(axis=2, initial=1)
+            )
+            slopes = both / (2 * _STEP * self._units[chosen, :, None])
+        for index in np.flatnonzero(~plain.all(axis=1)):
+            own = chosen[index]
+            slopes[index] = _awkward_slopes(self._residuals_at, self._points[own], self._units[own], rows[index])
+        return np.asarray(slopes)
+
+
+@cache
+def _offsets(count: int) -> Array:
+    return np.vstack([np.zeros(count), np.eye(count), -np.eye(count)])
+
+
 def jacobian(objective: Objective, point: Array, *, expected: bool = False) -> Array:
     """Of the scaled residuals by the coordinates, shape (points, parameters), mostly from one batched call."""
-    residuals = partial(objective.residuals, expected=expected)
-    units = np.where(objective.logarithmic, 1, np.maximum(1, np.abs(point)))
-    steps = _STEP * units
-    first = None
-    for _ in range(4):
-        rows = residuals(np.vstack([point, point + np.diag(steps), point - np.diag(steps)]))
-        centre, (above, below) = rows[0], np.split(rows[1:], 2)
+    return np.asarray(Stencil(objective, point[None], expected=expected).slopes(np.arange(1))[0].T)
+
+
+def _awkward_slopes(residuals: Callable[[Array], Array], point: Array, units: Array, rows: Array) -> Array:
+    """Where the usual step, which gave `rows`, is too long or too short, or leaves the model's reach."""
+    steps, first = _STEP * units, None
+    for attempt in range(4):
+        if attempt:
+            rows = residuals(point + steps * _offsets(point.size))
+        centre, above, below = rows[0], rows[1 : point.size + 1], rows[point.size + 1 :]
         with np.errstate(all="ignore"):
             forward, backward = (above - centre) / steps[:, None], (centre - below) / steps[:, None]
             # One-sided at the edge of where the model can be computed.
@@ -50,7 +88,7 @@ def jacobian(objective: Objective, point: Array, *, expected: bool = False) -> A
         longer = _over_rounding(residuals, point, centre, units[index] * np.eye(point.size)[index])
         if longer is not None:
             slopes[index] = longer / units[index]
-    return np.asarray(slopes.T)
+    return np.asarray(slopes)
 
 
 def _disagreement(forward: Array, backward: Array) -> Array:

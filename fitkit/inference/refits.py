@@ -6,7 +6,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError
-from fitkit.inference.descent import descend
+from fitkit.inference.descent import descend_each
 from fitkit.inference.least_squares import Optimum, Solution
 from fitkit.inference.linear import linearise
 from fitkit.inference.noise import noise_at
@@ -25,7 +25,7 @@ def refitted(objective: Objective, start: Array) -> Array:
     with suppress(InputError), np.errstate(all="ignore"):
         guesses = [[guess[name] for name in objective.names] for guess in objective.problem.guesses()[:_GUESSES_AGAIN]]
         starts += [each for each in objective.coordinates(np.array(guesses)) if np.isfinite(each).all()]
-    point = min((descend(objective, each) for each in starts), key=lambda pair: pair[1])[0]
+    point = min(descend_each(objective, starts), key=lambda pair: pair[1])[0]
     if objective.needs_noise and objective.dof > len(objective.terms):
         with suppress(InputError):  # A set may have too few points left to show its own noise.
             point = settle_noise(objective, point)

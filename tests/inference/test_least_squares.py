@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fitkit
-from fitkit.inference import least_squares
+from fitkit.inference import descent, least_squares
 
 X = np.linspace(0.1, 1, 12)
 NOISE = np.random.default_rng(5).normal(0, 0.01, X.size)
@@ -120,9 +120,7 @@ def test_a_bad_start_does_no_harm(argon):
 
 
 def test_an_optimiser_that_stalls_is_caught(monkeypatch):
-    monkeypatch.setattr(
-        least_squares, "descend", lambda problem, start, held=None: (start, problem.cost(start[None])[0])
-    )
+    monkeypatch.setattr(descent, "minimise", lambda objective, starts, *_: (starts, objective.cost(starts), False))
     monkeypatch.setattr(least_squares, "_RESTARTS", 1)
     model = lmfit.Model(lambda x, a, b: a * np.exp(b * x))
     result = fitkit.fit(model, pd.DataFrame({"x": X, "y": 3e4 * np.exp(-17 * X) + NOISE}), mcmc=False)

@@ -4,7 +4,7 @@ Each function takes draws of one quantity with shape (chains, draws).
 """
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from fitkit.arrays import Array
 
@@ -27,8 +27,9 @@ def _split(chains: Array) -> Array:
 
 
 def _normal_scores(chains: Array) -> Array:
-    ranks = stats.rankdata(chains, axis=None).reshape(chains.shape)
-    return np.asarray(special.ndtri((ranks - 0.375) / (chains.size + 0.25)))
+    _, places, counts = np.unique(chains, return_inverse=True, return_counts=True)
+    ranks = np.cumsum(counts) - (counts - 1) / 2
+    return np.asarray(special.ndtri((ranks - 0.375) / (chains.size + 0.25))[places].reshape(chains.shape))
 
 
 def _variances(chains: Array) -> tuple[float, float]:
