@@ -1,5 +1,6 @@
 """Parameters, derived quantities and the noise, each with its uncertainty."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,6 +13,7 @@ from fitkit.inference.mcmc.posterior import Posterior
 from fitkit.inference.mcmc.sampler import mixing
 from fitkit.inference.objective import Objective
 from fitkit.inference.priors import Prior
+from fitkit.inference.quantiles import quantiles
 from fitkit.models.declaration import Derived
 from fitkit.schema.fit import RELATIVE, Estimate, Matrix, NoiseRecord
 
@@ -20,7 +22,7 @@ _MEANINGLESS = 3.0
 
 
 def finite(number: Any) -> float | None:
-    return float(number) if np.isfinite(number) else None
+    return float(number) if math.isfinite(number) else None
 
 
 def standard_errors(objective: Objective, solution: Solution) -> Array:
@@ -164,7 +166,7 @@ def described(draws: Array | None, mixed: tuple[float, float] | None = None) -> 
     """The posterior's keys of an Estimate. `mixed` is R-hat and the effective size, if they are known already."""
     if draws is None or not np.isfinite(draws).all():
         return {}
-    low, median, high = map(float, np.quantile(draws, [0.025, 0.5, 0.975]))
+    low, median, high = map(float, quantiles(draws.ravel(), [0.025, 0.5, 0.975]))
     size = np.abs(draws).max() or 1.0
     rhat, ess = mixed or mixing(draws)
     sd = float(size * np.std(draws / size, ddof=1))

@@ -10,6 +10,7 @@ from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import spread
 from fitkit.inference.mcmc.posterior import Posterior
 from fitkit.inference.objective import Objective
+from fitkit.inference.quantiles import quantiles
 from fitkit.mentions import mention, setting
 from fitkit.rounding import amount
 from fitkit.schema.notice import Notice
@@ -47,7 +48,7 @@ def _notices(
     widths = errors
     if posterior and not solution.rivals:
         # The posterior sees a long tail that the curvature at the optimum does not.
-        interval = np.ptp(np.quantile(posterior.flat, [0.025, 0.975], axis=0), axis=0)
+        interval = np.ptp(quantiles(posterior.flat, [0.025, 0.975]), axis=0)
         widths = np.maximum(errors, interval / (2 * np.sqrt(solution.noise.excess95)))
     yield from _not_identified(objective, solution, errors, widths, sides)
     for rival in solution.rivals:

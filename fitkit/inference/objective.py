@@ -186,8 +186,8 @@ class Objective:
         return np.where(self.logarithmic, np.log(np.where(self.logarithmic, ratios, 1)), ratios)
 
     def values(self, points: Array) -> Array:
-        with np.errstate(over="ignore"):
-            return self._scale * np.where(self.logarithmic, np.exp(np.where(self.logarithmic, points, 0)), points)
+        with np.errstate(over="ignore", under="ignore"):
+            return self._scale * np.where(self.logarithmic, np.exp(points), points)
 
     def slopes(self, point: Array) -> Array:
         """The derivative of each parameter by its coordinate."""

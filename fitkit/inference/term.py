@@ -237,7 +237,8 @@ class Term:
     def residuals(self, p: Arrays, sets: int) -> Array:
         """The misses, made independent and of equal variance. There is a row for each of the `sets` in `p`."""
         misses, errors = self.misses_and_errors(p)
-        return self.likelihood.whitened(np.broadcast_to(misses / errors, (sets, self.data.y.size)))
+        ratios, shape = misses / errors, (sets, self.data.y.size)
+        return self.likelihood.whitened(ratios if ratios.shape == shape else np.broadcast_to(ratios, shape))
 
 
 def _along_parabola(low: Array, middle: Array, high: Array, away: Array) -> Array:

@@ -7,17 +7,20 @@ import numpy as np
 from scipy import special
 
 from fitkit.arrays import Array
+from fitkit.inference.quantiles import quantiles
 
 
 def rhat(chains: Array) -> float:
     """The larger of the split, rank-normalised R-hats of the draws and of their distance from the median."""
     halves = _split(chains)
-    return max(_plain_rhat(_normal_scores(part)) for part in (halves, np.abs(halves - np.median(halves))))
+    return max(
+        _plain_rhat(_normal_scores(part)) for part in (halves, np.abs(halves - quantiles(halves.ravel(), [0.5])))
+    )
 
 
 def effective_size(chains: Array) -> float:
     """The smaller of the bulk and the tail effective sample sizes."""
-    tails = [_split((chains <= limit).astype(float)) for limit in np.quantile(chains, [0.05, 0.95])]
+    tails = [_split((chains <= limit).astype(float)) for limit in quantiles(chains.ravel(), [0.05, 0.95])]
     return min(map(_plain_size, (_normal_scores(_split(chains)), *tails)))
 
 
