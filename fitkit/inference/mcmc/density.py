@@ -1,6 +1,8 @@
 """The log posterior that the sampler sees, and the noise scales that go with its samples."""
 
-from typing import Any
+import copy
+from collections.abc import Callable
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,6 +25,7 @@ class Density:
 
     def __init__(self, objective: Objective, solution: Solution) -> None:
         self._objective, self._noises, self._count = objective, solution.noise.terms, len(objective.free)
+        self._residuals: Callable[[Array], Array] = objective.data_residuals
         self._shared_weights: list[Array] = []
         if share := objective.shared_error:
             self._shared_weights = [each.weights(share) for each in misses_at(objective, solution.best.point)]
@@ -47,6 +50,12 @@ class Density:
             lambda some: self._log_likelihood(points[some]) + objective.log_prior(own[some]), possible, -np.inf
         )
 
+    def with_residuals(self, residuals: Callable[[Array], Array]) -> Self:
+        """The same priors and likelihoods, with a stand-in for the model."""
+        other = copy.copy(self)
+        other._residuals = residuals
+        return other
+
     def noise_scales(self, chains: Chains, seed: int) -> Array:
         """Each term's noise scale at each sample, with the terms along the first axis."""
         objective, rng = self._objective, np.random.default_rng([seed, 1])
@@ -67,7 +76,7 @@ class Density:
         return np.exp(logs)
 
     def _log_likelihood(self, points: Array) -> Array:
-        residuals, total = self._objective.data_residuals(points[:, : self._count]), np.zeros(len(points))
+        residuals, total = self._residuals(points[:, : self._count]), np.zeros(len(points))
         if self._shared_weights:
             return self._with_shared_error(residuals, self._factors(points) ** 2)
         for index, (term, noise) in enumerate(zip(self._objective.terms, self._noises, strict=True)):

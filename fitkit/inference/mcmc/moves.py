@@ -10,6 +10,7 @@ from fitkit.arrays import Array
 from fitkit.inference.mcmc.proposal import Mixture
 
 _STEPS_AHEAD = 50
+_CHEAP_MOVES = 4
 
 
 class EnsembleMoves(emcee.moves.Move):
@@ -84,4 +85,37 @@ class EnsembleMoves(emcee.moves.Move):
             state.coords[moving[taken]], state.log_prob[moving[taken]] = points[taken], densities[taken]
             accepted[moving[taken]] = True
         self._heights = None
+        return np.asarray(accepted)
+
+
+class CorrectedMoves(EnsembleMoves):
+    """Several independent moves on a surrogate make one proposal, which the true density then accepts or rejects.
+
+    This is delayed acceptance: the chain has the true distribution, however poor the surrogate is.
+    """
+
+    def __init__(
+        self,
+        log_density: Callable[[Array], Array],
+        surrogate: Callable[[Array], Array],
+        mixtures: Sequence[Mixture],
+        steps: int,
+        period: int,
+    ) -> None:
+        super().__init__(log_density, mixtures, steps, period)
+        self._cheap = EnsembleMoves(surrogate, mixtures, 0, period)
+        self._cheap._to_draw = _CHEAP_MOVES * self._to_draw
+
+    def _independent(self, state: Any, random: np.random.RandomState) -> Array:
+        before = self._cheap._log_density(state.coords)
+        trial = emcee.State(state.coords.copy(), log_prob=before.copy())
+        self._cheap._heights = None
+        moved = np.any([self._cheap._independent(trial, random) for _ in range(_CHEAP_MOVES)], axis=0)
+        densities = state.log_prob.copy()
+        densities[moved] = self._log_density(trial.coords[moved])
+        with np.errstate(invalid="ignore"):
+            gains = (densities - trial.log_prob) - (state.log_prob - before)
+        accepted = moved & (gains + random.standard_exponential(len(gains)) > 0)
+        state.coords[accepted], state.log_prob[accepted] = trial.coords[accepted], densities[accepted]
+        self._accepted.append(accepted)
         return np.asarray(accepted)

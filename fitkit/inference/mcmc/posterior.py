@@ -1,21 +1,24 @@
 """Samples a problem's posterior, starting from its least-squares solution."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy import linalg
 
 from fitkit.arrays import Array
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import spread
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.proposal import Mixture
-from fitkit.inference.mcmc.sampler import Chains, sample
+from fitkit.inference.mcmc.sampler import Chains, LogDensity, Surrogate, sample
+from fitkit.inference.mcmc.surrogate import PolynomialResiduals
 from fitkit.inference.objective import Objective
 from fitkit.inference.straightening import Straightening
 from fitkit.progress import Progress
+
+_MANY_POINTS = 1000
+# With a surrogate, a walker takes about as many steps as this many values of the model allow.
+_EXACT_VALUES = 60_000
 
 
 @dataclass(frozen=True)
@@ -40,35 +43,32 @@ def sample_posterior(
 ) -> Posterior:
     density = Density(objective, solution)
     modes, report = _modes(objective, solution, density.scale_widths), partial(progress, "sampling")
-    if straightening := Straightening(objective, solution.best.point):
-        chains = _sampled_straight(density, straightening, modes, seed, max_steps, report)
-    else:
-        chains = sample(density, modes, seed, max_steps, report)
+    straightening = Straightening(objective, solution.best.point)
+    if straightening:
+        modes = straightening.straight_modes(modes)
+    surrogate = None
+    if objective.count >= _MANY_POINTS and not solution.rivals:
+        cheap = density.with_residuals(PolynomialResiduals(objective, straightening, modes))
+        surrogate = Surrogate(_in_straight(cheap, straightening), _EXACT_VALUES // objective.count)
+
+    def restore(straight: Array, densities: Array) -> tuple[Array, Array]:
+        """The walkers move in the straight coordinates. The chains, and their checks, are in the usual ones."""
+        points, log_volume = straightening.plain(straight.reshape(-1, straight.shape[-1]))
+        return points.reshape(straight.shape), densities - log_volume.reshape(densities.shape)
+
+    chains = sample(_in_straight(density, straightening), modes, seed, max_steps, report, restore, surrogate)
     scales = density.noise_scales(chains, seed)
     chains = replace(chains, points=chains.points[..., : len(objective.free)])
     return Posterior(chains, scales)
 
 
-def _sampled_straight(
-    density: Density,
-    straightening: Straightening,
-    modes: Mixture,
-    seed: int,
-    max_steps: int,
-    report: Callable[[int, int], None],
-) -> Chains:
-    """The walkers move in the straight coordinates. The chains, and their checks, are in the usual ones."""
-
+def _in_straight(density: Density, straightening: Straightening) -> LogDensity:
     def log_density(straight: Array) -> Array:
         with np.errstate(all="ignore"):
             points, log_volume = straightening.plain(straight)
             return density(points) + np.nan_to_num(log_volume)
 
-    def restore(straight: Array, densities: Array) -> tuple[Array, Array]:
-        points, log_volume = straightening.plain(straight.reshape(-1, straight.shape[-1]))
-        return points.reshape(straight.shape), densities - log_volume.reshape(densities.shape)
-
-    return sample(log_density, straightening.straight_modes(modes), seed, max_steps, report, restore)
+    return log_density if straightening else density
 
 
 def _modes(objective: Objective, solution: Solution, further_widths: list[float]) -> Mixture:
@@ -93,5 +93,6 @@ def _modes(objective: Objective, solution: Solution, further_widths: list[float]
         if not np.isfinite(objective.cost(moved[None])[0]):
             moved = optimum.point
         centres.append(np.concatenate([moved, np.zeros(len(further_widths))]))
-        factors.append(linalg.block_diag(factor, *further_widths))
+        factors.append(np.diag(np.concatenate([np.zeros(len(factor)), further_widths])))
+        factors[-1][: len(factor), : len(factor)] = factor
     return Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(factors))

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-import emcee
 import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.inference.mcmc.convergence import effective_size, rhat
-from fitkit.inference.mcmc.moves import EnsembleMoves
 from fitkit.inference.mcmc.proposal import Mixture, refit
 
 ENSEMBLES = 4
@@ -23,8 +21,19 @@ _GOOD_ACCEPTANCE = 0.45
 _HIGH_ACCEPTANCE = 0.6
 _MOST_COMPONENTS = 16
 _FEWEST_MOVES = 5
+_FEWEST_CORRECTED, _SETTLING_STEPS = 20, 2
+# A surrogate's log density may be out by this much, wherever either density is within the reach of its highest.
+_SURROGATE_ERROR, _REACH = 1.0, 12.0
 
 LogDensity = Callable[[Array], Array]
+
+
+class Surrogate(NamedTuple):
+    """A log density that is much cheaper than the true one, and nearly the same."""
+
+    log_density: LogDensity
+    steps: int
+    """How many steps on the true density each walker can afford."""
 
 
 @dataclass(frozen=True)
@@ -68,21 +77,36 @@ def sample(
     max_steps: int,
     progress: Callable[[int, int], None] = lambda done, total: None,
     restore: Callable[[Array, Array], tuple[Array, Array]] = lambda points, densities: (points, densities),
+    surrogate: Surrogate | None = None,
 ) -> Chains:
     """`log_density` takes a batch of points; `modes` roughly covers where it is high.
 
     A run that fails the checks becomes warm-up for one twice as long, up to `max_steps`. `progress` is told the
     steps that are done, and those planned so far. If the walkers move in other coordinates than those to report,
     `restore` changes their points and log densities back.
+
+    A `surrogate` that is close enough serves for the warm-up, and for the proposals of one short run, whose samples
+    are nearly independent. If that run fails the checks, the true density alone takes over.
     """
     ensembles = _Ensembles(log_density, modes, seed)
-    kept, thin, warm_up = min(KEPT_STEPS, max_steps), 1, _FIRST_STAGES * _STAGE
+    usual, warm_up = min(KEPT_STEPS, max_steps), _FIRST_STAGES * _STAGE
+    kept, thin = usual, 1
+    if surrogate and ensembles.try_surrogate(surrogate.log_density):
+        kept = min(usual, max(surrogate.steps, _FEWEST_CORRECTED))
     done, planned = 0, warm_up + kept
 
     def tick(steps: int) -> None:
         nonlocal done
         done += steps
         progress(done, planned)
+
+    def checked_run() -> Chains:
+        before = done
+        ensembles.run(kept, thin, tick)
+        points, densities = restore(ensembles.points, ensembles.log_densities)
+        stuck = int(np.sum(np.diff(points, axis=1).any(axis=-1).sum(axis=1) < min(_FEWEST_MOVES, kept // 10)))
+        mixed = [mixing(points[..., index]) for index in range(points.shape[-1])]
+        return Chains(points, densities, thin, before, stuck, mixed)
 
     for _ in range(_FIRST_STAGES):
         ensembles.run(_STAGE, 1, tick)
@@ -91,53 +115,81 @@ def sample(
     for _ in range(min(_MOST_STAGES, max_steps // KEPT_STEPS)):
         if ensembles.acceptance > _GOOD_ACCEPTANCE:
             break
-        warm_up, planned = warm_up + 3 * _STAGE, planned + 3 * _STAGE
+        planned += 3 * _STAGE
         ensembles.run(3 * _STAGE, 1, tick)
         ensembles.adapt(split=True)
-    while True:
-        ensembles.run(kept, thin, tick)
-        points, densities = restore(ensembles.points, ensembles.log_densities)
-        stuck = int(np.sum(np.diff(points, axis=1).any(axis=-1).sum(axis=1) < min(_FEWEST_MOVES, kept // 10)))
-        mixed = [mixing(points[..., index]) for index in range(points.shape[-1])]
-        chains = Chains(points, densities, thin, warm_up, stuck, mixed)
-        if chains.converged or 2 * thin * kept > max_steps:
+    if ensembles.log_density is not log_density:
+        ensembles.surrogate, planned = ensembles.log_density, planned + _SETTLING_STEPS
+        ensembles.turn_to(log_density)
+        ensembles.run(_SETTLING_STEPS, 1, tick)
+        if (chains := checked_run()).converged:
             return chains
-        warm_up, thin = warm_up + thin * kept, 2 * thin
+        ensembles.surrogate, kept, planned = None, usual, planned + usual
+    while not (chains := checked_run()).converged and 2 * thin * kept <= max_steps:
+        thin *= 2
         planned += thin * kept
         ensembles.adapt(split=True)
+    return chains
 
 
 class _Ensembles:
     """Each learns its proposal from its own walkers alone, which keeps them independent."""
 
     def __init__(self, log_density: LogDensity, modes: Mixture, seed: int) -> None:
+        import emcee
+
         self.log_density, self.modes, self.fitted = log_density, modes, [modes] * ENSEMBLES
+        self.surrogate: LogDensity | None = None
+        """It makes the proposals that `log_density` corrects."""
         random = np.random.RandomState(np.random.SeedSequence(seed).generate_state(8))
-        self.state = emcee.State(self._scattered(random), random_state=random.get_state())
+        points, densities = self._scattered(random)
+        self.state = emcee.State(points, log_prob=densities, random_state=random.get_state())
         self.points: Any = None
         self.log_densities: Any = None
         self.acceptance = 0.0
 
-    def _scattered(self, random: np.random.RandomState) -> Array:
-        """Wider than the posterior, so that agreement later means something."""
+    def _scattered(self, random: np.random.RandomState) -> tuple[Array, Array]:
+        """Points that lie wider than the posterior, so that agreement later means something, and their densities."""
         walkers = ENSEMBLES * max(32, 4 * self.modes.centres.shape[1])
-        points = np.tile(self.modes.centres[0], (walkers, 1))
+        points, densities = np.tile(self.modes.centres[0], (walkers, 1)), np.empty(walkers)
         unplaced = np.arange(walkers)
         for width in 2 * 0.7 ** np.arange(80):
             trial = self.modes.widened(width).draw(unplaced.size, random)
-            possible = np.isfinite(self.log_density(trial))
+            densities[unplaced] = self.log_density(trial)
+            possible = np.isfinite(densities[unplaced])
             points[unplaced[possible]] = trial[possible]
             unplaced = unplaced[~possible]
             if not unplaced.size:
-                break
-        return points
+                return points, densities
+        densities[unplaced] = self.log_density(points[unplaced])
+        return points, densities
+
+    def try_surrogate(self, surrogate: LogDensity) -> bool:
+        """Turn to it, if it agrees with the true density where the walkers are."""
+        true, cheap = self.state.log_prob, surrogate(self.state.coords)
+        telling = np.maximum(true, cheap) >= np.max(true) - _REACH
+        if not np.isfinite([true, cheap]).all() or np.abs(true - cheap)[telling].max() > _SURROGATE_ERROR:
+            return False
+        self.turn_to(surrogate)
+        return True
+
+    def turn_to(self, log_density: LogDensity) -> None:
+        self.log_density, self.state.log_prob = log_density, log_density(self.state.coords)
 
     def run(self, steps: int, thin: int, tick: Callable[[int], None]) -> None:
+        import emcee
+
+        from fitkit.inference.mcmc.moves import CorrectedMoves, EnsembleMoves
+
         proposals = [
             each.mixed_with(each.widened(3), 0.1).mixed_with(self.modes.widened(2), 0.05) for each in self.fitted
         ]
         # Differential evolution reaches the tails that a mixture misses, and matters more the poorer that is.
-        moves = EnsembleMoves(self.log_density, proposals, steps * thin, 8 if self.acceptance > _HIGH_ACCEPTANCE else 3)
+        period = 8 if self.acceptance > _HIGH_ACCEPTANCE else 3
+        if self.surrogate:
+            moves: EnsembleMoves = CorrectedMoves(self.log_density, self.surrogate, proposals, steps * thin, 8)
+        else:
+            moves = EnsembleMoves(self.log_density, proposals, steps * thin, period)
         sampler = emcee.EnsembleSampler(*self.state.coords.shape, self.log_density, moves=moves, vectorize=True)
         points, densities = [], []
         for state in sampler.sample(
