@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arviz_stats.base import array_stats
+from distributions import assert_distributed_as
 from helpers import codes
 from scipy import integrate, signal, stats
 
@@ -13,14 +14,7 @@ from fitkit.inference.mcmc.convergence import effective_size, rhat
 from fitkit.inference.mcmc.proposal import Mixture
 from fitkit.inference.mcmc.sampler import mixing, sample
 
-LEVELS = np.array([0.025, 0.16, 0.5, 0.84, 0.975])
 X = np.linspace(-1, 1, 14)
-
-
-def assert_distributed_as(draws, cdf, ess):
-    """Each quantile sits within four Monte Carlo errors of where it should."""
-    found = cdf(np.quantile(draws, LEVELS))
-    assert np.abs((found - LEVELS) / np.sqrt(LEVELS * (1 - LEVELS) / ess)).max() < 4
 
 
 def polynomial(dimensions, **columns):
