@@ -1,5 +1,6 @@
 """The commands that fit and evaluate."""
 
+import contextlib
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -49,11 +50,14 @@ def fit(
 
     A bare number is in K, MPa, mol/L, mol/kg, Å, cm³/mol or V, and any number may carry a unit.
     """
-    from fitkit.fitting.arguments import spec_from
+    from fitkit.report.painters import painters_waiting
 
-    sets = [_further_set(each) for each in also or ()]
-    spec = spec_from(model=model, data=data, also=sets, by=by, **given, **reading, **errors, **analysis, **sampling)
-    _carry_out(spec, destination)
+    with painters_waiting() if destination.out else contextlib.nullcontext():
+        from fitkit.fitting.arguments import spec_from
+
+        sets = [_further_set(each) for each in also or ()]
+        spec = spec_from(model=model, data=data, also=sets, by=by, **given, **reading, **errors, **analysis, **sampling)
+        _carry_out(spec, destination)
 
 
 def _further_set(text: str) -> Keys:

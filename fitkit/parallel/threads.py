@@ -11,6 +11,7 @@ import psutil
 
 from fitkit.errors import InputError
 from fitkit.mentions import mention
+from fitkit.parallel import core_count
 
 Outcome = TypeVar("Outcome")
 Tick = Callable[[float], None]
@@ -51,8 +52,7 @@ def worker_count(wanted: int | None, bytes_per_run: float) -> int:
             f"Lower {mention('particles')} and raise {mention('runs')} instead.",
             code="out-of-memory",
         )
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(wanted or cores, int(memory // bytes_per_run))
+    return min(wanted or core_count(), int(memory // bytes_per_run))
 
 
 def run_all(

@@ -2,14 +2,17 @@
 
 import io
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fitkit.arrays import Array
+from fitkit.report.painters import KINDS, files_and_pngs
 from fitkit.report.palette import COLOURS
 from fitkit.report.posterior_figures import corner_figure, trace_figure
 from fitkit.report.text import printable
@@ -19,39 +22,58 @@ from fitkit.schema.fit import Curve, FitRecord, Plot, Points, Summary
 _MARKERS = "osD^v<>"
 _BAND = "#5b6770"
 _CROWDED = 1000
+_DPI = 130
 _STEEP = ("vapour_pressure", "saturated_vapour_density")
 _Series = tuple[str, Any, Any, bool]
 
 
-def draw_figures(record: FitRecord) -> dict[str, Figure]:
+def figure_makers(record: FitRecord) -> dict[str, Callable[[], Figure]]:
     points, summary = record.points, record.summary
-    figures = {"fit": fit_figure(points, summary), "residuals": residual_figure(points, summary)}
-    figures |= {name: fit_figure(view, summary) for name, view in points.views.items()}
-    figures |= {name: plot_figure(plot) for name, plot in record.points.plots.items()}
+    makers: dict[str, Callable[[], Figure]] = {
+        "fit": partial(fit_figure, points, summary),
+        "residuals": partial(residual_figure, points, summary),
+        **{name: partial(fit_figure, view, summary) for name, view in points.views.items()},
+        **{name: partial(plot_figure, plot) for name, plot in points.plots.items()},
+    }
     if record.samples:
-        estimates = record.summary.parameters
+        estimates = summary.parameters
         labels = [with_unit(estimates[name].label or name, estimates[name].unit) for name in record.samples]
-        figures["corner"] = corner_figure(record, labels)
-        figures["trace"] = trace_figure(record, labels)
-    return figures
+        makers |= {"corner": partial(corner_figure, record, labels), "trace": partial(trace_figure, record, labels)}
+    return makers
 
 
-def image(figure: Figure, kind: str) -> bytes:
+def draw_figures(record: FitRecord) -> dict[str, Figure]:
+    return {name: make() for name, make in figure_makers(record).items()}
+
+
+def images(figure: Figure, kinds: Iterable[str]) -> dict[str, bytes]:
     """The figure as `png` or `pdf`, with no date in it, so that one result gives one file."""
-    buffer = io.BytesIO()
+    found = {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=kind, dpi=130, metadata={"CreationDate": None} if kind == "pdf" else None)
-    figure.set_layout_engine("none")  # Laying it out once is enough, and is most of the cost.
-    return buffer.getvalue()
+        FigureCanvasAgg(figure)
+        figure.set_dpi(_DPI)
+        # With a layout engine, even an idle one, each saving would draw the figure twice.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        for kind in kinds:
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=kind, dpi=_DPI, metadata={"CreationDate": None} if kind == "pdf" else None)
+            found[kind] = buffer.getvalue()
+    return found
 
 
-def image_files(drawn: Mapping[str, Figure], *, with_files: bool = True) -> tuple[dict[str, bytes], dict[str, bytes]]:
+def image_files(drawn: Mapping[str, Figure]) -> tuple[dict[str, bytes], dict[str, bytes]]:
     """The figures' files by file name, and their PNG images by figure."""
-    if not with_files:
-        return {}, {name: image(figure, "png") for name, figure in drawn.items()}
-    files = {f"{name}.{kind}": image(figure, kind) for name, figure in drawn.items() for kind in ("png", "pdf")}
-    return files, {name: files[f"{name}.png"] for name in drawn}
+    return files_and_pngs({name: images(figure, KINDS) for name, figure in drawn.items()})
+
+
+def warm_up() -> None:
+    """Load the fonts and the writers that any figure needs."""
+    figure = Figure(figsize=(1, 1))
+    figure.text(0, 0, "1")
+    images(figure, KINDS)
 
 
 def _panels(points: Points, summary: Summary) -> tuple[Figure, list[tuple[Any, Points]]]:

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 import jinja2
 
-from fitkit.report import figures, tables, wording
+from fitkit.report import tables, wording
+from fitkit.report.painters import KINDS, files_and_pngs, images_of
 from fitkit.schema.fit import FitRecord
 
 _MOST_ROWS = 500
@@ -31,9 +32,9 @@ def render(template: str, pngs: Mapping[str, bytes], **content: object) -> str:
 
 
 def report_files(record: FitRecord, *, has_recipe: bool, with_figures: bool) -> dict[str, bytes]:
-    files, pngs = figures.image_files(figures.draw_figures(record), with_files=with_figures)
+    files, pngs = files_and_pngs(images_of(record, KINDS if with_figures else ("png",)))
     page = render("report.html", pngs, summary=record.summary, points=record.points, has_recipe=has_recipe)
-    return files | {"report.html": page.encode()}
+    return (files if with_figures else {}) | {"report.html": page.encode()}
 
 
 def fragment(record: FitRecord, pngs: Mapping[str, bytes]) -> str:

@@ -1,7 +1,7 @@
 """The corner plot and the trace."""
 
-import logging
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,44 +12,67 @@ from fitkit.report.palette import COLOURS
 from fitkit.schema.fit import FitRecord
 
 _MOST_IN_CORNER = 8
+_BINS = 32
+# In bins.
+_SMOOTHING = 0.8
+_LEVELS = (0.95, 0.68)
 
 
 def corner_figure(record: FitRecord, labels: list[str]) -> Figure:
-    import corner
-
     names = list(record.samples)[:_MOST_IN_CORNER]
     count = len(names)
     shown = [_plotted(record.samples[name].ravel(), label) for name, label in zip(names, labels, strict=False)]
-    columns = np.column_stack([values for values, _ in shown])
-    lows, highs = np.quantile(columns, [0.001, 0.999], axis=0)
-    margins = np.maximum(0.03 * (highs - lows), 1e-13 * np.abs(highs) + 1e-300)
-    figure = Figure(figsize=(2.2 + 1.9 * count, 1.8 + 1.9 * count))
-    quiet = logging.Filter("nothing")  # corner logs a complaint when a contour level is empty.
-    logging.root.addFilter(quiet)
-    try:
-        corner.corner(
-            columns,
-            fig=figure,
-            range=list(zip(lows - margins, highs + margins, strict=True)),
-            bins=32,
-            smooth=0.8,
-            color=COLOURS[0],
-            levels=(0.68, 0.95),
-            quantiles=(0.025, 0.5, 0.975),
-            plot_datapoints=False,
-            plot_density=False,
-            fill_contours=True,
-            max_n_ticks=4,
-        )
-    finally:
-        logging.root.removeFilter(quiet)
-    grid = np.reshape(np.array(figure.axes, dtype=object), (count, count))
-    for index, (_, label) in enumerate(shown):
-        grid[-1, index].set_xlabel(label, parse_math=False)
-        if index:
-            grid[index, 0].set_ylabel(label, parse_math=False)
-    figure.set_layout_engine("constrained")
+    edges = [_bin_edges(values) for values, _ in shown]
+    figure = Figure(figsize=(2.2 + 1.9 * count, 1.8 + 1.9 * count), layout="constrained")
+    grid = figure.add_gridspec(count, count)
+    for row, (values, label) in enumerate(shown):
+        for column, (across, across_label) in enumerate(shown[: row + 1]):
+            axes = figure.add_subplot(grid[row, column])
+            if column == row:
+                _draw_marginal(axes, values, edges[row])
+            else:
+                _draw_joint(axes, across, values, edges[column], edges[row])
+            axes.set_xlim(edges[column][0], edges[column][-1])
+            axes.xaxis.set_major_locator(MaxNLocator(4, prune="lower"))
+            axes.tick_params(labelrotation=45, labelbottom=row == count - 1, labelleft=column == 0)
+            axes.xaxis.offsetText.set_visible(row == count - 1)
+            axes.yaxis.offsetText.set_visible(column == 0)
+            if row == count - 1:
+                axes.set_xlabel(across_label, parse_math=False)
+            if row and not column:
+                axes.set_ylabel(label, parse_math=False)
     return figure
+
+
+def _bin_edges(values: Array) -> Array:
+    low, high = np.quantile(values, [0.001, 0.999])
+    margin = max(0.03 * (high - low), 1e-13 * abs(high) + 1e-300)
+    return np.linspace(low - margin, high + margin, _BINS + 1)
+
+
+def _draw_marginal(axes: Any, values: Array, edges: Array) -> None:
+    counts = np.histogram(values, edges)[0]
+    axes.stairs(counts, edges, color=COLOURS[0])
+    axes.set_ylim(0, 1.1 * counts.max())
+    axes.vlines(np.quantile(values, [0.025, 0.5, 0.975]), *axes.get_ylim(), color=COLOURS[0], linestyle="--")
+    axes.set_yticks([])
+
+
+def _draw_joint(axes: Any, x: Array, y: Array, x_edges: Array, y_edges: Array) -> None:
+    """The smallest regions that hold 95 and 68 % of a smoothed histogram."""
+    blur = np.exp(-0.5 * (np.subtract.outer(np.arange(_BINS), np.arange(_BINS)) / _SMOOTHING) ** 2)
+    blur /= blur.sum(axis=0)
+    density = blur @ np.histogram2d(y, x, (y_edges, x_edges))[0] @ blur.T
+    falling = np.sort(density, axis=None)[::-1]
+    heights = np.unique(falling[np.searchsorted(np.cumsum(falling), np.multiply(_LEVELS, falling.sum()))])
+    # The outer bins reach to the frame.
+    places = [np.concatenate([each[:1], (each[1:] + each[:-1]) / 2, each[-1:]]) for each in (x_edges, y_edges)]
+    density = np.pad(density, 1, mode="edge")
+    shades = [(COLOURS[0], 1 / 3), (COLOURS[0], 1)][-heights.size :]
+    axes.contourf(*places, density, [*heights, 2 * falling[0] + 1], colors=shades)
+    axes.contour(*places, density, heights, colors=COLOURS[0])
+    axes.set_ylim(y_edges[0], y_edges[-1])
+    axes.yaxis.set_major_locator(MaxNLocator(4, prune="lower"))
 
 
 def trace_figure(record: FitRecord, labels: list[str]) -> Figure:

@@ -181,9 +181,8 @@ class Result(Outcome):
     def _repr_html_(self) -> str:
         from fitkit.report import figures, html
 
-        return html.fragment(
-            self._record, {"fit": figures.image(figures.fit_figure(self._points, self._summary), "png")}
-        )
+        drawn = figures.fit_figure(self._points, self._summary)
+        return html.fragment(self._record, {"fit": figures.images(drawn, ["png"])["png"]})
 
 
 def _unpacked(packed: bytes) -> Problem:
