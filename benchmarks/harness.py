@@ -1,5 +1,6 @@
 """Times commands against `python -c "import lmfit"`, measured in the same run. Needs Linux or macOS."""
 
+import json
 import os
 import statistics
 import subprocess
@@ -14,6 +15,8 @@ from pathlib import Path
 FITKIT = str(Path(sys.executable).with_name("fitkit"))
 BASELINE = (sys.executable, "-c", "import lmfit")
 REPEATS = 5
+ROWS_FILE = "FITKIT_BENCHMARK_ROWS"
+"""This variable names a file in which `speed.py` collects every figure."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,10 @@ def compare(cases: list[Case]) -> bool:
         limit += f", {case.most_megabytes:g} MB" if case.most_megabytes else ""
         print(f"{case.label:32} {seconds:6.2f} s {ratio:6.2f}× {megabytes:5.0f} MB{limit}{'  MISSED' * over}")
         missed |= over
+        if index:
+            _collect(f"{case.label} ÷ import", ratio, 0, case.most_ratio or float("inf"))
+        if case.most_megabytes:
+            _collect(f"{case.label}, MB", megabytes, 0, case.most_megabytes)
     return missed
 
 
@@ -63,5 +70,17 @@ def fastest(*functions: Callable[[], object], repeats: int = 3) -> list[float]:
 def judge(label: str, value: float, least: float = 0, most: float = float("inf")) -> bool:
     """Print a figure beside its limit. True if it is missed."""
     missed = not least <= float(value) <= most
-    print(f"{label:44} {value:8.2f}  {f'at least {least:g}' if least else f'at most {most:g}'}{'  MISSED' * missed}")
+    print(row_text(label, value, least, most))
+    _collect(label, float(value), least, most)
     return missed
+
+
+def row_text(label: str, value: float, least: float, most: float, width: int = 44) -> str:
+    limit = f"at least {least:g}" if least else f"at most {most:g}" if most < float("inf") else ""
+    return f"{label:{width}} {value:8.2f}  {limit}{'' if least <= value <= most else '  MISSED'}"
+
+
+def _collect(label: str, value: float, least: float, most: float) -> None:
+    if path := os.environ.get(ROWS_FILE):
+        with Path(path).open("a", encoding="utf-8") as rows:
+            print(json.dumps([label.strip(), value, least, most]), file=rows)

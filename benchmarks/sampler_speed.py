@@ -18,7 +18,7 @@ from fitkit.inference.mcmc.convergence import effective_size
 
 STEPS, WARM_UP = 2000, 200
 CASES = {
-    "langmuir": (np.geomspace(0.05, 20, 15), {"q_max": 1.0, "affinity": 1.0}, 0.01, 100),
+    "langmuir": (np.geomspace(0.05, 20, 15), {"q_max": 1.0, "affinity": 1.0}, 0.01, 300),
     "lj-virial": (np.geomspace(100, 600, 25), {"epsilon_k": 119.8, "sigma": 3.405}, 0.5, 50),
     "tcphc": (np.linspace(0.001, 0.02, 10), {"diameter": 4.0}, 0.0005, 50),
     "billiard": (np.geomspace(0.02, 20, 15), {"q_max": 1.0, "affinity": 1.0}, 0.004, 50),
@@ -57,8 +57,8 @@ def compare(name, x, truth, noise, least):
         for draws, each in zip(chain.T, estimates.values(), strict=True)
     )
     print(f"{name}: {our_rate:.0f} a second against {their_rate:.0f}")
-    return judge("  fitkit ÷ lmfit", our_rate / their_rate, least=least) | judge(
-        "  largest difference in median or sd, in sd", apart, most=0.12
+    return judge(f"{name}, effective samples a second ÷ lmfit's", our_rate / their_rate, least=least) | judge(
+        f"{name}, gap in median or sd, in sd", apart, most=0.12
     )
 
 
