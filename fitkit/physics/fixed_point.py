@@ -19,14 +19,17 @@ _NUDGE = 1e-6
 Update = Callable[[Array, NDArray[np.intp]], Array]
 
 
-def stable_fixed_points(update: Update, start: Array, weights: Array, tolerance: float, most_steps: int) -> Array:
+def stable_fixed_points(
+    update: Update, start: Array, weights: Array, tolerance: float, most_steps: int, trusted: float = 0.0
+) -> Array:
     """Solve one problem for each row, or give NaN for it. `update` is told which rows it is given.
 
     Acceleration also converges to fixed points that repel the plain iteration. Those lie on the far
-    branch of a fold, and are rejected.
+    branch of a fold, and are rejected. One that is within the share `trusted` of its start is known to be on the near
+    branch.
     """
     solution = _accelerated(update, start, weights, tolerance, most_steps)
-    rows = np.flatnonzero(np.isfinite(solution[:, 0]))
+    rows = np.flatnonzero(np.abs(solution - start).max(axis=1) >= trusted * (1 + np.abs(start).max(axis=1)))
     if rows.size:
         solution[rows[~(_growth(update, solution[rows], rows) < 1)]] = np.nan
     return solution

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fitkit
@@ -63,6 +63,26 @@ def test_the_table_of_two_diameters_against_the_solver(salt, first, second):
     c = np.geomspace(0.001, 1, 7) / salt.ionic_strength(1)
     table, solver = (route.activity(c, salt, 7.15, np.c_[first], np.c_[second]) for route in (hnc_table, hnc))
     np.testing.assert_allclose(table, solver, rtol=0, atol=1e-5)
+
+
+@pytest.mark.thorough
+@settings(max_examples=25, deadline=None)
+@given(st.sampled_from([Salt(1, 1), Salt(2, 1)]), st.floats(1, 15), st.floats(1, 15))
+def test_the_table_of_two_diameters_is_as_good_as_the_solver_wherever_a_sampler_may_go(salt, first, second):
+    c = np.geomspace(0.001, 1, 7) / salt.ionic_strength(1)
+    packing = salt.packing_fraction(c[-1], first, second)
+    assume(first + second > 2.5 * salt.z_cation and packing < 0.4)
+    table, solver = (route.activity(c, salt, 7.15, np.c_[first], np.c_[second]) for route in (hnc_table, hnc))
+    tolerance = 1e-5 if packing < 0.12 else 5e-4 if packing < 0.28 else 1e-2
+    np.testing.assert_allclose(table, solver, rtol=0, atol=tolerance)
+
+
+@pytest.mark.thorough
+def test_the_table_reaches_close_to_the_region_without_solutions():
+    c, size = np.geomspace(1e-4, 1, 14), np.c_[[3.7, 4.0]]
+    table, solver = (route.activity(c, Salt(2, 2), 7.15, size, size).ln_gamma for route in (hnc_table, hnc))
+    assert np.isnan(table[0]).all()
+    assert table[1] == pytest.approx(solver[1], abs=1e-5)
 
 
 @pytest.mark.parametrize("diameter", [4.1, 4.2, 4.7])
