@@ -13,7 +13,7 @@ from fitkit.released_pickles import install as _allow_released_pickles
 
 if TYPE_CHECKING:
     from fitkit import gases, hard_bodies, tcphc
-    from fitkit.api import batch, compare, evaluate, fit, load, open_result, run, simulate
+    from fitkit.api import batch, compare, evaluate, fit, iast, load, open_result, run, simulate
     from fitkit.data.dataset import Dataset
     from fitkit.data.quantities import Quantity
     from fitkit.models.custom.function import model
@@ -54,6 +54,7 @@ __all__ = [
     "gases",
     "get_model",
     "hard_bodies",
+    "iast",
     "load",
     "model",
     "open_result",
@@ -64,7 +65,7 @@ __all__ = [
 ]
 
 _NAMES_IN = {
-    "api": ("batch", "compare", "evaluate", "fit", "load", "open_result", "run", "simulate"),
+    "api": ("batch", "compare", "evaluate", "fit", "iast", "load", "open_result", "run", "simulate"),
     "data.dataset": ("Dataset",),
     "data.quantities": ("Quantity",),
     "models.custom.function": ("model",),

@@ -12,7 +12,7 @@ from fitkit.data.dataset import Dataset
 from fitkit.data.frames import holds_arrays
 from fitkit.data.opening import open_dataset
 from fitkit.data.selection import Selection
-from fitkit.dispatch import carry_out, open_saved
+from fitkit.dispatch import carry_out, mixture_of, open_saved
 from fitkit.errors import InputError, require_mappings
 from fitkit.fitting.arguments import spec_from, updated, whole_number
 from fitkit.fitting.evaluation import Evaluation, evaluate_model
@@ -393,6 +393,34 @@ def simulate(
 
 def _jobs(given: Any) -> int | None:
     return None if given is None else whole_number("jobs", given)
+
+
+def iast(fits: Sequence[Result | str | os.PathLike[str]], fractions: Any, at: Mapping[str, Any]) -> Any:
+    """Predict the adsorption of a mixture from the fits of its pure gases, by ideal adsorbed solution theory.
+
+    Args:
+        fits: A Result, or a saved folder, for each gas. All are of one adsorbent.
+        fractions: The mole fraction of each in the gas. They add up to 1.
+        at: The total `pressure`, as in `{"pressure": [0.5, 1, 2]}`; a bare number is in the first fit's unit. Fits
+            at several temperatures take a `temperature` too.
+
+    Returns:
+        A DataFrame with a row for each pressure. It has `loading_1`, `loading_2` and so on, `total_loading`, and the
+        `selectivity` of the first gas over the second. Beside each are columns such as `loading_1_stderr`, for
+        `stderr`, `low95`, `high95`, `quote_low95` and `quote_high95`. Its `attrs` hold the `units`, which are the
+        first fit's, and the `warnings`, which include those of the fits.
+    """
+    import pandas as pd
+
+    found = mixture_of(fits, fractions, at)
+    columns = {
+        name if part == "value" else f"{name}_{part}": values
+        for name, each in found.columns.items()
+        for part, values in each._asdict().items()
+    }
+    frame = pd.DataFrame(found.at | columns)
+    frame.attrs |= {"units": found.units, "warnings": found.warnings}
+    return frame
 
 
 def open_result(folder: str | os.PathLike[str]) -> Result | StudyResult | Simulation:

@@ -14,13 +14,9 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out
 
 
 def _saved_fit(folder: Path) -> Any:
-    from fitkit.dispatch import open_saved
-    from fitkit.results.result import Result
+    from fitkit.dispatch import saved_fit
 
-    if not isinstance(result := open_saved(folder), Result):
-        cause = f"{folder} holds a study or a simulation, whose tables are its CSV files."
-        raise InputError(cause, "Give a fit's folder.", code="wrong-result")
-    return result
+    return saved_fit(folder)
 
 
 @app.command()
@@ -91,6 +87,30 @@ def predict(
     derived = {name: result.derive(text) for name, text in flags.pairs("--derive", derive).items()}
     frame = result.predict(flags.pairs("--at", at), predict=quantity, set_name=set_name) if at else None
     show_prediction(result, frame, derived, as_json=json)
+
+
+@app.command()
+def iast(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR DIR...", help="The saved fit of each pure gas.")],
+    fractions: Annotated[str, typer.Option(metavar="Y1,Y2,...", help="The mole fraction of each in the gas.")],
+    at: Annotated[
+        flags.Pairs,
+        typer.Option(
+            metavar="pressure=P1,P2,...", help="The total pressure; a bare number is in the first fit's unit."
+        ),
+    ] = None,
+    json: flags.Json = False,
+) -> None:
+    """The loadings and selectivity of a mixture, by ideal adsorbed solution theory, from fits of its pure gases.
+
+    \b
+    Example:
+      fitkit iast co2 n2 --fractions 0.15,0.85 --at pressure=0.5bar,1bar
+    """
+    from fitkit.cli.mixture import show_mixture
+    from fitkit.dispatch import mixture_of
+
+    show_mixture(mixture_of(folders, fractions, flags.pairs("--at", at)), as_json=json)
 
 
 @app.command()

@@ -20,11 +20,13 @@ from fitkit.inference.priors import Prior
 from fitkit.inference.problem import Problem
 from fitkit.inference.stated_priors import UNLIMITED, StatedNormal, StatedPrior
 from fitkit.inference.term import Laboratories, Term, UncertainConstant, Variant
+from fitkit.inference.transformed_term import TransformedTerm
 from fitkit.mentions import mention, setting
 from fitkit.models.binding import find_parameter, fixed_values, parameter_value
-from fitkit.models.capabilities import Branched
+from fitkit.models.capabilities import Branched, Transformed, judges_its_fit
 from fitkit.models.declaration import Arrays, Declaration, Parameter
-from fitkit.models.options import Option
+from fitkit.models.options import Option, as_it_stands
+from fitkit.schema.notice import Notice
 from fitkit.spelling import in_ascii
 
 _MOST_LABORATORIES = 30
@@ -47,6 +49,9 @@ def one_term_problem(spec: Spec, required: Collection[str], model: Declaration |
     implied = {name: "free" for option in choice.options for name, _ in option.implied if name in spec.priors}
     settings = {**implied, **spec.settings, **{name: prior.moments[0] for name, prior in uncertain.items()}}
     model = model or bind(settings)
+    if _is_about_another_quantity(spec, model):
+        settings = {**as_it_stands(choice.options), **settings}
+        model = bind(settings)
 
     wanted = {*required, *names_known_to(model)}
     priors = {name: prior for name, prior in spec.priors.items() if name in wanted}
@@ -79,6 +84,17 @@ def one_term_problem(spec: Spec, required: Collection[str], model: Declaration |
     return replace(problem, start=start)
 
 
+def _is_about_another_quantity(spec: Spec, model: Declaration) -> bool:
+    """Whether errors were stated for the table's own values, which this model would by default not fit."""
+    if not as_it_stands(model.options):
+        return False
+    fitted = {axis.name for axis in (*model.inputs, model.output)}
+    stated = {*spec.first.errors, *(name.removesuffix(end) for name in spec.priors for end in ("_scale", "_offset"))}
+    return spec.first.covariance is not None or any(
+        name in spec.first.dataset for name in stated - fitted - names_known_to(model)
+    )
+
+
 def names_known_to(model: Declaration) -> set[str]:
     """All that a setting or a prior may name."""
     return {*(each.name for each in model.parameters()), *(each.name for each in model.options), *_calibrations(model)}
@@ -108,7 +124,8 @@ def _plain_term(spec: Spec, model: Declaration) -> Term:
     dataset, data = spec.first.dataset, _observed(spec.first, model)
     names = {each.name: each.name for each in model.parameters()}
     likelihood = spec.likelihood.for_data(data)
-    term = Term(spec.first.name or "", model, data, likelihood, dataset.source, dataset.selection.described(), names)
+    kind = TransformedTerm if isinstance(model, Transformed) and model.is_transformed else Term
+    term = kind(spec.first.name or "", model, data, likelihood, dataset.source, dataset.selection.described(), names)
     if term.relative and not data.y.all():
         cause = f"A {model.output.name} of zero has no relative error."
         raise InputError(cause, "Remove that row, or state uncertainties.", code="unsuitable-data", field="errors")
@@ -136,7 +153,23 @@ def _observed(term: TermSpec, model: Declaration) -> Observations:
     if term.coverage_factor and data.u is None:
         cause = f"{mention('coverage_factor')} is about stated errors, and there are none."
         raise InputError(cause, f"Add {mention('errors')}, or drop it.", code="conflict")
-    return data
+    return _unweighted(data, model) if judges_its_fit(model) else data
+
+
+def _unweighted(data: Observations, model: Declaration) -> Observations:
+    """The criteria by which such a model has accepted its rows are about its own weights."""
+    if data.u is None and data.relative is None:
+        return data
+    name = model.output.name
+    notice = Notice.of(
+        "unused-uncertainty",
+        f"The errors stated for {name} were not used, since {model.name} has weights of its own in a range that it "
+        "chooses.",
+        f"To weight by them, give {mention('ranges')}. For an error of calibration, give "
+        f"{setting(f'{name}_scale', '1±0.01')}.",
+        field="errors",
+    )
+    return replace(data, u=None, u_x={}, u_is_share=False, relative=None, notices=(*data.notices, notice))
 
 
 def _calibrations(model: Declaration) -> dict[str, Parameter]:
@@ -183,6 +216,9 @@ def _with_uncertain_condition(
         if each.origin in ("the data", "judged from the data")
     }
     below, above = (bind({**settings, **settled, name: centre + side * step}) for side in (-1, 1))
+    if below.inputs != term.model.inputs:
+        # The model has changed since it saw the other sets, which binding it again cannot repeat.
+        below, above = (term.model.with_setting(name, each.settings[name]) for each in (below, above))
     term = replace(term, variants={**term.variants, name: Variant(centre, step, below, above)})
     option = next(each for each in term.model.options if each.name == name)
     return _with_extra(replace(problem, terms=(term,)), _as_parameter(option), prior)

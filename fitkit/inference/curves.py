@@ -12,6 +12,7 @@ from fitkit.inference.least_squares import Solution
 from fitkit.inference.mcmc.posterior import Posterior
 from fitkit.inference.objective import Objective
 from fitkit.inference.term import Term, typical_errors
+from fitkit.inference.transformed_term import TransformedTerm
 from fitkit.models.declaration import Arrays, Diagram, Situation, View
 from fitkit.schema.fit import Curve, Numbers, Plot, Points
 
@@ -49,7 +50,9 @@ def fitted_points(
         stated_errors=None if data.u is None else errors.tolist(),
         fit=fit.tolist(),
         residuals=(data.y - fit).tolist(),
-        normalised_residuals=((data.y - fit) / errors).tolist(),
+        normalised_residuals=(
+            (-term.misses(fit) if isinstance(term, TransformedTerm) else data.y - fit) / errors
+        ).tolist(),
         lines=list(data.places),
         groups=groups,
         curves=[_curve(objective, solution, term, draws, grids[label], series[label], label) for label in series],
@@ -125,7 +128,7 @@ def _curve(
     if len(points) < _DRAWS // 2:
         return Curve(grid[name].tolist(), _numbers(fit), None, None, label)
     errors = typical_errors(term.data.x[name][chosen], term.errors[chosen], grid[name])
-    if term.model.shares_relative_error:
+    if term.model.shares_relative_error or isinstance(term, TransformedTerm):
         errors = term.errors_of_new(grid, fit)  # A vapour pressure changes too fast for a mean over its neighbours.
     new_data = curves + np.outer(scales * term.likelihood.even_deviates(len(points)), errors)
     return Curve(grid[name].tolist(), _numbers(fit), _band(np.array(curves)), _band(new_data), label)

@@ -17,6 +17,7 @@ from fitkit.inference.objective import Objective
 from fitkit.inference.priors import Prior
 from fitkit.inference.term import Term
 from fitkit.mentions import mention, setting
+from fitkit.models.capabilities import judges_its_fit
 from fitkit.models.declaration import Fit, Situation, Values
 from fitkit.schema.notice import Notice
 
@@ -53,7 +54,7 @@ def residual_notices(
             "Check them.",
         )
     yield from _noise_notices(noise, noise.scale * objective.sizes[index], allowed_for=allowed_for)
-    if noise.is_exact:
+    if noise.is_exact or judges_its_fit(term.model):
         return
     if _trend_probability(term, np.where(outlying, 0, residuals)) < _TREND_BELOW:
         cause = "Neighbouring residuals lean the same way, so the model misses part of the curve's shape."

@@ -15,8 +15,9 @@ from fitkit.inference.problem import Problem
 from fitkit.inference.restored import Restored
 from fitkit.inference.term import Term
 from fitkit.mentions import mention
-from fitkit.models.binding import other_observable
+from fitkit.models import isosteres
 from fitkit.models.declaration import Arrays, Situation
+from fitkit.models.observables import other_observable, predictor, restatements
 from fitkit.rounding import student_reach
 from fitkit.schema.common import Axis
 from fitkit.schema.fit import FitRecord
@@ -45,6 +46,9 @@ def predict(
     fitted, noise = problem.terms[index], record.summary.each_set()[index].noise
     axes = other_observable(fitted.model, points, quantity)
     term = _predicting(fitted, axes)
+    if isinstance(term.model, isosteres.IsostericHeat) and "temperature" not in points:
+        usual = fitted.model.setting("temperature") or isosteres.middle_temperature(fitted.data.x["temperature"])
+        points = {**points, "temperature": [Amount(usual, "K")]}
     x = on_axes(term.model.inputs, points)
     with_noise = axes == (*fitted.model.inputs, fitted.model.output)
 
@@ -82,7 +86,12 @@ def predict(
 
     situation = Situation(x, term.for_model(recorded.fitted_values(record, problem)))
     warnings = [*bare_points(term.model.inputs, points, fitted.data.written), *term.model.notices(situation)]
-    warnings += _extrapolations(problem, fitted, x)
+    if isinstance(term.model, isosteres.IsostericHeat):
+        sets = [(each.model, each.data) for each in _alike(problem, fitted)]
+        warnings += term.model.notices_on(sets, x, misfits=bool(fit.allowance.found))
+        warnings += _extrapolations(problem, fitted, {"temperature": x["temperature"]})
+    else:
+        warnings += _extrapolations(problem, fitted, x)
     warnings += term.model.failure_notices(x, value)
     return Prediction(columns, axes[-1], with_noise, np.hypot(uncertainty, own), warnings)
 
@@ -121,9 +130,9 @@ def _chosen_set(problem: Problem, set_name: str | None, quantity: str | None) ->
 def _predicting(term: Term, axes: tuple[Axis, ...]) -> Term:
     """The term with the models that predict on these axes. Its data stay as they are."""
     inputs, output = axes[:-1], axes[-1]
-    model = term.model.predicting(inputs, output)
+    model = predictor(term.model, axes)
     fitted = {each.name: each.unit for each in term.model.parameters()}
-    is_other = axes != (*term.model.inputs, term.model.output)
+    is_other = axes not in [(*term.model.inputs, term.model.output), *restatements(term.model)]
     # A parameter of the same name is another one if its unit differs, as a Henry constant's does for a coverage.
     lacking = [
         each.name
@@ -137,7 +146,7 @@ def _predicting(term: Term, axes: tuple[Axis, ...]) -> Term:
     unused = fitted.keys() - {each.name for each in model.parameters()}
     names = {own: name for own, name in term.names.items() if own not in unused}
     variants = {
-        name: each._replace(below=each.below.predicting(inputs, output), above=each.above.predicting(inputs, output))
+        name: each._replace(below=predictor(each.below, axes), above=predictor(each.above, axes))
         for name, each in term.variants.items()
     }
     return replace(term, model=model, names=names, variants=variants)
@@ -159,7 +168,8 @@ def _own_error(fit: Restored, index: int, axes: tuple[Axis, ...], x: Arrays) -> 
 def _extrapolations(problem: Problem, term: Term, x: Arrays) -> list[Notice]:
     beyond = []
     for name, values in x.items():
-        fitted = [each.data.x[name] for each in _alike(problem, term) if name in each.data.x]
+        columns = ({each.model.output.name: each.data.y, **each.data.x} for each in _alike(problem, term))
+        fitted = [each[name] for each in columns if name in each]
         if not fitted and name in term.model.settings:
             fitted = [np.array([term.model.setting(name)], dtype=float)]
         if fitted and not nearly_within(np.concatenate(fitted), values).all():

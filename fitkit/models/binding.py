@@ -43,11 +43,11 @@ def form_in(dataset: Dataset, kind: type[Declaration], predict: str | None) -> F
     def lacking(form: Form) -> list[str]:
         return [name for name in form.names if name not in dataset]
 
-    def merit(form: Form) -> tuple[int, int, bool, int]:
+    def merit(form: Form) -> tuple[int, bool, int, bool, int]:
         uncertain = kind.prefers_uncertain and f"u_{form.output}" in dataset
         # A special quantity, such as a vapour pressure beside PVT data, leads only if it is asked for.
         lead = (1 if form.output in dataset.selection.columns else -1) if general_quantity(form.output) else 0
-        return -len(lacking(form)), lead, uncertain, sum(name in named for name in form.names)
+        return -len(lacking(form)), form.preferred, lead, uncertain, sum(name in named for name in form.names)
 
     forms = [form for form in forms_predicting(kind, predict) if kind.suits(form, dataset)]
     best = max(forms, key=merit)
@@ -87,29 +87,12 @@ def bind(
     kind: type[Declaration], settings: Mapping[str, Setting], form: Form, written: Mapping[str, str | None]
 ) -> Declaration:
     """`written` holds the units that the data are written in."""
-    *inputs, output = (_axis(kind, name, written.get(name)) for name in form.names)
+    *inputs, output = (axis_of(kind, name, written.get(name)) for name in form.names)
     return kind(settings, tuple(inputs), output)
 
 
-def _axis(kind: type[Declaration], name: str, written: str | None) -> Axis:
+def axis_of(kind: type[Declaration], name: str, written: str | None) -> Axis:
     return Axis(name, quantity_named(name).label, kind.working_unit(name, units.plain(written)))
-
-
-def other_observable(model: Declaration, variables: Collection[str], predict: str | None) -> tuple[Axis, ...]:
-    """The axes, the output last, on which a fitted model gives `predict`, or its own quantity from other variables."""
-    kind, known = type(model), {axis.name: axis for axis in (*model.inputs, model.output)}
-    predict = predict or model.output.name
-    forms, inputs = getattr(kind, "forms", ()), {axis.name for axis in model.inputs}
-    choices = [set(form.inputs) for form in forms if form.output == predict]
-    # A variable that is left out must be asked for, and not fall back to a default.
-    if inputs in choices and set(variables) < inputs:
-        return (*model.inputs, known.get(predict) or _axis(kind, predict, None))
-    if predict == model.output.name and (set(variables) == inputs or set(variables) not in choices):
-        return (*model.inputs, model.output)
-    if not forms:
-        cause = f"{model.name} predicts only {model.output.name}."
-        raise InputError(cause, f"Drop {mention('predict')}.", code="unknown-name")
-    return tuple(known.get(name) or _axis(kind, name, None) for name in form_against(kind, variables, predict).names)
 
 
 def bind_to_data(

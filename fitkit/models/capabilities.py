@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fitkit.arrays import Array
 from fitkit.data.observations import Observations
 from fitkit.models.declaration import Arrays, Declaration, Diagram, Situation
+from fitkit.schema.common import Axis
 from fitkit.schema.notice import Notice
 
 FittedSets = Sequence[tuple[Declaration, Situation]]
@@ -32,6 +33,47 @@ class SeesAllSets:
         return ()
 
     def diagrams_together(self, sets: FittedSets) -> Iterable[Diagram]:
+        return ()
+
+
+class Transformed:
+    """It may be fitted in other coordinates than those of its data, in which the noise is then of one size."""
+
+    is_transformed: bool = True
+    judges_its_fit: bool = False
+    """Criteria of its own have accepted these rows, and stand in place of the tests of the residuals."""
+
+    def transformed(self, x: Arrays, y: Array) -> tuple[Array, Array]:
+        """Return the new coordinate of these values, which must rise with them, and its slope against them."""
+        raise NotImplementedError
+
+
+def judges_its_fit(model: Declaration) -> bool:
+    return isinstance(model, Transformed) and model.judges_its_fit
+
+
+class Sorbing:
+    """It relates the loading of an adsorbent to a pressure or a concentration, whichever of those it is fitted to."""
+
+    driver_axis: Axis
+    loading_axis: Axis
+    heat_varies: bool = True
+    """Whether its isosteric heat can change with the loading."""
+
+    def adsorbed(self, x: Arrays, p: Arrays) -> Array:
+        """Return the absolute loading at a fugacity or concentration. Each x may have a row for each set of p."""
+        raise NotImplementedError
+
+    def own_heat(self, loading: Array, p: Arrays) -> Array | None:
+        """Return the isosteric heat in kJ/mol, if there is a formula for it."""
+        return None
+
+    def measured_loading(self, x: Arrays, y: Array) -> Array:
+        """Return the loading of each point of the data."""
+        return y
+
+    def other_axes(self) -> Iterable[tuple[Axis, ...]]:
+        """Where it is not fitted to the loading: the variables of that, and then its axis."""
         return ()
 
 

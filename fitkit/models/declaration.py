@@ -112,6 +112,8 @@ class Form:
 
     inputs: tuple[str, ...]
     output: str
+    preferred: bool = False
+    """If the data can serve it, it is used before the others."""
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """A model's conditions and options, and how their values are read."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -54,7 +54,8 @@ class Option:
     """A value outside these is likely to be in another unit."""
     may_vary: bool = False
     """Some forms take it as a variable, and then it need not hold one value."""
-
+    as_it_stands: Value | None = None
+    """If by default the model chooses its own rows or quantity: the value with which it fits the table as it stands."""
     read_file: Callable[[str], bytes | None] | None = None
     """If its value may name a file: the function that gives that file's content, or None for any other value."""
 
@@ -90,6 +91,11 @@ class Option:
         if self.read_file and (content := self.read_file(str(value))):
             return FileSetting(value, "", origin, content)
         return Setting(value, self.unit or "", origin)
+
+
+def as_it_stands(options: Iterable[Option]) -> dict[str, Value]:
+    """The settings with which a model fits the table's own values, at all its rows."""
+    return {option.name: option.as_it_stands for option in options if option.as_it_stands is not None}
 
 
 def conditions_in(dataset: Dataset, options: tuple[Option, ...], given: Mapping[str, Setting]) -> dict[str, Setting]:

@@ -20,6 +20,8 @@ from fitkit.inference.problem import NoiseTreatment, Problem
 from fitkit.inference.recorded import best_log_likelihood, pointwise_log_likelihoods
 from fitkit.inference.restored import Restored
 from fitkit.mentions import mention
+from fitkit.models.capabilities import judges_its_fit
+from fitkit.models.options import Value, as_it_stands
 from fitkit.report import wording
 from fitkit.rounding import with_error
 from fitkit.schema.fit import FitRecord, Points
@@ -93,11 +95,12 @@ class Compare(Study):
     def _problems(self) -> dict[str, Problem]:
         """All fit the first model's quantity, at the same points and with its kind of noise."""
         first, *others = self.spec.models
-        leader, spec = problem_with_model(self.spec, first, throughout=True), self.spec
+        spec = replace(self.spec, settings={**self._common_ground(), **self.spec.settings})
+        leader = problem_with_model(spec, first, throughout=True)
         if not leader.joint:
             (term,) = leader.terms
             output, errors = term.model.output.name, dict(spec.first.errors)
-            if term.data.u is None:
+            if term.data.u is None and not judges_its_fit(term.model):
                 errors[output] = "relative" if term.relative else "absolute"
             spec = spec.with_first(predict=output, errors=errors)
         elif not leader.has_saturation:
@@ -112,6 +115,11 @@ class Compare(Study):
                 cause = f"{first.label} and {label} would fit different points."
                 raise InputError(cause, f"Choose the rows with {mention('ranges')}.", code="conflict")
         return problems
+
+    def _common_ground(self) -> dict[str, Value]:
+        """A model may choose its own rows or quantity only if all the others choose as it does."""
+        each = [as_it_stands(model.options) for model in self.spec.models]
+        return {name: value for own in each for name, value in own.items() if not all(name in other for other in each)}
 
     def _check_names(self, known: set[str]) -> None:
         for argument in ("settings", "start", "priors"):

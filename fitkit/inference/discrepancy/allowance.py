@@ -13,6 +13,7 @@ from scipy import special
 from fitkit.arrays import Array
 from fitkit.inference.discrepancy.regression import FEWEST_DOF, Regression, log_mean, orthonormal
 from fitkit.inference.linear_term import LinearFit, LinearTerm
+from fitkit.models.capabilities import judges_its_fit
 from fitkit.models.declaration import Arrays
 
 # The Bayes factor above which the residuals are taken to have a smooth part.
@@ -154,6 +155,7 @@ class Allowance:
             index: TermDiscrepancy(each, columns[index])
             for index, each in enumerate(self.linear_terms)
             if not solution.noise.terms[index].is_exact
+            and not judges_its_fit(each.term.model)
             and each.residuals.size - orthonormal(each.design).shape[1] >= FEWEST_DOF
         }
         self.found: dict[int, TermDiscrepancy] = {}

@@ -40,8 +40,9 @@ class Billiard(LayerIsotherm):
     def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
         return self._chosen.varied(self, step)
 
-    def notes(self) -> Iterable[str]:
-        return self._chosen.notes()
+    def notes(self) -> Iterator[str]:
+        yield from super().notes()
+        yield from self._chosen.notes()
 
     def own_derived(self) -> Iterable[Derived]:
         # A fluid has no saturation short of close packing, and freezes before that.

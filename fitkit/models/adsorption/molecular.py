@@ -1,7 +1,5 @@
 """A molecule's size and free energy of adsorption, derived from an isotherm's constants where the units allow."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from scipy import constants
 
@@ -10,7 +8,7 @@ from fitkit.data import units
 from fitkit.errors import InputError
 from fitkit.models.declaration import Arrays, Derived
 from fitkit.models.options import Option
-from fitkit.schema.common import Axis, Setting
+from fitkit.schema.common import Axis
 
 OPTIONS = (
     Option("specific_area", "of the adsorbent, for a molecule's size from a loading per mass", unit="m²/g"),
@@ -23,28 +21,32 @@ NAMES = {option.name for option in OPTIONS}
 SIZES = ("area_per_molecule", "surface_area")
 _STANDARD_STATES = {"pressure": "bar", "concentration": "mol/L"}
 _SQUARE_ANGSTROMS_A_MOLE = constants.Avogadro * 1e-20  # This many m² hold a mole of molecules of 1 Å² each.
+_MOLAR_VOLUME_AT_STP = 1e6 * constants.R * constants.zero_Celsius / constants.atm  # In cm³/mol.
 
 
-def _moles(unit: str | None, per: str, molar_mass: float | None) -> float | None:
-    """Return the factor from `unit` to mol/`per`, or None if the unit cannot be converted."""
+def moles(unit: str | None, per: str, molar_mass: float | None, *, of_gas: bool = False) -> float | None:
+    """Return the factor from `unit` to mol/`per`, or None if there is none. A volume `of_gas` is taken at STP."""
     if unit and units.compatible(unit, f"mol/{per}"):
         return float(units.convert(1, unit, f"mol/{per}"))
     if unit and molar_mass and units.compatible(unit, f"g/{per}"):
         return float(units.convert(1, unit, f"g/{per}")) / molar_mass
+    if unit and of_gas and units.compatible(unit, f"cm3/{per}"):
+        return float(units.convert(1, unit, f"cm3/{per}")) / _MOLAR_VOLUME_AT_STP
     return None
 
 
-def sizes(unit: str | None, settings: Mapping[str, Setting]) -> list[Derived]:
-    """Derive the adsorbent's area, or a molecule's area and diameter, from a q_max in this unit."""
-    area, section, mass = (float(settings[each.name].value) if each.name in settings else None for each in OPTIONS)
+def sizes(per_gram: float | None, per_area: float | None, area: float | None, section: float | None) -> list[Derived]:
+    """Derive the adsorbent's area, or a molecule's area and diameter, from q_max.
+
+    `per_gram` and `per_area` are the size of its unit in mol/g and mol/m², where it has one.
+    """
     if area and section:
         cause = "specific_area and cross_section each follow from the other."
         raise InputError(cause, "Give one of them.", code="conflict", field="settings")
-    per_gram = _moles(unit, "g", mass)
     if per_gram and section:
         factor = per_gram * section * _SQUARE_ANGSTROMS_A_MOLE
         return [Derived("surface_area", "of the adsorbent", "m²/g", lambda p: factor * p["q_max"])]
-    per_area = per_gram / area if per_gram and area else _moles(unit, "m2", mass)
+    per_area = per_gram / area if per_gram and area else per_area
     if not per_area:
         return []
 

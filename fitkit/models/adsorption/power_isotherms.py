@@ -49,7 +49,7 @@ class Freundlich(Isotherm):
     amplitudes = ("coefficient",)
 
     def shape_parameters(self) -> tuple[Parameter, ...]:
-        where = f"loading at 1 {self.inputs[0].unit or ''}".rstrip()
+        where = f"loading at 1 {self.driver_axis.unit or ''}".rstrip()
         return (
             Parameter("coefficient", where, self.loading_unit, 1, log_prior=True, loosest=np.inf),
             Parameter("exponent", "1/n", "", 0.5, (0.005, 8)),

@@ -8,7 +8,8 @@ import numpy as np
 from fitkit.data import units
 from fitkit.data.observations import Observations
 from fitkit.mentions import mention, setting
-from fitkit.models.adsorption import plateau
+from fitkit.models.adsorption import molecular, plateau
+from fitkit.models.capabilities import FittedSets
 from fitkit.models.declaration import Situation
 from fitkit.schema.notice import Notice
 
@@ -27,8 +28,12 @@ def review(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
     elif model.several_temperatures:
         yield from _temperature_notices(model, situation)
     yield from _coverage_too_high(model, situation)
+    measured = situation.fit.y if situation.fit else None
+    yield from model.gas_notices(situation, situation.x.get("pressure"), measured)
+    if model.setting("adsorbed_volume") or any(each.name in molecular.SIZES for each in model.derived()):
+        yield from model.volume_notices()
     wants_size = "specific_area" in model.settings or "cross_section" in model.settings
-    if wants_size and model.loading_unit and units.compatible(model.loading_unit, "cm3/g"):
+    if wants_size and not model.takes_volume_at_stp and units.compatible(model.loading_unit or "", "cm3/g"):
         cure = "If it is gas at STP, write its unit as cm3(STP)/g."
         yield Notice.of("unused-setting", "A loading by volume gives no size.", cure, field="units")
 
@@ -64,20 +69,18 @@ def _coverage_too_high(model: "Isotherm", situation: Situation) -> Iterator[Noti
 
 
 def _temperature_notices(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
-    unit = model.inputs[0].unit
-    if situation.fit and (unit is None or units.compatible(unit, "")):
-        yield Notice.of(
-            "assumed-condition",
-            f"The {model.driver} has no unit. If it is relative, as p/p₀ is, the enthalpy is only the excess over "
-            "that of condensation.",
-            "For the whole, give absolute values.",
-            field="data",
-        )
+    if situation.fit:
+        yield from model.relative_driver_notices()
     if not model.setting("temperature"):
         cure = f"If not, give {setting('temperature', 'KELVIN')}."
         yield Notice.of("assumed-condition", "The constants were taken to apply at 25 °C.", cure)
-    span = np.ptp(situation.x["temperature"])
-    if span < _LEAST_SPAN and any(name.startswith("enthalpy") for name in situation.fitted):
+
+
+def narrow_span(sets: FittedSets) -> Iterator[Notice]:
+    temperatures = [situation.x["temperature"] for _, situation in sets if "temperature" in situation.x]
+    if not temperatures or not any(name.startswith("enthalpy") for name in sets[0][1].fitted):
+        return
+    if (span := np.ptp(np.concatenate(temperatures))) < _LEAST_SPAN:
         yield Notice.of(
             "extrapolated",
             f"The enthalpy rests on temperatures only {span:.2g} K apart.",

@@ -1,0 +1,50 @@
+"""A Term whose model is fitted in other coordinates than those of its data, as BET's is on its straight line."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.inference.term import Term
+from fitkit.models.capabilities import Transformed
+from fitkit.models.declaration import Arrays
+
+
+@dataclass(frozen=True)
+class TransformedTerm(Term):
+    """A miss is taken in those coordinates, and divided by their slope so that it keeps the data's unit."""
+
+    def _transformed(self, x: Arrays, y: Array) -> tuple[Array, Array]:
+        assert isinstance(self.model, Transformed)
+        with np.errstate(all="ignore"):
+            return self.model.transformed(x, y)
+
+    @cached_property
+    def _of_data(self) -> tuple[Array, Array]:
+        return self._transformed(self.data.x, self.data.y)
+
+    @property
+    def _evenly_scattered(self) -> bool:
+        """Whether the noise has one size in those coordinates, as it has unless the user says otherwise."""
+        return self.data.u is None and self.data.relative is None
+
+    @cached_property
+    def errors(self) -> Array:
+        return 1 / self._of_data[1] if self._evenly_scattered else super().errors
+
+    def errors_of_new(self, x: Arrays, values: Array) -> Array:
+        return 1 / self._transformed(x, values)[1] if self._evenly_scattered else super().errors_of_new(x, values)
+
+    @property
+    def follows_fit(self) -> bool:
+        """A miss in a logarithm is a relative one already, and favours no low point."""
+        return False
+
+    def misses(self, predicted: Array) -> Array:
+        values, slopes = self._of_data
+        return np.asarray((self._transformed(self.data.x, predicted)[0] - values) / slopes)
+
+    def misses_and_errors(self, p: Arrays) -> tuple[Array, Array]:
+        predicted = self.predict(p)
+        return self.misses(predicted), self.errors_at(p, predicted)

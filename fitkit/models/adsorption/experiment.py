@@ -1,0 +1,307 @@
+"""The base class of all models of sorption: what they know of the gas, the temperature and the other isotherms."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.data import units
+from fitkit.data.dataset import Dataset
+from fitkit.errors import InputError
+from fitkit.mentions import mention, setting
+from fitkit.models.adsorption import adsorptive, gas_phase, gas_warnings, molecular
+from fitkit.models.adsorption.gas_phase import GasPhase
+from fitkit.models.adsorption.partial_pressure import with_partial_pressure
+from fitkit.models.capabilities import FittedSets, SeesAllSets, Sorbing
+from fitkit.models.declaration import Arrays, Declaration, Diagram, Form, Situation
+from fitkit.models.isosteres import ONE_ISOTHERM, ROOM_TEMPERATURE, TEMPERATURE_AXIS, heat_diagram, middle_temperature
+from fitkit.models.options import Option
+from fitkit.models.worked_out import with_quantity
+from fitkit.physics.sorption.reference_gas import ReferenceGas
+from fitkit.schema.common import Axis, Setting
+from fitkit.schema.notice import Notice
+
+DRIVERS = ("pressure", "concentration")
+TEMPERATURE = Option(
+    "temperature",
+    "of the isotherm; with several, where the constants apply",
+    unit="K",
+    from_column=True,
+    spread=ONE_ISOTHERM,
+    may_vary=True,
+    usual=(60, 2000),
+)
+# These parameters change with the temperature. A user who gives each set its own wants no enthalpy to link them.
+_CONSTANTS = ("affinity", "henry_constant", "coefficient")
+
+
+class OwnTemperature(Setting, frozen=True):
+    """The temperature at which the constants apply, with that of one set's rows."""
+
+    own: float = 0.0
+
+
+class SorptionModel(Declaration, Sorbing, SeesAllSets):
+    def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
+        super().__init__(settings, inputs, output)
+        self.driver_axis = next(axis for axis in (*inputs, output) if axis.name in DRIVERS)
+        if "fluid" in self.settings and ("adsorptive" not in settings or settings["adsorptive"].origin != "given"):
+            self.settings["adsorptive"] = self.settings.pop("fluid")
+        if self.is_excess and self.settings["gas"].origin == "default":
+            self.settings["gas"] = Setting("real", "", "for an excess")
+
+    @classmethod
+    def working_unit(cls, name: str, written: str | None) -> str | None:
+        in_own_unit = name in (*DRIVERS, "loading", "initial_concentration")
+        return written if in_own_unit else super().working_unit(name, written)
+
+    @classmethod
+    def suits(cls, form: Form, dataset: Dataset) -> bool:
+        has_temperatures = "temperature" in dataset and dataset.column("temperature").unit is not None
+        several = has_temperatures and float(np.ptp(_temperatures(dataset))) > ONE_ISOTHERM
+        return ("temperature" in form.inputs) == several
+
+    @classmethod
+    def completed(cls, dataset: Dataset, settings: Mapping[str, Setting]) -> Dataset:
+        return with_partial_pressure(dataset)
+
+    @property
+    def driver(self) -> str:
+        """The isotherm is a function of this quantity: pressure or concentration."""
+        return self.driver_axis.name
+
+    @property
+    def several_temperatures(self) -> bool:
+        return bool(self.temperature_axes)
+
+    @property
+    def temperature_axes(self) -> tuple[Axis, ...]:
+        """The axis of temperature, if that is a variable."""
+        return tuple(axis for axis in self.inputs if axis.name == "temperature")
+
+    @property
+    def among_other_temperatures(self) -> bool:
+        """Whether its rows are one isotherm, and the other sets of the fit are the rest."""
+        return self.several_temperatures and isinstance(self.settings.get("temperature"), OwnTemperature)
+
+    @property
+    def temperature(self) -> float | None:
+        return self.setting("temperature") or (ROOM_TEMPERATURE if self.several_temperatures else None)
+
+    @property
+    def gas_name(self) -> str | None:
+        return self.setting("adsorptive") if self.driver == "pressure" else None
+
+    @cached_property
+    def gas(self) -> ReferenceGas | None:
+        return adsorptive.gas_named(self.gas_name) if self.gas_name else None
+
+    @cached_property
+    def molar_mass(self) -> float | None:
+        return self.setting("molar_mass") or (adsorptive.molar_mass_named(self.gas_name) if self.gas_name else None)
+
+    @cached_property
+    def megapascals(self) -> float | None:
+        """The size of the pressure's unit, if it is an absolute one or can be made so."""
+        unit = self.driver_axis.unit
+        if self.driver != "pressure" or unit is None:
+            return None
+        if units.compatible(unit, "MPa"):
+            return float(units.convert(1, unit, "MPa"))
+        saturated = self.setting("saturation_pressure")
+        return float(saturated * units.convert(1, unit, "")) if saturated and units.compatible(unit, "") else None
+
+    def moles_in_unit(self, per: str = "g") -> float | None:
+        """Return the size of the loading's unit in moles per gram, or per m², or None if that is unknown."""
+        return molecular.moles(self.loading_axis.unit, per, self.molar_mass, of_gas=self.takes_volume_at_stp)
+
+    @property
+    def takes_volume_at_stp(self) -> bool:
+        return bool(self.gas_name and self.molar_mass) and units.compatible(self.loading_axis.unit or "", "cm3/g")
+
+    @property
+    def is_excess(self) -> bool:
+        return self.setting("amount") == "excess" and self.driver == "pressure"
+
+    @property
+    def is_real(self) -> bool:
+        return self.setting("gas") == "real" and self.driver == "pressure"
+
+    @cached_property
+    def gas_phase(self) -> GasPhase:
+        """It is asked for only by a real gas or an excess, and refuses what those lack."""
+        asked = setting("amount", "excess") if self.is_excess else setting("gas", "real")
+        if self.is_real and not self.gas:
+            if self.gas_name:
+                cause = f"{asked} needs an equation of state, and fitkit has none for '{self.gas_name}'."
+                raise InputError(cause, adsorptive.other_gases(self.gas_name), code="unknown-name")
+            raise InputError(f"{asked} needs the gas.", f"Give {setting('adsorptive', 'GAS')}.", code="missing-value")
+        if not self.temperature:
+            cure = f"Give {setting('temperature', 'KELVIN')}."
+            raise InputError(f"{asked} needs the temperature.", cure, code="missing-value")
+        if self.driver_axis.unit is not None and not self.megapascals:
+            cause = f"{asked} needs an absolute pressure, and this one is relative."
+            raise InputError(cause, "Give the pressure itself.", code="unsuitable-data")
+        # With no data, a bare pressure is in the standard unit.
+        return GasPhase(self.gas if self.is_real else None, self.megapascals or 1.0)
+
+    def temperatures(self, x: Arrays) -> Array:
+        return np.asarray(x.get("temperature", self.temperature), dtype=float)
+
+    def as_fugacity(self, x: Arrays) -> Arrays:
+        if not self.is_real:
+            return x
+        return {**x, "pressure": self.gas_phase.fugacity(x["pressure"], self.temperatures(x))}
+
+    def displaced(self, x: Arrays) -> Array:
+        """Return the gas that would fill adsorbed_volume, in the loading's unit."""
+        moles = self.moles_in_unit()
+        if moles is None and self.loading_axis.unit is not None:
+            cause = f"adsorbed_volume needs a loading per mass of adsorbent, and this is in {self.loading_axis.unit}."
+            raise InputError(cause, "Drop it, and use adsorbed_density.", code="bad-unit", field="settings")
+        density = self.gas_phase.density(x["pressure"], self.temperatures(x))
+        # With no data, a bare loading is in mmol/g.
+        return np.asarray(density / 1000 * self.setting("adsorbed_volume") / (moles or 1e-3))
+
+    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
+        found: dict[str, Setting] = {}
+        if self.driver == "pressure" and "adsorptive" not in self.settings and (named := adsorptive.named_by(dataset)):
+            found["adsorptive"] = named
+        chosen, stated = self.settings.get("temperature"), dataset.table.conditions.get("temperature")
+        if self.several_temperatures and not chosen:
+            found["temperature"] = Setting(middle_temperature(_temperatures(dataset)), "K", "the middle of the data")
+        elif chosen and chosen.origin == "given" and stated and not self.several_temperatures:
+            found["temperature"] = OwnTemperature(chosen.value, "K", "given", float(TEMPERATURE.parse(stated)))
+        return found
+
+    def among(self, models: Sequence[Declaration], known: Collection[str]) -> Declaration:
+        """Isotherms of one gas at different temperatures, each from a file of its own, are linked by an enthalpy."""
+        alike = [each for each in models if isinstance(each, SorptionModel) and self._is_same_system(each)]
+        form = Form((*(axis.name for axis in self._other_inputs), "temperature"), self.output.name)
+        apart = any(constant in name for name in known for constant in _CONSTANTS)
+        if apart or len(alike) < len(models) or form.names not in (each.names for each in self.forms):
+            return self
+        stated = [each.settings["temperature"] for each in alike]
+        values = np.array([each.value for each in stated], dtype=float)
+        if np.ptp(values) == 0:
+            # One value that the user gave for all is where the constants apply, and each file has its own.
+            own = np.array([getattr(each, "own", each.value) for each in stated], dtype=float)
+            middle, origin = float(values[0]), stated[0].origin
+        else:
+            own, middle, origin = values, middle_temperature(values), "the middle of the sets"
+        if np.ptp(own) <= (0 if self.several_temperatures else ONE_ISOTHERM) and not any(
+            each.several_temperatures != self.several_temperatures for each in alike
+        ):
+            return self
+        reference: Setting = Setting(middle, "K", origin)
+        if not self.several_temperatures:
+            reference = OwnTemperature(middle, "K", origin, float(own[alike.index(self)]))
+        inputs = (*self._other_inputs, TEMPERATURE_AXIS)
+        return type(self)({**self._stated, "temperature": reference}, inputs, self.output)
+
+    @property
+    def _other_inputs(self) -> tuple[Axis, ...]:
+        return tuple(axis for axis in self.inputs if axis.name != "temperature")
+
+    def _is_same_system(self, other: "SorptionModel") -> bool:
+        one_gas = not (self.gas_name and other.gas_name and adsorptive.are_different(self.gas_name, other.gas_name))
+        return type(other) is type(self) and one_gas and "temperature" in other.settings
+
+    def rows_from(self, dataset: Dataset) -> Dataset:
+        given = self.settings.get("adsorptive")
+        notices = (
+            list(adsorptive.naming_notices(dataset, str(given.value))) if given and given.origin == "given" else []
+        )
+        dataset = self.chosen_rows(self.completed(dataset, self.settings))
+        if self.among_other_temperatures and isinstance(stated := self.settings["temperature"], OwnTemperature):
+            read = ["temperature"] if "temperature" in dataset else []
+            kelvin = np.full(len(dataset), stated.own)
+            dataset = with_quantity(dataset, "temperature", "temperature of the set", kelvin, None, read)
+        if self.driver == "pressure":
+            self._check_gas(dataset)
+            notices += gas_warnings.stated_excess(self, dataset)
+        for notice in notices:
+            dataset = dataset.with_notice(notice)
+        return dataset
+
+    def chosen_rows(self, dataset: Dataset) -> Dataset:
+        """The rows of the completed data to fit."""
+        return dataset
+
+    def _check_gas(self, dataset: Dataset) -> None:
+        if not (self.is_real or self.is_excess):
+            return
+        needed = [self.driver_axis, *([self.loading_axis] if self.setting("adsorbed_volume") else [])]
+        for axis in (axis for axis in needed if axis.unit is None):
+            cause = f"The {axis.name} states no unit, which a real gas or an excess needs."
+            raise InputError(cause, f"Give it with {mention('units', axis.name, 'UNIT')}.", code="missing-unit")
+        x = {axis.name: dataset.in_unit(axis.name, axis.unit) for axis in (self.driver_axis, *self.temperature_axes)}
+        liquid = np.isfinite(sum(x.values())) & np.isnan(self.gas_phase.fugacity(x["pressure"], self.temperatures(x)))
+        if self.gas and liquid.any():
+            kelvin = np.broadcast_to(self.temperatures(x), liquid.shape)[liquid][0]
+            saturated = float(self.gas.vapour_pressure(kelvin)) / self.gas_phase.megapascals
+            state = (
+                f"condenses at {saturated:.4g} {self.driver_axis.unit}" if np.isfinite(saturated) else "is too dense"
+            )
+            cure = f"Check the temperature and the pressure's unit, or leave such rows out with {mention('ranges')}."
+            dataset.refuse_any(
+                liquid, dataset.column("pressure"), f"is no gas: at {kelvin:g} K {self.gas.name} {state}.", cure
+            )
+
+    def gas_notices(self, situation: Situation, pressure: Array | None, loading: Array | None) -> Iterator[Notice]:
+        """`pressure` and `loading` are the measured ones, or None if there are none."""
+        if self.driver != "pressure" or pressure is None:
+            return
+        yield from gas_warnings.non_ideal_gas(
+            self, pressure, self.temperatures(situation.x) if self.temperature else None
+        )
+        if loading is not None and not self.is_excess:
+            yield from gas_warnings.falling_loading(self, situation, pressure, loading)
+
+    def relative_driver_notices(self) -> Iterator[Notice]:
+        """For a fit at several temperatures."""
+        if self.driver_axis.unit is None or units.compatible(self.driver_axis.unit, ""):
+            yield Notice.of(
+                "assumed-condition",
+                f"The {self.driver} has no unit. If it is relative, as p/p₀ is, the enthalpy is only the excess over "
+                "that of condensation.",
+                "For the whole, give absolute values.",
+                field="data",
+            )
+
+    def volume_notices(self) -> Iterator[Notice]:
+        """For a model that has turned its loading into moles."""
+        if self.takes_volume_at_stp:
+            cause = f"The loading in {self.loading_axis.unit} was taken for gas at STP, 0 °C and 1 atm."
+            yield Notice.of(
+                "assumed-condition", cause, f"To confirm, give {mention('units', 'loading', 'cm3(STP)/g')}."
+            )
+
+    def diagrams_together(self, sets: FittedSets) -> Iterator[Diagram]:
+        measured = [
+            (model.measured_loading(situation.x, situation.fit.y), situation.x["temperature"])
+            for model, situation in sets
+            if isinstance(model, SorptionModel) and situation.fit and model.several_temperatures
+        ]
+        if self.heat_varies and self.several_temperatures and self.temperature:
+            loadings, temperatures = map(np.concatenate, zip(*measured, strict=True))
+            yield from heat_diagram(self, loadings, temperatures, self.temperature)
+
+    def idle_options(self) -> set[str]:
+        if self.driver != "pressure":
+            return {*gas_phase.NAMES, "adsorptive"}
+        return set() if self.is_excess else {"adsorbed_volume"}
+
+    def notes(self) -> Iterable[str]:
+        if self.is_real and self.gas:
+            yield f"The fugacity and density of {self.gas.name} are from the reference equation of {self.gas.source}."
+        if self.is_excess:
+            yield "The loading was fitted as an excess, and the parameters are those of the absolute loading."
+        if self.among_other_temperatures:
+            yield "The sets are at different temperatures, and were fitted as one family of isotherms."
+
+
+def _temperatures(dataset: Dataset) -> Array:
+    values = dataset.in_unit("temperature", "K")
+    return values[np.isfinite(values)] if np.isfinite(values).any() else np.array([ROOM_TEMPERATURE])

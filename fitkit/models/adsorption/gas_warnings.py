@@ -1,0 +1,123 @@
+"""Warns where a gas was taken as ideal, or its loading as absolute, and the data show that it is not."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.data.dataset import Dataset
+from fitkit.data.sorption import loading_is_excess
+from fitkit.mentions import mention, setting
+from fitkit.models.declaration import Situation
+from fitkit.models.isosteres import ROOM_TEMPERATURE, isotherms_among
+from fitkit.physics.constants import GAS_CONSTANT
+from fitkit.schema.notice import Notice
+
+if TYPE_CHECKING:
+    from fitkit.models.adsorption.experiment import SorptionModel
+
+# In mol/L. Below this, an excess is within about 1 % of the absolute loading.
+_DENSE = 0.25
+# In mol/L. Below this, no gas has a fugacity that is 5 % from its pressure.
+_RAREFIED = 0.02
+_MOST_LOG_FUGACITY = 0.05
+_LEAST_FALL = 0.03
+_TIMES_THE_SCATTER = 4.0
+_FEWEST_POINTS = 6
+
+
+def _excess_cure(model: "SorptionModel") -> str:
+    needed = [setting("amount", "excess")]
+    if not model.gas:
+        needed.append(setting("adsorptive", "GAS"))
+    if not model.temperature:
+        needed.append(setting("temperature", "KELVIN"))
+    return f"Give {' with '.join([needed[0], ' and '.join(needed[1:])] if needed[1:] else needed)}"
+
+
+def stated_excess(model: "SorptionModel", dataset: Dataset) -> Iterator[Notice]:
+    if model.settings["amount"].origin != "default" or not model.megapascals or not loading_is_excess(dataset):
+        return
+    pressure = model.megapascals * dataset.in_unit("pressure", model.driver_axis.unit)
+    temperature = dataset.in_unit("temperature", "K") if model.several_temperatures else model.temperature
+    density = np.nanmax(
+        pressure / (GAS_CONSTANT * (ROOM_TEMPERATURE if temperature is None else temperature)), initial=0
+    )
+    if density > _DENSE:
+        yield Notice.of(
+            "excess-loading",
+            "The file says that the loading is an excess, but it was fitted as the absolute one. The gas reaches "
+            f"about {density:.2g} mol/L, so the excess is markedly less than what is adsorbed.",
+            f"{_excess_cure(model)}, or {setting('amount', 'absolute')} to describe the excess as it stands.",
+        )
+
+
+def non_ideal_gas(model: "SorptionModel", pressure: Array, temperature: Array | None) -> Iterator[Notice]:
+    if model.settings["gas"].origin != "default" or not model.gas or not model.megapascals:
+        return
+    pressure, kelvin = np.broadcast_arrays(
+        pressure * model.megapascals, ROOM_TEMPERATURE if temperature is None else temperature
+    )
+    # The densest point of each isotherm is about the least ideal.
+    tops = [rows[pressure[rows].argmax()] for rows in isotherms_among(kelvin)]
+    pressure, kelvin = np.minimum(pressure[tops], model.gas.vapour_pressure(kelvin[tops])), kelvin[tops]
+    if (pressure / (GAS_CONSTANT * kelvin)).max() < _RAREFIED:
+        return
+    logarithms = np.nan_to_num(np.log(model.gas.state(pressure, kelvin).fugacity_coefficient))
+    if abs(worst := logarithms[np.abs(logarithms).argmax()]) > _MOST_LOG_FUGACITY:
+        where, more = (
+            ("", "") if temperature is not None else (", at 25 °C,", f" and {setting('temperature', 'KELVIN')}")
+        )
+        yield Notice.of(
+            "non-ideal-gas",
+            f"The gas was taken as ideal, but the fugacity of {model.gas.name}{where} is {np.exp(worst):.2f} times its "
+            "highest pressure here. The constants then describe the curve, and are not thermodynamic ones.",
+            f"Give {setting('gas', 'real')}{more}, or {setting('gas', 'ideal')} to confirm.",
+        )
+
+
+def falling_loading(model: "SorptionModel", situation: Situation, pressure: Array, loading: Array) -> Iterator[Notice]:
+    """No absolute loading falls as the pressure rises."""
+    past = np.zeros(loading.size, dtype=bool)
+    for rows in isotherms_among(situation.x.get("temperature", np.zeros(loading.size))):
+        rows = rows[np.argsort(pressure[rows], kind="stable")]
+        past[rows[_start_of_fall(pressure[rows], loading[rows]) :]] = True
+    if past.any():
+        yield Notice.of(
+            "excess-loading",
+            "The loading falls as the pressure rises, as an excess does and no absolute loading can.",
+            f"{_excess_cure(model)}. At a low pressure, suspect a leak or the dead volume.",
+        )
+        yield Notice.of(
+            "outside-validity",
+            f"{situation.points(past)} past the loading's maximum, where {model.name} as it was fitted does not hold.",
+            f"Fit them as an excess, or leave them out with {mention('ranges')}.",
+        )
+
+
+def _start_of_fall(pressure: Array, loading: Array) -> int:
+    """Return the first place past a maximum from which the loading has clearly fallen, or else the number of points."""
+    count = loading.size
+    if count < _FEWEST_POINTS or loading[-1] >= (1 - _LEAST_FALL) * loading.max():
+        return count
+    # A median of three keeps one mistyped row from making a maximum.
+    smooth = np.median(np.lib.stride_tricks.sliding_window_view(loading, 3), axis=1)
+    peak, top = smooth.max(), int(smooth.argmax()) + 1
+    fall = peak - loading[-1]
+    # On a noisy plateau the last point alone may be low, and the highest of many is high.
+    lasting = peak - loading[-2] > fall / 4
+    upper = slice(max(min(top - 2, count // 2), 0), None)
+    clear = fall > max(_LEAST_FALL * peak, _TIMES_THE_SCATTER * _scatter(pressure[upper], loading[upper]))
+    return top + 1 + int(loading[top + 1] >= peak) if lasting and clear else count
+
+
+def _scatter(x: Array, y: Array) -> float:
+    """Return the scatter about a smooth curve, from each point's distance to the line through its neighbours.
+
+    Gasser, Sroka & Jennen-Steinmetz, Biometrika 73, 625 (1986).
+    """
+    widths = x[2:] - x[:-2]
+    share = np.where(widths > 0, (x[2:] - x[1:-1]) / np.where(widths > 0, widths, 1), 0.5)
+    misses = share * y[:-2] + (1 - share) * y[2:] - y[1:-1]
+    return float(np.sqrt(np.mean(misses**2 / (1 + share**2 + (1 - share) ** 2))))

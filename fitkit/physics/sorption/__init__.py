@@ -1,0 +1,1 @@
+"""What surrounds an isotherm: the gas over it, the range of a BET plot, and mixtures."""
