@@ -5,7 +5,8 @@ import re
 from pathlib import Path
 
 import CoolProp
-from CoolProp.CoolProp import get_fluid_param_string
+import numpy as np
+from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 
 TARGET = Path(__file__).parents[1] / "fitkit" / "physics" / "sorption" / "reference_gases.json"
 # CoolProp's name for each gas, and the names by which a user may give it. The first of those is shown.
@@ -79,11 +80,22 @@ def rows(group: dict) -> list[dict[str, float]]:
     return [{name: value for name, value in term.items() if value} for term in terms]
 
 
+def vapour_terms(name: str) -> list[tuple[float, float]]:
+    """Wagner's series, fitted to the equation's own vapour pressures from the triple point or 0.1 Pa up."""
+    critical, powers = PropsSI("Tcrit", name), np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 11])
+    kelvin = np.linspace(PropsSI("Ttriple", name), 0.999 * critical, 200)
+    kelvin = kelvin[PropsSI("P", "T", kelvin, "Q", 1, name) > 0.1]
+    logarithms = np.log(PropsSI("P", "T", kelvin, "Q", 1, name) / PropsSI("pcrit", name))
+    design = (1 - kelvin[:, None] / critical) ** powers * critical / kelvin[:, None]
+    factors = np.linalg.lstsq(design, logarithms, rcond=None)[0]
+    assert np.abs(design @ factors - logarithms).max() < 2e-3, name
+    return [(float(f"{factor:.10g}"), float(power)) for factor, power in zip(factors, powers, strict=True)]
+
+
 def described(name: str) -> dict:
     fluid = json.loads(get_fluid_param_string(name, "JSON"))[0]
-    equation, vapour = fluid["EOS"][0], fluid["ANCILLARIES"]["pS"]
+    equation = fluid["EOS"][0]
     near_critical = [each for each in equation["alphar"] if each["type"].endswith("NonAnalytic")]
-    assert vapour["using_tau_r"]
     return {
         "names": GASES[name],
         "source": source(equation["BibTeX_EOS"]),
@@ -92,9 +104,9 @@ def described(name: str) -> dict:
         "reducing_temperature": equation["STATES"]["reducing"]["T"],
         "reducing_density": equation["STATES"]["reducing"]["rhomolar"] / 1000,
         "triple_temperature": equation["Ttriple"],
-        "critical_temperature": vapour["T_r"],
-        "critical_pressure": vapour["reducing_value"] / 1e6,
-        "vapour_terms": list(zip(vapour["n"], vapour["t"], strict=True)),
+        "critical_temperature": PropsSI("Tcrit", name),
+        "critical_pressure": PropsSI("pcrit", name) / 1e6,
+        "vapour_terms": vapour_terms(name),
         "terms": [row for each in equation["alphar"] if each not in near_critical for row in rows(each)],
         "critical_terms": [row for each in near_critical for row in rows(each)],
     }

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from fitkit.errors import InputError
-from fitkit.fitting.run import run_fit, saved_problem
+from fitkit.fitting.run import run_fit
+from fitkit.fitting.saved import saved_problem
 from fitkit.fitting.spec import Spec
 from fitkit.progress import Progress
 from fitkit.results import storage
@@ -34,9 +35,9 @@ def open_saved(path: str | os.PathLike[str]) -> Result | StudyResult | Simulatio
         return open_simulation(folder)
     if heading.study:
         return StudyResult(storage.read_study(folder), storage.read_repeat(folder))
-    return Result(
-        storage.read_fit(folder), storage.read_repeat(folder), partial(saved_problem, Path(folder).absolute())
-    )
+    record = storage.read_fit(folder)
+    settings = {name for each in record.summary.each_set() for name in each.settings}
+    return Result(record, storage.read_repeat(folder), partial(saved_problem, Path(folder).absolute(), settings))
 
 
 def saved_fit(path: str | os.PathLike[str]) -> Result:

@@ -48,10 +48,11 @@ def one_term_problem(spec: Spec, required: Collection[str], model: Declaration |
     # A prior on a parameter that comes with an option chooses that option.
     implied = {name: "free" for option in choice.options for name, _ in option.implied if name in spec.priors}
     settings = {**implied, **spec.settings, **{name: prior.moments[0] for name, prior in uncertain.items()}}
-    model = model or bind(settings)
-    if _is_about_another_quantity(spec, model):
-        settings = {**as_it_stands(choice.options), **settings}
+    if model is None:
         model = bind(settings)
+        if plain := _settings_for_stated_errors(spec, model):
+            settings = plain | settings
+            model = bind(settings)
 
     wanted = {*required, *names_known_to(model)}
     priors = {name: prior for name, prior in spec.priors.items() if name in wanted}
@@ -84,15 +85,13 @@ def one_term_problem(spec: Spec, required: Collection[str], model: Declaration |
     return replace(problem, start=start)
 
 
-def _is_about_another_quantity(spec: Spec, model: Declaration) -> bool:
-    """Whether errors were stated for the table's own values, which this model would by default not fit."""
-    if not as_it_stands(model.options):
-        return False
-    fitted = {axis.name for axis in (*model.inputs, model.output)}
-    stated = {*spec.first.errors, *(name.removesuffix(end) for name in spec.priors for end in ("_scale", "_offset"))}
-    return spec.first.covariance is not None or any(
-        name in spec.first.dataset for name in stated - fitted - names_known_to(model)
-    )
+def _settings_for_stated_errors(spec: Spec, model: Declaration) -> dict[str, Any]:
+    """Errors may be stated for a column, or for rows, that the model would by default not fit. It must then do so."""
+    stated = {*spec.first.errors, *(re.sub("_(scale|offset)$", "", name) for name in spec.priors)}
+    unfitted = stated - {axis.name for axis in (*model.inputs, model.output)} - {each.name for each in model.options}
+    if spec.first.covariance is None and not any(name in spec.first.dataset for name in unfitted):
+        return {}
+    return {name: value for name, value in as_it_stands(model.options).items() if name not in model.idle_options()}
 
 
 def names_known_to(model: Declaration) -> set[str]:

@@ -46,7 +46,8 @@ def predict(
     fitted, noise = problem.terms[index], record.summary.each_set()[index].noise
     axes = other_observable(fitted.model, points, quantity)
     term = _predicting(fitted, axes)
-    if isinstance(term.model, isosteres.IsostericHeat) and "temperature" not in points:
+    heat = term.model if isinstance(term.model, isosteres.IsostericHeat) else None
+    if heat and "temperature" not in points:
         usual = fitted.model.setting("temperature") or isosteres.middle_temperature(fitted.data.x["temperature"])
         points = {**points, "temperature": [Amount(usual, "K")]}
     x = on_axes(term.model.inputs, points)
@@ -71,6 +72,7 @@ def predict(
     columns = {**x, "value": value, "stderr": error}
     columns |= dict(zip(("low95", "high95", "new_low95", "new_high95"), np.vstack(bands), strict=True))
 
+    best = recorded.fitted_values(record, problem)
     distances, uncertainty = np.maximum(_SIDES * (bands[1] - value), 0), error
     if dof := fit.allowance.dof:
         slopes = fit.slopes(lambda p: term.true_curve(p, x), value.size, fit.allowance.to_coordinates)[1]
@@ -80,20 +82,33 @@ def predict(
             if with_noise:
                 square = fit.allowance.moments_of_new(index, x, slopes, errors)[0]
             distances = np.maximum(distances, student_reach(dof) * np.sqrt(square))
+    warnings = list(bare_points(term.model.inputs, points, fitted.data.written))
+    if heat:
+        measured, misfits = _isotherm_points(problem, fitted, best), _misfits(record)
+        with np.errstate(all="ignore"):
+            of_isosteres = np.sqrt(error**2 + heat.square_departure(measured, x, term.for_model(best), misfits=misfits))
+        known, reach = np.isfinite(of_isosteres), student_reach(record.summary.dof)
+        uncertainty = np.where(known, of_isosteres, uncertainty)
+        distances = np.where(known, np.maximum(_SIDES * (bands[1] - value), reach * of_isosteres), distances)
+        warnings += heat.notices_on(measured, x, misfits=misfits)
     own = _own_error(fit, index, axes, x)
     low, high = value + _SIDES * np.hypot(distances, student_reach(np.inf) * own)
     columns |= {"quote_low95": low, "quote_high95": high}
 
-    situation = Situation(x, term.for_model(recorded.fitted_values(record, problem)))
-    warnings = [*bare_points(term.model.inputs, points, fitted.data.written), *term.model.notices(situation)]
-    if isinstance(term.model, isosteres.IsostericHeat):
-        sets = [(each.model, each.data) for each in _alike(problem, fitted)]
-        warnings += term.model.notices_on(sets, x, misfits=bool(fit.allowance.found))
-        warnings += _extrapolations(problem, fitted, {"temperature": x["temperature"]})
-    else:
-        warnings += _extrapolations(problem, fitted, x)
+    warnings += term.model.notices(Situation(x, term.for_model(best)))
+    warnings += _extrapolations(problem, fitted, {"temperature": x["temperature"]} if heat else x)
     warnings += term.model.failure_notices(x, value)
     return Prediction(columns, axes[-1], with_noise, np.hypot(uncertainty, own), warnings)
+
+
+def _misfits(record: FitRecord) -> bool:
+    structured = any(notice.code == "structured-residuals" for notice in record.summary.warnings)
+    return structured or record.summary.discrepancy_dof is not None
+
+
+def _isotherm_points(problem: Problem, term: Term, p: Mapping[str, float]) -> isosteres.IsothermPoints:
+    alike = _alike(problem, term)
+    return isosteres.IsothermPoints.of((each.model, each.data.x, each.data.y, each.for_model(p)) for each in alike)
 
 
 def distinct_sets(problem: Problem) -> list[Term]:

@@ -59,6 +59,8 @@ class Sorbing:
     loading_axis: Axis
     heat_varies: bool = True
     """Whether its isosteric heat can change with the loading."""
+    is_empirical: bool = False
+    """Whether it only smooths the data, so that it can know no more than they show."""
 
     def adsorbed(self, x: Arrays, p: Arrays) -> Array:
         """Return the absolute loading at a fugacity or concentration. Each x may have a row for each set of p."""
@@ -68,9 +70,9 @@ class Sorbing:
         """Return the isosteric heat in kJ/mol, if there is a formula for it."""
         return None
 
-    def measured_loading(self, x: Arrays, y: Array) -> Array:
-        """Return the loading of each point of the data."""
-        return y
+    def measured(self, x: Arrays, y: Array, p: Arrays) -> tuple[Array, Array]:
+        """Return the fugacity or concentration, and the absolute loading, of each point of the data."""
+        return x[self.driver_axis.name], y
 
     def other_axes(self) -> Iterable[tuple[Axis, ...]]:
         """Where it is not fitted to the loading: the variables of that, and then its axis."""

@@ -1,17 +1,16 @@
 """The isosteric heat of any model that relates a loading to the pressure, or the concentration, and the temperature."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, as_arrays
 from fitkit.data.cells import Rows
-from fitkit.data.observations import Observations
 from fitkit.data.points import nearly_within
 from fitkit.errors import listing
 from fitkit.models.capabilities import Sorbing
-from fitkit.models.declaration import Arrays, Declaration, Diagram, Parameter, Trace
+from fitkit.models.declaration import Arrays, Declaration, Diagram, Parameter, Trace, Values
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.sorption.implicit import rising_logarithm
 from fitkit.schema.common import Axis
@@ -24,6 +23,7 @@ ONE_ISOTHERM = 2.0
 """Temperatures that are no more than this many kelvin apart count as one."""
 _RELATIVE_STEP = 1e-3
 _HIGHEST = 1e30
+_NEIGHBOURS = 5
 
 
 class _AnyIsotherm(Sorbing):
@@ -95,13 +95,31 @@ class IsostericHeat(Declaration):
     def function(self, x: Arrays, p: Arrays) -> Array:
         return isosteric_heat(self._isotherm, x[self.inputs[0].name], x["temperature"], p)
 
-    def notices_on(
-        self, sets: Sequence[tuple[Declaration, Observations]], x: Arrays, *, misfits: bool
-    ) -> Iterator[Notice]:
-        """`sets` are those that were fitted, and `misfits` says whether their residuals have a smooth part."""
-        loadings = [each.measured_loading(data.x, data.y) for model, data in sets if (each := isotherm_of(model))]
-        temperatures, wanted = np.concatenate([data.x["temperature"] for _, data in sets]), x[self.inputs[0].name]
-        if (beyond := wanted[~reached_twice(np.concatenate(loadings), temperatures, wanted)]).size:
+    def square_departure(self, points: "IsothermPoints", x: Arrays, values: Values, *, misfits: bool) -> Array:
+        """Return the mean square by which the isosteres of the data differ from the model's.
+
+        The misses in ln f of each isotherm are carried to the loading, and their slope against 1/T is the heat that
+        the model lacks. Unlike the error of the parameters, this is as small as the isotherms are well measured.
+        It is NaN where there is no isostere, and for a theory that the data give no reason to doubt.
+        """
+        if not (misfits or self._isotherm.is_empirical):
+            return np.full(x["temperature"].shape, np.nan)
+        conditions = {"temperature": points.temperatures}
+        modelled = driver_at(self._isotherm, points.loadings, conditions, as_arrays(values), points.drivers)
+        misses = np.ravel(np.log(points.drivers / modelled))
+        isotherms = [rows[np.isfinite(misses[rows])] for rows in points.isotherms()]
+        found = []
+        for loading in x[self.inputs[0].name]:
+            reaching = [rows for rows in isotherms if rows.size > 2 and nearly_within(points.loadings[rows], loading)]
+            inverses = np.array([np.mean(1 / points.temperatures[rows]) for rows in reaching])
+            local = np.array([_near(points.loadings[rows], misses[rows], loading) for rows in reaching])
+            found.append(_square_slope(inverses, *local.T) if len(reaching) > 1 else np.nan)
+        return GAS_CONSTANT**2 * np.array(found)
+
+    def notices_on(self, points: "IsothermPoints", x: Arrays, *, misfits: bool) -> Iterator[Notice]:
+        """`misfits` says whether the residuals of these points have a smooth part."""
+        wanted = x[self.inputs[0].name]
+        if (beyond := wanted[~points.reached_twice(wanted)]).size:
             yield Notice.of(
                 "extrapolated",
                 f"Fewer than two isotherms reach a loading of {listing(f'{each:g}' for each in beyond)}, so the heat "
@@ -130,18 +148,55 @@ def isotherms_among(temperatures: Array) -> list[Rows]:
     return np.split(order, np.flatnonzero(np.diff(temperatures[order]) > ONE_ISOTHERM) + 1)
 
 
-def reached_twice(loadings: Array, temperatures: Array, wanted: Array) -> Any:
-    """Return whether each wanted loading is within two isotherms, as a slope against the temperature needs."""
-    isotherms = isotherms_among(temperatures)
-    # Points that are scattered in temperature form no isotherms, so the colder half is set against the warmer.
-    if len(isotherms) == 1 or len(isotherms) > temperatures.size / 2:
-        isotherms = np.array_split(np.argsort(temperatures), 2)
-    return np.asarray(sum(nearly_within(loadings[rows], wanted).astype(int) for rows in isotherms) >= 2)
+class IsothermPoints(NamedTuple):
+    """The points of all the sets of a fit at several temperatures."""
+
+    drivers: Array
+    loadings: Array
+    temperatures: Array
+
+    @classmethod
+    def of(cls, sets: Iterable[tuple[Declaration, Arrays, Array, Mapping[str, Any]]]) -> "IsothermPoints":
+        """Each set is a model, its variables, its values and its parameters."""
+        columns = [
+            (*isotherm.measured(x, y, p), x["temperature"])
+            for model, x, y, p in sets
+            if (isotherm := isotherm_of(model)) and "temperature" in x
+        ]
+        return cls(*map(np.concatenate, zip(*columns, strict=True)))
+
+    def isotherms(self) -> list[Rows]:
+        """Points that are scattered in temperature form no isotherms, so the colder half is set against the warmer."""
+        found = isotherms_among(self.temperatures)
+        if 1 < len(found) <= self.temperatures.size / 2:
+            return found
+        return np.array_split(np.argsort(self.temperatures), 2)
+
+    def reached_twice(self, wanted: Array) -> Any:
+        """Return whether each loading is within two isotherms, as a slope against the temperature needs."""
+        return sum(nearly_within(self.loadings[rows], wanted).astype(int) for rows in self.isotherms()) >= 2
 
 
-def heat_diagram(isotherm: Sorbing, loadings: Array, temperatures: Array, temperature: float) -> Iterator[Diagram]:
-    grid = np.linspace(max(loadings.min(), 1e-3 * loadings.max()), loadings.max(), 40)
-    if (grid := grid[reached_twice(loadings, temperatures, grid)]).size < 2:
+def _near(x: Array, y: Array, at: float) -> tuple[float, float]:
+    """Return y at a place, and the variance that the scatter of the nearest points gives that."""
+    nearest, order = np.argsort(np.abs(x - at))[:_NEIGHBOURS], np.argsort(x)
+    design = np.column_stack([np.ones(nearest.size), x[nearest] - at])
+    left = y[nearest] - design @ np.linalg.lstsq(design, y[nearest], rcond=None)[0]
+    return float(np.interp(at, x[order], y[order])), float(left @ left / (nearest.size - 2))
+
+
+def _square_slope(x: Array, y: Array, variances: Array) -> float:
+    """Return the square of a line's slope, plus its variance: from the points' own, or from their scatter about it."""
+    weights = (x - x.mean()) / np.sum((x - x.mean()) ** 2)
+    slope = weights @ y
+    scatter = np.sum((y - y.mean() - slope * (x - x.mean())) ** 2) / max(x.size - 2, 1)
+    return float(slope**2 + weights**2 @ np.maximum(variances, scatter))
+
+
+def heat_diagram(isotherm: Sorbing, points: IsothermPoints, temperature: float) -> Iterator[Diagram]:
+    highest = points.loadings.max()
+    grid = np.linspace(max(points.loadings.min(), 1e-3 * highest), highest, 40)
+    if (grid := grid[points.reached_twice(grid)]).size < 2:
         return
     axis, kelvin = isotherm.loading_axis, np.full(grid.size, temperature)
     yield Diagram(

@@ -109,7 +109,9 @@ def quote_sentence(summary: Summary) -> str:
     low, high = two_digits(min(factors)), two_digits(max(factors))
     residuals = f"the residuals of {listing(found, 4)}" if summary.sets else "the residuals"
     if not found:
-        reason = "they rest on an ingredient with an error of its own, such as a reference or a simulation"
+        reason = (
+            "they rest on an ingredient with an error of its own, such as a reference, a simulation or a chosen range"
+        )
     elif max(each.laboratory_share for each in found.values()) > _MOSTLY_SHARED:
         reason = f"{residuals} follow a smooth curve for each laboratory or group"
     else:

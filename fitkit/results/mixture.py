@@ -46,12 +46,14 @@ class _Gas:
             cause = (
                 f"{label} is a fit of {model.name} to {model.output.name}, which gives no spreading pressure of a gas."
             )
-            raise InputError(cause, "Fit one of fitkit's isotherms to loadings and pressures.", code="wrong-result")
+            raise InputError(
+                cause, "Fit one of fitkit's isotherms to loadings and pressures.", code="wrong-result", field="fits"
+            )
         if any(
             (term.model.name, term.model_names) != (model.name, self.term.model_names) for term in self.problem.terms
         ):
             cause = f"The sets of {label} have parameters of their own, so it is no one isotherm."
-            raise InputError(cause, "Fit the set that you mean by itself.", code="wrong-result")
+            raise InputError(cause, "Fit the set that you mean by itself.", code="wrong-result", field="fits")
         self.model, self.pressure_factor, self.loading_factor = model, 1.0, 1.0
 
     def conditions(self, kelvin: Array | None) -> Arrays:
@@ -103,7 +105,7 @@ def predict_mixture(fits: Mapping[str, Result], fractions: Any, at: Mapping[str,
     partial = [gas.fugacity_in_mixture(share, x["pressure"], kelvin) for gas, share in zip(gases, shares, strict=True)]
     own_units = np.array([_moles_in_first_unit(gas, gases[0]) for gas in gases])
 
-    def solved(each: Sequence[Arrays]) -> iast.Mixture:
+    def solved(each: Sequence[Arrays]) -> iast.AdsorbedMixture:
         return iast.mixture([gas.pure(p, kelvin) for gas, p in zip(gases, each, strict=True)], partial)
 
     def quantities(each: list[Arrays]) -> Array:

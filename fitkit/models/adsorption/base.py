@@ -15,7 +15,7 @@ from fitkit.errors import InputError
 from fitkit.models.adsorption import adsorptive, batch, gas_phase, molecular, plateau, validity
 from fitkit.models.adsorption.batch import MassBalance
 from fitkit.models.adsorption.batch_table import with_balance
-from fitkit.models.adsorption.experiment import DRIVERS, TEMPERATURE, SorptionModel
+from fitkit.models.adsorption.experiment import DRIVERS, LINK, TEMPERATURE, SorptionModel
 from fitkit.models.adsorption.starts import best_trials
 from fitkit.models.capabilities import FittedSets
 from fitkit.models.declaration import Arrays, Derived, Diagram, Form, Parameter, Situation, Values
@@ -46,6 +46,7 @@ class Isotherm(SorptionModel):
     )
     options: tuple[Option, ...] = (
         TEMPERATURE,
+        LINK,
         *OF_THE_GAS,
         *batch.OPTIONS,
         Option("gibbs_factor", "2 for a 1:1 ionic surfactant without added salt", 1.0, unit=""),
@@ -166,8 +167,11 @@ class Isotherm(SorptionModel):
     def adsorbed(self, x: Arrays, p: Arrays) -> Array:
         return self.loading(x, with_q_max(p))
 
-    def measured_loading(self, x: Arrays, y: Array) -> Array:
-        return self.balance.loading(x, y) if self.balance else y
+    def measured(self, x: Arrays, y: Array, p: Arrays) -> tuple[Array, Array]:
+        if self.balance:
+            return y, self.balance.loading(x, y)
+        none, one = (self._as_measured(np.full(y.shape, each), x, p) for each in (0.0, 1.0))
+        return self.as_fugacity(x)[self.driver], (y - none) / (one - none)
 
     def other_axes(self) -> Iterator[tuple[Axis, ...]]:
         if self.balance:

@@ -18,10 +18,13 @@ from fitkit.schema.notice import Notice
 
 INITIAL = "initial_concentration"
 BALANCE = "mass balance"
-"""A completed table holds its Balance among its conditions, under this key."""
+"""A completed table holds its Dosing among its conditions, under this key."""
 # Solutions are dilute and in water.
 _PER_LITRE = {"ppm": "mg/L", "ppb": "µg/L"}
 _FEWEST_ROWS = 3
+# A spreadsheet's arithmetic loses the first of these shares. The second allows for a number that was rounded twice:
+# no loading that is measured by itself agrees so well.
+_SLACKS = (1e-7, 2e-3)
 _DISAGREEMENT = 0.03
 
 
@@ -32,14 +35,14 @@ class LoadingUnit(Setting, frozen=True):
     """How far a loading of 1 lowers the concentration at a dose of 1."""
 
 
-class Balance(NamedTuple):
+class Dosing(NamedTuple):
     doses: Array
     dose_unit: str
     origin: str
     loading: LoadingUnit
 
 
-def _balance_of(dataset: Dataset, settings: Mapping[str, Setting]) -> Balance | None:
+def _balance_of(dataset: Dataset, settings: Mapping[str, Setting]) -> Dosing | None:
     """Return None unless the data are of a batch experiment whose loading was worked out from the concentration."""
     switch = settings.get("mass_balance")
     if INITIAL not in dataset or (switch and switch.value == "off") or "u_loading" in dataset:
@@ -50,20 +53,20 @@ def _balance_of(dataset: Dataset, settings: Mapping[str, Setting]) -> Balance | 
             cause = f"{dataset.table.name} has no loading, and no dose of adsorbent to work it out from."
             cure = f"Give {setting('dose', 'G_PER_L')}, or columns of its mass and the solution's volume."
             raise InputError(cause, cure, code="missing-value")
-        return stated and Balance(stated[0], "g/L", stated[1], _natural_loading(unit))
+        return stated and Dosing(stated[0], "g/L", stated[1], _natural_loading(unit))
     column = dataset.column("loading")
     depletion = _depletion(unit, column.unit)
     loading = LoadingUnit(column.unit or "", "", f"column '{column.header}'", depletion or 1.0)
     if stated and depletion:
-        return Balance(stated[0], "g/L", stated[1], loading)
+        return Dosing(stated[0], "g/L", stated[1], loading)
     if "concentration" not in dataset:
         return None
     ratio = _common_ratio(dataset, 1.0 if stated is None else stated[0], loading.depletion)
     if ratio is None:
         return None
     if stated:
-        return Balance(stated[0], "g/L", stated[1], LoadingUnit(loading.value, "", loading.origin, ratio))
-    return Balance(np.full(len(dataset), ratio), "g/L" if depletion else "", "the fall in concentration", loading)
+        return Dosing(stated[0], "g/L", stated[1], LoadingUnit(loading.value, "", loading.origin, ratio))
+    return Dosing(np.full(len(dataset), ratio), "g/L" if depletion else "", "the fall in concentration", loading)
 
 
 def with_balance(dataset: Dataset, settings: Mapping[str, Setting]) -> Dataset:
@@ -161,21 +164,24 @@ def _natural_loading(concentration: str | None) -> LoadingUnit:
 def _common_ratio(dataset: Dataset, doses: Array | float, depletion: float) -> float | None:
     """Return the fall in concentration over dose · loading, if all rows give one number to within their rounding."""
     fall, loading = _fall(dataset), dataset.in_unit("loading", None)
-    of_fall, of_loading = 2 * _rounding(dataset, "concentration"), _rounding(dataset, "loading")
-    usable = np.isfinite(fall + loading + doses) & (loading > 2 * of_loading) & (doses > 0)
-    if usable.sum() < _FEWEST_ROWS:
-        return None
-    with np.errstate(all="ignore"):
-        low = ((fall - of_fall) / (loading + of_loading) / doses)[usable].max() / depletion
-        high = ((fall + of_fall) / (loading - of_loading) / doses)[usable].min() / depletion
-    if not 0 < low <= high:
-        return None
-    # A dose is most often a round number.
-    return next(each for digits in range(1, 18) if low <= (each := float(f"{(low + high) / 2:.{digits}g}")) <= high)
+    of_fall = 2 * _rounding(dataset, "concentration")
+    for share in _SLACKS:
+        of_loading = np.maximum(_rounding(dataset, "loading"), share * np.abs(loading))
+        usable = np.isfinite(fall + loading + doses) & (loading > 2 * of_loading) & (doses > 0)
+        if usable.sum() < _FEWEST_ROWS:
+            return None
+        with np.errstate(all="ignore"):
+            low = ((fall - of_fall) / (loading + of_loading) / doses)[usable].max() / depletion
+            high = ((fall + of_fall) / (loading - of_loading) / doses)[usable].min() / depletion
+        if 0 < low <= high:
+            # A dose is most often a round number.
+            rounded = (float(f"{(low + high) / 2:.{digits}g}") for digits in range(1, 18))
+            return next(each for each in rounded if low <= each <= high)
+    return None
 
 
 def _rounding(dataset: Dataset, name: str) -> Array:
-    """Return half a unit of each number's last digit, but no less than a spreadsheet's arithmetic may lose."""
+    """Return half a unit of each number's last digit."""
     column = dataset.column(name)
 
     def last_digit(number: float) -> float:
@@ -184,6 +190,4 @@ def _rounding(dataset: Dataset, name: str) -> Array:
         except (InvalidOperation, ValueError):
             return np.nan
 
-    written = dataset.written_numbers(column)
-    digits = np.array([last_digit(each) for each in written.tolist()])
-    return np.asarray(np.maximum(digits / 2, 1e-7 * np.abs(written)) * abs(column.factor))
+    return np.array([last_digit(each) for each in dataset.written_numbers(column).tolist()]) / 2 * abs(column.factor)

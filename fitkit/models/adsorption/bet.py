@@ -106,9 +106,9 @@ class Bet(Isotherm, Transformed):
 
     def shape_parameters(self) -> tuple[Parameter, ...]:
         # In micropores the line's intercept is nearly zero, which leaves c loose and does the area no harm.
-        loosest = np.inf if self.chosen else 0.3
+        loosest, highest = (np.inf, 1e10) if self.chosen else (0.3, 1e7)
         description = "how much more strongly the first layer binds"
-        constant = Parameter("c", description, "", 80, (0.01, 1e9), log_prior=True, loosest=loosest)
+        constant = Parameter("c", description, "", 80, (0.01, highest), log_prior=True, loosest=loosest)
         return self.q_max("loading of one layer"), constant
 
     def _layers(self, x: Arrays, p: Arrays) -> tuple[Array, Array, Array]:

@@ -38,7 +38,7 @@ class ChosenRange(Setting, frozen=True):
     loading: Array
     """These two are of the whole isotherm."""
     scale: float
-    """It makes the ordinate of the BET plot change as fast as the loading does, in the middle of the range."""
+    """It makes the ordinate of the BET plot change as fast as the loading does, at the top of the range."""
     move: tuple[float, ...] = (0.0, 0.0)
     """A change of ln q_max and ln c that the fit must make up for, which carries the choice into the quote."""
 
@@ -65,7 +65,8 @@ class ChosenRange(Setting, frozen=True):
             others = f"{count} ranges pass, and the quotes include their spread" if count > 1 else "No other passes"
             yield (
                 f"Rouquerol's criteria chose {self.rows.size} of the {self.relative.size} rows, at p/p₀ from "
-                f"{self.value}, and the straight line of the BET plot was fitted to them. {others}."
+                f"{self.value}, and the straight line of the BET plot was fitted to them. {others}. The "
+                "noise is given for the range's top. A line that misses the lowest loadings by far is usual."
             )
 
     def notices(self) -> Iterator[Notice]:
@@ -103,10 +104,10 @@ def range_settings(model: "Bet", dataset: Dataset) -> dict[str, Setting]:
     if (found := bet_range.choose_range(relative, loading)) is None:
         return {"choose_range": Setting("off", "", f"under {bet_range.FEWEST_ROWS} rows up to p/p₀ = {HIGHEST}")}
     x, n = relative[found.rows], loading[found.rows]
-    scale = float(np.median(n / bet_ordinate(x, n)))
+    scale = float(n[-1] / bet_ordinate(x[-1], n[-1]))
     rows = dataset.rows[filled][found.rows]
     text = f"{x[0]:.3g} to {x[-1]:.3g}"
-    return {"range": ChosenRange(text, "p/p₀", "Rouquerol's criteria", found, rows, relative, loading, scale)}
+    return {"range": ChosenRange(text, "", "p/p₀, by Rouquerol's criteria", found, rows, relative, loading, scale)}
 
 
 def _limits_the_isotherm(dataset: Dataset, name: str) -> bool:
@@ -137,10 +138,10 @@ def diagrams(model: "Bet", situation: Situation) -> Iterator[Diagram]:
     grid = np.linspace(low, high, 30)
     yield Diagram(
         "bet",
-        f"The BET plot, with the line through p/p₀ from {low:.3g} to {high:.3g}. Its slope and intercept add up to "
-        "1/q_max.",
-        "p/p₀",
-        "p/p₀ ÷ (loading · (1 − p/p₀))" + (f", loading in {unit}" if unit else ""),
+        f"The BET plot of the loading n, with the line through p/p₀ from {low:.3g} to {high:.3g}. Its slope and "
+        "intercept add up to 1/q_max.",
+        "x = p/p₀",
+        "x/(n(1 − x))" + (f", with n in {unit}" if unit else ""),
         (*traces(bet_ordinate(x, n), usable & (x <= _SURROUNDINGS * high)), Trace("the range fitted", grid, line)),
     )
     yield Diagram(
@@ -150,3 +151,6 @@ def diagrams(model: "Bet", situation: Situation) -> Iterator[Diagram]:
         "loading · (1 − p/p₀)" + (f" ({unit})" if unit else ""),
         tuple(traces(n * (1 - x), usable & (x <= max(min(2 * _SURROUNDINGS * high, 0.6), high)))),
     )
+    if chosen:
+        label = "loading" + (f" ({unit})" if unit else "")
+        yield Diagram("isotherm", "The whole isotherm, and the range in it.", "p/p₀", label, tuple(traces(n, x > 0)))

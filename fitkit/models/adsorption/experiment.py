@@ -15,7 +15,14 @@ from fitkit.models.adsorption.gas_phase import GasPhase
 from fitkit.models.adsorption.partial_pressure import with_partial_pressure
 from fitkit.models.capabilities import FittedSets, SeesAllSets, Sorbing
 from fitkit.models.declaration import Arrays, Declaration, Diagram, Form, Situation
-from fitkit.models.isosteres import ONE_ISOTHERM, ROOM_TEMPERATURE, TEMPERATURE_AXIS, heat_diagram, middle_temperature
+from fitkit.models.isosteres import (
+    ONE_ISOTHERM,
+    ROOM_TEMPERATURE,
+    TEMPERATURE_AXIS,
+    IsothermPoints,
+    heat_diagram,
+    middle_temperature,
+)
 from fitkit.models.options import Option
 from fitkit.models.worked_out import with_quantity
 from fitkit.physics.sorption.reference_gas import ReferenceGas
@@ -31,6 +38,13 @@ TEMPERATURE = Option(
     spread=ONE_ISOTHERM,
     may_vary=True,
     usual=(60, 2000),
+)
+LINK = Option(
+    "link_temperatures",
+    "fit sets at different temperatures as one family of isotherms",
+    "on",
+    choices=("on", "off"),
+    as_it_stands="off",
 )
 # These parameters change with the temperature. A user who gives each set its own wants no enthalpy to link them.
 _CONSTANTS = ("affinity", "henry_constant", "coefficient")
@@ -179,7 +193,7 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
         """Isotherms of one gas at different temperatures, each from a file of its own, are linked by an enthalpy."""
         alike = [each for each in models if isinstance(each, SorptionModel) and self._is_same_system(each)]
         form = Form((*(axis.name for axis in self._other_inputs), "temperature"), self.output.name)
-        apart = any(constant in name for name in known for constant in _CONSTANTS)
+        apart = self.setting(LINK.name) != "on" or any(constant in name for name in known for constant in _CONSTANTS)
         if apart or len(alike) < len(models) or form.names not in (each.names for each in self.forms):
             return self
         stated = [each.settings["temperature"] for each in alike]
@@ -198,7 +212,8 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
         if not self.several_temperatures:
             reference = OwnTemperature(middle, "K", origin, float(own[alike.index(self)]))
         inputs = (*self._other_inputs, TEMPERATURE_AXIS)
-        return type(self)({**self._stated, "temperature": reference}, inputs, self.output)
+        linked = {"temperature": reference, LINK.name: Setting("on", "", "the sets' temperatures differ")}
+        return type(self)(self._stated | linked, inputs, self.output)
 
     @property
     def _other_inputs(self) -> tuple[Axis, ...]:
@@ -279,19 +294,17 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
             )
 
     def diagrams_together(self, sets: FittedSets) -> Iterator[Diagram]:
-        measured = [
-            (model.measured_loading(situation.x, situation.fit.y), situation.x["temperature"])
-            for model, situation in sets
-            if isinstance(model, SorptionModel) and situation.fit and model.several_temperatures
-        ]
         if self.heat_varies and self.several_temperatures and self.temperature:
-            loadings, temperatures = map(np.concatenate, zip(*measured, strict=True))
-            yield from heat_diagram(self, loadings, temperatures, self.temperature)
+            points = IsothermPoints.of((model, each.x, each.fit.y, each.values) for model, each in sets if each.fit)
+            yield from heat_diagram(self, points, self.temperature)
 
     def idle_options(self) -> set[str]:
+        idle = set() if self.is_excess else {"adsorbed_volume"}
         if self.driver != "pressure":
-            return {*gas_phase.NAMES, "adsorptive"}
-        return set() if self.is_excess else {"adsorbed_volume"}
+            idle |= {*gas_phase.NAMES, "adsorptive"}
+        if LINK.name in self.settings and self.settings[LINK.name].origin == "default":
+            idle.add(LINK.name)
+        return idle
 
     def notes(self) -> Iterable[str]:
         if self.is_real and self.gas:

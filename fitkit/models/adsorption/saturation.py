@@ -38,7 +38,7 @@ def with_absolute_range(table: Table, selection: Selection, given: Mapping[str, 
     ):
         return selection
     stated, limits = given[NAME], selection.ranges[names[0]]
-    saturated = float(OPTION.parse(getattr(stated, "centre", stated)))
+    saturated = units.parse_amount(getattr(stated, "centre", stated), "MPa", setting(NAME))
     low, high = (
         end
         and units.Amount(

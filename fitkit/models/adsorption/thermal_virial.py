@@ -12,7 +12,7 @@ from fitkit.data.observations import Observations, observe
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.adsorption import adsorptive, gas_phase
-from fitkit.models.adsorption.experiment import DRIVERS, TEMPERATURE, SorptionModel
+from fitkit.models.adsorption.experiment import DRIVERS, LINK, TEMPERATURE, SorptionModel
 from fitkit.models.capabilities import Transformed
 from fitkit.models.declaration import Arrays, Declaration, Derived, Example, Form, Parameter, Situation, Values
 from fitkit.models.options import Option
@@ -53,6 +53,7 @@ class ThermalVirial(SorptionModel, Transformed):
         Option("a_terms", "how many a's; auto tries 1 to 6", "auto", choices=_COUNTS),
         Option("b_terms", "how many b's; auto tries 1 to 4, and no more than a's", "auto", choices=_COUNTS),
         TEMPERATURE,
+        LINK,
         *adsorptive.OPTIONS,
         *gas_phase.OPTIONS,
         Option("adsorbed_density", "of the adsorbed phase, for an excess", unit="mol/L"),
@@ -63,7 +64,7 @@ class ThermalVirial(SorptionModel, Transformed):
         noise=0.002,
         settings={"a_terms": "2", "b_terms": "1"},
     )
-    relative_noise = True
+    relative_noise = is_empirical = True
     scattered_starts = 0
     failure = Notice("outside-validity", "has no value")
 
@@ -128,8 +129,8 @@ class ThermalVirial(SorptionModel, Transformed):
     def own_heat(self, loading: Array, p: Arrays) -> Array:
         return np.asarray(-GAS_CONSTANT * sum(p[f"a{i}"] * loading**i for i in range(self._counts["a"])))
 
-    def measured_loading(self, x: Arrays, y: Array) -> Array:
-        return x["loading"]
+    def measured(self, x: Arrays, y: Array, p: Arrays) -> tuple[Array, Array]:
+        return y, x["loading"]
 
     def other_axes(self) -> Iterator[tuple[Axis, ...]]:
         yield (self.driver_axis, *self.temperature_axes, self.loading_axis)

@@ -20,7 +20,7 @@ class PureGas(NamedTuple):
     """It is ∫ loading d ln f."""
 
 
-class Mixture(NamedTuple):
+class AdsorbedMixture(NamedTuple):
     """Each has the gases along its first axis, and NaN where there is no solution."""
 
     loadings: Array
@@ -28,7 +28,7 @@ class Mixture(NamedTuple):
     """Where each gas alone would have the mixture's spreading pressure."""
 
 
-def mixture(gases: Sequence[PureGas], fugacities: Sequence[Array]) -> Mixture:
+def mixture(gases: Sequence[PureGas], fugacities: Sequence[Array]) -> AdsorbedMixture:
     """`fugacities` are those of the gases in the mixture, which must all be positive."""
     with np.errstate(all="ignore"):
         total = np.asarray(sum(fugacities))
@@ -55,7 +55,7 @@ def mixture(gases: Sequence[PureGas], fugacities: Sequence[Array]) -> Mixture:
         fractions, loadings = shares(rising_root(miss, start, bracket, 0.5, 1e-7))
         found = fractions / (fractions / loadings).sum(axis=0)
         solved = np.abs(fractions.sum(axis=0) - 1) < _CLOSURE
-        return Mixture(np.where(solved, found, np.nan), np.where(solved, np.exp(pure), np.nan))
+        return AdsorbedMixture(np.where(solved, found, np.nan), np.where(solved, np.exp(pure), np.nan))
 
 
 def _log_fugacity_at(gas: PureGas, log_spreading: Array, start: Array) -> Array:

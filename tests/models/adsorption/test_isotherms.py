@@ -155,7 +155,7 @@ def test_bet_area_and_range():
     found = fitkit.fit("bet", data[x < 0.31], cross_section=16.2, mcmc=False)
     assert found.derived["surface_area"].value == pytest.approx(50 / 22413.97 * constants.Avogadro * 16.2e-20, rel=1e-3)
     assert not found.warnings
-    assert "outside-validity" in codes(fitkit.fit("bet", data, mcmc=False))
+    assert "outside-validity" in codes(fitkit.fit("bet", data, choose_range="off", mcmc=False))
     absolute = {"p (kPa)": 101.3 * x[:10], "loading": loading[:10]}
     assert fitkit.fit("bet", absolute, saturation_pressure="1.013bar", mcmc=False).parameters[
         "c"
