@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import lmfit
 import numpy as np
 
 from fitkit.data.dataset import Dataset
@@ -18,8 +17,7 @@ from fitkit.fitting.arguments import spec_from, updated, whole_number
 from fitkit.fitting.evaluation import Evaluation, evaluate_model
 from fitkit.fitting.recipe import as_arguments, recipe_spec
 from fitkit.fitting.run import run_fit
-from fitkit.models.lmfit.adapter import with_constraints
-from fitkit.models.lmfit.declared import DeclaredModel, get_model
+from fitkit.models.lmfit import is_from_lmfit
 from fitkit.progress import Progress
 from fitkit.report.progress import shown_progress
 from fitkit.results.result import Result
@@ -151,7 +149,9 @@ def fit(
     """
     require_mappings(start=start)
     models, tables = _paired(model, data)
-    if isinstance(start, lmfit.Parameters):
+    if is_from_lmfit(start, "Parameters"):
+        from fitkit.models.lmfit.adapter import with_constraints
+
         if len(models) > 1:
             cure = "Put bounds and ties in each model's hints."
             raise InputError("A joint fit takes its starts as a dict.", cure, code="wrong-type", field="start")
@@ -220,7 +220,9 @@ def _several_tables(data: Any) -> list[Any]:
 
 
 def _as_lmfit_model(model: Any) -> Any:
-    if isinstance(model, lmfit.Model):
+    from fitkit.models.lmfit.declared import get_model
+
+    if is_from_lmfit(model, "Model"):
         return model
     kind = getattr(model, "declaration", model)
     return get_model(str(getattr(kind, "name", kind)))
@@ -228,8 +230,11 @@ def _as_lmfit_model(model: Any) -> Any:
 
 def _model_arguments(model: Any, predict: str | None) -> dict[str, Any]:
     """One of fitkit's lmfit models is taken by its name and options where it can be, so that a recipe can state it."""
-    if isinstance(model, DeclaredModel) and (own := model.recipe_settings()) is not None:
-        return {"model": model.kind, "settings": own, "predict": predict or model.predict}
+    if is_from_lmfit(model, "Model"):
+        from fitkit.models.lmfit.declared import DeclaredModel
+
+        if isinstance(model, DeclaredModel) and (own := model.recipe_settings()) is not None:
+            return {"model": model.kind, "settings": own, "predict": predict or model.predict}
     return {"model": model, "settings": {}, "predict": predict}
 
 

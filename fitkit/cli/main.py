@@ -1,6 +1,8 @@
 """The `fitkit` command. Each command imports what it needs when it runs, which keeps --help quick."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -16,6 +18,7 @@ from fitkit.errors import InputError
 from fitkit.report.text import SPELLED, printable
 
 _OUTPUT_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE)
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     add_completion=False,
@@ -52,6 +55,9 @@ def _overview(
 
 
 def main() -> None:
+    # Importing makes many objects and no garbage, and the collector would search them all again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     # A pipe on Windows, or under the C locale, cannot encode Å or χ².
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -11,6 +11,7 @@ from fitkit.inference.estimates import finite
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.mcmc.posterior import Posterior
 from fitkit.inference.objective import Objective
+from fitkit.inference.quantiles import quantiles
 from fitkit.inference.term import Term, typical_errors
 from fitkit.inference.transformed_term import TransformedTerm
 from fitkit.models.declaration import Arrays, Diagram, Situation, View
@@ -122,16 +123,17 @@ def _curve(
     label: str | None,
 ) -> Curve:
     name, (points, scales) = term.model.inputs[0].name, draws
-    fit, *curves = objective.batched(
+    rows = objective.batched(
         lambda p, _: term.curve(p, grid), np.vstack([solution.best.point, points]), grid[name].size
     )
+    fit, curves = rows[0], rows[1:]
     if len(points) < _DRAWS // 2:
         return Curve(grid[name].tolist(), _numbers(fit), None, None, label)
     errors = typical_errors(term.data.x[name][chosen], term.errors[chosen], grid[name])
     if term.model.shares_relative_error or isinstance(term, TransformedTerm):
         errors = term.errors_of_new(grid, fit)  # A vapour pressure changes too fast for a mean over its neighbours.
     new_data = curves + np.outer(scales * term.likelihood.even_deviates(len(points)), errors)
-    return Curve(grid[name].tolist(), _numbers(fit), _band(np.array(curves)), _band(new_data), label)
+    return Curve(grid[name].tolist(), _numbers(fit), _band(curves), _band(new_data), label)
 
 
 def _viewed(view: View, points: Points, grids: list[Arrays]) -> Points | None:
@@ -191,9 +193,9 @@ def _draws(objective: Objective, solution: Solution, posterior: Posterior | None
 
 def _band(curves: Array) -> tuple[Numbers, Numbers]:
     with np.errstate(invalid="ignore"):
-        low, high = np.quantile(curves, [0.025, 0.975], axis=0)
+        low, high = quantiles(curves, [0.025, 0.975])
     return _numbers(low), _numbers(high)
 
 
 def _numbers(values: Array) -> Numbers:
-    return [finite(value) for value in values]
+    return [finite(value) for value in np.asarray(values).tolist()]

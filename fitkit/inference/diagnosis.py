@@ -8,6 +8,7 @@ from scipy import special
 from fitkit.arrays import Array
 from fitkit.errors import listing
 from fitkit.inference.curves import point_errors
+from fitkit.inference.discrepancy.regression import orthonormal
 from fitkit.inference.estimates import standard_errors
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.mcmc.posterior import Posterior
@@ -110,8 +111,8 @@ def _noise_notices(noise: TermNoise, factor: float, *, allowed_for: bool) -> Ite
 def _growth_evidence(objective: Objective, solution: Solution, index: int, residuals: Array) -> float:
     """Twice the gain in log-likelihood if the noise rose with the fitted value, or with its square root."""
     fit = objective.predict(objective.terms[index], solution.best.point[None])[0]
-    jacobian = solution.best.linear.jacobian[objective.rows[index]]
-    jacobian = jacobian[:, jacobian.any(axis=0)]
+    # A direction that the data cannot see would leave the determinant below to rounding.
+    jacobian = orthonormal(solution.best.linear.jacobian[objective.rows[index]])
     if not (fit != 0).all():
         return 0.0
 

@@ -4,8 +4,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import lmfit
-
 from fitkit.data.dataset import Dataset
 from fitkit.data.quantities import Quantity
 from fitkit.errors import InputError
@@ -13,8 +11,7 @@ from fitkit.models.binding import bind_to_data
 from fitkit.models.custom.formula import Formula, is_formula
 from fitkit.models.custom.function import TEMPERATURE
 from fitkit.models.declaration import Declaration
-from fitkit.models.lmfit.adapter import AdaptedModel
-from fitkit.models.lmfit.declared import DeclaredModel
+from fitkit.models.lmfit import is_from_lmfit
 from fitkit.models.options import Option
 from fitkit.models.registry import check_declaration, find_declaration, is_registered
 
@@ -97,6 +94,8 @@ class LmfitChoice(ModelChoice):
 
     @property
     def declarations(self) -> tuple[type[Declaration], ...]:
+        from fitkit.models.lmfit.declared import DeclaredModel
+
         return tuple(each.kind for each in self.model.components if isinstance(each, DeclaredModel))
 
     def outputs_in(self, predict: str | None) -> list[str | None]:
@@ -108,6 +107,8 @@ class LmfitChoice(ModelChoice):
         raise InputError("evaluate takes a model's name or a formula.", cure, code="wrong-type", field="model")
 
     def bind(self, dataset: Dataset, settings: Mapping[str, Any], predict: str | None) -> Declaration:
+        from fitkit.models.lmfit.adapter import AdaptedModel
+
         return AdaptedModel(self.model, settings, dataset, predict)
 
 
@@ -120,7 +121,7 @@ def choose_model(model: Any) -> ModelChoice:
         return FormulaChoice(formula.text, formula=formula)
     if isinstance(model, str):
         return DeclaredChoice(model, kind=find_declaration(model))
-    if isinstance(model, lmfit.Model):
+    if is_from_lmfit(model, "Model"):
         return LmfitChoice(model.name, in_recipe=False, model=model)
     kind = getattr(model, "declaration", model)
     if not isinstance(kind, type):

@@ -8,6 +8,7 @@ from fitkit.arrays import Array
 
 # The series needs more terms the colder it is; beyond this many it gives NaN.
 _MOST_TERMS = 400
+_TERMS_AT_ONCE = 16
 
 
 def square_well_virial(tau: ArrayLike, width: ArrayLike) -> Array:
@@ -29,7 +30,12 @@ def mie_virial(tau: ArrayLike, repulsion: ArrayLike, attraction: float) -> Array
     # The terms peak at steepness/τ, with a Poisson-like width.
     needed = steepness * (1 / np.asarray(tau) + 9 / np.sqrt(tau) + 10)
     usable = needed < _MOST_TERMS
-    j = np.arange(1, int(np.where(usable, needed, 0).max()) + 2)
-    log_terms = special.gammaln((j * attraction - 3) / n[..., None]) - special.gammaln(j + 1)
-    tail = np.exp(log_terms + j * (log_y / steepness)[..., None]).sum(axis=-1)
+    needed, rate = np.where(usable, needed + 1, 0), np.asarray(log_y / steepness)
+    tail = np.zeros(needed.shape)
+    # Few states need many terms, so each takes only as many blocks of them as it needs.
+    for first in range(1, int(needed.max()) + 1, _TERMS_AT_ONCE):
+        j, some = np.arange(first, first + _TERMS_AT_ONCE), needed >= first
+        log_terms = special.gammaln((j * attraction - 3) / n[..., None]) - special.gammaln(j + 1)
+        log_terms = np.broadcast_to(log_terms, (*needed.shape, j.size))[some]
+        tail[some] += np.exp(log_terms + j * rate[some][:, None]).sum(axis=-1)
     return np.where(usable, np.exp(3 / n * log_y) * (special.gamma(1 - 3 / n) - 3 / n * tail), np.nan)
