@@ -244,10 +244,14 @@ class Objective:
         return np.asarray(((points >= self.low) & (points <= self.high) & (np.abs(points) < _FARTHEST)).all(axis=1))
 
     def for_chosen(
-        self, function: Callable[[NDArray[np.intp]], Array], chosen: NDArray[np.bool_], otherwise: float
+        self, function: Callable[[NDArray[np.intp]], Array], chosen: NDArray[np.bool_], otherwise: float, width: int = 0
     ) -> Array:
-        """One number for each chosen point, from its index, a few at a time so that memory stays flat."""
-        found, inside, rows = np.full(len(chosen), otherwise), np.flatnonzero(chosen), max(1, 10 * _BATCH // self.count)
+        """One number for each chosen point, from its index, a few at a time so that memory stays flat.
+
+        `width` is how many residuals a point has, if that is not one for each of the data.
+        """
+        found, inside = np.full(len(chosen), otherwise), np.flatnonzero(chosen)
+        rows = max(1, 10 * _BATCH // (width or self.count))
         with np.errstate(all="ignore"):
             for first in range(0, inside.size, rows):
                 found[inside[first : first + rows]] = function(inside[first : first + rows])

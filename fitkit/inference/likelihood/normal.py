@@ -37,9 +37,9 @@ class Normal(Likelihood):
         scales = np.ravel(scale)
         return np.asarray(-0.5 * _sums_of_squares(whitened) / scales**2 - whitened.shape[1] * np.log(scales))
 
-    def marginal_log_likelihood(self, whitened: Array, floor: float) -> Array:
+    def marginal_log_likelihood(self, whitened: Array, points: int, floor: float) -> Array:
         """With the scale integrated out. `floor` is the sum of squares that rounding alone would give."""
-        return np.asarray(-0.5 * whitened.shape[1] * np.log(_sums_of_squares(whitened) + floor))
+        return np.asarray(-0.5 * points * np.log(_sums_of_squares(whitened) + floor))
 
     def for_least_squares(self, standard: Array) -> Array:
         return standard

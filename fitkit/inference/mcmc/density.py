@@ -10,6 +10,7 @@ from fitkit.arrays import Array
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.likelihood.normal import Normal
 from fitkit.inference.mcmc.sampler import Chains
+from fitkit.inference.mcmc.surrogate import PolynomialResiduals
 from fitkit.inference.objective import Objective
 from fitkit.inference.shared_error import misses_at
 
@@ -26,6 +27,7 @@ class Density:
     def __init__(self, objective: Objective, solution: Solution) -> None:
         self._objective, self._noises, self._count = objective, solution.noise.terms, len(objective.free)
         self._residuals: Callable[[Array], Array] = objective.data_residuals
+        self._rows = objective.rows
         self._shared_weights: list[Array] = []
         if share := objective.shared_error:
             self._shared_weights = [each.weights(share) for each in misses_at(objective, solution.best.point)]
@@ -47,13 +49,16 @@ class Density:
         if objective.ordered:
             possible &= (objective.sorted(own) == own).all(axis=1)
         return objective.for_chosen(
-            lambda some: self._log_likelihood(points[some]) + objective.log_prior(own[some]), possible, -np.inf
+            lambda some: self._log_likelihood(points[some]) + objective.log_prior(own[some]),
+            possible,
+            -np.inf,
+            self._rows[-1].stop,
         )
 
-    def with_residuals(self, residuals: Callable[[Array], Array]) -> Self:
-        """The same priors and likelihoods, with a stand-in for the model."""
+    def with_residuals(self, residuals: PolynomialResiduals) -> Self:
+        """The same priors and likelihoods, with a stand-in for the model. The density may differ by a constant."""
         other = copy.copy(self)
-        other._residuals = residuals
+        other._residuals, other._rows = residuals, residuals.rows
         return other
 
     def noise_scales(self, chains: Chains, seed: int) -> Array:
@@ -80,9 +85,9 @@ class Density:
         if self._shared_weights:
             return self._with_shared_error(residuals, self._factors(points) ** 2)
         for index, (term, noise) in enumerate(zip(self._objective.terms, self._noises, strict=True)):
-            own = residuals[:, self._objective.rows[index]]
+            own = residuals[:, self._rows[index]]
             if index in self.integrated:
-                total += self.integrated[index].marginal_log_likelihood(own, noise.floor)
+                total += self.integrated[index].marginal_log_likelihood(own, term.data.y.size, noise.floor)
             elif index in self.sampled:
                 log_factor = points[:, [self._count + self.sampled.index(index)]]
                 total += term.likelihood.log_likelihood(own, noise.scale * np.exp(log_factor))

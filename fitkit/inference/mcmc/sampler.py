@@ -29,7 +29,7 @@ LogDensity = Callable[[Array], Array]
 
 
 class Surrogate(NamedTuple):
-    """A log density that is much cheaper than the true one, and nearly the same."""
+    """A log density that is much cheaper than the true one, and nearly the same but for a constant."""
 
     log_density: LogDensity
     steps: int
@@ -167,8 +167,10 @@ class _Ensembles:
     def try_surrogate(self, surrogate: LogDensity) -> bool:
         """Turn to it, if it agrees with the true density where the walkers are."""
         true, cheap = self.state.log_prob, surrogate(self.state.coords)
-        telling = np.maximum(true, cheap) >= np.max(true) - _REACH
-        if not np.isfinite([true, cheap]).all() or np.abs(true - cheap)[telling].max() > _SURROGATE_ERROR:
+        if not np.isfinite([true, cheap]).all():
+            return False
+        cheap = cheap + (true - cheap)[true.argmax()]
+        if np.abs(true - cheap)[np.maximum(true, cheap) >= true.max() - _REACH].max() > _SURROGATE_ERROR:
             return False
         self.turn_to(surrogate)
         return True

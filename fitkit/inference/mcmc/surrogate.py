@@ -1,8 +1,11 @@
 """A cheap stand-in for the model at very many points: each residual as a polynomial in the parameters."""
 
+import itertools
+
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.inference.likelihood.normal import Normal
 from fitkit.inference.mcmc.proposal import Mixture
 from fitkit.inference.objective import Objective
 from fitkit.inference.straightening import Straightening
@@ -28,13 +31,20 @@ class PolynomialResiduals:
         with np.errstate(all="ignore"):
             points = straightening.within_limits(drawn)
             inverse = np.linalg.pinv(np.nan_to_num(self._terms(points), posinf=0, neginf=0))
-            self._coefficients = np.zeros((len(inverse), objective.count))
+            coefficients = np.zeros((len(inverse), objective.count))
             for first in range(0, len(points), _DRAWS_AT_ONCE):
                 some = slice(first, first + _DRAWS_AT_ONCE)
-                self._coefficients += inverse[:, some] @ objective.data_residuals(points[some])
+                coefficients += inverse[:, some] @ objective.data_residuals(points[some])
+        blocks = [coefficients[:, rows] for rows in objective.rows]
+        for index, term in enumerate(objective.terms):
+            if isinstance(term.likelihood, Normal) and not objective.shared_error:
+                blocks[index] = np.linalg.qr(blocks[index].T, mode="r").T
+        self._coefficients = np.hstack(blocks)
+        ends = np.cumsum([0, *(block.shape[1] for block in blocks)]).tolist()
+        self.rows = [slice(*pair) for pair in itertools.pairwise(ends)]
+        """Where each term's residuals are. If only their sum of squares counts, a few with that sum stand for all."""
 
     def __call__(self, points: Array) -> Array:
-        """As `Objective.data_residuals`."""
         return self._terms(points) @ self._coefficients
 
     def _terms(self, points: Array) -> Array:

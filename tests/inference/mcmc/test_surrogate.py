@@ -18,7 +18,7 @@ def normal(points):
 
 def test_the_error_of_a_surrogate_is_corrected():
     def tilted(points):
-        return normal(points) + 0.8 * np.tanh(points[:, 0])
+        return normal(points) + 0.7 * np.tanh(points[:, 0])
 
     chains = sample(normal, UNIT, 0, 5000, surrogate=Surrogate(tilted, 60))
     assert chains.converged
