@@ -201,3 +201,99 @@ def gamry(rows, *, area="1.00000E+000"):
     lines += ["\tPt\tFreq\tZreal\tZimag\tZphz\tVdc", "\t#\tHz\tohm\tohm\t°\tV"]
     lines += [f"\t{n}\t{f}\t{z.real:.9E}\t{z.imag:.9E}\t0\t{e}" for n, (f, e, z) in enumerate(rows)]
     return "\r\n".join([*lines, "EXPERIMENTABORTED\tTOGGLE\tT\tExperiment Aborted"]).encode("cp1252")
+
+
+# An analyser's rows hold a pressure in kPa and a loading in cm³(STP)/g. p₀ is 100 kPa, and rises by 0.1 at each row.
+
+
+def _with_p0(up, down):
+    rows = [(p, round(100 + 0.1 * index, 1), q) for index, (p, q) in enumerate((*up, *down))]
+    return rows[: len(up)], rows[len(up) :]
+
+
+def bel_dat(up, down, *, japanese=False):
+    labels = ["Instrument S/N:", "Adsorptive:", "Meas. Temp./K:", "Comment1:", "Adsorption data", "Desorption data"]
+    if japanese:
+        labels = ["装置Ｓ／Ｎ：", "吸着質名称：", "吸着温度／Ｋ：", "コメント１：", "吸着データ", "脱着データ"]
+    lines = ["=" * 20, " System", "=" * 20]
+    lines += [f'"{label}"\t{value}' for label, value in zip(labels, ("1", "N2", "77.40", '"silica"'), strict=False)]
+    for title, rows in zip(labels[4:], _with_p0(up, down), strict=True):
+        lines += ["=" * 20, f" {title}", "=" * 20, '"No."\t"Pe/kPa"\t"P0/kPa"\t"Vd/ml"\t"V/ml(STP) g-1"']
+        lines += [*(f"{n}\t{p}\t{p0}\t20.5\t{q}" for n, (p, p0, q) in enumerate(rows, 1)), "0\t0\t0\t0\t0"]
+    return "\r\n".join([*lines, ""]).encode("shift_jis")
+
+
+def _bel_table(up, down):
+    table = [["No", "pi/kPa", "pe/kPa", "pe2/kPa", "p0/kPa", "p/p0", "Va/cm^3(STP) g^-1"]]
+    for mark, rows in zip(("ADS", "DES"), _with_p0(up, down), strict=True):
+        table += [[mark], *([n, 0, p, 0, p0, p / p0, q] for n, (p, p0, q) in enumerate(rows, 1))]
+    return table
+
+
+def bel_csv(up, down):
+    facts = [["File Name", "a.DAT"], ["COMMENT1", "silica"], ["Serial number", 1], ["Adsorptive", "N2"]]
+    rows = [*facts, ["Adsorption temperature", 77.4, "[K]"], [], *_bel_table(up, down)]
+    return "".join(",".join(map(str, row)) + "\r\n" for row in rows).encode()
+
+
+def bel_workbook(up, down):
+    facts = [["COMMENT1", None, "silica"], ["Adsorptive", None, "N2"], ["Adsorption temperature", None, 77.4, "[K]"]]
+    return workbook("xls", {"AdsDes": [*facts, [], *_bel_table(up, down)]})
+
+
+def quantachrome(up, down, *, grams=0.25):
+    lines = ["    Quantachrome® data", "    a title", "    © another", "    version 1", "", "Analysis      Report"]
+    lines += ["Operator: A   Date:2020/01/02   Operator: A   Date:2020/01/03", "Sample ID: silica    Filename: a.raw"]
+    lines += ["Sample Desc:         Comment:", f"Outgas Temp:  90.0 °C    Sample Weight: {grams} g"]
+    lines += ["Analysis gas:  N2        Bath temp.:    77.4 K", ""]
+    lines += ["      Press            P0         Volume @ STP        Tol", ""]
+    lines += ["      kPa             kPa              cc", ""]
+    lines += [f"{p:12} {p0:14} {q * grams:16} {3:12}" for rows in _with_p0(up, down) for p, p0, q in rows]
+    return "\r\n".join([*lines, ""]).encode("cp1252")
+
+
+def micromeritics(up, down):
+    """p₀ is measured on rows of its own, and a summary stands on the left."""
+    rows = [["Sample:", "silica"], ["Started:", "", "Analysis Adsorptive:", "N2"]]
+    rows += [["Completed:", "", "Analysis Bath Temp.:", "-195,750 °C"], [], ["Isotherm Tabular Report"], []]
+    headers = ["Relative Pressure (p/p°)", "Absolute Pressure (kPa)", "Quantity Adsorbed (cm³/g STP)"]
+    rows += [[*headers, "Elapsed Time (h:min)", "Saturation Pressure (kPa)"]]
+    for index, (p, p0, q) in enumerate(row for branch in _with_p0(up, down) for row in branch):
+        rows += [[None, None, None, "01:00", p0]] * (2 if index % 4 == 0 else 0) + [[p / p0, p, q, "01:05"]]
+    summary = [["Sample:", "another"], ["BET Surface Area:", "12 m²/g"]] + [[None, None]] * len(rows)
+    return workbook("xls", {"Sheet1": [[*left, "|", *row] for left, row in zip(summary, rows, strict=False)]})
+
+
+def three_p(up, down):
+    first, second = (
+        [[n, p, p / p0, q, p0, "12:00"] for n, (p, p0, q) in enumerate(rows, 1)] for rows in _with_p0(up, down)
+    )
+    table = [["ID", "p (kPa)", "p/p0", "V (cm³/g STP)", "p0 (kPa)", "Time"], *first, ["---"] * 6, *second]
+    facts = [["Sample", "silica"], ["Adsorbate", "N2"], ["Sample Weight", "0,25(g)"]]
+    return workbook("xlsx", {"Summary": facts, "Isotherm": table, "BET Surface Area": [table[0], *first[:3]]})
+
+
+def dvs(*cycles):
+    """A cycle's rows hold % of p₀, and the change of mass on the way up and down."""
+    report = [[None, "Sample:", "starch"], [None, "Temp:", "25.0 °C"], []]
+    report += [
+        [None, None, "Target", None, "Change In Mass (%) - ref"],
+        [None, None, "% P/Po", "Sorption", "Desorption"],
+    ]
+    for number, rows in enumerate(cycles, 1):
+        report += [*([None, None if index else f"Cycle {number}", *row] for index, row in enumerate(rows)), []]
+    facts = [["Vapour:", "Water 25C"], ["Vapour Pressure [Torr]:", 23.8]]
+    return workbook("xlsx", {"DVS Data": facts, "Iso Report": report})
+
+
+def pygaps(up, down, **changes):
+    points = [
+        {"pressure": p, "loading": q, "pressure_saturation": p0} for rows in _with_p0(up, down) for p, p0, q in rows
+    ]
+    for point in points[len(up) :]:
+        point["branch"] = "des"
+    entry = {"adsorbate": "N2", "material": "silica", "temperature": 77.4, "temperature_unit": "K"}
+    entry |= {"pressure_mode": "absolute", "pressure_unit": "kPa", "loading_basis": "molar", "loading_unit": "cm3(STP)"}
+    return json.dumps(
+        entry | {"material_basis": "mass", "material_unit": "g", "isotherm_data": points} | changes
+    ).encode()

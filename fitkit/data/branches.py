@@ -107,7 +107,9 @@ def _desorption(dataset: Dataset, marker: Column | None) -> tuple[Flags, bool]:
             desorbing[measured] = falling_rows(own)
         falling = desorbing[measured]
         if not is_loop and falling.any():
-            is_loop = not coincide(own.part(~falling), own.part(falling))
+            same = coincide(own.part(~falling), own.part(falling))
+            # Where the rows cannot tell, only a column's word makes a loop.
+            is_loop = marker is not None if same is None else not same
     return desorbing, is_loop
 
 

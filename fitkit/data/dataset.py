@@ -4,7 +4,7 @@ Cells are judged when they are asked for, so text in a column that nobody uses d
 """
 
 import copy
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -18,7 +18,7 @@ from fitkit.data.document import Document
 from fitkit.data.headers import read_header
 from fitkit.data.naming import unit_suits
 from fitkit.data.numbers import is_ambiguous, is_date, parse_number
-from fitkit.data.quantities import AUXILIARY, QUANTITIES, quantity_named
+from fitkit.data.quantities import QUANTITIES, is_auxiliary, quantity_named
 from fitkit.data.reduction import Reduction
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
@@ -28,7 +28,14 @@ from fitkit.schema.common import Source
 from fitkit.schema.notice import Notice
 
 _MOST_NAMED = 30
-IN_THE_DATAS_UNIT = ("time", "current", "current_density", *(name for name in AUXILIARY if name != "isosteric_heat"))
+
+
+class _AsWritten(Container[str]):
+    def __contains__(self, name: object) -> bool:
+        return name in ("time", "current", "current_density") or (name != "isosteric_heat" and is_auxiliary(str(name)))
+
+
+IN_THE_DATAS_UNIT = _AsWritten()
 """Users' own models get these as they are written, even in a unit such as frames."""
 
 

@@ -14,6 +14,7 @@ _SAME_PRESSURE, _MOST_WRONG_STEPS = 0.02, 0.15
 # Branches that nowhere part by this share of the highest loading are one curve, however precise they are.
 _LEAST_GAP = 0.01
 _SIGNIFICANT = 3.5
+_MOST_BETWEEN = 2
 _MEDIAN_SIZE = 0.6745
 
 
@@ -74,20 +75,23 @@ def _extended(curve: Curve, pressure: float) -> float:
     return float(first + (pressure - low) * (second - first) / (high - low))
 
 
-def coincide(first: Curve, second: Curve) -> bool:
-    """Whether two branches are one curve, within their scatter and the doubt of interpolating between their rows."""
+def coincide(first: Curve, second: Curve) -> bool | None:
+    """Whether two branches are one curve, within their scatter and the doubt of interpolating between their rows.
+
+    It is None if they overlap too little to tell.
+    """
     first, second = first.in_order(), second.in_order()
-    if min(first.pressure.size, second.pressure.size) < 2:
-        return False
+    if min(first.pressure.size, second.pressure.size) < 3:
+        return None
     one, other = _gaps(first, second), -_gaps(second, first)
     if max(one.size, other.size) < 2:
-        return False
+        return None
     gaps = np.concatenate([one, other])
     if np.abs(gaps).max() <= _LEAST_GAP * np.abs(np.concatenate([first.loading, second.loading])).max():
         return True
     noise = _scatter(first, second)
-    # Each row enters the gaps of both branches, so the two sets together know no more than the smaller one.
-    count = max(min(one.size, other.size), 1)
+    # Each row enters the gaps of both branches, so the two sets together know no more than the larger one.
+    count = max(one.size, other.size)
     is_apart = abs(gaps.mean()) * np.sqrt(count) > _SIGNIFICANT * min(np.sqrt(2) * noise, gaps.std(ddof=1))
     # A narrow loop parts only a few neighbouring rows.
     pairs = [
@@ -102,6 +106,9 @@ def _gaps(base: Curve, other: Curve) -> Array:
     from scipy.interpolate import PchipInterpolator
 
     other = other.part((other.pressure >= base.pressure[0]) & (other.pressure <= base.pressure[-1]))
+    # Between rows that are so far apart, the line through them says little.
+    _, intervals, counts = np.unique(np.searchsorted(base.pressure, other.pressure), return_inverse=True, return_counts=True)
+    other = other.part(counts[intervals] <= _MOST_BETWEEN)
     lines = [np.interp(other.pressure, *base), PchipInterpolator(*base)(other.pressure)]
     logarithms = np.log(base.pressure[base.pressure > 0])
     if logarithms.size > 1 and (np.diff(logarithms) > 0).all():

@@ -50,6 +50,11 @@ AUXILIARY = {name: QUANTITIES[name] for name, entry in lists()["quantities"].ite
 """A header names one of these only beside an isotherm. A user's model may bring its own under the same name."""
 
 
+def is_auxiliary(name: str) -> bool:
+    """It is false for a name that a user's model has taken for a quantity of its own."""
+    return name in AUXILIARY and QUANTITIES[name] is AUXILIARY[name]
+
+
 def quantity_named(name: str) -> Quantity:
     """A name that is not known stands for the column of that name, in whatever unit it is written."""
     return QUANTITIES.get(name) or Quantity(name, name, None)

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from fitkit.data.quantities import AUXILIARY, QUANTITIES
+from fitkit.data.quantities import AUXILIARY, QUANTITIES, is_auxiliary
 from fitkit.data.vocabulary import lists
 
 EAST_ASIAN = "\u3041-\u30ff\u3400-\u9fff\uac00-\ud7af"
@@ -65,7 +65,7 @@ Meanings = dict[str, list[Meaning]]
 
 def meanings() -> Meanings:
     """Those that hold in any table."""
-    general = (each for each in QUANTITIES.values() if each is not AUXILIARY.get(each.name))
+    general = (each for each in QUANTITIES.values() if not is_auxiliary(each.name))
     return _meanings(tuple((each.name, each.aliases) for each in general))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fitkit.arrays import Array, as_arrays
 from fitkit.data.dataset import Dataset
-from fitkit.data.quantities import AUXILIARY, QUANTITIES
+from fitkit.data.quantities import QUANTITIES
 from fitkit.errors import InputError, listing
 from fitkit.mentions import mention
 from fitkit.models.custom.function import FunctionModel, declare, free_parameter
@@ -33,6 +33,7 @@ class FormulaModel(FunctionModel):
 
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         """Its variables were chosen from these data, so no parameter is named like a column."""
+        self.refuse_stated_quantities(dataset, given)
         return {}
 
     def review(self, situation: Situation) -> Iterator[Notice]:
@@ -74,13 +75,16 @@ class Formula:
                     written[role] = column.unit
             elif name == "temperature":
                 arguments[name] = name
-            elif name in QUANTITIES and name not in (*held, *AUXILIARY):
-                raise InputError(
-                    f"{dataset.table.name} has no column for {name}; its headers are {listing(dataset.table.headers)}.",
-                    f"Name the right one with {mention('columns', name, 'HEADER')}. If {name} is a parameter, give it "
-                    "a name that is no quantity's.",
-                    code="missing-column",
-                )
+        absent = [name for name in self.expression.names if name in QUANTITIES and name not in arguments.values()]
+        absent = [name for name in absent if name not in held]
+        # The temperature alone may be a setting, and then nothing would vary.
+        if absent and not any(role in dataset for role in arguments):
+            raise InputError(
+                f"{dataset.table.name} has no column for {absent[0]}; its headers are "
+                f"{listing(dataset.table.headers)}.",
+                f"Name the right one with {mention('columns', absent[0], 'HEADER')}.",
+                code="missing-column",
+            )
         if not arguments:
             cure = f"Name one of {listing(column.roles[0] for column in dataset.columns if column.roles)}."
             raise _refusal(f"none of its names is a column of {dataset.table.name}.", cure)

@@ -1,6 +1,7 @@
 """A plain function as a model, and the decorator `fitkit.model`, which declares one."""
 
 import inspect
+import itertools
 import numbers
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
@@ -11,9 +12,10 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
-from fitkit.data.quantities import AUXILIARY, QUANTITIES, Quantity, quantity_named
+from fitkit.data.naming import unit_suits
+from fitkit.data.quantities import QUANTITIES, Quantity, is_auxiliary, quantity_named
 from fitkit.errors import InputError, listing, suggest
-from fitkit.mentions import setting
+from fitkit.mentions import mention, setting
 from fitkit.models.batching import Batcher
 from fitkit.models.declaration import Arrays, Declaration, Form, Parameter
 from fitkit.models.options import Option
@@ -24,6 +26,8 @@ TEMPERATURE = Option("temperature", "of all the points, if no column gives it", 
 # As in fitkit's own isotherms, whose parameters are in the data's own units.
 _ISOTHERM_OUTPUTS = ("loading", "coverage", "surface_tension")
 _ISOTHERM_VARIABLES = ("pressure", "concentration")
+# Each choice among the optional variables is a form, so their number is bounded.
+_MOST_OPTIONAL = 6
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,6 +39,7 @@ class FunctionModel(Declaration):
     arguments: ClassVar[Mapping[str, str]]
     """For each variable's quantity or column, the argument that takes it."""
     declared_parameters: ClassVar[tuple[Parameter, ...]]
+    """One that is named for a quantity is a variable instead, in a form that has that quantity."""
     stated_units: ClassVar[Mapping[str, str | None]]
     """The units in which the function takes its variables and gives its result, where it does not leave that open."""
     # The search for starts has ranged widely already.
@@ -44,6 +49,8 @@ class FunctionModel(Declaration):
         super().__init__(settings, inputs, output)
         self._batcher = Batcher(self.name)
         self._conditions: dict[str, float] = {}
+        variables = {self.arguments[axis.name] for axis in inputs}
+        self._parameters = tuple(each for each in self.declared_parameters if each.name not in variables)
         if "temperature" in self.arguments and all(axis.name != "temperature" for axis in inputs):
             if self.setting("temperature") is None:
                 cure = f"Add such a column, or give {setting('temperature', 'KELVIN')}."
@@ -59,10 +66,41 @@ class FunctionModel(Declaration):
             return written
         return super().working_unit(name, written)
 
+    @classmethod
+    def suits(cls, form: Form, dataset: Dataset) -> bool:
+        """An argument that may be a variable or a parameter is a variable wherever the data have its column."""
+        optional = (each.name for each in cls.declared_parameters if each.name in cls.arguments.keys() & QUANTITIES)
+        return all(name in form.inputs for name in optional if name in dataset)
+
+    def refuse_stated_quantities(self, dataset: Dataset, given: Mapping[str, object]) -> None:
+        """A quantity is not fitted as a parameter if the data may well state it."""
+        used = {dataset.column(axis.name).index for axis in (*self.inputs, self.output)}
+        unread = [
+            column
+            for column in dataset.columns
+            if column.index not in used and column.unit and not column.uncertainty and dataset.is_label(column)
+        ]
+        for name in (each.name for each in self._parameters if each.name in QUANTITIES and not each.held):
+            if name in given:
+                continue
+            quantity, free = QUANTITIES[name], setting(name, "free")
+            if name in dataset.table.conditions:
+                cause = f"{name} would be fitted, but {dataset.table.name} states it."
+                cure = f"Give {setting(name, dataset.table.conditions[name])}, or {free}."
+                raise InputError(cause, cure, code="missing-value")
+            if quantity.unit and (alike := [each for each in unread if unit_suits(quantity, str(each.unit))]):
+                raise InputError(
+                    f"{dataset.table.name} has no column for {name}, but '{alike[0].header}' has such a unit.",
+                    f"If it is that, give {mention('columns', name, alike[0].header)}. If {name} is a parameter, give "
+                    f"{free}.",
+                    code="missing-column",
+                )
+
     def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
         """A column that is named like a parameter was most likely meant as a variable."""
         in_use = [dataset.column(axis.name) for axis in (*self.inputs, self.output)]
-        for name in (each.name for each in self.declared_parameters if each.name not in given):
+        self.refuse_stated_quantities(dataset, given)
+        for name in (each.name for each in self._parameters if each.name not in given):
             if name in dataset and (column := dataset.column(name)) not in in_use and dataset.has_numbers(column):
                 raise InputError(
                     f"{name} is a parameter of {self.name}, but the data have a column of that name.",
@@ -73,7 +111,7 @@ class FunctionModel(Declaration):
         return {}
 
     def parameters(self) -> tuple[Parameter, ...]:
-        return self.declared_parameters
+        return self._parameters
 
     def function(self, x: Arrays, p: Arrays) -> Array:
         variables = {self.arguments[name]: values for name, values in {**x, **self._conditions}.items()}
@@ -107,13 +145,19 @@ def declare(
     parameters: Sequence[Parameter],
     stated_units: Mapping[str, str | None],
     base: type[FunctionModel] = FunctionModel,
+    choices: Sequence[tuple[str, ...]] = (),
     **members: Any,
 ) -> type[FunctionModel]:
-    """The declaration of a function. `members` are further attributes of the class."""
-    forms = [Form(tuple(arguments), output)]
-    if "temperature" in arguments and len(arguments) > 1:
-        forms.append(Form(tuple(each for each in arguments if each != "temperature"), output))
-        members["options"] = (TEMPERATURE,)
+    """The declaration of a function. `members` are further attributes of the class.
+
+    `choices` are the sets of variables that it can take, if it need not take all of `arguments`.
+    """
+    forms = []
+    for inputs in choices or [tuple(arguments)]:
+        forms.append(Form(inputs, output))
+        if "temperature" in inputs and len(inputs) > 1:
+            forms.append(Form(tuple(each for each in inputs if each != "temperature"), output))
+            members["options"] = (TEMPERATURE,)
     members |= {
         "name": name,
         "forms": tuple(forms),
@@ -147,7 +191,8 @@ def model(
             return q_max * (1 - np.exp(-affinity * pressure))
 
     Arguments that are named for a quantity are the variables, and the others are the parameters. If none is named for
-    a quantity, the first is the variable. A parameter with a default is held at it, unless it is set to "free".
+    a quantity, the first is the variable. A later argument, such as `mass` or `time`, is a parameter for data that
+    have no such column. A parameter with a default is held at it, unless it is set to "free".
 
     Args:
         name: What `fit`, `compare`, `batch` and recipes call the model.
@@ -166,14 +211,14 @@ def model(
     def decorate(function: Function) -> Function:
         signature = _plain_arguments(name, function)
         named = [_name_of(each) for each in _several(variables)]
-        known = QUANTITIES.keys() - AUXILIARY.keys()
-        inputs = [each for each in signature if each in named or each in known] or list(signature)[:1]
         output, stated = _name_of(predicts), dict(units or {})
-        defaults = {each: default for each, default in signature.items() if each not in inputs}
+        choices = _choices_of_variables(signature, named, output)
+        inputs = [each for each in signature if any(each in choice for choice in choices)]
+        defaults = {each: value for each, value in signature.items() if any(each not in choice for choice in choices)}
         _check_names(name, "variables", named, signature)
         _check_names(name, "positive", _several(positive), defaults)
         _check_names(name, "units", stated, [*signature, output])
-        _check_roles(name, inputs, output, stated)
+        _check_roles(name, choices[0], output, stated)
         parameters = [
             free_parameter(each, stated.get(each), positive=each in _several(positive), default=default)
             for each, default in defaults.items()
@@ -184,7 +229,8 @@ def model(
             {each: each for each in inputs},
             output,
             parameters,
-            {each: unit for each, unit in stated.items() if each not in defaults},
+            {each: unit for each, unit in stated.items() if each in (*inputs, output)},
+            choices=choices,
             quantities=tuple(each for each in (predicts, *_several(variables)) if isinstance(each, Quantity)),
             citations=tuple(_several(citations)),
             __doc__=function.__doc__ or f"The model {name}.",
@@ -196,6 +242,23 @@ def model(
         return function
 
     return decorate
+
+
+def _choices_of_variables(
+    signature: Mapping[str, float | None], named: Collection[str], output: str
+) -> list[tuple[str, ...]]:
+    """The sets of arguments that may be the variables. The first is the one that holds where there are no data."""
+    names = list(signature)
+    usual = [each for each in names if each in named or (each in QUANTITIES and not is_auxiliary(each))] or names[:1]
+    required = [each for each in usual if each in (names[0], "temperature", *named)]
+    optional = [each for each in names if each in usual or (is_auxiliary(each) and signature[each] is None)]
+    optional = [each for each in optional if each not in (*required, output)][:_MOST_OPTIONAL]
+    choices = [tuple(usual)]
+    for count in range(len(optional) + 1):
+        for left_out in itertools.combinations(optional, count):
+            kept = tuple(each for each in names if each in (*usual, *optional) and each not in left_out)
+            choices.append(kept or (names[0],))
+    return list(dict.fromkeys(choices))
 
 
 def _several(given: Any) -> list[Any]:

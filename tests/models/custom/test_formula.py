@@ -110,3 +110,26 @@ def test_arithmetic_that_is_written_out_reads_back(tree):
     text, value = tree
     found = Formula(f"y = {text}").expression({"a": np.float64(0.7), "x": np.float64(1.9)})
     assert found == pytest.approx(value, abs=1e-9)
+
+
+LINE = {"p (bar)": [1, 2, 3, 4], "q (mmol/g)": [2.01, 3.99, 6.01, 7.99]}
+
+
+@pytest.mark.parametrize("name", ["mass", "volume", "dose", "time", "current", "capacity", "z"])
+def test_a_quantity_without_a_column_is_a_parameter(name):
+    assert values(fitkit.fit(f"loading = {name}*pressure", LINE, **QUICK)) == pytest.approx({name: 2}, abs=0.01)
+
+
+def test_a_quantity_with_a_column_is_a_variable_as_written():
+    result = fitkit.fit("loading = k*pressure*dose", LINE | {"dose (kGy)": [4, 4, 4, 4]}, **QUICK)
+    assert values(result) == pytest.approx({"k": 0.5}, abs=0.01)
+
+
+def test_a_quantity_is_not_fitted_where_a_column_may_hold_it():
+    data = LINE | {"duration (min)": [4, 4, 4, 4]}
+    with refused("missing-column", "columns", "duration"):
+        fitkit.fit("loading = time*pressure", data, **QUICK)
+    result = fitkit.fit("loading = time*pressure", data, time="free", **QUICK)
+    assert values(result) == pytest.approx({"time": 2}, abs=0.01)
+    with refused("missing-column", "columns", "no column for concentration"):
+        fitkit.fit("loading = k*concentration", LINE, **QUICK)

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fitkit
+from fitkit.data.quantities import QUANTITIES
 
 QUICK = {"mcmc": False, "budget": False}
 METHANE = "langmuir_methane_mica"
@@ -149,3 +150,31 @@ def test_a_function_that_fails_is_named():
     fitkit.model("broken", predicts="loading")(lambda pressure, a: a * pressure.nothing)
     with refused("model-failed", "model", "broken failed, with AttributeError"):
         fitkit.fit("broken", METHANE)
+
+
+@pytest.mark.parametrize(("name", "header"), [("mass", "mass (kg)"), ("time", "time (min)")])
+def test_a_later_quantity_is_a_parameter_unless_the_data_have_it(name, header):
+    functions = {
+        "mass": lambda pressure, mass, offset: mass * pressure + offset,
+        "time": lambda pressure, time, offset: time * pressure + offset,
+    }
+    fitkit.model("own-line", predicts="loading", positive=(name,))(functions[name])
+    line = {"p (bar)": [1, 2, 3, 4], "q (mmol/g)": [3.01, 4.99, 7.01, 8.99]}
+    without = fitkit.fit("own-line", line, mcmc=False, budget=False)
+    assert values(without) == pytest.approx({name: 2, "offset": 1}, abs=0.02)
+    with_column = fitkit.fit("own-line", line | {header: [1, 1, 1, 1]}, mcmc=False, budget=False)
+    assert values(with_column) == pytest.approx({"offset": 3.5}, abs=0.02)
+
+
+def test_the_first_argument_is_the_variable_where_no_quantity_has_a_column():
+    fitkit.model("own-slope", predicts="y")(lambda size, current: current * size)
+    result = fitkit.fit("own-slope", {"size": [1, 2, 3], "y": [2.01, 3.99, 6.0]}, mcmc=False, budget=False)
+    assert values(result) == pytest.approx({"current": 2}, abs=0.01)
+
+
+def test_a_model_may_bring_its_own_mass(monkeypatch):
+    monkeypatch.setitem(QUANTITIES, "mass", QUANTITIES["mass"])
+    mass = fitkit.Quantity("mass", "mass", "kg", ("payload",))
+    fitkit.model("spring", predicts="stretch", variables=(mass,))(lambda mass, k: k * mass)
+    result = fitkit.fit("spring", {"Payload (g)": [1000, 2000, 3000], "stretch": [2.01, 3.99, 6.0]}, mcmc=False)
+    assert values(result) == pytest.approx({"k": 2}, abs=0.01)
