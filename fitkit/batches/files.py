@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fitkit.data.document import STANDARD_INPUT
+from fitkit.data.document import STANDARD_INPUT, is_analysers_text
 from fitkit.data.opening import open_document
 from fitkit.errors import InputError, listing
 from fitkit.mentions import mention
@@ -37,8 +37,7 @@ def data_files(given: Sequence[Any], out: Path) -> tuple[list[DataFile], list[No
         elif os.path.isdir(data):
             folder = Path(os.path.abspath(data))
             for path in _files_under(folder, out):
-                # Reading a pipe would wait for ever. A broken link is kept, to fail in plain sight.
-                if path.suffix[1:].lower() in SUFFIXES and (os.path.isfile(path) or not os.path.exists(path)):
+                if _looks_like_data(path):
                     depths.setdefault(path, len(path.relative_to(folder).parts))
                 else:
                     passed_over.append(path.relative_to(folder).as_posix())
@@ -61,6 +60,14 @@ def data_files(given: Sequence[Any], out: Path) -> tuple[list[DataFile], list[No
         cause = f"{len(passed_over)} file(s) do not look like data, and were not read: {listing(passed_over)}."
         warnings.append(Notice.of("files-passed-over", cause, field="data"))
     return sorted([*_named(depths), *others], key=lambda each: each.name), warnings
+
+
+def _looks_like_data(path: Path) -> bool:
+    """Reading a pipe would wait for ever. A broken link is kept, to fail in plain sight."""
+    is_named_so = path.suffix[1:].lower() in SUFFIXES
+    if not os.path.isfile(path):
+        return is_named_so and not os.path.exists(path)
+    return is_named_so or is_analysers_text(path)
 
 
 def _files_under(folder: Path, out: Path) -> Iterator[Path]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fitkit.data import units
 from fitkit.data.headers import Reading, squash
+from fitkit.data.isotherm_columns import is_partial_pressure
 from fitkit.data.labels import VALUES
 from fitkit.data.naming import unit_suits
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
@@ -113,6 +114,7 @@ def interpret(table: Table, chosen: Mapping[str, str], given_units: Mapping[str,
         for index in _columns_for_unit(columns, role, unit, table.name):
             columns[index] = _with_unit(columns[index], role, unit)
     columns = [_in_plain_unit(_with_percentages(column, columns, table), table) for column in columns]
+    columns = _without_needless_fraction(columns)
     return (*columns, *_inline_errors(columns, table, chosen))
 
 
@@ -121,6 +123,16 @@ def _roles(reading: Reading) -> tuple[str, ...]:
     if reading.lesser or not reading.quantities:
         return (*reading.quantities, reading.name)
     return reading.quantities
+
+
+def _without_needless_fraction(columns: list[Column]) -> list[Column]:
+    """A pressure that is a partial one already must not be multiplied by the mole fraction again."""
+    if not any("pressure" in each.roles and is_partial_pressure(each.header, each.unit) for each in columns):
+        return columns
+    return [
+        replace(each, roles=("gas_composition",)) if "mole_fraction" in each.roles and not each.chosen else each
+        for each in columns
+    ]
 
 
 def _with_percentages(column: Column, columns: list[Column], table: Table) -> Column:

@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.data import units
 from fitkit.data.guesses import with_guessed_columns
 from fitkit.data.headers import Reading, read_header, squash
-from fitkit.data.isotherm_columns import with_isotherm_columns
+from fitkit.data.isotherm_columns import foreign_fractions, with_isotherm_columns
 from fitkit.data.labels import split_label
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.table import Field, Table
@@ -33,7 +33,8 @@ def in_context(table: Table) -> Table:
             notices.append(Notice.of("assumed-condition", cause, "If that is wrong, fill in its cells.", field="data"))
     guessed = with_guessed_columns(replace(table, fields=tuple(fields), notices=tuple(notices)))
     # It may be only a guess that shows the table to be an isotherm.
-    return replace(guessed, fields=tuple(_plainest(with_isotherm_columns(list(guessed.fields)))))
+    fields = _plainest(with_isotherm_columns(list(guessed.fields)))
+    return replace(guessed, fields=tuple(fields), notices=(*guessed.notices, *foreign_fractions(fields)))
 
 
 def _sigma(left: Field, field: Field) -> Field:

@@ -176,7 +176,12 @@ class Dataset:
 
     def is_label(self, column: Column) -> bool:
         """A label is compared as text, so 1.1 and 1.10 are two samples, and NA is a third."""
-        return not any(role in QUANTITIES for role in column.roles)
+        known = [role for role in column.roles if role in QUANTITIES]
+        if known and all(map(is_auxiliary, known)):
+            # A dose may be written as low or high.
+            parsed = self._cells(column).parsed
+            return not (np.isfinite(parsed.numbers) | parsed.gaps).all()
+        return not known
 
     def labelled(self, column: Column) -> Self:
         """Leave out the rows that belong to no group of this column."""

@@ -19,9 +19,11 @@ from fitkit.data.table import Table
 from fitkit.errors import InputError
 
 STANDARD_INPUT = "-"
+_SNIFFED = 20_000
 # A format is known by how its text starts, because the names of files are too often wrong.
 _TEXT_FORMATS = (
     *analyser_texts.READERS.items(),
+    (rb"(?s)\s*<(?=.*<AdsorbGas>)", analyser_texts.refuse_3p_raw),
     (rb"(?si)(?=.*<table[\s>]).*<t[dh][\s>]", html_tables.read),
     # A Markdown text, or a marked-up header, may start with a tag as XML does.
     (rb"(?s)\s*<(?!\?xml).*\n[ |:]*-[- :]*\|[- :|]*\r?\n", delimited.read),
@@ -84,12 +86,22 @@ def read_tables(content: bytes, name: str, options: ReadOptions) -> list[Table]:
         tables = workbook.read(content, name, options)
     else:
         text, notices = as_utf8(content, name, options.encoding)
-        reader = next((read for start, read in _TEXT_FORMATS if re.match(start, text[:20_000])), delimited.read)
+        reader = next((read for start, read in _TEXT_FORMATS if re.match(start, text[:_SNIFFED])), delimited.read)
         if reader in analyser_texts.READERS.values():
             notices = []  # Their headings are known, so a wrong code page could only garble a name.
         tables = [replace(table, notices=(*notices, *table.notices)) for table in reader(text, name, options)]
     limits.require_at_most(len(tables), limits.MOST_TABLES, "tables", name)
     return tables
+
+
+def is_analysers_text(path: Path) -> bool:
+    """Whether a file, whatever its name, starts as the text that a sorption analyser exports."""
+    try:
+        with path.open("rb") as file:
+            text, _ = as_utf8(file.read(_SNIFFED), path.name, None)
+    except (OSError, InputError):
+        return False
+    return any(re.match(start, text) for start in analyser_texts.READERS)
 
 
 def read_file(path: Path) -> Document:

@@ -4,6 +4,8 @@ Their symbols mean other things elsewhere, as m and V do, so a header alone neve
 """
 
 import re
+import unicodedata
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +15,7 @@ from fitkit.data.guesses import guessed_reading, mentions
 from fitkit.data.headers import Reading, read_auxiliary_header, read_header
 from fitkit.data.labels import split_label
 from fitkit.data.table import Field
+from fitkit.schema.notice import Notice
 
 _ADSORBED = {"loading", "coverage"}
 _OF_ISOTHERMS = {*_ADSORBED, "pressure", "concentration", "temperature", "time"}
@@ -138,15 +141,43 @@ def is_relative(unit: str | None) -> bool:
 
 
 def _with_own_fraction(fields: list[Field]) -> list[Field]:
-    """Of the mole fractions of several gases, that of the gas which the loading's header names is the one."""
-    fractions = [each for each in fields if each.reading.quantities == ("mole_fraction",)]
-    adsorbed = {gas for each in fields if "loading" in each.reading.quantities for gas in _substances(each.header)}
-    own = [each for each in fractions if _substances(each.header) == adsorbed]
-    if len(adsorbed) != 1 or len(own) != 1:
+    """If the loading's header names a gas, the mole fraction is that gas's."""
+    adsorbed = {gas for each in fields if "loading" in each.reading.quantities for gas in _formulas(each.header)}
+    if len(adsorbed) != 1:
         return fields
-    others = {id(each) for each in fractions if each is not own[0]}
-    return [replace(each, reading=read_header(each.header)) if id(each) in others else each for each in fields]
+
+    def settled(field: Field) -> Field:
+        reading, gases = field.reading, _formulas(field.header)
+        if reading.quantities == ("mole_fraction",) and gases and gases != adsorbed:
+            return replace(field, reading=Reading(reading.name, reading.unit))
+        # The gas's formula may head its share alone, as in `CO2 (vol%)`.
+        is_share = re.search(r"(?i)ppm|(?:mol|vol)\W*%", reading.unit or "")
+        if is_share and not (reading.quantities or reading.uncertainty) and {reading.name} == adsorbed:
+            return replace(field, reading=replace(reading, quantities=("mole_fraction",)))
+        return field
+
+    return [settled(each) for each in fields]
 
 
-def _substances(header: str) -> set[str]:
-    return {words.fold(word) for word in re.findall(r"[^\W_]+", header) if words.is_substance(word)}
+def _formulas(header: str) -> set[str]:
+    """The substances that a header names by formula, also straight after a symbol, as in pCO2."""
+    pieces = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", header))
+    return {re.sub("^[pqy]", "", each) for each in pieces} & set(words.lists()["formulas"])
+
+
+def is_partial_pressure(header: str, unit: str | None) -> bool:
+    """Whether a pressure is that of the adsorbed gas alone, so that no mole fraction applies to it."""
+    names_one_gas = len(_formulas(header)) == 1 and "total" not in header.lower()
+    return is_relative(unit) or mentions(header, words.listed("partial")) or names_one_gas
+
+
+def foreign_fractions(fields: Sequence[Field]) -> Iterator[Notice]:
+    """Warn if the only mole fraction beside an isotherm is that of another gas."""
+    held = {name for each in fields for name in each.reading.quantities}
+    if "mole_fraction" in held or not {"pressure", "loading"} <= held:
+        return
+    for each in fields:
+        if read_auxiliary_header(each.header).quantities == ("mole_fraction",) and _formulas(each.header):
+            cause = f"'{each.header}' is the share of another gas than the one adsorbed, and was not used."
+            cure = "Unless the pressure is a partial one, add a column with the adsorbed gas's mole fraction."
+            yield Notice.of("mixture", cause, cure, field="data")

@@ -13,7 +13,7 @@ _LEAST_RISING, _LEAST_FALLING = 4, 3
 _SAME_PRESSURE, _MOST_WRONG_STEPS = 0.02, 0.15
 # Branches that nowhere part by this share of the highest loading are one curve, however precise they are.
 _LEAST_GAP = 0.01
-_SIGNIFICANT = 3.5
+_SIGNIFICANT = 4.0
 _MOST_BETWEEN = 2
 _MEDIAN_SIZE = 0.6745
 
@@ -107,7 +107,9 @@ def _gaps(base: Curve, other: Curve) -> Array:
 
     other = other.part((other.pressure >= base.pressure[0]) & (other.pressure <= base.pressure[-1]))
     # Between rows that are so far apart, the line through them says little.
-    _, intervals, counts = np.unique(np.searchsorted(base.pressure, other.pressure), return_inverse=True, return_counts=True)
+    _, intervals, counts = np.unique(
+        np.searchsorted(base.pressure, other.pressure), return_inverse=True, return_counts=True
+    )
     other = other.part(counts[intervals] <= _MOST_BETWEEN)
     lines = [np.interp(other.pressure, *base), PchipInterpolator(*base)(other.pressure)]
     logarithms = np.log(base.pressure[base.pressure > 0])

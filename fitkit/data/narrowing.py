@@ -15,7 +15,7 @@ from fitkit.data.dataset import IN_THE_DATAS_UNIT, Dataset
 from fitkit.data.document import Document
 from fitkit.data.electrode import at_electrode
 from fitkit.data.numbers import parse_number
-from fitkit.data.quantities import QUANTITIES
+from fitkit.data.quantities import QUANTITIES, is_auxiliary
 from fitkit.data.selection import Range, Selection
 from fitkit.data.sorption import is_relative_pressure_name, relative_pressure
 from fitkit.data.table import Table
@@ -163,12 +163,11 @@ def _has_unit(text: str) -> bool:
 
 def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
     place = mention("ranges", name, limits)
-    if is_relative_pressure_name(name) and "pressure" in dataset and not _is_gauge_header(dataset, name):
+    is_header = bool(matching_fields(dataset.table.fields, name))
+    if is_relative_pressure_name(name) and "pressure" in dataset and not is_header:
         return _within_relative(dataset, limits, place)
-    if name in dataset or name in QUANTITIES:
-        column = dataset.column(name)
-    else:
-        column = dataset.columns[find_header(dataset.table, name, place)]
+    is_quantity = name in dataset or (name in QUANTITIES and not (is_auxiliary(name) and is_header))
+    column = dataset.column(name) if is_quantity else dataset.columns[find_header(dataset.table, name, place)]
     stated, standard = limits.unit, _standard_unit(name, column)
 
     def in_column_unit(end: units.Amount) -> float:
@@ -178,7 +177,7 @@ def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
     low, high = _ends(limits, in_column_unit, place)
     dataset = dataset.without_gaps(column)
     numbers = dataset.numbers(column)
-    if name in QUANTITIES:
+    if is_quantity and name in QUANTITIES:
         dataset.in_unit(name, None)  # An impossible value is refused, not hidden by the range.
     kept = dataset.keep(_between(numbers, low, high))
     advice = ""
@@ -192,12 +191,6 @@ def _within(dataset: Dataset, name: str, limits: Range) -> Dataset:
     if advice and len(kept) == len(dataset):
         return kept.with_notice(Notice.of("range-unused", f"{place} left every row in.", advice))
     return kept
-
-
-def _is_gauge_header(dataset: Dataset, name: str) -> bool:
-    """A `relative pressure` in bar is measured from the atmosphere, and a range may name that column too."""
-    found = matching_fields(dataset.table.fields, name)
-    return any(units.compatible(dataset.columns[index].unit or "", "Pa") for index in found)
 
 
 def _within_relative(dataset: Dataset, limits: Range, place: str) -> Dataset:

@@ -14,7 +14,7 @@ from fitkit.data.document import Document
 from fitkit.data.narrowing import narrowed, select
 from fitkit.data.opening import open_document
 from fitkit.data.plausibility import implausible_values
-from fitkit.data.quantities import QUANTITIES
+from fitkit.data.quantities import QUANTITIES, is_auxiliary
 from fitkit.data.read.thermoml import SOLID_PHASE
 from fitkit.data.read_options import ReadOptions
 from fitkit.data.selection import Selection
@@ -113,7 +113,7 @@ def _faults(dataset: Dataset, column: Column) -> list[Notice]:
         found = list(dataset.without_gaps(column).notices)
         if name in QUANTITIES:
             standard = QUANTITIES[name].unit
-            needs_unit = column.unit is None and standard and "loading" not in dataset
+            needs_unit = column.unit is None and standard and "loading" not in dataset and not is_auxiliary(name)
             dataset.in_unit(name, standard if needs_unit else None)
             found += implausible_values(dataset, name)
     except InputError as error:

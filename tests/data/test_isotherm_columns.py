@@ -143,3 +143,23 @@ def test_a_header_may_state_an_excess(header, is_excess):
 def test_relative_pressure(columns, given, expected):
     found = relative_pressure(fitkit.load({**columns, "q": [1, 2, 3]}), given)
     assert found is None if expected is None else found == pytest.approx(expected)
+
+
+def test_a_formula_may_head_its_own_share():
+    data = fitkit.load({"p (bar)": [1], "H2O (ppm)": [9], "CO2 (vol%)": [15], "CO2 uptake (mmol/g)": [3]})
+    assert data["mole_fraction"].tolist() == [0.15]
+
+
+def test_the_share_of_another_gas_is_named_and_not_used():
+    data = fitkit.load({"p (bar)": [1], "y_N2": [0.85], "CO2 uptake (mmol/g)": [3]})
+    assert ("mole_fraction" in data, [each.code for each in data.warnings]) == (False, ["mixture"])
+
+
+@pytest.mark.parametrize("header", ["Partial pressure (bar)", "pCO2 (bar)", "p/p0"])
+def test_no_mole_fraction_applies_to_a_partial_pressure(header):
+    assert "mole_fraction" not in fitkit.load({header: [0.15], "y": [0.15], "uptake (mmol/g)": [3]})
+
+
+def test_columns_of_these_names_still_choose_rows_in_any_table():
+    data = {"Mass": [1, 2, 3], "dose": ["low", "high", "high"], "T (K)": [280, 290, 300]}
+    assert fitkit.load(data, ranges={"mass": ":2"}, where={"dose": "high"})["temperature"].tolist() == [290]

@@ -9,14 +9,20 @@ import logging
 import re
 import tempfile
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.read.instrument import instrument_lines
-from fitkit.data.read.isotherm import Experiment, branch_tables, damaged, marked_branches, quantity_field
+from fitkit.data.read.isotherm import (
+    Experiment,
+    branch_tables,
+    damaged,
+    marked_branches,
+    quantity_field,
+    stated_temperature,
+)
 from fitkit.data.read.lines import Line
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.read_options import ReadOptions
@@ -25,7 +31,6 @@ from fitkit.data.table import Field, Table
 _BEL_DAT = '(?si)(?=.*["\t]Pe/).*={5}\\s*[\r\n]\\s*(?:Adsorption data|吸着データ)\\s*[\r\n]'.encode()
 _BEL_CSV = rb'(?si)(?:.*[\r\n])?"?No"?([,;\t]) ?"? ?pi ?/[^\r\n]*pe ?/[^\r\n]*[\r\n]+"?ADS'
 _QUANTACHROME = rb"(?s)(?=.{0,1000}Quantachrome)(?=.*Sample ID:).*[\r\n] *(?:Press|P/Po) {2}[^\r\n]*Volume @ STP"
-_3P_RAW = rb"(?s)\s*<(?=.*<AdsorbGas>)"
 _COLUMNS = {
     "pressure": ("pressure", "p"),
     "pressure_relative": ("relative_pressure", "p/p0"),
@@ -111,7 +116,7 @@ def _per_mass(field: Field, export: _Export) -> Field:
     return quantity_field(f"volume at STP ÷ {mass:g} {mass_unit}", "loading", f"{unit}(STP)/{mass_unit}", cells)
 
 
-def _refuse_3p_raw(text: bytes, name: str, options: ReadOptions) -> list[Table]:
+def refuse_3p_raw(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     cause = f"{name} is the raw record of a 3P analyser, which holds no amounts adsorbed."
     raise unreadable(cause, "Export the report as a workbook, and give that.")
 
@@ -128,9 +133,8 @@ def _fields(export: _Export, units: dict[str, str | None]) -> dict[str, Field]:
 
 def _tables(export: _Export, fields: list[Field]) -> list[Table]:
     facts = export.facts
-    experiment = Experiment(facts.get("adsorptive_name"), facts.get("adsnt_sample_name"))
-    if facts.get("exptl_temperature") and facts.get("units_temperature"):
-        experiment = replace(experiment, temperature=f"{facts['exptl_temperature']:g} {facts['units_temperature']}")
+    temperature = stated_temperature(f"{facts.get('exptl_temperature')} {facts.get('units_temperature')}")
+    experiment = Experiment(facts.get("adsorptive_name"), facts.get("adsnt_sample_name"), temperature)
     branches = marked_branches(export.columns["branch"]) if "branch" in export.columns else None
     places = [number for number, _ in export.rows]
     return branch_tables(export.name, export.maker, fields, places, "line", experiment, branches)
@@ -181,7 +185,7 @@ def _fault(error: Exception) -> str:
 @contextlib.contextmanager
 def _library() -> Iterator[Any]:
     """The library logs to standard output, where it would spoil JSON. So it is silenced while it works for us."""
-    import adsorption_file_parser  # type: ignore[import-untyped,unused-ignore]
+    import adsorption_file_parser
 
     def silence(record: logging.LogRecord) -> bool:
         return False
@@ -193,5 +197,5 @@ def _library() -> Iterator[Any]:
         adsorption_file_parser.logger.removeFilter(silence)
 
 
-READERS = {_BEL_DAT: _read_bel_dat, _BEL_CSV: _read_bel_csv, _QUANTACHROME: _read_quantachrome, _3P_RAW: _refuse_3p_raw}
+READERS = {_BEL_DAT: _read_bel_dat, _BEL_CSV: _read_bel_csv, _QUANTACHROME: _read_quantachrome}
 """Each under the pattern of how its text starts."""

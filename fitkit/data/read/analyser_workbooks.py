@@ -11,7 +11,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.data import units
 from fitkit.data.cells import Cells
 from fitkit.data.numbers import Marks
 from fitkit.data.read.isotherm import (
@@ -21,11 +20,11 @@ from fitkit.data.read.isotherm import (
     damaged,
     marked_branches,
     quantity_field,
+    stated_temperature,
     typical_pressure,
 )
 from fitkit.data.read.sheet import Sheet
 from fitkit.data.table import Field, Table
-from fitkit.errors import InputError
 
 Sheets = Mapping[str, Sheet]
 # For each maker, the pattern of each quantity's header. Its group is the unit.
@@ -76,16 +75,6 @@ def _fields(sheet: Sheet, header: int, columns: Mapping[str, tuple[int, str]], r
     }
 
 
-def _temperature(text: str) -> str | None:
-    """None unless the text is a temperature with its unit."""
-    written = re.sub(r"[\[\]()]", " ", text.replace(",", ".").replace("\ufffd", "°"))
-    try:
-        amount = units.read_amount(written, "")
-    except InputError:
-        return None
-    return f"{amount.number:g} {amount.unit}" if amount.number and units.compatible(amount.unit or "", "K") else None
-
-
 def _micromeritics(sheets: Sheets, name: str) -> list[Table]:
     """Reports stand side by side, or one on each sheet. A workbook may hold those of several samples."""
     reports = [
@@ -109,7 +98,7 @@ def _micromeritics_report(sheet: Sheet, title: int, left: int, name: str) -> lis
     is_point = np.array([not all(each.cells.parsed.gaps[at] for each in fields.values()) for at in range(len(rows))])
     facts = sheet.part(range(title), range(left, left + max(width, 4)))
     experiment = Experiment(
-        facts.beside("analysis ads.*"), facts.beside("sample:"), _temperature(facts.beside("analysis bath.*"))
+        facts.beside("analysis ads.*"), facts.beside("sample:"), stated_temperature(facts.beside("analysis bath.*"))
     )
     if saturation:
         typical = typical_pressure(saturation.cells, saturation.reading.unit)
@@ -170,7 +159,7 @@ def _bel(sheets: Sheets, name: str) -> list[Table]:
             experiment = Experiment(
                 facts.beside("adsorptive|吸着質名称"),
                 facts.beside("comment1|コメント１"),
-                _temperature(facts.beside("adsorption temperature|吸着温度", cells=2)),
+                stated_temperature(facts.beside("adsorption temperature|吸着温度", cells=2)),
             )
             fields = list(_fields(sheet, header, columns, rows).values())
             tables += branch_tables(name, "BEL", fields, [*map(sheet.number, rows)], "row", experiment, branches)
@@ -182,11 +171,11 @@ def _three_p(sheets: Sheets, name: str) -> list[Table]:
     if sheet is None or summary is None or not (place := next(sheet.places("ID"), None)):
         return []
     header, left = place
-    if not (columns := _columns(sheet, header, range(left, left + 12), _3P)) or not any(summary.places("Adsorbate")):
+    if len(columns := _columns(sheet, header, range(left, left + 12), _3P)) < len(_3P):
         return []
     rows, branches = _marked_rows(sheet, header, left, "---")
     # These reports seldom state the temperature, and none is assumed.
-    temperature = _temperature(summary.beside("temperature:?", cells=2))
+    temperature = stated_temperature(summary.beside("temperature:?", cells=2))
     material = summary.beside("sample") or summary.beside("charge name")
     experiment = Experiment(summary.beside("adsorbate"), material, temperature)
     fields = list(_fields(sheet, header, columns, rows).values())
@@ -229,8 +218,8 @@ def _dvs(sheets: Sheets, name: str) -> list[Table]:
 
 
 def _dvs_experiment(report: Sheet, sheets: Sheets) -> Experiment:
-    facts = sheets.get("DVS Data", report).part(range(60), range(2))
+    facts = sheets.get("DVS Data", report).part(range(60), range(6))
     # The program names a vapour with the temperature of its p₀, as in `Water 30C`. A bubbler may hold any liquid.
     vapour = re.sub(r"(?i)^bubbler$|[ _]\d+(?:[.,]\d+)? ?°?C$", "", facts.beside("vapour:"))
     saturation = typical_pressure(_cells([facts.beside(r"vapour pressure \[torr\]:")]), "torr")
-    return Experiment(vapour, report.beside("sample:"), _temperature(report.beside("temp:")), saturation)
+    return Experiment(vapour, report.beside("sample:"), stated_temperature(report.beside("temp:")), saturation)

@@ -1,5 +1,6 @@
 """What the formats for isotherms share."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -54,6 +55,19 @@ def typical_pressure(cells: Cells, unit: str | None) -> str | None:
     """The median of the values that were measured, as a condition."""
     measured = cells.parsed.numbers[cells.parsed.numbers > 0]
     return f"{np.median(measured):.8g} {unit}" if measured.size and unit else None
+
+
+def stated_temperature(text: str) -> str | None:
+    """None unless the text is a temperature with its unit."""
+    written = re.sub(r"[\[\]()]", " ", text.replace(",", ".").replace("\ufffd", "°"))
+    try:
+        amount = units.read_amount(written, "")
+    except InputError:
+        return None
+    unit = amount.unit or ""
+    # A program writes 0 K where it was given none.
+    is_real = units.compatible(unit, "K") and units.convert(amount.number, unit, "K") > 0
+    return f"{amount.number:.10g} {unit}" if is_real else None
 
 
 def damaged(name: str, maker: str, fault: str) -> InputError:

@@ -8,7 +8,7 @@ import msgspec
 from fitkit.data import limits
 from fitkit.data.cells import Cells
 from fitkit.data.headers import Reading
-from fitkit.data.read.isotherm import Experiment, branch_tables, marked_branches, quantity_field
+from fitkit.data.read.isotherm import Experiment, branch_tables, marked_branches, quantity_field, stated_temperature
 from fitkit.data.read.refusal import unreadable
 from fitkit.data.table import Field, Table
 
@@ -18,7 +18,7 @@ class _Isotherm(msgspec.Struct):
     isotherm_data: list[dict[str, float | str | bool | None]] = []
     adsorbate: str | None = None
     material: str | dict[str, Any] | None = None
-    temperature: float | None = None
+    temperature: float | str | None = None
     temperature_unit: str | None = "K"
     pressure_mode: str = "absolute"
     pressure_unit: str | None = None
@@ -47,8 +47,10 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
     limits.require_table_fits(len(points), len(points) * len(keys), name)
     fields = [_field(entry, key, ["" if each.get(key) is None else str(each[key]) for each in points]) for key in keys]
     material = entry.material.get("name") if isinstance(entry.material, dict) else entry.material
-    temperature = None if entry.temperature is None else f"{entry.temperature:g} {entry.temperature_unit or 'K'}"
+    temperature = stated_temperature(f"{entry.temperature} {entry.temperature_unit or 'K'}")
     experiment = Experiment(entry.adsorbate, str(material or ""), temperature)
+    if odd := [each["branch"] for each in points if each.get("branch") not in ("ads", "des", 0, 1, None)]:
+        raise unreadable(f"{name} has a point on the branch '{str(odd[0])[:40]}'.", "Write ads or des.")
     marks = [point.get("branch") in ("des", 1) for point in points]
     branches = marked_branches(marks) if any("branch" in point for point in points) else None
     tables = branch_tables(name, "pyGAPS", fields, range(1, len(points) + 1), "point", experiment, branches)

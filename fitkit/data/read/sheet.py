@@ -36,8 +36,7 @@ class Sheet:
     def places(self, text: str) -> Iterator[tuple[int, int]]:
         """The row and the column of each cell near the top that holds this text."""
         for row, cells in enumerate(self.rows[:_MOST_SEARCHED]):
-            if text in cells:
-                yield from ((row, column) for column, cell in enumerate(cells) if cell == text)
+            yield from ((row, at) for at, cell in enumerate(cells) if isinstance(cell, str) and cell.strip() == text)
 
     def part(self, rows: range, columns: range) -> "Sheet":
         return Sheet([cells[columns.start : columns.stop] for cells in self.rows[rows.start : rows.stop]])

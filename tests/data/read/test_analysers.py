@@ -4,6 +4,7 @@ import json
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 import writers
 from helpers import codes, refused
@@ -12,6 +13,7 @@ import fitkit
 from fitkit.data import units
 from fitkit.data.document import Document
 from fitkit.data.sorption import loading_is_excess, relative_pressure
+from fitkit.report.batch import TABLE
 
 UP = [(2.0, 30.5), (5.0, 41.25), (10.0, 50.0), (20.0, 58.5), (40.0, 70.0), (90.0, 120.0)]
 DOWN = [(70.0, 115.0), (45.0, 99.5), (15.0, 56.0)]
@@ -156,10 +158,10 @@ def test_isodbs_composition_is_a_mole_fraction():
 
 
 def test_a_batch_takes_a_folder_of_exports(cli, write):
-    for name, kind in (("a.DAT", "BEL dat"), ("b.txt", "Quantachrome"), ("c.json", "pyGAPS")):
+    for name, kind in (("a.DAT", "BEL dat"), ("b.raw", "Quantachrome"), ("c.json", "pyGAPS")):
         write(TEXTS[kind], f"in/{name}")
     assert cli("batch langmuir in --no-mcmc --no-budget --no-reports --range p/p0=:0.5 --jobs 1 --out o").status == 0
-    assert len(fitkit.load("o/table.csv")) == 3
+    assert pd.read_csv(f"o/{TABLE}")["n_points"].tolist() == [5, 5, 5]
 
 
 # The rows of each branch, less those of a negative pressure, and the gas.
