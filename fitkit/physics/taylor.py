@@ -28,8 +28,8 @@ def _times(first: Any, second: Any) -> Any:
 
 def _convolved(first: Sequence[Any], second: Sequence[Any], order: int, lowest: int = 0) -> Any:
     """Return Σ first[j] second[order − j], for j from `lowest`."""
-    total = 0
-    for j in range(lowest, order + 1):
+    total = _times(first[lowest], second[order - lowest])
+    for j in range(lowest + 1, order + 1):
         total = _plus(total, _times(first[j], second[order - j]))
     return total
 
@@ -62,41 +62,76 @@ class Taylor:
         return -self + other
 
     def __truediv__(self, other: Any) -> "Taylor":
-        return self * (1 / other)
+        if not isinstance(other, Taylor):
+            return self * (1 / other)
+        inverse, quotient = 1 / other.terms[0], list[Any]()
+        for k, term in enumerate(self.terms):
+            quotient.append(_times(term - _convolved(other.terms, quotient, k, 1) if k else term, inverse))
+        return Taylor(quotient)
 
     def __rtruediv__(self, other: Any) -> "Taylor":
-        a, inverse = self.terms, [1 / self.terms[0]]
-        for k in range(1, len(a)):
-            inverse.append(-inverse[0] * _convolved(a, inverse, k, 1))
-        return Taylor(inverse) * other
+        return Taylor([other, *[0] * (len(self.terms) - 1)]) / self
 
     __radd__, __rmul__ = __add__, __mul__
 
 
-def exp(x: Taylor) -> Taylor:
-    terms, slopes = [np.exp(x.terms[0])], [_times(j, term) for j, term in enumerate(x.terms)]
-    for k in range(1, len(x.terms)):
-        terms.append(_convolved(slopes, terms, k, 1) / k)
+def _variable(at: Any, order: int) -> Taylor:
+    return Taylor([at, 1, *[0] * order][: order + 1])
+
+
+def _composed(own: Sequence[Any], x: Taylor) -> Taylor:
+    """Return the function of x whose own series, about x's value, has these terms."""
+    terms, power = [own[0], *[0] * (len(own) - 1)], x.terms
+    for n in range(1, len(own)):
+        # These are the terms of (x − its value)ⁿ, of which those below the nth are zero.
+        if n > 1:
+            power = [0] * n + [_convolved(x.terms, [0, *power[1:]], k, 1) for k in range(n, len(own))]
+        for k in range(n, len(own)):
+            terms[k] = _plus(terms[k], _times(own[n], power[k]))
     return Taylor(terms)
 
 
+def applied(function: Callable[[Taylor], Taylor], x: Taylor) -> Taylor:
+    """Return function(x). For a long function this is quicker, because x's derivatives enter only at the end."""
+    return _composed(function(_variable(x.terms[0], len(x.terms) - 1)).terms, x)
+
+
+def exp(x: Taylor) -> Taylor:
+    value = np.exp(x.terms[0])
+    return _composed([value / math.factorial(k) if k > 1 else value for k in range(len(x.terms))], x)
+
+
 def log1p(x: Taylor) -> Taylor:
-    slope = Taylor(_times(k, term) for k, term in enumerate(x.terms) if k)
-    lower = (slope / (1 + Taylor(x.terms[:-1]))).terms if slope.terms else []
-    return Taylor([np.log1p(x.terms[0]), *(term / k if k > 1 else term for k, term in enumerate(lower, 1))])
+    own = [np.log1p(x.terms[0])]
+    for k in range(1, len(x.terms)):
+        own.append(own[-1] * own[1] * ((1 - k) / k) if k > 1 else 1 / (1 + x.terms[0]))
+    return _composed(own, x)
+
+
+def odds(x: Taylor) -> Taylor:
+    """Return x/(1 − x)."""
+    powers = [1 / (1 - x.terms[0])]
+    for _ in x.terms[1:]:
+        powers.append(powers[-1] * powers[0])
+    return _composed([x.terms[0] * powers[0], *powers[1:]], x)
 
 
 def polynomial(x: Taylor, coefficients: Sequence[Any]) -> Taylor:
     """Return Σ coefficients[k] x^k."""
-    # Horner's rule gives the polynomial's own series about x's value, and the rest of x is then put into that.
-    at, own = x.terms[0], [coefficients[-1], *[0] * (len(x.terms) - 1)]
-    for coefficient in coefficients[-2::-1]:
-        own = [_plus(_times(term, at), lower) for term, lower in zip(own, [coefficient, *own], strict=False)]
-    rest = Taylor([0, *x.terms[1:]])
-    total = rest * 0 + own[-1]
-    for term in own[-2::-1]:
-        total = total * rest + term
-    return total
+    # Horner's rule gives the polynomial's own series about x's value. Its terms are updated in place.
+    at = x.terms[0]
+    shape = np.broadcast(at, *coefficients).shape
+    own: list[Any] = [coefficients[-1], *[0] * (len(x.terms) - 1)]
+    for done, coefficient in enumerate(coefficients[-2::-1]):
+        for k in range(min(done + 1, len(own) - 1), -1, -1):
+            if k > done:
+                own[k] = coefficients[-1]
+                continue
+            own[k] = np.multiply(own[k], at, out=np.empty(shape) if k == done else own[k])
+            lower = own[k - 1] if k else coefficient
+            if type(lower) is not int or lower:
+                own[k] += lower
+    return _composed(own, x)
 
 
 def log_ratio(x: Taylor) -> Taylor:
@@ -112,5 +147,5 @@ def log_ratio(x: Taylor) -> Taylor:
 
 def derivatives(function: Callable[[Taylor], Taylor], at: Any, order: int) -> list[Array]:
     """Return the function's value and its first `order` derivatives."""
-    terms = function(Taylor([np.asarray(at, dtype=float), 1, *[0] * order][: order + 1])).terms
+    terms = function(_variable(np.asarray(at, dtype=float), order)).terms
     return [np.asarray(_times(math.factorial(k), term), dtype=float) for k, term in enumerate(terms)]

@@ -25,7 +25,7 @@ from fitkit.models.guessing import thinned
 from fitkit.models.options import Option
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.fluids.equation import FluidIsotherm
-from fitkit.physics.fluids.saturation import Coexistence, ReducedCurves, coexistence, density_of_phase
+from fitkit.physics.fluids.saturation import Coexistence, ReducedCurves, coexistence, coexistence_near, density_of_phase
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 
@@ -83,7 +83,7 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         return [{}]
 
     def critical_scales(self, p: Arrays) -> tuple[Array, Array]:
-        """Return the critical temperature and density. They need only be good to 1e-7, but must be quick."""
+        """Return the critical temperature and density. They need only be good to 1e-9, but must be quick."""
         raise NotImplementedError
 
     def takes_corrections(self) -> bool:
@@ -99,7 +99,14 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         shape = p[self.shape_parameter[0]] if self.shape_parameter else np.zeros(())
         kind: Any = type(self)
         liquid, vapour = _reduced_curves(kind, choices).at(temperature / critical, shape)
-        return coexistence(self.isotherm(temperature, p), (density * liquid, density * vapour))
+        found = coexistence_near(self.isotherm(temperature, p), density * liquid, density * vapour)
+        if (lost := np.isnan(found.ideal) & np.isfinite(liquid)).any():
+            names = {each.name for each in self.gas_parameters()}
+            own = {name: np.broadcast_to(values, lost.shape)[lost] for name, values in p.items() if name in names}
+            afresh = coexistence(self.isotherm(np.broadcast_to(temperature, lost.shape)[lost], own))
+            for whole, part in zip(found, afresh, strict=True):
+                whole[lost] = part
+        return found
 
     def function(self, x: Arrays, p: Arrays) -> Array:
         if not self.saturated:
@@ -170,7 +177,9 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
         return list({tuple(shape.values()): shape for shape in held}.values())
 
     def densities_reached(self, situation: Situation, fluid: FluidIsotherm, dosed: Any) -> Array:
-        return coexistence(fluid).liquid if self.saturated else super().densities_reached(situation, fluid, dosed)
+        if self.saturated:
+            return self.phases(situation.x["temperature"], as_arrays(situation.values)).liquid
+        return super().densities_reached(situation, fluid, dosed)
 
     def impossible_states(
         self, situation: Situation, fluid: FluidIsotherm, density: Array
@@ -250,7 +259,7 @@ class CondensingFluid(Fluid, Branched, SeesAllSets):
 def _reduced_curves(kind: Any, choices: tuple[tuple[str, Setting], ...]) -> ReducedCurves:
     """By corresponding states, one table gives starts for every critical point."""
     model = kind(dict(choices), (Axis("temperature", "", "K"),), Axis("vapour_pressure", "", "MPa"))
-    name, shapes = kind.shape_parameter or ("", np.zeros(1))
+    name, shapes = kind.shape_parameter or ("", np.arange(2.0))
     unit = model.with_critical_point(np.ones(()), np.ones(()), {name: shapes[:, None]} if name else {})
     return ReducedCurves(model.isotherm(ReducedCurves.TEMPERATURES, unit), shapes)
 

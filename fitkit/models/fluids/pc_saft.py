@@ -32,10 +32,15 @@ _SEGMENT_COUNTS = np.geomspace(*_SEGMENTS.span, 60)
 
 @functools.cache
 def _critical_spline() -> Callable[[Array], Array]:
-    """The logarithms of the unit critical temperature and density, against that of the number of segments."""
-    logs = np.log(pc_saft.unit_critical_point(_SEGMENT_COUNTS)[:2])
-    spline: Callable[[Array], Array] = interpolate.CubicSpline(np.log(_SEGMENT_COUNTS), logs, axis=1)
+    counts = np.geomspace(*_SEGMENTS.span, 200)
+    logs = np.log(pc_saft.unit_critical_point(counts))
+    spline: Callable[[Array], Array] = interpolate.make_interp_spline(np.log(counts), logs, k=7, axis=1)
     return spline
+
+
+def _unit_critical_point(segments: Array) -> Array:
+    """Return the critical temperature, density and pressure for ε/k = 1 K and σ = 1 Å, to about 1e-10."""
+    return np.exp(_critical_spline()(np.log(segments)))
 
 
 def _for_feos(sets: FittedSets, verdict: str) -> str:
@@ -100,11 +105,11 @@ class PcSaft(CondensingFluid):
         return [{"segments": count} for count in (1.2, 2, 3, 4.5, 7, 11)]
 
     def with_critical_point(self, temperature: Array, density: Array, shape: Arrays) -> Arrays:
-        tau, unit_density, _ = pc_saft.unit_critical_point(shape["segments"])
+        tau, unit_density, _ = _unit_critical_point(shape["segments"])
         return {**shape, "sigma": np.cbrt(unit_density / density), "epsilon_k": temperature / tau}
 
     def critical_scales(self, p: Arrays) -> tuple[Array, Array]:
-        tau, density = np.exp(_critical_spline()(np.log(p["segments"])))
+        tau, density, _ = _unit_critical_point(p["segments"])
         return tau * p["epsilon_k"], density / p["sigma"] ** 3
 
     def scans(self, temperature: Array, density: Array, fixed: Values) -> list[Arrays]:
@@ -116,13 +121,13 @@ class PcSaft(CondensingFluid):
 
     def derived(self) -> tuple[Derived, ...]:
         def temperature(p: Arrays) -> Array:
-            return pc_saft.unit_critical_point(p["segments"])[0] * p["epsilon_k"]
+            return self.critical_scales(p)[0]
 
         def density(p: Arrays) -> Array:
-            return pc_saft.unit_critical_point(p["segments"])[1] / p["sigma"] ** 3
+            return self.critical_scales(p)[1]
 
         def pressure(p: Arrays) -> Array:
-            return pc_saft.unit_critical_point(p["segments"])[2] * p["epsilon_k"] / p["sigma"] ** 3
+            return _unit_critical_point(p["segments"])[2] * p["epsilon_k"] / p["sigma"] ** 3
 
         return (
             Derived("t_critical", "the model's critical temperature", "K", temperature),

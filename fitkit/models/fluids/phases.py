@@ -44,10 +44,11 @@ class MeasuredStates:
 
 def density_within(fluid: FluidIsotherm, ideal: Array, least: Array, greatest: Array) -> Array:
     """Return the stable density at which p/RT is `ideal`, unless the bounds call for the other phase."""
-    if not np.any(fluid.may_condense):
-        return fluid.density(ideal)
+    # A measured density is the best start, even where there is only one root.
     if np.array_equal(least, greatest):
         return fluid.density_from(ideal, least)
+    if not np.any(fluid.may_condense):
+        return fluid.density(ideal)
     stable = fluid.density(ideal)
     return fluid.density_from(ideal, np.clip(stable, least, greatest))
 

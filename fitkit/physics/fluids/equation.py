@@ -98,11 +98,13 @@ class FluidIsotherm:
             _, first, second = derivatives(self.helmholtz, density, 2)
             product = density * first
             miss, slope = density * (1 + product) - ideal, 1 + 2 * product + density * density * second
-            below = miss < 0
-            low, high = np.where(below, density, low), np.where(below, high, density)
             step = miss / slope
             newton = density - step
             settled = (np.abs(step) <= _LAST_STEP * density) & (slope > 0)
+            if settled.all():
+                return np.asarray(newton)
+            below = miss < 0
+            low, high = np.where(below, density, low), np.where(below, high, density)
             if (settled | ~(low < np.multiply(0.9999, self.densest)) | np.isnan(miss)).all():
                 break
             density = np.where(settled | ((newton > low) & (newton < high)), newton, (low + high) / 2)

@@ -28,45 +28,45 @@ _BY_POWER_OF_DENSITY = {
 # Beyond this packing fraction of the hard spheres, the polynomial is no longer trusted to rise.
 _DENSEST = 0.62
 _ABOVE_CRITICAL = 1.345
+# This has a row for each table, and a column for each power of √τ from 1 down to −7.
+_TABLES = np.array(
+    [[table.get(1 - k, 0) for k in range(9)] for table in (_DIAMETER, _SECOND_VIRIAL)]
+    + [[table.get(3 - k, 0) for k in range(9)] for table in _BY_POWER_OF_DENSITY.values()]
+)
 
 
-def _powers(tau: Array) -> dict[int, Array]:
-    root = np.sqrt(tau)
-    powers = {1: root, 0: np.ones_like(root), -1: 1 / root}
-    for power in range(-2, -8, -1):
-        powers[power] = powers[power + 1] * powers[-1]
-    return powers
-
-
-def _summed(table: dict[int, float], powers: dict[int, Array]) -> Array:
-    return np.asarray(sum(coefficient * powers[power] for power, coefficient in table.items()))
-
-
-def _core_volume(tau: Array, powers: dict[int, Array]) -> Array:
-    diameter = _summed(_DIAMETER, powers) + _DIAMETER_LOG * np.log(tau)
-    return np.pi / 6 * diameter * diameter * diameter
+def _coefficients(tau: Array) -> tuple[Array, Array, list[Array]]:
+    """Return the volume of the equation's own hard spheres, ΔB, and the coefficients of ρ² to ρ⁶."""
+    powers = np.empty((_TABLES.shape[1], np.size(tau)))
+    powers[0], powers[1] = np.sqrt(np.ravel(tau)), 1
+    np.divide(1, powers[0], out=powers[2])
+    for k in range(3, len(powers)):
+        np.multiply(powers[k - 1], powers[2], out=powers[k])
+    diameter, second, *higher = (_TABLES @ powers).reshape(len(_TABLES), *np.shape(tau))
+    diameter = diameter + _DIAMETER_LOG * np.log(tau)
+    return np.pi / 6 * diameter * diameter * diameter, second, higher
 
 
 def packing_fraction(tau: Array, reduced_density: Array) -> Array:
     """Return the packing fraction of the equation's own hard spheres."""
-    return _core_volume(tau, _powers(tau)) * reduced_density
+    return _coefficients(tau)[0] * reduced_density
 
 
 def isotherm(temperature: Array, epsilon_k: Array | float, sigma: Array | float) -> FluidIsotherm:
     tau, volume = np.asarray(temperature / epsilon_k), PER_CUBIC_ANGSTROM * sigma**3
-    powers = _powers(tau)
-    core, second = _core_volume(tau, powers), _summed(_SECOND_VIRIAL, powers)
-    higher = [0, 0, *(_summed(table, powers) * powers[-2] for table in _BY_POWER_OF_DENSITY.values())]
+    core, second, higher = _coefficients(tau)
 
-    def helmholtz(density: Taylor) -> Taylor:
-        rho = density * volume
-        eta = rho * core
-        ratio = 1 / (1 - eta)
-        # This is (5/3) ln(1 − η) + η(34 − 33η + 4η²)/6(1 − η)², in partial fractions.
-        hard = 5 / 3 * taylor.log1p(-eta) + eta * taylor.polynomial(ratio, [4 / 6, 25 / 6, 5 / 6])
-        return hard + rho * second * taylor.exp(-_DAMPING * rho * rho) + taylor.polynomial(rho, higher)
+    def hard_spheres(eta: Taylor) -> Taylor:
+        """This is (5/3) ln(1 − η) + η(34 − 33η + 4η²)/6(1 − η)², in partial fractions."""
+        return taylor.log1p(-eta) * (5 / 3) + eta * (2 / 3) + taylor.polynomial(taylor.odds(eta), [0, 5, 5 / 6])
 
-    return FluidIsotherm(helmholtz, _DENSEST / (core * volume), tau < _ABOVE_CRITICAL)
+    def of_reduced(rho: Taylor) -> Taylor:
+        damped = rho * taylor.exp(rho * rho * -_DAMPING) * second
+        return taylor.applied(hard_spheres, rho * core) + damped + taylor.polynomial(rho, [0, 0, *higher])
+
+    return FluidIsotherm(
+        lambda density: taylor.applied(of_reduced, density * volume), _DENSEST / (core * volume), tau < _ABOVE_CRITICAL
+    )
 
 
 @functools.cache

@@ -29,6 +29,7 @@ _SECOND_ORDER = (
     (206.55133841, -161.82646165, 93.626774077),
     (-355.60235612, -165.20769346, -29.666905585),
 )
+_INTEGRALS = np.array([_FIRST_ORDER, _SECOND_ORDER])
 # Beyond this packing fraction the polynomials give further loops, which no fluid has.
 _DENSEST = 0.62
 _MOST_STEPS = 30
@@ -41,26 +42,27 @@ def _rough_critical_tau(segments: ArrayLike) -> Array:
 
 def isotherm(temperature: ArrayLike, segments: ArrayLike, sigma: ArrayLike, epsilon_k: ArrayLike) -> FluidIsotherm:
     m, depth = np.asarray(segments, dtype=float), np.divide(epsilon_k, temperature)
-    shrinking = (1 - 0.12 * np.exp(-3 * depth)) ** 3
+    diameter = 1 - 0.12 * np.exp(-3 * depth)
+    shrinking = diameter * diameter * diameter
     volume = np.pi / 6 * PER_CUBIC_ANGSTROM * m * np.power(sigma, 3) * shrinking
-    bonded = (m - 1) / m
-    first, second = (
-        [alone + bonded * (pair + triple * (m - 2) / m) for alone, pair, triple in table]
-        for table in (_FIRST_ORDER, _SECOND_ORDER)
-    )
-    pull, bonds = 6 * m * depth / shrinking, m - 1
-    second_weight = m * depth / 2
+    bonds = m - 1
+    first, second = np.tensordot(_INTEGRALS, [np.ones_like(m), bonds / m, bonds / m * (m - 2) / m], 1)
+    attraction, second_weight = -12 * m * depth / shrinking, m * depth / 2
+    # The hard chains' inverse compressibility, 1/C, is the sum of polynomials in η/(1 − η) and in η/(2 − η).
+    of_spheres, of_bonds = [1, 6 + 2 * m, 3 + 19 * m, 20 * m, 6 * m], [0, 2 * bonds, bonds]
+
+    def of_packing(eta: Taylor) -> Taylor:
+        half = eta * 0.5
+        odds, bond_odds = taylor.odds(eta), taylor.odds(half)
+        chains = taylor.polynomial(odds, [0, 4 * m, m]) + (taylor.log1p(-eta) * 3 - taylor.log1p(-half)) * bonds
+        stiffness = taylor.polynomial(odds, of_spheres) + taylor.polynomial(bond_odds, of_bonds)
+        dispersion = taylor.polynomial(eta, first) + second_weight * (taylor.polynomial(eta, second) / stiffness)
+        return chains + eta * dispersion * attraction
 
     def helmholtz(density: Taylor) -> Taylor:
-        eta = density * volume
-        u, v = 1 / (1 - eta), 1 / (2 - eta)
-        chains = m * (eta * u * (u + 3)) - bonds * (taylor.log1p(eta * -0.5) - 3 * taylor.log1p(-eta))
-        # This is the hard chains' inverse compressibility, 1/C, in partial fractions.
-        stiffness = u * u * taylor.polynomial(u, [3 - 5 * m, -4 * m, 6 * m]) + v * v * (4 * bonds) + (2 * m - 1)
-        dispersion = taylor.polynomial(eta, first) + second_weight * (taylor.polynomial(eta, second) / stiffness)
-        return chains - eta * dispersion * (2 * pull)
+        return taylor.applied(of_packing, density * volume)
 
-    return FluidIsotherm(helmholtz, _DENSEST / volume, depth * 1.02 * _rough_critical_tau(m) > 1)
+    return FluidIsotherm(helmholtz, _DENSEST / volume, depth * (1.02 * _rough_critical_tau(m)) > 1)
 
 
 def unit_critical_point(segments: ArrayLike) -> tuple[Array, Array, Array]:

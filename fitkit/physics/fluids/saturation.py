@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import interpolate
 
 from fitkit.arrays import Array
 from fitkit.physics.fluids.equation import FluidIsotherm
@@ -30,20 +31,16 @@ class Coexistence(NamedTuple):
     """The vapour pressure over RT."""
 
 
-def coexistence(fluid: FluidIsotherm, near: tuple[Array, Array] | None = None) -> Coexistence:
-    """It is found up to 0.999999 of the critical temperature.
-
-    `near` has rough densities of the liquid and the vapour, which save most of the work. They are NaN only where there
-    are surely none.
-    """
+def coexistence(fluid: FluidIsotherm) -> Coexistence:
+    """It is found up to 0.999999 of the critical temperature."""
     with np.errstate(all="ignore"):
-        if near is None:
-            return _refined(fluid, *_starts(fluid))
-        found = _refined(fluid, *near, most_steps=8)
-        if not (lost := np.isnan(found.ideal) & np.isfinite(near[0])).any():
-            return found
-        afresh = _refined(fluid, *_starts(fluid))
-    return Coexistence(*(np.where(lost, new, old) for new, old in zip(afresh, found, strict=True)))
+        return _refined(fluid, *_starts(fluid))
+
+
+def coexistence_near(fluid: FluidIsotherm, liquid: Array, vapour: Array) -> Coexistence:
+    """Take a few steps from densities that are nearly right. It is NaN wherever those steps are not enough."""
+    with np.errstate(all="ignore"):
+        return _refined(fluid, liquid, vapour, most_steps=3)
 
 
 def _state(fluid: FluidIsotherm, density: Array) -> tuple[Array, Array, Array]:
@@ -124,31 +121,24 @@ class ReducedCurves:
     TEMPERATURES = 1 - _DISTANCES**2
 
     def __init__(self, fluids: FluidIsotherm, shapes: Array) -> None:
-        """`fluids` have a row for each of the rising `shapes`, at TEMPERATURES. Their T_c and ρ_c are 1."""
-        phases, self._shapes = coexistence(fluids), shapes
+        """`fluids` are at TEMPERATURES, with T_c and ρ_c of 1. If they differ with `shapes`, each has a row."""
+        phases = coexistence(fluids)
         # T ln ρ of the vapour is nearly straight, as in Clausius and Clapeyron's equation.
-        table = np.array([phases.liquid, self.TEMPERATURES * np.log(phases.vapour)]).reshape(2, shapes.size, -1)
-        table[..., 0] = [[1], [0]]
-        self._table = np.nan_to_num(table)
+        table = np.stack([phases.liquid, self.TEMPERATURES * np.log(phases.vapour)], -1) * np.ones((shapes.size, 1, 1))
+        table[:, 0] = 1, 0
+        # Where it is too cold for a saturated state, the last one stands in, so that the spline has no jump.
+        last = np.maximum.accumulate(np.where(np.isfinite(table[..., :1]), np.arange(table.shape[1])[:, None], 0), 1)
+        along = interpolate.make_interp_spline(self._DISTANCES, np.take_along_axis(table, last, 1), axis=1)
+        across = interpolate.make_interp_spline(shapes, along.c, k=min(3, shapes.size - 1), axis=1)
+        self._spline = interpolate.NdBSpline((across.t, along.t), across.c, (across.k, along.k))
+        self._least, self._most = (shapes[0], 0), (shapes[-1], self._DISTANCES[-1])
 
     def at(self, temperature: Array, shape: Array) -> tuple[Array, Array]:
-        """Return the liquid's and the vapour's, to about 1e-3. They are NaN above the critical temperature."""
-        across = np.interp(np.sqrt(np.maximum(1 - temperature, 0)), self._DISTANCES, np.arange(self._DISTANCES.size))
-        down = np.interp(shape, self._shapes, np.arange(self._shapes.size))
-        corners = (
-            row_weight * column_weight * self._table[:, row, column]
-            for row, row_weight in _neighbours(down + 0 * across)
-            for column, column_weight in _neighbours(across + 0 * down)
-        )
-        liquid, vapour = sum(corners, np.where(temperature < 1 + 1e-6, 0, np.nan))
-        return liquid, np.exp(vapour / temperature)
-
-
-def _neighbours(place: Array) -> list[tuple[NDArray[np.intp], Array]]:
-    """Return the indices on either side of a fractional one, each with its weight."""
-    place = np.nan_to_num(place)
-    below = np.floor(place)
-    return [(below.astype(int), 1 - (place - below)), (np.ceil(place).astype(int), place - below)]
+        """Return the liquid's and the vapour's, to about 1e-6. They are NaN above the critical temperature."""
+        places = np.stack(np.broadcast_arrays(shape, np.sqrt(np.maximum(1 - temperature, 0))), axis=-1)
+        found = self._spline(np.clip(places, self._least, self._most))
+        inverse = np.where(temperature < 1, 1 / temperature, np.nan)
+        return found[..., 0] + 0 * inverse, np.exp(found[..., 1] * inverse)
 
 
 def density_of_phase(fluid: FluidIsotherm, ideal: Array, *, liquid: bool) -> Array:
