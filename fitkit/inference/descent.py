@@ -1,9 +1,10 @@
-"""Local minimisation within a trust region, which another method finishes where that crawls along a curved valley."""
+"""Local minimisation: from all the starts together where calling the model is the cost, and else one at a time."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
+from scipy import optimize
 
 from fitkit.arrays import Array
 from fitkit.inference.linear import jacobian
@@ -15,7 +16,9 @@ REAL_GAIN = 1e-3
 """A gain in χ² that shows a point to be no optimum."""
 _FEW_STEPS, _STEPS_FOR_EACH, _QUASI_NEWTON_STEPS = 100, 150, 60
 _NUDGE = 1e-6
-# Starts advance together while their Jacobians have no more entries than this.
+# Starts that advance together take the slopes at every trial. With more parameters, that wastes more than it saves.
+_MOST_PARAMETERS = 10
+# The Jacobians of the starts that advance together have at most this many entries.
 _MOST_SLOPES = 200_000
 
 
@@ -39,31 +42,54 @@ def descend_each(
     if held is not None:
         varied[np.arange(len(points)), held] = False
     tolerance = 1e-2 * REAL_GAIN / max(objective.dof, 1) if rough else 1e-13
-    few = rough or Straightening(objective, points[0])
-    most_steps = _FEW_STEPS if few else _STEPS_FOR_EACH * (len(objective.free) + 1)
-    costs, unfinished = np.empty(len(points)), np.empty(len(points), dtype=bool)
-    together = max(1, _MOST_SLOPES // (objective.count * len(objective.free)))
+    straightened = bool(Straightening(objective, points[0]))
+    most_steps = _FEW_STEPS if rough or straightened else _STEPS_FOR_EACH * (len(objective.free) + 1)
     with np.errstate(all="ignore"):
+        if straightened or len(objective.free) > _MOST_PARAMETERS:
+            return [_alone(objective, *pair, tolerance, most_steps) for pair in zip(points, varied, strict=True)]
+        together, found = max(1, _MOST_SLOPES // (objective.count * len(objective.free))), []
         for some in (slice(first, first + together) for first in range(0, len(points), together)):
-            points[some], costs[some], unfinished[some] = minimise(
-                objective, points[some], varied[some], tolerance, most_steps
-            )
-        for index in np.flatnonzero(unfinished).tolist():
-            if straightening := Straightening(objective, points[index], None if held is None else held[index]):
-                # These errors say that the model overflowed.
-                with suppress(ValueError, ArithmeticError):
-                    moved = _quasi_newton(objective, straightening, points[index], varied[index], tolerance)
-                    if (cost := objective.cost(moved[None])[0]) < costs[index]:
-                        points[index], costs[index] = moved, cost
-    return list(zip(points, costs.tolist(), strict=True))
+            ends, costs = minimise(objective, points[some], varied[some], tolerance, most_steps)
+            found += zip(ends, costs.tolist(), strict=True)
+    return found
+
+
+def _alone(objective: Objective, start: Array, varied: Mask, tolerance: float, most_steps: int) -> tuple[Array, float]:
+    """By SciPy's solver. If that crawls along a valley that the model names, a quasi-Newton method finishes."""
+    point, start_cost = start, float(objective.cost(start[None])[0])
+    if not varied.any() or not np.isfinite(start_cost):
+        return start, start_cost
+
+    def point_of(step: Array) -> Array:
+        """SciPy is given the step from the start plus one, since its trust region starts as large as its values."""
+        moved = start.copy()
+        moved[varied] += step - 1
+        return np.clip(moved, objective.low, objective.high)
+
+    # These errors are SciPy's way of saying that the model overflowed from this start.
+    with suppress(ValueError, ArithmeticError):
+        found = optimize.least_squares(
+            lambda step: objective.residuals(point_of(step)[None])[0],
+            np.ones(varied.sum()),
+            lambda step: jacobian(objective, point_of(step))[:, varied],
+            [(limit - start + 1)[varied] for limit in (objective.low, objective.high)],
+            ftol=tolerance,
+            xtol=1e-13,
+            gtol=None,
+            max_nfev=most_steps,
+        )
+        point = point_of(found.x)
+        straightening = Straightening(objective, start, None if varied.all() else int(varied.argmin()))
+        if straightening and not found.success:
+            point = _quasi_newton(objective, straightening, point, varied, tolerance)
+    cost = float(objective.cost(point[None])[0])
+    return (point, cost) if cost <= start_cost else (start, start_cost)
 
 
 def _quasi_newton(
     objective: Objective, straightening: Straightening, start: Array, varied: Mask, tolerance: float
 ) -> Array:
     """Large residuals bend the cost in a way that Gauss and Newton's method leaves out, and this one learns."""
-    from scipy import optimize
-
     origin, size = straightening.straight(start[None]), float(objective.cost(start[None])[0])
     units = np.eye(start.size)[varied]
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import optimize
 
 from fitkit.arrays import Array
 from fitkit.errors import InputError, listing
@@ -179,8 +180,6 @@ def _better_along_jump(objective: Objective, optimum: Optimum, noise: Noise) -> 
     beside = objective.cost(optimum.point + 1e-3 * np.vstack([axes, -axes]))
     if not 1 < noise.excess(beside.max(), optimum.cost) < np.inf:
         return None
-    from scipy import optimize
-
     simplex = optimum.point + np.vstack(
         [np.zeros(len(axes)), axes * np.where(np.less(*np.split(beside, 2)), 1, -1)[:, None]]
     )

@@ -39,14 +39,14 @@ class _Descents(NamedTuple):
 
 def minimise(
     objective: Objective, starts: Array, varied: Mask, tolerance: float, most_steps: int
-) -> tuple[Array, Array, Mask]:
-    """Return the points at which the starts ended, their costs, and which of them ran out of steps.
+) -> tuple[Array, Array]:
+    """Return the points at which the starts ended, and their costs.
 
     `varied` has a row for each start. One ends with a step that promised less than `tolerance` of its cost.
     """
     stencil = Stencil(objective, starts)
-    ends, costs, going = starts.copy(), stencil.costs, np.isfinite(stencil.costs) & varied.any(axis=1)
-    some = np.flatnonzero(going)
+    ends, costs = starts.copy(), stencil.costs
+    some = np.flatnonzero(np.isfinite(costs) & varied.any(axis=1))
     points, slopes, radii = starts[some], stencil.slopes(some), np.sqrt(varied[some].sum(axis=1))
     now = _Descents(
         some, varied[some], points, costs[some], stencil.residuals[some], slopes, radii, 0 * points, 0 * slopes
@@ -54,11 +54,11 @@ def minimise(
     for _ in range(most_steps):
         if not now.numbers.size:
             break
-        going[now.numbers] = onward = _advance(objective, now, tolerance)
+        onward = _advance(objective, now, tolerance)
         ends[now.numbers], costs[now.numbers] = now.points, now.costs
         if not onward.all():
             now = _Descents._make(each[onward] for each in now)
-    return ends, costs, going
+    return ends, costs
 
 
 def _advance(objective: Objective, now: _Descents, tolerance: float) -> Mask:

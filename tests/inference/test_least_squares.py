@@ -120,7 +120,7 @@ def test_a_bad_start_does_no_harm(argon):
 
 
 def test_an_optimiser_that_stalls_is_caught(monkeypatch):
-    monkeypatch.setattr(descent, "minimise", lambda objective, starts, *_: (starts, objective.cost(starts), False))
+    monkeypatch.setattr(descent, "minimise", lambda objective, starts, *_: (starts, objective.cost(starts)))
     monkeypatch.setattr(least_squares, "_RESTARTS", 1)
     model = lmfit.Model(lambda x, a, b: a * np.exp(b * x))
     result = fitkit.fit(model, pd.DataFrame({"x": X, "y": 3e4 * np.exp(-17 * X) + NOISE}), mcmc=False)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from fitkit.arrays import Array
 from fitkit.inference.discrepancy.sites import Sites
@@ -100,6 +101,4 @@ def _basis_for(sites: Sites, shape: Array, whitened: Callable[[Array], Array] | 
     entries = shape / norms[sites.of_point]
     if shape.size <= _MOST_DENSE:
         return entries[:, None] * (sites.of_point[:, None] == np.arange(norms.size)), norms
-    from scipy import sparse
-
     return sparse.csr_array((entries, (np.arange(shape.size), sites.of_point))), norms

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.spatial import distance
 
 from fitkit.arrays import Array
 from fitkit.models.declaration import Arrays
@@ -66,10 +67,7 @@ class Sites:
 
     def correlations(self, places: Array, length: float) -> Array:
         """Matérn's function of order 3/2, between these places and the anchors."""
-        squares = sum(
-            (own[:, None] - theirs) ** 2 for own, theirs in zip(places.T, self.places[self.anchors].T, strict=True)
-        )
-        apart = np.sqrt(3 * squares) / length
+        apart = np.sqrt(3) * distance.cdist(places, self.places[self.anchors]) / length
         return np.asarray((1 + apart) * np.exp(-apart))
 
     def _spread_out(self) -> Any:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy import linalg
 
 from fitkit.arrays import Array
 from fitkit.inference.least_squares import Solution
@@ -93,6 +94,5 @@ def _modes(objective: Objective, solution: Solution, further_widths: list[float]
         if not np.isfinite(objective.cost(moved[None])[0]):
             moved = optimum.point
         centres.append(np.concatenate([moved, np.zeros(len(further_widths))]))
-        factors.append(np.diag(np.concatenate([np.zeros(len(factor)), further_widths])))
-        factors[-1][: len(factor), : len(factor)] = factor
+        factors.append(linalg.block_diag(factor, *further_widths))
     return Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(factors))
