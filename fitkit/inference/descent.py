@@ -47,7 +47,8 @@ def descend_each(
     with np.errstate(all="ignore"):
         if straightened or len(objective.free) > _MOST_PARAMETERS:
             return [_alone(objective, *pair, tolerance, most_steps) for pair in zip(points, varied, strict=True)]
-        together, found = max(1, _MOST_SLOPES // (objective.count * len(objective.free))), []
+        together = max(1, _MOST_SLOPES // (objective.count * len(objective.free)))
+        found: list[tuple[Array, float]] = []
         for some in (slice(first, first + together) for first in range(0, len(points), together)):
             ends, costs = minimise(objective, points[some], varied[some], tolerance, most_steps)
             found += zip(ends, costs.tolist(), strict=True)

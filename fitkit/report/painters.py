@@ -73,7 +73,7 @@ def images_of(record: "FitRecord", kinds: tuple[str, ...]) -> Images:
             assert painter.stdout
             with painter.stdout:
                 numbered += pickle.load(painter.stdout)
-    except (OSError, EOFError, pickle.UnpicklingError):
+    except Exception:  # Whatever went wrong there, drawing here either works or shows the true cause.
         numbered = []
     return {name: images for _, name, images in sorted(numbered or _painted(record, kinds))}
 

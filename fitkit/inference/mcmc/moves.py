@@ -103,8 +103,7 @@ class CorrectedMoves(EnsembleMoves):
         period: int,
     ) -> None:
         super().__init__(log_density, mixtures, steps, period)
-        self._cheap = EnsembleMoves(surrogate, mixtures, 0, period)
-        self._cheap._to_draw = _CHEAP_MOVES * self._to_draw
+        self._cheap = EnsembleMoves(surrogate, mixtures, _CHEAP_MOVES * steps, period)
 
     def _independent(self, state: Any, random: np.random.RandomState) -> Array:
         before = self._cheap._log_density(state.coords)

@@ -89,11 +89,10 @@ def sample(
     are nearly independent. If that run fails the checks, the true density alone takes over.
     """
     ensembles = _Ensembles(log_density, modes, seed)
-    usual, warm_up = min(KEPT_STEPS, max_steps), _FIRST_STAGES * _STAGE
-    kept, thin = usual, 1
+    kept = usual = min(KEPT_STEPS, max_steps)
     if surrogate and ensembles.try_surrogate(surrogate.log_density):
         kept = min(usual, max(surrogate.steps, _FEWEST_CORRECTED))
-    done, planned = 0, warm_up + kept
+    thin, done, planned = 1, 0, _FIRST_STAGES * _STAGE + kept
 
     def tick(steps: int) -> None:
         nonlocal done
@@ -101,12 +100,12 @@ def sample(
         progress(done, planned)
 
     def checked_run() -> Chains:
-        before = done
+        warm_up = done
         ensembles.run(kept, thin, tick)
         points, densities = restore(ensembles.points, ensembles.log_densities)
         stuck = int(np.sum(np.diff(points, axis=1).any(axis=-1).sum(axis=1) < min(_FEWEST_MOVES, kept // 10)))
         mixed = [mixing(points[..., index]) for index in range(points.shape[-1])]
-        return Chains(points, densities, thin, before, stuck, mixed)
+        return Chains(points, densities, thin, warm_up, stuck, mixed)
 
     for _ in range(_FIRST_STAGES):
         ensembles.run(_STAGE, 1, tick)
@@ -136,7 +135,7 @@ class _Ensembles:
     """Each learns its proposal from its own walkers alone, which keeps them independent."""
 
     def __init__(self, log_density: LogDensity, modes: Mixture, seed: int) -> None:
-        import emcee
+        import emcee  # It loads scipy.stats, which a fit without a posterior is spared.
 
         self.log_density, self.modes, self.fitted = log_density, modes, [modes] * ENSEMBLES
         self.surrogate: LogDensity | None = None
@@ -187,11 +186,10 @@ class _Ensembles:
             each.mixed_with(each.widened(3), 0.1).mixed_with(self.modes.widened(2), 0.05) for each in self.fitted
         ]
         # Differential evolution reaches the tails that a mixture misses, and matters more the poorer that is.
-        period = 8 if self.acceptance > _HIGH_ACCEPTANCE else 3
+        period = 8 if self.surrogate or self.acceptance > _HIGH_ACCEPTANCE else 3
+        moves = EnsembleMoves(self.log_density, proposals, steps * thin, period)
         if self.surrogate:
-            moves: EnsembleMoves = CorrectedMoves(self.log_density, self.surrogate, proposals, steps * thin, 8)
-        else:
-            moves = EnsembleMoves(self.log_density, proposals, steps * thin, period)
+            moves = CorrectedMoves(self.log_density, self.surrogate, proposals, steps * thin, period)
         sampler = emcee.EnsembleSampler(*self.state.coords.shape, self.log_density, moves=moves, vectorize=True)
         points, densities = [], []
         for state in sampler.sample(

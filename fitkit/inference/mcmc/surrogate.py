@@ -38,7 +38,7 @@ class PolynomialResiduals:
         blocks = [coefficients[:, rows] for rows in objective.rows]
         for index, term in enumerate(objective.terms):
             if isinstance(term.likelihood, Normal) and not objective.shared_error:
-                blocks[index] = np.linalg.qr(blocks[index].T, mode="r").T
+                blocks[index] = np.asarray(np.linalg.qr(blocks[index].T, mode="r")).T
         self._coefficients = np.hstack(blocks)
         ends = np.cumsum([0, *(block.shape[1] for block in blocks)]).tolist()
         self.rows = [slice(*pair) for pair in itertools.pairwise(ends)]
