@@ -34,6 +34,12 @@ class Curve(NamedTuple):
 def falling_rows(curve: Curve) -> Flags:
     """Which rows lie on a way down. None does unless the whole sequence goes steadily up and down."""
     none = np.zeros(curve.pressure.size, dtype=bool)
+    steps = np.diff(curve.pressure)
+    # These two tests spare a long table of rising runs, or in no order, the walk along its rows.
+    down = steps[np.abs(steps) > 0] < 0
+    clear = steps[np.abs(steps) > _SAME_PRESSURE * np.abs(curve.pressure[1:])] < 0
+    if not (down[1:] & down[:-1]).any() or (clear.size > 100 and np.mean(clear[1:] != clear[:-1]) > 0.6):
+        return none
     legs = legs_of(curve.pressure)
     falls = [leg for leg in legs if not leg.rises and leg.stop - leg.start >= _LEAST_FALLING]
     # The row at which a rise starts is the last of the leg before it.

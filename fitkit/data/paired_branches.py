@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fitkit.arrays import Array
 from fitkit.data import words
 from fitkit.data.headers import read_header
 from fitkit.data.labels import SERIES, Label, split_label
@@ -14,9 +15,10 @@ from fitkit.data.table import Field, Table
 
 BRANCHES = ("adsorption", "desorption")
 _VARIABLES = {"pressure", "concentration"}
-_WORD = re.compile(rf"[^\W\d_{words.EAST_ASIAN}]+\.?|[吸脱解脫][附着吸]")
-# The two branches of a loop meet at its top, within this share of the pressure and of the loading.
-_MEETING = 0.15
+# The first alternative parts a symbol from its subscript, as in Pdes.
+_WORD = re.compile(rf"\b[A-Za-z](?=(?:ads|des)\b)|[^\W\d_{words.EAST_ASIAN}]+\.?|[吸脱解脫][附着吸]量?")
+# Desorption starts near the top of the adsorption, within these shares of its pressure and of its loading.
+_MEETING = (0.35, 0.15)
 
 
 def _branch_in(text: str) -> tuple[str, re.Match[str]] | None:
@@ -28,7 +30,7 @@ def _branch_in(text: str) -> tuple[str, re.Match[str]] | None:
         if words.is_listed(word[0], branch)
     }
     # `Amount adsorbed, desorption` is still desorption.
-    if len(found) == 2 and words.fold(found["adsorption"][0]) == "adsorbed":
+    if len(found) == 2 and words.fold(found["adsorption"][0]) in ("adsorbed", "吸附量", "吸着量"):
         del found["adsorption"]
     # In `Beladung des Gases`, des is an article.
     if "desorption" in found and re.match(r"des [A-ZÄÖÜa-z]{4}", text[found["desorption"].start() :]):
@@ -120,10 +122,11 @@ def _leads_back(first: Table, second: Table) -> bool:
     (up, up_loading), (down, down_loading) = _course(first), _course(second)
     if min(up.size, down.size) < 3 or (np.diff(up) < 0).any() or (np.diff(down) > 0).any():
         return False
-    return bool(np.allclose([down[0], down_loading[0]], [up[-1], up_loading[-1]], rtol=_MEETING, atol=0))
+    top = np.abs([up[-1], up_loading[-1]])
+    return bool((np.abs([down[0] - up[-1], down_loading[0] - up_loading[-1]]) <= top * _MEETING).all())
 
 
-def _course(table: Table) -> tuple[np.ndarray, np.ndarray]:
+def _course(table: Table) -> tuple[Array, Array]:
     """The pressures and the loadings, of the rows that have both. They are empty unless there is one column of each."""
     variables = [each for each in table.fields if _kind(each) in _VARIABLES]
     loadings = [each for each in table.fields if _kind(each) == "loading"]

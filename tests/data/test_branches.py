@@ -133,6 +133,9 @@ def test_a_desorption_that_is_not_there():
     "headers",
     [
         "p_ads (kPa),q_ads (mmol/g),p_des (kPa),q_des (mmol/g)",
+        "Pads (kPa),Qads (mmol/g),Pdes (kPa),Qdes (mmol/g)",
+        "压力 (kPa),吸附量 (mmol/g),压力 (kPa),脱附量 (mmol/g)",
+        "p (kPa),q (mmol/g),p (kPa),q (mmol/g)",
         "p (kPa),Adsorption (mmol/g),p (kPa),Desorption (mmol/g)",
         "Pressure (kPa),Uptake (mmol/g),Desorption pressure (kPa),Desorption uptake (mmol/g)",
         "Adsorption,,Desorption,\np (kPa),q (mmol/g),p (kPa),q (mmol/g)",
@@ -150,9 +153,8 @@ def test_branches_side_by_side(write, headers):
     assert len(fitkit.load(path, read={"branch": "both"})) == 13
 
 
-def test_nameless_pairs_are_a_loop_only_if_the_second_leads_back(write):
+def test_nameless_pairs_that_both_rise_are_no_loop(write):
     headers = "p (kPa),q (mmol/g),p (kPa),q (mmol/g)"
-    assert len(fitkit.load(write(csv(headers, RISING, UP, [100, *FALLING], [UP[-1], *DOWN])))) == 8
     with refused("ambiguous-table", "table", "several tables"):
         fitkit.load(write(csv(headers, RISING, UP, RISING, UP / 2)))
 
