@@ -43,6 +43,8 @@ def with_isotherm_columns(fields: list[Field]) -> list[Field]:
     if "pressure" in named and (adsorbs or named <= _OF_ISOTHERMS):
         wanted |= {"mole_fraction", "saturation_pressure"}
         fields = _with_one_pressure(fields)
+    if adsorbs and any(_is_varied_pressure(each) for each in fields):
+        fields = [_as_share_of_gas(each) for each in fields]
     fields = [each if _is_plain_y(each, adsorbs) else _as_auxiliary(each, wanted) for each in fields]
     return _with_own_fraction(fields)
 
@@ -64,6 +66,23 @@ def _as_auxiliary(field: Field, wanted: set[str]) -> Field:
         if name in wanted and (not own.understood or _OVERRULED.get(name) in own.quantities):
             return replace(field, reading=reading)
     return field
+
+
+def _is_varied_pressure(field: Field) -> bool:
+    numbers = field.cells.parsed.numbers if field.reading.quantities == ("pressure",) else np.empty(0)
+    return bool(numbers.size and np.fmax.reduce(numbers) > 2 * np.fmin.reduce(numbers))
+
+
+def _as_share_of_gas(field: Field) -> Field:
+    """Where the pressure is what varies, `CO2 concentration (%)` is a mole fraction."""
+    reading, pieces = field.reading, re.findall(r"[^\W_]+", field.reading.name)
+    is_share = reading.unit is None or (units.is_plain_number(reading.unit) and not re.search("w|mass|g", reading.unit))
+    is_named = (
+        len(pieces) == 2 and _formulas(reading.name) and any(words.is_listed(each, "gas_share") for each in pieces)
+    )
+    if not is_share or not is_named or reading.uncertainty:
+        return field
+    return replace(field, reading=replace(reading, quantities=("mole_fraction",), lesser=False))
 
 
 def _is_plain_y(field: Field, adsorbs: bool) -> bool:

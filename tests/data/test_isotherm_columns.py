@@ -163,3 +163,9 @@ def test_no_mole_fraction_applies_to_a_partial_pressure(header):
 def test_columns_of_these_names_still_choose_rows_in_any_table():
     data = {"Mass": [1, 2, 3], "dose": ["low", "high", "high"], "T (K)": [280, 290, 300]}
     assert fitkit.load(data, ranges={"mass": ":2"}, where={"dose": "high"})["temperature"].tolist() == [290]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("CO2 concentration (%)", 15), ("CO2 fraction", 0.15)])
+def test_a_gass_concentration_beside_a_varied_pressure_is_its_mole_fraction(header, cell):
+    data = fitkit.load({"p (bar)": [1, 5], header: [cell, cell], "uptake (mmol/g)": [2, 3]})
+    assert (data["mole_fraction"].tolist(), "concentration" in data) == ([0.15, 0.15], False)
