@@ -10,7 +10,7 @@ from fitkit.data.columns import Column
 from fitkit.data.curves import groups_of
 from fitkit.data.dataset import Dataset
 from fitkit.data.labels import SERIES
-from fitkit.data.loops import Curve, coincide, falling_rows
+from fitkit.data.loops import Course, coincide, falling_rows
 from fitkit.errors import InputError, listing
 from fitkit.mentions import mention
 from fitkit.schema.notice import Notice
@@ -96,13 +96,13 @@ def _desorption(dataset: Dataset, marker: Column | None) -> tuple[Flags, bool]:
     desorbing, is_loop = np.zeros(len(dataset), dtype=bool), False
     if (axes := _axes(dataset)) is None or dataset.table.branch:
         return desorbing, is_loop
-    curve = Curve(*(dataset.written_numbers(each) * np.sign(each.factor) for each in axes))
+    curve = Course(*(dataset.written_numbers(each) * np.sign(each.factor) for each in axes))
     usable = (np.abs(curve.pressure) < 1e100) & (np.abs(curve.loading) < 1e100)
     if marker:
         desorbing = _marked(dataset.cells(marker))
     for rows in _isotherms(dataset, marker):
         measured = rows[usable[rows]]
-        own = Curve(curve.pressure[measured], curve.loading[measured])
+        own = Course(curve.pressure[measured], curve.loading[measured])
         if not marker:
             desorbing[measured] = falling_rows(own)
         falling = desorbing[measured]

@@ -18,20 +18,22 @@ _MOST_BETWEEN = 2
 _MEDIAN_SIZE = 0.6745
 
 
-class Curve(NamedTuple):
+class Course(NamedTuple):
+    """The rows of an isotherm, in the order in which they were measured."""
+
     pressure: Array
     loading: Array
 
-    def part(self, rows: slice | Flags) -> "Curve":
-        return Curve(self.pressure[rows], self.loading[rows])
+    def part(self, rows: slice | Flags) -> "Course":
+        return Course(self.pressure[rows], self.loading[rows])
 
-    def in_order(self) -> "Curve":
+    def in_order(self) -> "Course":
         """With rising pressures, and the mean loading where one is repeated."""
         pressures, places = np.unique(self.pressure, return_inverse=True)
-        return Curve(pressures, np.bincount(places, self.loading) / np.bincount(places))
+        return Course(pressures, np.bincount(places, self.loading) / np.bincount(places))
 
 
-def falling_rows(curve: Curve) -> Flags:
+def falling_rows(curve: Course) -> Flags:
     """Which rows lie on a way down. None does unless the whole sequence goes steadily up and down."""
     none = np.zeros(curve.pressure.size, dtype=bool)
     steps = np.diff(curve.pressure)
@@ -63,7 +65,7 @@ def _is_steady(pressure: Array, leg: Leg) -> bool:
     return bool((steps < -_SAME_PRESSURE * np.abs(own[1:])).sum() <= _MOST_WRONG_STEPS * steps.size)
 
 
-def _starts_a_rise(curve: Curve, fall: Leg, falling: Flags) -> bool:
+def _starts_a_rise(curve: Course, fall: Leg, falling: Flags) -> bool:
     """The lowest row between a fall and a rise may be of either. It goes with the curve that it lies nearer to."""
     pressure, loading = curve.pressure[fall.stop - 1], curve.loading[fall.stop - 1]
     down = curve.part(slice(fall.start, fall.stop - 1)).in_order()
@@ -71,7 +73,7 @@ def _starts_a_rise(curve: Curve, fall: Leg, falling: Flags) -> bool:
     return bool(abs(_extended(up, pressure) - loading) < abs(_extended(down, pressure) - loading))
 
 
-def _extended(curve: Curve, pressure: float) -> float:
+def _extended(curve: Course, pressure: float) -> float:
     """The loading at a pressure, which may lie below the curve's. A power law leads there, or else a straight line."""
     if pressure >= curve.pressure[0] or curve.pressure.size < 2:
         return float(np.interp(pressure, *curve))
@@ -81,7 +83,7 @@ def _extended(curve: Curve, pressure: float) -> float:
     return float(first + (pressure - low) * (second - first) / (high - low))
 
 
-def coincide(first: Curve, second: Curve) -> bool | None:
+def coincide(first: Course, second: Course) -> bool | None:
     """Whether two branches are one curve, within their scatter and the doubt of interpolating between their rows.
 
     It is None if they overlap too little to tell.
@@ -107,7 +109,7 @@ def coincide(first: Curve, second: Curve) -> bool | None:
     return not (is_apart or np.abs(np.concatenate(pairs)).max() > 2 * _SIGNIFICANT * noise)
 
 
-def _gaps(base: Curve, other: Curve) -> Array:
+def _gaps(base: Course, other: Course) -> Array:
     """How far the rows of `other` lie beyond every plausible line through those of `base`, where the two overlap."""
     from scipy.interpolate import PchipInterpolator
 
@@ -126,7 +128,7 @@ def _gaps(base: Curve, other: Curve) -> Array:
     return other.loading - np.clip(other.loading, np.nanmin(lines, axis=0), np.nanmax(lines, axis=0))
 
 
-def _scatter(*curves: Curve) -> float:
+def _scatter(*curves: Course) -> float:
     """A robust size of the noise, from how far each four neighbouring rows miss a parabola."""
     sizes = []
     for scale in (np.asarray, np.log):

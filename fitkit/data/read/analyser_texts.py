@@ -55,6 +55,8 @@ def _read_bel_dat(text: bytes, name: str, options: ReadOptions) -> list[Table]:
     lines = [(number, _DECIMAL_COMMA.sub(".", line.strip())) for number, line in instrument_lines(text, name)]
     # A row of zeros ends each branch.
     rows = [(number, line.split()) for number, line in lines if _STARTS_ROW.match(line) and line.strip("0\t ")]
+    if rows and not any(_STARTS_ROW.match(line) for number, line in lines if number > rows[-1][0]):
+        raise damaged(name, "BEL", "it is cut short")
     # The library takes a setting that has lost its tab for a heading, and refuses one that has several.
     tidied = [line if re.match(r'"?No\.|\d', line) else re.sub(r"\t+", "\t", line) for _, line in lines]
     return _bel_tables(_parsed(name, "BEL", rows, tidied, "shift_jis", "bel", "dat", lang="JPN"))
@@ -70,6 +72,8 @@ def _read_bel_csv(text: bytes, name: str, options: ReadOptions) -> list[Table]:
         while len(cells) > (1 if cells[0] in ("", "ADS", "DES") else 2) and not cells[-1]:
             cells.pop()
         lines.append((number, cells))
+    if not any(cells[0] == "DES" for _, cells in lines):
+        raise damaged(name, "BEL", "it is cut short")
     start = next(index for index, (_, cells) in enumerate(lines) if cells[0].lower() == "no")
     rows = [(number, cells) for number, cells in lines[start + 1 :] if any(cells) and cells[0] not in ("ADS", "DES")]
     tidied = [",".join(cell.replace(",", " ") for cell in cells) for _, cells in lines if any(cells)]
@@ -177,8 +181,6 @@ def _fault(error: Exception) -> str:
     lacking = {"adsnt_sample_mass": "the sample's weight", "exptl_temperature": "the temperature"}
     if isinstance(error, KeyError):
         return f"it does not state {lacking.get(error.args[0], 'all that such a file does')}"
-    if "end of file" in str(error):
-        return "it is cut short"
     return f"it is not laid out as those are ({str(error)[:100].strip().rstrip('.')})"
 
 

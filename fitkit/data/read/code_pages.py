@@ -35,21 +35,21 @@ _ORDINARY = re.compile(r"[（）［］，；：／－−、【】]|(?<=[\x00-\x7
 _SEARCHED, _SAMPLE = 200_000, 5_000
 
 
-class Guess(NamedTuple):
+class GuessedPage(NamedTuple):
     page: str
     doubtful_word: str | None
     """A word that may be garbled, if nothing proves the code page right."""
 
 
-def guess_code_page(content: bytes) -> Guess:
+def guess_code_page(content: bytes) -> GuessedPage:
     sample = _sample(content)
     texts = {page: sample.decode(page, "replace") for page in _CODE_PAGES}
     page = max(texts, key=lambda each: _sense(texts[each], each))
     text = texts[page]
     if _known_letters(text) and "\ufffd" not in text:
-        return Guess(page, None)
+        return GuessedPage(page, None)
     odd = re.search(r"\w{0,20}[^\x00-\x7f\xa0°²³–]\w{0,20}", _ORDINARY.sub(" ", _SIGNS.sub("", text)))
-    return Guess(page, odd[0] if odd else None)
+    return GuessedPage(page, odd[0] if odd else None)
 
 
 def _sample(content: bytes) -> bytes:
