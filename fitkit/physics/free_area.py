@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import polynomial as npoly
 from numpy.typing import ArrayLike
 
 from fitkit.arrays import Array
@@ -60,17 +59,16 @@ class FreeArea:
             value = value - exponent * np.log1p(-rate * packing)
             slope = slope + exponent * rate / (1 - rate * packing)
         if self.energy:
-            widening, (terms, slopes) = 1 / (1 - self.stretch * packing), self._exclusion_series
-            value = value + npoly.polyval(packing * widening, terms)
-            slope = slope + npoly.polyval(packing * widening, slopes) * widening**2
+            widening = 1 / (1 - self.stretch * packing)
+            series = taylor.polynomial(Taylor([packing * widening, 1]), self._exclusion_series).terms
+            value, slope = value + series[0], slope + series[1] * widening**2
         return value, slope
 
     @cached_property
-    def _exclusion_series(self) -> tuple[Array, Array]:
-        """The coefficients in x of what `energy` adds to −ln f, and those of its derivative."""
+    def _exclusion_series(self) -> list[float]:
+        """The coefficients in x of what `energy` adds to −ln f."""
         orders = np.arange(1, len(self.energy) + 1)
-        terms = np.r_[0, (orders + 1) * self.energy, 0] + np.r_[0, 0, self.stretch * orders * self.energy]
-        return terms, npoly.polyder(terms)
+        return list(np.r_[0, (orders + 1) * self.energy, 0] + np.r_[0, 0, self.stretch * orders * self.energy])
 
     def helmholtz(self, packing: Taylor) -> Taylor:
         """Return the excess free energy per particle over kT, which is the mean of −ln f from 0 to ϕ."""

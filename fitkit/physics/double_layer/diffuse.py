@@ -38,7 +38,9 @@ class DiffuseLayer:
             value, slope = _inverse(self.salt)(charge * self._per_charge)
             return value, slope * self._per_charge
         half, valence = charge * (self._per_charge / 2), self.salt.z_cation
-        return 2 / valence * np.arcsinh(half), (self._per_charge / valence) / np.sqrt(1 + half * half)
+        root = np.sqrt(1 + half * half)
+        # This is the inverse sinh, for which NumPy's own function takes several times as long.
+        return np.copysign(np.log(np.abs(half) + root), half) * (2 / valence), (self._per_charge / valence) / root
 
     def lowering(self, charge: Array) -> Array:
         """Return ∫ σ dφ₂ up to this charge, in J/m², which is what the layer takes off the tension."""

@@ -9,6 +9,7 @@ from scipy import constants
 from scipy.interpolate import BSpline
 
 from fitkit.arrays import Array
+from fitkit.physics import taylor
 from fitkit.physics.double_layer.inverse import Inverse
 from fitkit.physics.quadrature import unit_quadrature
 
@@ -66,12 +67,10 @@ class Spline:
         basis = BSpline(knots, np.eye(count), 3)
         integral, nearest = basis.antiderivative(), float(np.clip(0, low, high))
         at_zero = integral(nearest) - nearest * basis(nearest)
-        self._edges = edges[:-1]
-        # In each cell the drop is a quartic in the distance from the cell's edge. The axes are power, cell and
-        # coefficient.
-        self._quartics = np.array(
-            [integral(self._edges) - at_zero, *(basis(self._edges, k) / math.factorial(k + 1) for k in range(4))]
-        )
+        self._width = (high - low) / self._cells
+        # In each cell the drop is a quartic in the share of the cell's width. The axes are power, cell and coefficient.
+        higher = (basis(edges[:-1], k - 1) * self._width**k / math.factorial(k) for k in range(1, 5))
+        self._quartics = np.array([integral(edges[:-1]) - at_zero, *higher])
 
     def inner(self, capacities: Array) -> Inner:
         """Return the inner layer whose spline has the coefficients 1/`capacities`.
@@ -83,11 +82,12 @@ class Spline:
         offsets = self._cells * np.arange(math.prod(batch)).reshape(batch)
 
         def inner(charge: Array) -> tuple[Array, Array]:
-            within = np.fmin(np.fmax(charge, self._low), self._high)
-            position = (within - self._low) * (self._cells / (self._high - self._low))
-            cell = np.minimum(position.astype(np.intp), self._cells - 1)
-            step, (a, b, c, d, e) = within - self._edges.take(cell), terms.take(cell + offsets, axis=1)
-            slope = b + step * (2 * c + step * (3 * d + step * 4 * e))
-            return a + step * (b + step * (c + step * (d + step * e))) + slope * (charge - within), slope
+            position = (charge - self._low) * (1 / self._width)
+            within = np.fmin(np.fmax(position, 0), self._cells * (1 - 1e-15))
+            cell = np.floor(within)
+            index = cell.astype(np.intp) + offsets
+            share = taylor.Taylor([within - cell, 1])
+            drop, slope = taylor.polynomial(share, [each.take(index) for each in terms]).terms
+            return drop + slope * (position - within), slope * (1 / self._width)
 
         return inner

@@ -5,6 +5,7 @@
 Charges are per true area, and E is counted from the potential of zero charge without adsorption.
 """
 
+import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,13 +15,14 @@ from scipy import constants
 from fitkit.arrays import Array
 from fitkit.physics.double_layer.diffuse import DiffuseLayer
 from fitkit.physics.double_layer.inner import Inner, stored_energy
+from fitkit.physics.free_area import FreeArea
 from fitkit.physics.isotherms import EXTREME_ODDS, Layer, LayerState
 from fitkit.physics.roots import rising_root
 
 FARADAY = constants.e * constants.Avogadro
 LARGEST_CHARGE = 50.0
 """The search for a charge ends here, in C/m², which is far beyond any electrode's."""
-_MOST_JOINT_STEPS = 20
+_MOST_PLAIN_STEPS, _MOST_JOINT_STEPS = 8, 20
 _FREE_ODDS_STEP = 0.02
 _STEEPEST_END = 10.0
 # That of a dilute layer is 1. Below this, the layer is close to condensing.
@@ -84,7 +86,15 @@ class Interface:
 
     def at_potential(self, potential: Array) -> InterfaceState:
         """Return the state at this potential. Where E(σ) turns back, it lies on one of the rising branches."""
-        return self._bracketed(potential, self._rough_charge(potential), None)
+        charge = self._rough_charge(potential)
+        # Newton's method nearly always does without a bracket, whose upkeep would double the cost.
+        for _ in range(_MOST_PLAIN_STEPS):
+            state = self.at_charge(charge)
+            step = (potential - state.potential) / state.elastance
+            if (np.abs(step) < _LAST_CHARGE_STEP**2).all() and (np.abs(charge) < 0.999 * LARGEST_CHARGE).all():
+                return state
+            charge = charge + step
+        return self._bracketed(potential, np.where(np.abs(step) < 1e-3, charge, self._rough_charge(potential)), None)
 
     def lowering(self, state: InterfaceState) -> Array:
         """Return how far the tension lies below that at zero charge without adsorption, in J/m²."""
@@ -154,11 +164,13 @@ class AdsorbingInterface(Interface):
             charge_step = (potential - response.drop) / response.elastance
             transfer = self.thermal_energy * response.pull / response.elastance
             stiffness = slope - response.pull * transfer * layer.spread
-            step = (response.pull * charge_step - miss) / np.maximum(stiffness, _LEAST_STIFFNESS)
+            rise = response.pull * charge_step - miss
+            step = rise / np.maximum(stiffness, _LEAST_STIFFNESS)
             # The isotherm is steepest near odds of zero, and Newton's method can circle a steep part for ever.
             longest = np.maximum(np.abs(odds) - 1, 1.5)
             longest = np.where(step * taken < 0, np.abs(taken) / 2 + _FREE_ODDS_STEP, longest)
             taken = np.minimum(np.maximum(step, -longest), longest)
+            taken = self._short_of_wall(odds, taken, layer, rise)
             odds = odds + taken
             before, layer = layer, self.ions.layer.state(odds)
             charge = charge + charge_step + transfer * (layer.coverage - before.coverage)
@@ -177,6 +189,17 @@ class AdsorbingInterface(Interface):
         pressure = layer.pressure_at(state.odds, layer.state(state.odds).log_activity)
         diffuse = self.diffuse.lowering(state.charge + self.ions.full_charge * state.coverage)
         return self._inner_lowering(state.charge, state.coverage) + self.thermal_energy * pressure + diffuse
+
+    def _short_of_wall(self, odds: Array, step: Array, layer: LayerState, rise: Array) -> Array:
+        """Return a step that should raise ln βa by `rise`, cut off where the excluded area alone has done that.
+
+        A fluid's isotherm turns into a wall, from which Newton's method would come back only slowly.
+        """
+        if not self.ions.layer.free_area.stretch or not (step > _FREE_ODDS_STEP).any():
+            return step
+        wanted = layer.log_activity + np.multiply(self.ions.layer.interaction, layer.coverage) + rise
+        farthest = np.interp(wanted, *_plain_isotherm(self.ions.layer.free_area))
+        return np.minimum(step, np.maximum(farthest - odds, _FREE_ODDS_STEP))
 
     def _inner_response(self, charge: Array, coverage: Array) -> Response:
         (drop, elastance), alpha = self.inner(charge), self.ions.alpha
@@ -209,6 +232,13 @@ class AdsorbingInterface(Interface):
         odds = np.where(dense.stiffness < _STEEPEST_END, np.maximum(rising, upper), np.minimum(rising, 1.5))
         odds = np.clip(np.minimum(odds, wanted - np.log(layer.saturation)), -EXTREME_ODDS, EXTREME_ODDS)
         return bare + transfer * layer.saturation / (1 + np.exp(-odds)), odds
+
+
+@functools.lru_cache(maxsize=32)
+def _plain_isotherm(free_area: FreeArea) -> tuple[Array, Array]:
+    """Return a table of ln βa, and of the odds, without any interaction."""
+    odds = np.sinh(np.linspace(-3.5, 3.5, 701))
+    return np.maximum.accumulate(Layer(free_area).state(odds).log_activity), odds
 
 
 @dataclass(frozen=True)
