@@ -19,7 +19,7 @@ from fitkit.progress import Progress
 
 _MANY_POINTS = 1000
 # With a surrogate, a walker takes about as many steps as this many values of the model allow.
-_EXACT_VALUES = 60_000
+_EXACT_VALUES = 320_000
 
 
 @dataclass(frozen=True)

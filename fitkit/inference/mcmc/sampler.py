@@ -21,7 +21,9 @@ _GOOD_ACCEPTANCE = 0.45
 _HIGH_ACCEPTANCE = 0.6
 _MOST_COMPONENTS = 16
 _FEWEST_MOVES = 5
-_FEWEST_CORRECTED, _SETTLING_STEPS = 20, 2
+# The most corrected steps give as many effective samples as a usual run does.
+_FEWEST_CORRECTED, _MOST_CORRECTED = 20, 100
+_SETTLING_STEPS = 2
 # A surrogate's log density may be out by this much, wherever either density is within the reach of its highest.
 _SURROGATE_ERROR, _REACH = 1.0, 12.0
 
@@ -91,7 +93,7 @@ def sample(
     ensembles = _Ensembles(log_density, modes, seed)
     kept = usual = min(KEPT_STEPS, max_steps)
     if surrogate and ensembles.try_surrogate(surrogate.log_density):
-        kept = min(usual, max(surrogate.steps, _FEWEST_CORRECTED))
+        kept = min(usual, _MOST_CORRECTED, max(surrogate.steps, _FEWEST_CORRECTED))
     thin, done, planned = 1, 0, _FIRST_STAGES * _STAGE + kept
 
     def tick(steps: int) -> None:

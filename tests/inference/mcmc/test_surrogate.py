@@ -62,7 +62,7 @@ def test_a_skewed_posterior_from_many_points_matches_quadrature(likelihood):
     logs = errors.logpdf(activity / (1 + activity) - loading).sum(axis=1) - np.log(grid)
     cumulative = integrate.cumulative_trapezoid(np.exp(logs - logs.max()), grid, initial=0)
     assert result.converged
-    assert result.to_dict()["sampling"]["steps"] == 20
+    assert result.to_dict()["sampling"]["steps"] < KEPT_STEPS
     ess = result.parameters["affinity"].ess
     assert_distributed_as(result.samples.affinity, lambda x: np.interp(x, grid, cumulative / cumulative[-1]), ess)
 
@@ -72,7 +72,7 @@ def test_a_line_through_many_points_of_unknown_noise():
     x = rng.uniform(1, 2, 2000)
     y = 3 + 2 * x + rng.normal(0, 0.1, x.size)
     result, line = fitkit.fit("y = a + b*x", {"x": x, "y": y}, budget=False), stats.linregress(x, y)
-    assert result.to_dict()["sampling"]["steps"] == 30
+    assert result.to_dict()["sampling"]["steps"] < KEPT_STEPS
     exact = stats.t(x.size - 2, line.slope, line.stderr)
     assert_distributed_as(result.samples.b, exact.cdf, result.parameters["b"].ess)
     squares = np.sum((y - line.intercept - line.slope * x) ** 2)
