@@ -31,7 +31,7 @@ if __name__ == "__main__":
     one, two = fastest(disks(20_000, 32, 1), disks(20_000, 32, 2))
     megabytes = measure((FITKIT, "simulate", "rsa", "--particles", "1e6", "--runs", "1"))[1]
     misses = [
-        judge("to 0.5, the best batched NumPy ÷ fitkit", min(theirs) / ours, least=5),
+        judge("to 0.5, the best batched NumPy ÷ fitkit", min(theirs) / ours, least=20),
         judge("saturating a million disks ÷ 100,000", large / small, most=15),
         judge("the same, with the table of f", large_table / small_table, most=15),
         judge("MB for a million disks", megabytes, most=1000),

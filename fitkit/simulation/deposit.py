@@ -13,6 +13,7 @@ from fitkit.arrays import Array
 from fitkit.physics.free_area import CLOSE_PACKING, PARTICLE_VOLUME
 from fitkit.simulation.kernels import darts
 from fitkit.simulation.kernels.cells import empty_cells
+from fitkit.simulation.kernels.disk_grid import empty_grid
 
 # Split the voxels once fewer darts than this hit. Lower values save memory, and higher ones darts.
 _SPLIT_BELOW = {2: 0.1, 3: 0.02}
@@ -29,7 +30,7 @@ class Deposit:
         # An open box is a periodic one with an empty rim that no exclusion zone can cross.
         box = sides if periodic else sides + 1
         self._most = int(np.prod(box) * CLOSE_PACKING[sides.size] / PARTICLE_VOLUME[sides.size]) + 1
-        self._cells = empty_cells(box, self._most)
+        self._space = empty_grid(box, self._most) if sides.size == 2 else empty_cells(box, self._most)
         self._volume = np.prod(sides)
         counts = np.ceil(sides).astype(int)
         self._sides = np.pad(sides / counts, (0, 3 - sides.size))
@@ -40,7 +41,7 @@ class Deposit:
     @property
     def positions(self) -> Array:
         """The particles' centres, in order of arrival."""
-        return self._cells.positions[: self.count, : self.dimension]
+        return self._space.positions[: self.count, : self.dimension]
 
     @property
     def saturated(self) -> bool:
@@ -60,7 +61,7 @@ class Deposit:
         while self.count < target and not self.saturated:
             thrown = int(min(max(len(self._corners), 256), 32 + 1.2 * (target - self.count) / rate))
             hits = self._throw(thrown)
-            self.count = darts.settle(self._cells, self.count, target, hits, self._rng)
+            self.count = darts.settle(self._space, self.count, target, hits, self._rng)
             rate = (len(hits) + 1) / thrown
             if len(hits) < _SPLIT_BELOW[self.dimension] * thrown:
                 self._split()
@@ -68,13 +69,13 @@ class Deposit:
 
     def _throw(self, count: int) -> Array:
         hits = np.empty((count, 3))
-        return hits[: darts.throw(self._cells, self._corners, tuple(self._sides), count, hits, self._rng)]
+        return hits[: darts.throw(self._space, self._corners, tuple(self._sides), count, hits, self._rng)]
 
     def _split(self) -> None:
         kept = []
         for start in range(0, len(self._corners), _VOXELS_AT_ONCE):
             corners = self._corners[start : start + _VOXELS_AT_ONCE]
             parts = np.empty((len(corners) * 2**self.dimension, 3))
-            kept.append(parts[: darts.split(self._cells, corners, tuple(self._sides), parts)].copy())
+            kept.append(parts[: darts.split(self._space, corners, tuple(self._sides), parts)].copy())
         self._sides = self._sides / 2
         self._corners = np.concatenate(kept) if self._sides[0] > self._finest else np.empty((0, 3))

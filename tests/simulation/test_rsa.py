@@ -1,6 +1,7 @@
 """Random sequential adsorption against geometry and published values."""
 
 import runpy
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from scipy.spatial import Delaunay, KDTree
 
 import fitkit
 from fitkit.simulation.deposit import Deposit
+from fitkit.simulation.kernels.cells import empty_cells
 
 
 def closest(positions, box=None):
@@ -38,6 +40,19 @@ def test_a_saturated_deposit_has_no_overlap_and_no_hole(dim, size, seed):
     deposit.grow()
     assert closest(deposit.positions, side) >= 1
     assert widest_hole(deposit.positions, side) < 1
+
+
+@settings(max_examples=25)
+@given(st.floats(3, 12), st.floats(3, 12), st.booleans(), st.integers(0, 2**32))
+def test_the_grid_of_disks_places_them_as_linked_lists_do(width, height, periodic, seed):
+    def positions():
+        deposit = Deposit(np.array([width, height]), np.random.default_rng(seed), periodic=periodic)
+        deposit.grow()
+        return deposit.positions
+
+    on_grid = positions()
+    with mock.patch("fitkit.simulation.deposit.empty_grid", empty_cells):
+        np.testing.assert_array_equal(on_grid, positions())
 
 
 @pytest.mark.parametrize(("dim", "particles", "published"), [(2, 20000, 0.54707), (3, 6000, 0.38413)])

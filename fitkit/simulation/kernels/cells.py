@@ -9,6 +9,8 @@ from fitkit.arrays import Array
 from fitkit.simulation.kernels import compiled, inlined
 
 Indices = NDArray[np.int32]
+Sides = tuple[float, float, float]
+_ALL_PARTS = 255
 
 
 class CellList(NamedTuple):
@@ -55,11 +57,21 @@ def wrapped(cells: CellList, axis: int, index: int, at: float) -> tuple[int, flo
 
 
 @inlined
-def covered(cells: CellList, x: float, y: float, z: float, half: tuple[float, float, float]) -> bool:
-    """Whether one particle's exclusion zone holds all of the block with this centre and these half sides."""
-    low_i, high_i = span(cells, 0, x, 1 - half[0])
-    low_j, high_j = span(cells, 1, y, 1 - half[1])
-    low_k, high_k = span(cells, 2, z, 1 - half[2])
+def far_corners(offset: float, half: float) -> tuple[float, float]:
+    """The squared distances from a particle to the far ends of a voxel's lower and upper half, along one axis.
+
+    The particle is at `offset` from the voxel's centre.
+    """
+    lower, upper = abs(offset + half / 2) + half / 2, abs(offset - half / 2) + half / 2
+    return lower * lower, upper * upper
+
+
+@inlined
+def _search(cells: CellList, x: float, y: float, z: float, half: Sides, as_point: bool) -> int:
+    parts = 0
+    low_i, high_i = span(cells, 0, x, 1.0)
+    low_j, high_j = span(cells, 1, y, 1.0)
+    low_k, high_k = span(cells, 2, z, 1.0)
     for a in range(low_i, high_i):
         i, u = wrapped(cells, 0, a, x)
         for b in range(low_j, high_j):
@@ -68,18 +80,40 @@ def covered(cells: CellList, x: float, y: float, z: float, half: tuple[float, fl
                 k, w = wrapped(cells, 2, c, z)
                 other = cells.first[i, j, k]
                 while other >= 0:
-                    dx = abs(cells.positions[other, 0] - u) + half[0]
-                    dy = abs(cells.positions[other, 1] - v) + half[1]
-                    dz = abs(cells.positions[other, 2] - w) + half[2]
-                    if dx * dx + dy * dy + dz * dz < 1:
-                        return True
+                    dx, dy, dz = (
+                        cells.positions[other, 0] - u,
+                        cells.positions[other, 1] - v,
+                        cells.positions[other, 2] - w,
+                    )
+                    if as_point:
+                        if dx * dx + dy * dy + dz * dz < 1:
+                            return _ALL_PARTS
+                    else:
+                        parts |= _parts_within(dx, dy, dz, half)
+                        if parts == _ALL_PARTS:
+                            return parts
                     other = cells.following[other]
-    return False
+    return parts
+
+
+@inlined
+def _parts_within(dx: float, dy: float, dz: float, half: Sides) -> int:
+    across, up, deep = far_corners(dx, half[0]), far_corners(dy, half[1]), far_corners(dz, half[2])
+    parts = 0
+    for part in range(8):
+        parts |= (across[part & 1] + up[part >> 1 & 1] + deep[part >> 2] < 1) << part
+    return parts
+
+
+@inlined
+def covered_parts(cells: CellList, x: float, y: float, z: float, half: Sides) -> int:
+    """A bit for each eighth of the voxel with this centre and these half sides, set if one exclusion zone holds it."""
+    return _search(cells, x, y, z, half, False)
 
 
 @inlined
 def blocked(cells: CellList, x: float, y: float, z: float) -> bool:
-    return covered(cells, x, y, z, (0.0, 0.0, 0.0))
+    return _search(cells, x, y, z, (0.0, 0.0, 0.0), True) != 0
 
 
 @inlined
@@ -114,6 +148,12 @@ def unlink(cells: CellList, particle: int) -> None:
 @inlined
 def put(cells: CellList, particle: int, x: float, y: float, z: float) -> None:
     cells.positions[particle, 0], cells.positions[particle, 1], cells.positions[particle, 2] = x, y, z
+
+
+@inlined
+def add(cells: CellList, particle: int, x: float, y: float, z: float) -> None:
+    put(cells, particle, x, y, z)
+    link(cells, particle)
 
 
 @compiled

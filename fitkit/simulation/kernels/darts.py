@@ -4,14 +4,18 @@ import numpy as np
 from numpy.random import Generator
 
 from fitkit.arrays import Array
-from fitkit.simulation.kernels import compiled
-from fitkit.simulation.kernels.cells import CellList, blocked, covered, link, put
+from fitkit.simulation.kernels import by_kind, cells, compiled, disk_grid
+from fitkit.simulation.kernels.cells import CellList, Sides
+from fitkit.simulation.kernels.disk_grid import DiskGrid
 
-Sides = tuple[float, float, float]
+Space = CellList | DiskGrid
+_blocked = by_kind({CellList: cells.blocked, DiskGrid: disk_grid.blocked})
+_covered_parts = by_kind({CellList: cells.covered_parts, DiskGrid: disk_grid.covered_parts})
+_add = by_kind({CellList: cells.add, DiskGrid: disk_grid.add})
 
 
 @compiled
-def throw(cells: CellList, corners: Array, sides: Sides, darts: int, hits: Array, rng: Generator) -> int:
+def throw(space: Space, corners: Array, sides: Sides, darts: int, hits: Array, rng: Generator) -> int:
     """Throw independent, uniform darts at the voxels. Those in free space go to `hits`, and their number is returned.
 
     They are drawn in the voxels' order, as order statistics, so that memory is read in sequence.
@@ -23,14 +27,13 @@ def throw(cells: CellList, corners: Array, sides: Sides, darts: int, hits: Array
         x = corners[voxel, 0] + sides[0] * rng.random()
         y = corners[voxel, 1] + sides[1] * rng.random()
         z = corners[voxel, 2] + sides[2] * rng.random() if sides[2] else 0.0
-        if not blocked(cells, x, y, z):
-            hits[found, 0], hits[found, 1], hits[found, 2] = x, y, z
-            found += 1
+        hits[found, 0], hits[found, 1], hits[found, 2] = x, y, z
+        found += not _blocked(space, x, y, z)
     return found
 
 
 @compiled
-def settle(cells: CellList, count: int, most: int, hits: Array, rng: Generator) -> int:
+def settle(space: Space, count: int, most: int, hits: Array, rng: Generator) -> int:
     """Try the hits in random order until there are `most` particles, and return how many there are."""
     for remaining in range(len(hits), 0, -1):
         if count == most:
@@ -39,26 +42,24 @@ def settle(cells: CellList, count: int, most: int, hits: Array, rng: Generator) 
         x, y, z = hits[chosen, 0], hits[chosen, 1], hits[chosen, 2]
         for axis in range(3):
             hits[chosen, axis] = hits[remaining - 1, axis]
-        if not blocked(cells, x, y, z):
-            put(cells, count, x, y, z)
-            link(cells, count)
+        if not _blocked(space, x, y, z):
+            _add(space, count, x, y, z)
             count += 1
     return count
 
 
 @compiled
-def split(cells: CellList, corners: Array, sides: Sides, parts: Array) -> int:
+def split(space: Space, corners: Array, sides: Sides, parts: Array) -> int:
     """Halve the voxels along each axis, put those that no one exclusion zone covers in `parts`, and count them."""
     half = (sides[0] / 2, sides[1] / 2, sides[2] / 2)
-    quarter = (sides[0] / 4, sides[1] / 4, sides[2] / 4)
     kept = 0
     for voxel in range(len(corners)):
         x, y, z = corners[voxel, 0], corners[voxel, 1], corners[voxel, 2]
-        if covered(cells, x + half[0], y + half[1], z + half[2], half):
-            continue
+        covered = _covered_parts(space, x + half[0], y + half[1], z + half[2], half)
+        # A covered part is written too, and then overwritten, which is quicker than a branch.
         for part in range(8 if sides[2] else 4):
-            u, v, w = x + (part & 1) * half[0], y + (part >> 1 & 1) * half[1], z + (part >> 2) * half[2]
-            if not covered(cells, u + quarter[0], v + quarter[1], w + quarter[2], quarter):
-                parts[kept, 0], parts[kept, 1], parts[kept, 2] = u, v, w
-                kept += 1
+            parts[kept, 0] = x + (part & 1) * half[0]
+            parts[kept, 1] = y + (part >> 1 & 1) * half[1]
+            parts[kept, 2] = z + (part >> 2) * half[2]
+            kept += 1 - (covered >> part & 1)
     return kept
