@@ -9,9 +9,9 @@ from fitkit.arrays import Array
 from fitkit.physics.electrolytes.pitzer_mixture import IonActivities, PairTerms, ion_activities
 from fitkit.physics.electrolytes.salt import Activity
 
-_MOST_STEPS = 40
+_MOST_STEPS = 60
 _LONGEST_STEP = 2.0
-_NUDGE = 1e-6
+_SHORTEST_SECANT = 1e-10
 _LEAST_MOLALITY = 1e-20
 
 
@@ -33,12 +33,17 @@ def sulphuric_acid(
         return share, ions, np.log(m * (1 + share) / constant) + ln_ratio + ln_gammas
 
     ln_ratio = np.log(constant / m + 0.3)
+    share, ions, distance = state(ln_ratio)
+    slope = np.ones(())
+    # This is the secant method. Where the slope falls too low, it is held at a value that still leads to the root.
     for _ in range(_MOST_STEPS):
-        share, ions, distance = state(ln_ratio)
         if not (np.abs(distance) > 1e-13).any():
             break
-        slope = np.maximum((state(ln_ratio + _NUDGE)[2] - distance) / _NUDGE, 0.1)
-        ln_ratio = ln_ratio - np.clip(distance / slope, -_LONGEST_STEP, _LONGEST_STEP)
+        step, before = -np.clip(distance / slope, -_LONGEST_STEP, _LONGEST_STEP), distance
+        ln_ratio = ln_ratio + step
+        share, ions, distance = state(ln_ratio)
+        telling = np.abs(step) > _SHORTEST_SECANT
+        slope = np.where(telling, np.maximum((distance - before) / np.where(telling, step, 1), 0.1), slope)
     share = np.where(np.abs(distance) < 1e-9, share, np.nan)
     ln_product = 2 * (ions.ln_gamma_common + np.log((1 + share) / 2)) + ions.ln_gamma_second + np.log(share)
     return Activity(ln_product / 3, ions.osmotic * (2 + share) / 3)

@@ -81,8 +81,8 @@ def _second_virial(salt: Salt, betas: tuple[Any, ...], strength: Array) -> tuple
     value, slope = betas[0], np.zeros(())
     for beta, alpha in zip(betas[1:], pitzer.exponents(salt), strict=True):
         x = alpha * np.sqrt(strength)
-        value = value + beta * 2 * special.gammainc(2, x) / x**2
-        slope = slope - beta * 2 * special.gammainc(3, x) / (x**2 * strength)
+        remainder = 2 * special.gammainc(3, x) / x**2
+        value, slope = value + beta * (remainder + np.exp(-x)), slope - beta * remainder / strength
     return value, slope
 
 
