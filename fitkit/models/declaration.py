@@ -59,6 +59,8 @@ class Derived:
     description: str
     unit: str
     function: Callable[[Arrays], Array]
+    leading: bool = False
+    """It is what the fit is made for, so an overview of many fits shows it before the parameters."""
 
 
 @dataclass(frozen=True)

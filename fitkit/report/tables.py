@@ -8,7 +8,9 @@ Cells = tuple[list[str], list[list[str]]]
 
 
 def estimate_table(summary: Summary) -> Cells:
-    found = rows(summary.parameters) + rows(summary.derived)
+    leading = {name: each for name, each in summary.derived.items() if each.leading}
+    others = {name: each for name, each in summary.derived.items() if not each.leading}
+    found = rows(leading) + rows(summary.parameters) + rows(others)
     columns = estimate_columns(summary)
     return ["", *columns], [[row.name, *(getattr(row, key) for key in columns.values())] for row in found]
 

@@ -56,9 +56,10 @@ def print_summary(console: Console, summary: Summary) -> None:
     if summary.budget and any(each.kind == "assumption" for each in summary.budget.variations):
         # Such a model's derived quantities are what is published.
         budgeted = [*(name for name in summary.derived if name in summary.budget.shares), *budgeted]
-    elif summary.budget and summary.budget.in_quote_only:
-        spare = max(_MOST_IN_BUDGET - len(budgeted), 0)
-        budgeted += [name for name in summary.derived if name in summary.budget.shares][:spare]
+    elif summary.budget:
+        budgeted[:0] = [
+            name for name, each in summary.derived.items() if each.leading and name in summary.budget.shares
+        ]
     for cells in (
         tables.budget_table(summary, budgeted[:_MOST_IN_BUDGET]),
         tables.cross_check_table(summary),

@@ -30,6 +30,11 @@ class FitRow(Struct, frozen=True):
     """None if there is no result, or if release 0.1.0 wrote the row."""
     error_code: str | None = None
 
+    @property
+    def overview(self) -> dict[str, Estimate]:
+        """What a table or a plot of many fits shows."""
+        return {name: each for name, each in self.derived.items() if each.leading} | self.parameters
+
 
 class BatchRecord(Struct, frozen=True, kw_only=True):
     format: int = FORMAT

@@ -60,6 +60,8 @@ class Estimate(Struct, frozen=True, omit_defaults=True):
     bootstrap95: tuple[float, float] | None = None
     quote: Quote | None = None
     """None if the value is fixed, or if the result was saved by release 0.1.0."""
+    leading: bool = False
+    """It is a derived quantity that the fit is made for, as a BET fit is for the area."""
 
 
 class Discrepancy(Struct, frozen=True):

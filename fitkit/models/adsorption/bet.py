@@ -169,6 +169,11 @@ class Bet(Isotherm, Transformed):
 
     def notes(self) -> Iterator[str]:
         yield from super().notes()
+        if not self.layer_size() and self.output.name == "loading":
+            yield (
+                "An area needs a loading per mass, and cross_section or an adsorptive that has a customary one: N₂, "
+                "Ar or Kr."
+            )
         if self.chosen:
             yield from self.chosen.notes()
 

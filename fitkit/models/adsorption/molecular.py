@@ -45,7 +45,7 @@ def sizes(per_gram: float | None, per_area: float | None, area: float | None, se
         raise InputError(cause, "Give one of them.", code="conflict", field="settings")
     if per_gram and section:
         factor = per_gram * section * _SQUARE_ANGSTROMS_A_MOLE
-        return [Derived("surface_area", "of the adsorbent", "m²/g", lambda p: factor * p["q_max"])]
+        return [Derived("surface_area", "of the adsorbent", "m²/g", lambda p: factor * p["q_max"], leading=True)]
     per_area = per_gram / area if per_gram and area else per_area
     if not per_area:
         return []
