@@ -65,7 +65,8 @@ def quoted(
         error, ends = max(error, float(widened)), (min(low, ends[0]), max(high, ends[1]))
     if error is not None and ends and added:
         below, above = np.hypot([value - ends[0], ends[1] - value], student_reach(np.inf) * added)
-        error, ends = float(np.hypot(error, added)), (min(value - below, ends[0]), max(value + above, ends[1]))
+        low = _interval(value, below, logarithmic=positive and below >= value)[0]
+        error, ends = float(np.hypot(error, added)), (min(low, ends[0]), max(value + above, ends[1]))
     lower, upper = (
         None if end is None or side in estimate.open else finite(end)
         for end, side in zip(ends or (None, None), ("lower", "upper"), strict=True)

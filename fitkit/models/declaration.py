@@ -49,6 +49,8 @@ class Parameter:
     """The typical value is the customary one, which an evaluation takes if none is given."""
     held: bool = False
     """It stays at its typical value, unless it is set to `free` or given a start or a prior."""
+    nuisance: bool = False
+    """The others can be quoted however loosely the data fix this one."""
 
 
 @dataclass(frozen=True)

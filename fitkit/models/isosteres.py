@@ -23,6 +23,7 @@ ONE_ISOTHERM = 2.0
 """Temperatures that are no more than this many kelvin apart count as one."""
 _RELATIVE_STEP = 1e-3
 _HIGHEST = 1e30
+_NEARLY_NONE = 1e-12
 _NEIGHBOURS = 5
 
 
@@ -75,6 +76,7 @@ def isosteric_heat(isotherm: Sorbing, loading: Array, temperature: Array, p: Arr
     """Return R T² ∂ln f/∂T at constant loading, in kJ/mol."""
     if (own := isotherm.own_heat(loading, p)) is not None:
         return own
+    loading = np.where(loading == 0, _NEARLY_NONE, loading)
     colder = driver_at(isotherm, loading, {"temperature": temperature / (1 + _RELATIVE_STEP / 2)}, p)
     warmer = driver_at(isotherm, loading, {"temperature": temperature / (1 - _RELATIVE_STEP / 2)}, p, colder)
     return np.asarray(GAS_CONSTANT * temperature * np.log(warmer / colder) / _RELATIVE_STEP)

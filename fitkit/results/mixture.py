@@ -8,7 +8,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data import units
-from fitkit.data.points import bare_points, on_axes, read_points
+from fitkit.data.points import on_axes, read_points
 from fitkit.errors import InputError, listing
 from fitkit.inference import recorded
 from fitkit.inference.propagation import Propagated, propagated
@@ -121,7 +121,6 @@ def predict_mixture(fits: Mapping[str, Result], fractions: Any, at: Mapping[str,
         for name, parts in zip(names, np.split(np.array(found), len(names), axis=1), strict=True)
     }
     needed = solved([recorded.best_values(record) for record in records]).pure_fugacities
-    notices += bare_points(axes, points, gases[0].term.data.written)
     notices += _reach_notices(gases, np.reshape(needed, (len(gases), -1)), x, kelvin)
     notices += [notice.at(gas.label) for gas in gases for notice in gas.result.warnings]
     in_units = {axis.name: axis.unit or "" for axis in axes} | dict.fromkeys(names[:-1], first.loading_axis.unit or "")

@@ -1,5 +1,6 @@
 """The BET isotherm, of adsorption in several layers."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
@@ -105,10 +106,11 @@ class Bet(Isotherm, Transformed):
         return dataset.keep(np.isin(dataset.rows, self.chosen.rows)) if self.chosen else dataset
 
     def shape_parameters(self) -> tuple[Parameter, ...]:
-        # In micropores the line's intercept is nearly zero, which leaves c loose and does the area no harm.
-        loosest, highest = (np.inf, 1e10) if self.chosen else (0.3, 1e7)
         description = "how much more strongly the first layer binds"
-        constant = Parameter("c", description, "", 80, (0.01, highest), log_prior=True, loosest=loosest)
+        constant = Parameter("c", description, "", 80, (0.01, 1e7), log_prior=True)
+        if self.chosen:
+            # In micropores the line's intercept is nearly zero, which leaves c loose and does the area no harm.
+            constant = dataclasses.replace(constant, span=(0.01, 1e10), nuisance=True)
         return self.q_max("loading of one layer"), constant
 
     def _layers(self, x: Arrays, p: Arrays) -> tuple[Array, Array, Array]:

@@ -178,3 +178,12 @@ def test_the_round_robin(validation, solid, published):
     found = fitkit.fit("bet", validation / "sorption" / "betsi" / f"{solid}.csv", adsorptive="N2", **QUICK)
     assert found.derived["surface_area"].value == pytest.approx(published, abs=1)
     assert found.verdict == "sound"
+
+
+def test_an_intercept_that_may_be_zero_leaves_the_area_quotable():
+    x = np.concatenate([np.geomspace(2e-4, 5e-3, 6), np.linspace(0.01, 0.06, 6)])
+    scatter = 1 - 0.02 * np.array([0, 0, 0, 0, 0, 0, 0.3, -0.4, 0.6, -0.1, 1, 1.5])
+    found = fitkit.fit("bet", {"p/p0": x, "loading (mmol/g)": few_layers(x, c=3e4) * scatter}, budget=False)
+    assert found.parameters["c"].open == ["upper"]
+    assert found.verdict == "sound"
+    assert found.parameters["q_max"].quote.holds(3)
