@@ -19,6 +19,7 @@ ARGON = {"epsilon_k": 119.8, "sigma": 3.405}
 TEMPERATURES = np.geomspace(100, 600, 12)
 STATES = {"pressure": np.tile(np.linspace(2, 30, 5), 3), "temperature": np.repeat([220.0, 300, 450], 5)}
 ELECTRODE = {"potential": np.tile(np.linspace(-0.4, 0.4, 11), 2), "concentration": np.repeat([0.005, 0.1], 11)}
+INITIAL = np.array([10.0, 20, 40, 60, 80, 100, 150, 200, 250, 300])
 TRUTHS = {
     "billiard": {"q_max": 8.0, "affinity": 0.5},
     "tcphc-resummed": {"diameter": 4.0},
@@ -26,6 +27,7 @@ TRUTHS = {
     "lj-fluid": ARGON,
     "grahame": {"e_pzc": 0.03, "roughness": 1.2, "c_inner": 0.3},
     "joint, errors in x": ARGON,
+    "mass balance": {"q_max": 120.0, "affinity": 0.05},
 }
 
 
@@ -64,6 +66,13 @@ def experiment(name, rng):
         second |= {"p (MPa)": scattered(STATES["pressure"], 0.02), "u_p": 0.02}
         second |= {"rho (mol/L)": scattered(density, 0.002 * density), "u_rho": 0.002 * density}
         return ["lj-virial", fitkit.get_model("lj-fluid", predict="density")], [first, second], {}
+    if name == "mass balance":
+        # Langmuir's isotherm at 1 g/L has this closed form. The laboratory works out the loading from what it reads.
+        q_max, affinity = TRUTHS[name].values()
+        middle = 1 + affinity * (q_max - INITIAL)
+        left = 2 * INITIAL / (middle + np.sqrt(middle**2 + 4 * affinity * INITIAL))
+        left = scattered(left, 0.02 * left).round(3)
+        return "langmuir", {"C0 (mg/L)": INITIAL, "Ce (mg/L)": left, "qe (mg/g)": (INITIAL - left).round(3)}, {}
     at, y = exact(name)
     if name == "billiard":
         return name, {"p (bar)": at["pressure"], "q (mmol/g)": scattered(y, 0.05)}, {}

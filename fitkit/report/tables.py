@@ -1,6 +1,6 @@
 """The tables of a fit, as cells of text that the terminal, the page and the exports share."""
 
-from fitkit.report.wording import has_quotes, open_interval, row_of, rows, with_unit
+from fitkit.report.wording import has_quotes, in_order, open_interval, row_of, rows, with_unit
 from fitkit.rounding import interval, student_reach
 from fitkit.schema.fit import Summary, Variation
 
@@ -8,9 +8,7 @@ Cells = tuple[list[str], list[list[str]]]
 
 
 def estimate_table(summary: Summary) -> Cells:
-    leading = {name: each for name, each in summary.derived.items() if each.leading}
-    others = {name: each for name, each in summary.derived.items() if not each.leading}
-    found = rows(leading) + rows(summary.parameters) + rows(others)
+    found = [row for _, group in in_order(summary) for row in rows(group)]
     columns = estimate_columns(summary)
     return ["", *columns], [[row.name, *(getattr(row, key) for key in columns.values())] for row in found]
 

@@ -64,6 +64,13 @@ def headline(summary: Summary) -> str:
     return f"{summary.model} fitted to {summary.n_points} points of {summary.source.name}{selection}"
 
 
+def in_order(summary: Summary) -> list[tuple[str, dict[str, Estimate]]]:
+    """What the fit was made for, the parameters, and what else follows from them. Each has a word for its kind."""
+    leading = {name: each for name, each in summary.derived.items() if each.leading}
+    others = {name: each for name, each in summary.derived.items() if not each.leading}
+    return [("derived: ", leading), ("", summary.parameters), ("derived: ", others)]
+
+
 def rows(estimates: dict[str, Estimate]) -> list[Row]:
     return [row_of(name, estimate) for name, estimate in estimates.items()]
 

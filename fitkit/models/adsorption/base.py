@@ -201,6 +201,9 @@ class Isotherm(SorptionModel):
         if self.on_liquid and self.setting("plateau") == "auto":
             start = plateau.start_of_plateau(observe(dataset, self.inputs, self.output))
             found["plateau"] = Setting("off" if start is None else "fit", "", "judged from the data")
+        model = type(self)(self._stated | found, self.inputs, self.output) if "adsorptive" in found else self
+        if (section := model._usual_cross_section) and any(each.name == "surface_area" for each in model.derived()):
+            found["cross_section"] = Setting(section, "Å²", "the adsorptive's")
         return found
 
     def chosen_rows(self, dataset: Dataset) -> Dataset:
@@ -296,14 +299,13 @@ class Isotherm(SorptionModel):
     @property
     def _usual_cross_section(self) -> float | None:
         """It is that of a molecule in a liquid layer, which a gas above its critical temperature does not form."""
-        if not self.gas or self.setting("specific_area") or (self.temperature or 0) > self.gas.critical_temperature:
+        if not self.gas or self.settings.keys() & {"specific_area", "cross_section"}:
             return None
-        return adsorptive.CROSS_SECTIONS.get(self.gas.name)
+        is_liquid = (self.temperature or 0) < self.gas.critical_temperature
+        return adsorptive.CROSS_SECTIONS.get(self.gas.name) if is_liquid else None
 
     def notes(self) -> Iterator[str]:
         yield from super().notes()
-        if not self.setting("cross_section") and any(each.name == "surface_area" for each in self.derived()):
-            yield f"The area takes {self._usual_cross_section:g} Å² for a molecule of {self.gas and self.gas.name}."
         if self.balance:
             yield from self.balance.notes()
 

@@ -138,17 +138,20 @@ def diagrams(model: "Bet", situation: Situation) -> Iterator[Diagram]:
     grid = np.linspace(low, high, 30)
     yield Diagram(
         "bet",
-        f"The BET plot of the loading n, with the line through p/p₀ from {low:.3g} to {high:.3g}. Its slope and "
-        "intercept add up to 1/q_max.",
+        f"The BET plot of the loading n{f', in {unit}' if unit else ''}, with the line through p/p₀ from {low:.3g} to "
+        f"{high:.3g}. Its slope and intercept add up to 1/q_max.",
         "x = p/p₀",
-        "x/(n(1 − x))" + (f", with n in {unit}" if unit else ""),
-        (*traces(bet_ordinate(x, n), usable & (x <= _SURROUNDINGS * high)), Trace("the range fitted", grid, line)),
+        "x/(n(1 − x))",
+        (
+            *traces(bet_ordinate(x, n), usable & (x <= max(min(_SURROUNDINGS * high, 0.5), high))),
+            Trace("the range fitted", grid, line),
+        ),
     )
     yield Diagram(
         "rouquerol",
         "Rouquerol's plot. The BET equation can hold only where this curve rises, so the range must end by its top.",
-        "p/p₀",
-        "loading · (1 − p/p₀)" + (f" ({unit})" if unit else ""),
+        "x = p/p₀",
+        "n(1 − x)" + (f" ({unit})" if unit else ""),
         tuple(traces(n * (1 - x), usable & (x <= max(min(2 * _SURROUNDINGS * high, 0.6), high)))),
     )
     if chosen:

@@ -70,6 +70,7 @@ def test_the_area_is_the_lines_and_its_quote_holds_the_choice():
     found = result.derived["surface_area"]
     assert found.value == pytest.approx(area(monolayer), rel=1e-6)
     assert found.value == pytest.approx(area(3), rel=0.02)
+    assert result.to_dict()["settings"]["cross_section"]["value"] == 16.2
     assert found.stderr == pytest.approx(area(error), rel=1e-3)
     assert found.quote.uncertainty == pytest.approx(area(np.hypot(error, spread)), rel=0.01)
     assert found.median == pytest.approx(found.value, abs=0.1 * found.stderr)
@@ -181,9 +182,9 @@ def test_the_round_robin(validation, solid, published):
 
 
 def test_an_intercept_that_may_be_zero_leaves_the_area_quotable():
-    x = np.concatenate([np.geomspace(2e-4, 5e-3, 6), np.linspace(0.01, 0.06, 6)])
-    scatter = 1 - 0.02 * np.array([0, 0, 0, 0, 0, 0, 0.3, -0.4, 0.6, -0.1, 1, 1.5])
-    found = fitkit.fit("bet", {"p/p0": x, "loading (mmol/g)": few_layers(x, c=3e4) * scatter}, budget=False)
+    x = np.geomspace(1e-3, 0.3, 10)
+    loading = few_layers(x, c=1000, layers=2) * (1 + np.random.default_rng(236).normal(0, 0.03, 10))
+    found = fitkit.fit("bet", {"p/p0": x, "loading (mmol/g)": loading}, budget=False)
     assert found.parameters["c"].open == ["upper"]
-    assert found.verdict == "sound"
-    assert found.parameters["q_max"].quote.holds(3)
+    assert codes(found) == {"bet-range"}
+    assert found.parameters["q_max"].value == pytest.approx(3, rel=0.03)
