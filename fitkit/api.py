@@ -55,7 +55,7 @@ def load(
         drop: The lines of the file whose rows are left out, as in `[7, 12]`. A DataFrame's rows count from 0.
         table: Which of the file's tables to read, counted from 1. `"1-3"` or `[1, 3]` pools several.
         read: How to read the file where it cannot be told: `decimal`, `delimiter`, `encoding`, `header`, `quantities`,
-            `area`, `frequency`, `circuit`, `scan_rate` or `cycle`.
+            `branch`, `layout`, `area`, `frequency`, `circuit`, `scan_rate` or `cycle`.
     """
     return open_dataset(data, Selection.parse(columns, units, where, ranges, read, table, drop))
 

@@ -10,7 +10,7 @@ import msgspec
 from fitkit._version import __version__
 from fitkit.batches.files import DataFile
 from fitkit.batches.own_models import code_of_models
-from fitkit.data.choice import alternatives
+from fitkit.data.choice import alternatives, tables_meant
 from fitkit.data.dataset import Dataset
 from fitkit.data.document import Document
 from fitkit.data.narrowing import excerpt, select
@@ -74,7 +74,7 @@ def items_of(file: DataFile, spec: Spec, fingerprint: str, by: str | None) -> It
     try:
         document = open_document(file.data)
         check_unchanged(spec.first, document)
-        tables = alternatives(document.tables(common.read), common, by)
+        tables = alternatives(tables_meant(document, common), common, by)
     except InputError as error:
         yield Item(file, refusal=_without_traceback(error))
         return

@@ -63,7 +63,8 @@ Read = Annotated[
     _pairs(
         "--read",
         "NAME=VALUE",
-        "One of decimal, delimiter, encoding, header, quantities, area, frequency, circuit, scan_rate or cycle.",
+        "One of decimal, delimiter, encoding, header, quantities, branch, layout, area, frequency, circuit, "
+        "scan_rate or cycle.",
     ),
 ]
 Error = Annotated[

@@ -33,7 +33,9 @@ def catalogue() -> dict[str, Entry]:
 def read_bundled(name: str) -> Document:
     entry, file = catalogue()[name], bundled_folder("datasets") / f"{name}.csv"
     content = file.read_bytes()
-    (table,) = read_tables(content, file.name, ReadOptions())
-    table = replace(table, conditions=entry.conditions, kind=entry.kind, citation=entry.citation)
+    tables = tuple(
+        replace(table, conditions={**table.conditions, **entry.conditions}, kind=entry.kind, citation=entry.citation)
+        for table in read_tables(content, file.name, ReadOptions())
+    )
     notes = entry.notes if entry.own else f"{entry.notes} {PROVENANCE}"
-    return Document(name, content, bundled=True, notes=notes, ready=(table,))
+    return Document(name, content, bundled=True, notes=notes, ready=tables)

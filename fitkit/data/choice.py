@@ -3,10 +3,12 @@
 import copy
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from fitkit.data import series
 from fitkit.data.columns import matching_fields
+from fitkit.data.document import Document
 from fitkit.data.labels import SERIES, VALUES
 from fitkit.data.paired_branches import BRANCHES, split_branches, with_branches_marked
 from fitkit.data.quantities import CONTROLLED
@@ -19,6 +21,37 @@ from fitkit.schema.notice import Notice
 Numbered = dict[int, Table]
 SECONDARY = frozenset({"vapour_pressure", "viscosity", "saturated_liquid_density", "saturated_vapour_density"})
 """Papers give these beside their PVT data or activities, and the tables of those then come first."""
+
+
+def tables_meant(document: Document, selection: Selection) -> Sequence[Table]:
+    """An analyser's export is read as a plain file if the user names columns, or a table, that only that reading has."""
+    if not (selection.columns or selection.table) or selection.read.layout or document.ready:
+        return document.tables(selection.read)
+    by_number = any(header.strip().isdigit() for header in selection.columns.values())
+    with suppress(InputError):
+        tables = document.tables(selection.read)
+        if not any(each.maker for each in tables) or (not by_number and _has_what_is_named(tables, selection)):
+            return tables
+    plain = document.tables(replace(selection.read, layout="plain"))
+    if plain[0].maker or not _has_what_is_named(plain, selection):
+        return document.tables(selection.read)
+    notice = Notice.of(
+        "assumed-layout",
+        f"The columns or the table were named as {document.name} itself has them, so it was read as a plain file, and "
+        "not as an analyser's export with its gas, branches and sample weight.",
+        f"To have those, drop {mention('columns')} and {mention('table')}. To confirm, give "
+        f"{mention('read', 'layout', 'plain')}.",
+    )
+    return [replace(each, notices=(*each.notices, notice)) for each in plain]
+
+
+def _has_what_is_named(whole: Sequence[Table], selection: Selection) -> bool:
+    tables = numbered(whole)
+    try:
+        tables = tables if selection.table is None else asked_for(tables, selection.table)
+    except InputError:
+        return False
+    return any(_has_columns(each, selection) for each in tables.values())
 
 
 def numbered(whole: Sequence[Table]) -> Numbered:

@@ -87,7 +87,9 @@ def read_tables(content: bytes, name: str, options: ReadOptions) -> list[Table]:
     else:
         text, notices = as_utf8(content, name, options.encoding)
         reader = next((read for start, read in _TEXT_FORMATS if re.match(start, text[:_SNIFFED])), delimited.read)
-        if reader in analyser_texts.READERS.values():
+        if reader in analyser_texts.READERS.values() and options.layout == "plain":
+            reader = delimited.read
+        elif reader in analyser_texts.READERS.values():
             notices = []  # Their headings are known, so a wrong code page could only garble a name.
         tables = [replace(table, notices=(*notices, *table.notices)) for table in reader(text, name, options)]
     limits.require_at_most(len(tables), limits.MOST_TABLES, "tables", name)

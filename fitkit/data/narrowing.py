@@ -7,7 +7,7 @@ import numpy as np
 
 from fitkit.data import units
 from fitkit.data.branches import other_branch, without_branch
-from fitkit.data.choice import choose
+from fitkit.data.choice import choose, tables_meant
 from fitkit.data.columns import interpret
 from fitkit.data.dataset import Dataset
 from fitkit.data.document import Document
@@ -32,7 +32,7 @@ Refine = Callable[[Table, Selection], Selection]
 
 def select(document: Document, selection: Selection, by: str | None = None, refine: Refine | None = None) -> Dataset:
     """`by` names a column that will later part the rows."""
-    table, number = choose(document.tables(selection.read), selection, by)
+    table, number = choose(tables_meant(document, selection), selection, by)
     selection = replace(selection, table=number)
     if table.complete:
         table = replace(table, notices=tuple(each for each in table.notices if each.code != "tables-passed-over"))
@@ -80,7 +80,7 @@ def _with_every_frequency(dataset: Dataset) -> Dataset:
 
 def excerpt(document: Document, selection: Selection) -> Dataset:
     """Copy out only the rows that `where` keeps. Narrowing the copy gives what narrowing the file would give."""
-    table, number = choose(document.tables(selection.read), selection, None)
+    table, number = choose(tables_meant(document, selection), selection, None)
     dataset = _matching_rows(document, table, replace(selection, table=number))
     own = replace(table.take(dataset.rows), notices=dataset.notices, excerpt_of=(dataset.rows, len(table)))
     return replace(dataset, document=document.without_content(), table=own, rows=np.arange(len(own)))

@@ -16,6 +16,7 @@ _CHOICES = {
     "quantities": {"columns": "columns", "rows": "rows"},
     "circuit": {"series": "series", "parallel": "parallel", "cpe": "cpe"},
     "branch": {"adsorption": "adsorption", "desorption": "desorption", "both": "both"},
+    "layout": {"plain": "plain"},
 }
 _AMOUNTS = {"frequency": "Hz", "area": "cm²", "scan_rate": "V/s"}
 _NAMES = ("encoding", "header", *_CHOICES, *_AMOUNTS, "cycle")
@@ -38,6 +39,8 @@ class ReadOptions:
     """The number of a voltammogram's cycle, counted from 1."""
     branch: str | None = None
     """Which branch of an isotherm to keep, or `both`."""
+    layout: str | None = None
+    """With `plain`, a sorption analyser's export is read as any other table would be."""
     quantities: str | None = None
     """Whether each quantity fills one of the `columns` or one of the `rows`."""
     stated: Mapping[str, str] = field(default_factory=dict, compare=False)

@@ -54,6 +54,8 @@ class Table:
     """The places of the rows at which the instrument reports an overload."""
     unread_temperature: str | None = None
     """The place and text of a title that mentions a temperature other than 25 °C, which was not used."""
+    maker: str | None = None
+    """Of the analyser whose export it was taken from. Its columns are then not numbered as the file's are."""
     branch: str | None = None
     """If the branches of an isotherm have been told apart: `adsorption`, `desorption`, or `both` once pooled."""
     excess: bool = False

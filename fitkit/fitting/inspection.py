@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from fitkit.data.choice import likely, numbered
+from fitkit.data.choice import likely, numbered, tables_meant
 from fitkit.data.columns import Column
 from fitkit.data.dataset import Dataset
 from fitkit.data.document import Document
@@ -30,7 +30,7 @@ from fitkit.schema.notice import Notice
 def inspect(data: Any, selection: Selection) -> Inspection:
     """Every table or, once the selection names columns or rows, the one that a fit would use."""
     document = open_document(data)
-    tables = numbered(document.tables(selection.read))
+    tables = numbered(tables_meant(document, selection))
     if replace(selection, read=ReadOptions()) != Selection():
         dataset = select(document, selection)
         return Inspection(document.name, [_seen(dataset, dataset.selection.table or "1")])

@@ -21,4 +21,4 @@ def test_bundled_data_state_their_source_and_kind(name):
     assert data.source.citation
     assert len(data.to_frame()) == len(data) >= 5
     assert data.to_frame().select_dtypes("number").shape[1] >= 2
-    assert all(np.isfinite(data[quantity]).all() for quantity in data.quantities)
+    assert all(np.isfinite(data.values(name, data.unit(name))).all() for name in data.quantities)

@@ -73,12 +73,10 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
     adsorbates = entry.adsorbates or [_Named()]
     limits.require_at_most(len(adsorbates) * len(entry.isotherm_data), limits.MOST_CELLS, "cells", name)
     limits.require_at_most(len(adsorbates), limits.MOST_TABLES, "tables", name)
-    adsorbates = [each for each in adsorbates if not _is_solvent(each, entry)] or adsorbates
+    solutes = [each for each in adsorbates if not _is_solvent(each, entry)] or adsorbates
     notices = []
-    if len(adsorbates) > 1:
-        cause = (
-            f"The data are for a mixture of {listing(each.name for each in adsorbates)}, and the models for one gas."
-        )
+    if len(solutes) > 1:
+        cause = f"The data are for a mixture of {listing(each.name for each in solutes)}, and the models for one gas."
         notices.append(Notice.of("mixture", cause, "Use data for the pure gas if you can.", field="data"))
     kind = "digitised" if entry.tabular_data == 0 else _KINDS.get(entry.category or "")
     is_marked = any((point.branch or "").startswith("des") for point in entry.isotherm_data)
@@ -93,7 +91,9 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
             if not points:
                 continue
             experiment = Experiment(adsorbate.name, (entry.adsorbent or _Named()).name, entry.temperature)
-            fields = _fields(entry, list(points.values()), adsorbate, in_mixture=len(adsorbates) > 1)
+            fields = _fields(
+                entry, list(points.values()), adsorbate, in_mixture=len(solutes) > 1 or adsorbate not in solutes
+            )
             tables.append(
                 Table(
                     name,
@@ -107,7 +107,8 @@ def _tables(entry: _Isotherm, name: str) -> list[Table]:
                     citation=", ".join(filter(None, (entry.DOI and f"doi:{entry.DOI}", entry.articleSource))) or None,
                     excess=(entry.isotherm_type or "").lower() == "excess",
                     branch=("desorption" if desorbing else "adsorption") if is_marked else None,
-                    aside=desorbing,
+                    aside=desorbing or adsorbate not in solutes,
+                    complete=len(solutes) == 1 < len(adsorbates) and not is_marked,
                 )
             )
     return tables

@@ -125,7 +125,7 @@ def branch_tables(
     for each in (each for each in ordered if "saturation_pressure" in each.reading.quantities):
         measured = typical_pressure(each.cells, each.reading.unit)
         experiment = replace(experiment, saturation_pressure=measured or experiment.saturation_pressure)
-    whole = Table(name, tuple(ordered), places, place_word, conditions=experiment.conditions)
+    whole = Table(name, tuple(ordered), places, place_word, conditions=experiment.conditions, maker=maker)
     found = [(branch, rows) for branch, rows in branches or unmarked_branches(fields) if rows.size]
     limits.require_at_most(len(found), limits.MOST_TABLES, "tables", name)
     main = next((index for index, (branch, _) in enumerate(found) if branch == "adsorption"), 0)

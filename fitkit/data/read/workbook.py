@@ -37,8 +37,18 @@ def read(content: bytes, name: str, options: ReadOptions) -> list[Table]:
     sheets = _sheets(content, name)
     shown = {sheet["name"]: Sheet(sheet["rows"], sheet["top"]) for sheet in sheets if not sheet["hidden"]}
     # To name a header's row is to ask for the sheets as they stand.
-    if options.header is None and (exported := analyser_workbooks.read(shown, name)):
+    as_export = options.header is None and options.layout != "plain"
+    exported = analyser_workbooks.read(shown, name) if as_export else []
+    if not exported:
+        return _plain_tables(sheets, name, options)
+    if exported[0].maker != "BEL" or len(exported) == 1:
         return exported
+    # A plain reading takes this maker's heading for table 1. Recipes that count on that must not get the other branch.
+    heading = (each for each in _plain_tables(sheets, name, options) if each.places[-1] < exported[0].places[0])
+    return [*(replace(each, aside=True) for each in heading if not each.quantities), *exported]
+
+
+def _plain_tables(sheets: Any, name: str, options: ReadOptions) -> list[Table]:
     found = [(sheet, tables) for sheet in sheets if (tables := tables_in(_grid(sheet, name), options))]
     if not found:
         raise unreadable(

@@ -202,3 +202,20 @@ def test_the_rows_give_the_area_that_the_instrument_reports(validation, name, lo
     x, moles = relative_pressure(data), data.values("loading", "mol/g")
     slope, intercept = np.polyfit(x, x / (moles * (1 - x)), 1)
     assert 6.02214e23 * 16.2e-20 / (slope + intercept) == pytest.approx(reported, rel=0.005)
+
+
+@pytest.mark.parametrize("columns", [{"pressure": "Pe/kPa", "loading": "V/ml(STP) g-1"}, {"pressure": 2, "loading": 5}])
+def test_columns_named_as_the_file_has_them_mean_what_they_always_did(columns):
+    data = load(TEXTS["BEL dat"], table=1, columns=columns)
+    assert rows_of(data)[:-1] == pytest.approx(np.array(UP))
+    assert "assumed-layout" in codes(data)
+    assert "assumed-layout" not in codes(load(TEXTS["BEL dat"], table=1, columns=columns, read={"layout": "plain"}))
+
+
+def test_tables_keep_the_numbers_that_saved_recipes_have(validation):
+    folder = validation / "sorption"
+    for name, rows in (("vendors/bel_propane.xls", 21), ("isodb/phenanthrene_in_water.json", 7)):
+        unasked, second = fitkit.load(folder / name), fitkit.load(folder / name, table=2)
+        assert len(second) == rows
+        assert second["loading"] == pytest.approx(unasked["loading"])
+        assert not unasked.warnings

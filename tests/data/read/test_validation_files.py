@@ -40,7 +40,7 @@ READ = {
     "isotherms/*.*": (6, 652),
     "nist_strd/*.dat": (27, 2176),
     "sorption/betsi/*.csv": (18, 1357),
-    "sorption/isodb/*.json": (4, 34),
+    "sorption/isodb/*.json": (4, 57),
     "sorption/pygaps/*.csv": (3, 193),
     "sorption/pygaps/*.json": (4, 243),
     "sorption/speed/*.json": (20, 474),
