@@ -24,7 +24,7 @@ SECONDARY = frozenset({"vapour_pressure", "viscosity", "saturated_liquid_density
 
 
 def tables_meant(document: Document, selection: Selection) -> Sequence[Table]:
-    """An analyser's export is read as a plain file if the user names columns, or a table, that only that reading has."""
+    """An analyser's export is read as a plain file if the user names columns or a table that only that has."""
     if not (selection.columns or selection.table) or selection.read.layout or document.ready:
         return document.tables(selection.read)
     by_number = any(header.strip().isdigit() for header in selection.columns.values())

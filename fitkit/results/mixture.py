@@ -14,8 +14,9 @@ from fitkit.inference import recorded
 from fitkit.inference.propagation import Propagated, propagated
 from fitkit.mentions import mention, setting
 from fitkit.models.adsorption.experiment import SorptionModel
-from fitkit.models.declaration import Arrays
-from fitkit.models.isosteres import ONE_ISOTHERM, TEMPERATURE_AXIS
+from fitkit.models.adsorption.own_isotherm import OwnIsotherm
+from fitkit.models.declaration import Arrays, Declaration
+from fitkit.models.isosteres import ONE_ISOTHERM, TEMPERATURE_AXIS, isotherm_of
 from fitkit.physics.sorption import iast
 from fitkit.results.result import Result
 from fitkit.schema.common import Axis
@@ -41,14 +42,12 @@ class _Gas:
     def __init__(self, label: str, result: Result) -> None:
         self.label, self.result, self.problem = label, result, result._problem()
         self.term = self.problem.terms[0]
-        model = self.term.model
+        model = self._as_isotherm(self.term.model)
         if not isinstance(model, SorptionModel) or model.driver != "pressure" or model.loading_axis.name != "loading":
             cause = (
                 f"{label} is a fit of {model.name} to {model.output.name}, which gives no spreading pressure of a gas."
             )
-            raise InputError(
-                cause, "Fit one of fitkit's isotherms to loadings and pressures.", code="wrong-result", field="fits"
-            )
+            raise InputError(cause, "Fit an isotherm to loadings and pressures.", code="wrong-result", field="fits")
         if any(
             (term.model.name, term.model_names) != (model.name, self.term.model_names) for term in self.problem.terms
         ):
@@ -56,13 +55,20 @@ class _Gas:
             raise InputError(cause, "Fit the set that you mean by itself.", code="wrong-result", field="fits")
         self.model, self.pressure_factor, self.loading_factor = model, 1.0, 1.0
 
+    def _as_isotherm(self, model: Declaration) -> Declaration:
+        is_own = not isinstance(model, SorptionModel) and isotherm_of(model) and "pressure" in self.term.data.x
+        return OwnIsotherm(model, self.term.data.x["pressure"]) if is_own else model
+
     def conditions(self, kelvin: Array | None) -> Arrays:
         return {"temperature": kelvin} if kelvin is not None and self.model.several_temperatures else {}
 
     def pure(self, p: Arrays, kelvin: Array | None) -> iast.PureGas:
         def in_common_units(name: str, fugacity: Array) -> Array:
             x = {"pressure": fugacity * self.pressure_factor, **self.conditions(kelvin)}
-            own = self.term.across_conditions(lambda model, values: getattr(model, name)(x, values), named)
+            if isinstance(self.model, OwnIsotherm):
+                own = getattr(self.model, name)(x, self.term.for_model(named))
+            else:
+                own = self.term.across_conditions(lambda model, values: getattr(model, name)(x, values), named)
             return np.asarray(self.loading_factor * own)
 
         named = self.problem.with_tied(p)

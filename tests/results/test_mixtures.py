@@ -147,3 +147,14 @@ def test_the_fits_warnings_are_passed_on():
     found = fitkit.iast([fitkit.fit("langmuir", data, **QUICK), fitted(3, 0.1)], [0.5, 0.5], {"pressure": "1 bar"})
     assert "structured-residuals" in codes(found)
     assert found["loading_1_quote_high95"][0] > found["loading_1_high95"][0]
+
+
+def test_a_formula_gives_what_the_same_isotherm_of_fitkits_does():
+    loading = langmuir(3, 0.1).loading(BARS) + np.random.default_rng(1).normal(0, 0.01, BARS.size)
+    data, first = {"p (bar)": BARS, "q (mmol/g)": loading}, fitted(5, 2)
+    found, expected = (
+        fitkit.iast([first, fitkit.fit(model, data, budget=False)], [0.15, 0.85], {"pressure": [0.01, 1, 30]})
+        for model in ("loading = q*k*pressure/(1 + k*pressure)", "langmuir")
+    )
+    for name, tolerance in (("selectivity", 1e-5), ("selectivity_stderr", 1e-3), ("selectivity_low95", 0.02)):
+        assert found[name].tolist() == pytest.approx(expected[name].tolist(), rel=tolerance)

@@ -151,9 +151,6 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
                 cause = f"{asked} needs an equation of state, and fitkit has none for '{self.gas_name}'."
                 raise InputError(cause, adsorptive.other_gases(self.gas_name), code="unknown-name")
             raise InputError(f"{asked} needs the gas.", f"Give {setting('adsorptive', 'GAS')}.", code="missing-value")
-        if not self.temperature:
-            cure = f"Give {setting('temperature', 'KELVIN')}."
-            raise InputError(f"{asked} needs the temperature.", cure, code="missing-value")
         if self.driver_axis.unit is not None and not self.megapascals:
             cause = f"{asked} needs an absolute pressure, and this one is relative."
             raise InputError(cause, "Give the pressure itself.", code="unsuitable-data")
@@ -161,7 +158,10 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
         return GasPhase(self.gas if self.is_real else None, self.megapascals or 1.0)
 
     def temperatures(self, x: Arrays) -> Array:
-        return np.asarray(x.get("temperature", self.temperature), dtype=float)
+        if (found := x.get("temperature", self.temperature)) is None:
+            cure = f"Give {setting('temperature', 'KELVIN')}."
+            raise InputError(f"{self.name} needs the temperature, with these settings.", cure, code="missing-value")
+        return np.asarray(found, dtype=float)
 
     def as_fugacity(self, x: Arrays) -> Arrays:
         if not self.is_real:

@@ -71,8 +71,10 @@ class ThermalVirial(SorptionModel, Transformed):
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
         super().__init__(settings, inputs, output)
         self.loading_axis = next(axis for axis in (*inputs, output) if axis.name == "loading")
+        # Until the data have decided, it has every term that they might choose, so that a user can name any.
+        usual = _MOST if isinstance(self.settings["a_terms"], _WithData) else _WITHOUT_DATA
         self._counts = {
-            name[0]: _WITHOUT_DATA[name] if self.setting(name) == "auto" else int(self.setting(name)) for name in _MOST
+            name[0]: int(usual[name] if self.setting(name) == "auto" else self.setting(name)) for name in _MOST
         }
         if self.is_real and output.name == "pressure":
             self.output = self.driver_axis = Axis("pressure", "fugacity", output.unit)
@@ -191,10 +193,17 @@ class ThermalVirial(SorptionModel, Transformed):
             raise InputError(cause, cure, code="unsuitable-data", field="data")
         linked = [SorptionModel.among(each, models, known) for each in models if isinstance(each, ThermalVirial)]
         data = _pooled([each for each in linked if isinstance(each, ThermalVirial)])
-        counts = _best_counts(data, *(self.setting(name) for name in _MOST))
+        counts = _best_counts(data, *(self._counts_to_try(name, known) for name in _MOST))
         origins = ["by BIC" if self.setting(name) == "auto" else self.settings[name].origin for name in _MOST]
         model = model.with_setting("a_terms", _WithData(str(counts[0]), "", origins[0], data))
         return model.with_setting("b_terms", Setting(str(counts[1]), "", origins[1]))
+
+    def _counts_to_try(self, name: str, known: Collection[str]) -> range:
+        """A term that has a value or a prior must be there."""
+        if self.setting(name) != "auto":
+            return range(self._counts[name[0]], self._counts[name[0]] + 1)
+        fewest = max((i + 1 for i in range(_MOST[name]) if f"{name[0]}{i}" in known), default=1)
+        return range(fewest, _MOST[name] + 1)
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
         """The first set's guess leads, so each makes its own from the points of all."""
@@ -257,13 +266,9 @@ def _linear_fit(data: Observations, temperatures: Array, a_terms: int, b_terms: 
     return values, float(np.sum((design @ found - target) ** 2))
 
 
-def _best_counts(data: Observations, a_terms: str, b_terms: str) -> tuple[int, int]:
+def _best_counts(data: Observations, a_terms: range, b_terms: range) -> tuple[int, int]:
     count = data.y.size
-    pairs = [
-        (a, b)
-        for a in (range(1, _MOST["a_terms"] + 1) if a_terms == "auto" else [int(a_terms)])
-        for b in (range(1, min(a, _MOST["b_terms"]) + 1) if b_terms == "auto" else [int(b_terms)])
-    ]
+    pairs = [(a, b) for a in a_terms for b in b_terms if b <= max(a, b_terms.start)]
 
     def criterion(pair: tuple[int, int]) -> float:
         # Rounding alone must not decide among equations that are all exact.

@@ -80,6 +80,8 @@ def test_the_criterion_finds_the_terms_that_made_the_data():
     found = fitkit.fit("thermal-virial", {"p (kPa)": pressure, "T (K)": kelvin, "q (mmol/g)": n}, budget=False)
     assert values(found) == pytest.approx({"a0": -3600, "a1": 200, "a2": -15, "b0": 9}, rel=0.01)
     assert found.verdict == "sound"
+    named = fitkit.fit("thermal-virial", {"p (kPa)": pressure, "T (K)": kelvin, "q (mmol/g)": n}, a3=0, **QUICK)
+    assert values(named) == pytest.approx(values(found) | {"a3": 0}, rel=1e-6)
 
 
 @pytest.mark.parametrize("model", ["thermal-virial", "toth"])
