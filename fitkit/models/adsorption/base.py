@@ -15,8 +15,9 @@ from fitkit.errors import InputError
 from fitkit.models.adsorption import adsorptive, batch, gas_phase, molecular, plateau, validity
 from fitkit.models.adsorption.batch import MassBalance
 from fitkit.models.adsorption.batch_table import with_balance
-from fitkit.models.adsorption.experiment import DRIVERS, LINK, TEMPERATURE, SorptionModel
+from fitkit.models.adsorption.experiment import DRIVERS, SorptionModel
 from fitkit.models.adsorption.starts import best_trials
+from fitkit.models.adsorption.temperatures import LINK, TEMPERATURE
 from fitkit.models.capabilities import FittedSets
 from fitkit.models.declaration import Arrays, Derived, Diagram, Form, Parameter, Situation, Values
 from fitkit.models.isosteres import ROOM_TEMPERATURE

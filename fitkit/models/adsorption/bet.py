@@ -18,7 +18,7 @@ from fitkit.mentions import mention, setting
 from fitkit.models.adsorption import bet_plot, molecular, saturation
 from fitkit.models.adsorption.base import OF_THE_GAS, Isotherm
 from fitkit.models.adsorption.bet_plot import ChosenRange
-from fitkit.models.adsorption.experiment import TEMPERATURE
+from fitkit.models.adsorption.temperatures import TEMPERATURE
 from fitkit.models.capabilities import Transformed
 from fitkit.models.declaration import Arrays, Declaration, Derived, Diagram, Example, Form, Parameter, Situation, Values
 from fitkit.models.options import Option

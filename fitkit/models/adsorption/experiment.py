@@ -9,51 +9,24 @@ from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.errors import InputError
-from fitkit.mentions import mention, setting
-from fitkit.models.adsorption import adsorptive, gas_phase, gas_warnings, molecular
+from fitkit.mentions import setting
+from fitkit.models.adsorption import adsorptive, gas_checks, gas_phase, molecular, temperatures
 from fitkit.models.adsorption.gas_phase import GasPhase
 from fitkit.models.adsorption.partial_pressure import with_partial_pressure
+from fitkit.models.adsorption.temperatures import LINK, OwnTemperature, temperatures_in
 from fitkit.models.capabilities import FittedSets, SeesAllSets, Sorbing
-from fitkit.models.declaration import Arrays, Declaration, Diagram, Form, Situation
+from fitkit.models.declaration import Arrays, Declaration, Diagram, Form
 from fitkit.models.isosteres import (
     ONE_ISOTHERM,
     ROOM_TEMPERATURE,
     TEMPERATURE_AXIS,
     IsothermPoints,
     heat_diagram,
-    middle_temperature,
 )
-from fitkit.models.options import Option
-from fitkit.models.worked_out import with_quantity
 from fitkit.physics.sorption.reference_gas import ReferenceGas
 from fitkit.schema.common import Axis, Setting
-from fitkit.schema.notice import Notice
 
 DRIVERS = ("pressure", "concentration")
-TEMPERATURE = Option(
-    "temperature",
-    "of the isotherm; with several, where the constants apply",
-    unit="K",
-    from_column=True,
-    spread=ONE_ISOTHERM,
-    may_vary=True,
-    usual=(60, 2000),
-)
-LINK = Option(
-    "link_temperatures",
-    "fit sets at different temperatures as one family of isotherms",
-    "on",
-    choices=("on", "off"),
-    as_it_stands="off",
-)
-# These parameters change with the temperature. A user who gives each set its own wants no enthalpy to link them.
-_CONSTANTS = ("affinity", "henry_constant", "coefficient")
-
-
-class OwnTemperature(Setting, frozen=True):
-    """The temperature at which the constants apply, with that of one set's rows."""
-
-    own: float = 0.0
 
 
 class SorptionModel(Declaration, Sorbing, SeesAllSets):
@@ -72,8 +45,7 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
 
     @classmethod
     def suits(cls, form: Form, dataset: Dataset) -> bool:
-        has_temperatures = "temperature" in dataset and dataset.column("temperature").unit is not None
-        several = has_temperatures and float(np.ptp(_temperatures(dataset))) > ONE_ISOTHERM
+        several = (found := temperatures_in(dataset)).size > 0 and float(np.ptp(found)) > ONE_ISOTHERM
         return ("temperature" in form.inputs) == several
 
     @classmethod
@@ -93,11 +65,6 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
     def temperature_axes(self) -> tuple[Axis, ...]:
         """The axis of temperature, if that is a variable."""
         return tuple(axis for axis in self.inputs if axis.name == "temperature")
-
-    @property
-    def among_other_temperatures(self) -> bool:
-        """Whether its rows are one isotherm, and the other sets of the fit are the rest."""
-        return self.several_temperatures and isinstance(self.settings.get("temperature"), OwnTemperature)
 
     @property
     def temperature(self) -> float | None:
@@ -182,46 +149,17 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
         found: dict[str, Setting] = {}
         if self.driver == "pressure" and "adsorptive" not in self.settings and (named := adsorptive.named_by(dataset)):
             found["adsorptive"] = named
-        chosen, stated = self.settings.get("temperature"), dataset.table.conditions.get("temperature")
-        if self.several_temperatures and not chosen:
-            found["temperature"] = Setting(middle_temperature(_temperatures(dataset)), "K", "the middle of the data")
-        elif chosen and chosen.origin == "given" and stated and not self.several_temperatures:
-            found["temperature"] = OwnTemperature(chosen.value, "K", "given", float(TEMPERATURE.parse(stated)))
-        return found
+        return found | temperatures.temperature_settings(self, dataset)
 
     def among(self, models: Sequence[Declaration], known: Collection[str]) -> Declaration:
         """Isotherms of one gas at different temperatures, each from a file of its own, are linked by an enthalpy."""
-        alike = [each for each in models if isinstance(each, SorptionModel) and self._is_same_system(each)]
-        form = Form((*(axis.name for axis in self._other_inputs), "temperature"), self.output.name)
-        apart = self.setting(LINK.name) != "on" or any(constant in name for name in known for constant in _CONSTANTS)
-        if apart or len(alike) < len(models) or form.names not in (each.names for each in self.forms):
+        inputs = (*(axis for axis in self.inputs if axis.name != "temperature"), TEMPERATURE_AXIS)
+        names = tuple(axis.name for axis in (*inputs, self.output))
+        sets = [each for each in models if isinstance(each, SorptionModel)]
+        if len(sets) < max(len(models), 2) or names not in (form.names for form in self.forms):
             return self
-        stated = [each.settings["temperature"] for each in alike]
-        values = np.array([each.value for each in stated], dtype=float)
-        if np.ptp(values) == 0:
-            # One value that the user gave for all is where the constants apply, and each file has its own.
-            own = np.array([getattr(each, "own", each.value) for each in stated], dtype=float)
-            middle, origin = float(values[0]), stated[0].origin
-        else:
-            own, middle, origin = values, middle_temperature(values), "the middle of the sets"
-        if np.ptp(own) <= (0 if self.several_temperatures else ONE_ISOTHERM) and not any(
-            each.several_temperatures != self.several_temperatures for each in alike
-        ):
-            return self
-        reference: Setting = Setting(middle, "K", origin)
-        if not self.several_temperatures:
-            reference = OwnTemperature(middle, "K", origin, float(own[alike.index(self)]))
-        inputs = (*self._other_inputs, TEMPERATURE_AXIS)
-        linked = {"temperature": reference, LINK.name: Setting("on", "", "the sets' temperatures differ")}
-        return type(self)(self._stated | linked, inputs, self.output)
-
-    @property
-    def _other_inputs(self) -> tuple[Axis, ...]:
-        return tuple(axis for axis in self.inputs if axis.name != "temperature")
-
-    def _is_same_system(self, other: "SorptionModel") -> bool:
-        one_gas = not (self.gas_name and other.gas_name and adsorptive.are_different(self.gas_name, other.gas_name))
-        return type(other) is type(self) and one_gas and "temperature" in other.settings
+        linking = temperatures.linking_settings(self, sets, known)
+        return type(self)(self._stated | linking, inputs, self.output) if linking else self
 
     def rows_from(self, dataset: Dataset) -> Dataset:
         given = self.settings.get("adsorptive")
@@ -229,13 +167,11 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
             list(adsorptive.naming_notices(dataset, str(given.value))) if given and given.origin == "given" else []
         )
         dataset = self.chosen_rows(self.completed(dataset, self.settings))
-        if self.among_other_temperatures and isinstance(stated := self.settings["temperature"], OwnTemperature):
-            read = ["temperature"] if "temperature" in dataset else []
-            kelvin = np.full(len(dataset), stated.own)
-            dataset = with_quantity(dataset, "temperature", "temperature of the set", kelvin, None, read)
+        if self.several_temperatures and isinstance(stated := self.settings.get("temperature"), OwnTemperature):
+            dataset = temperatures.with_own_temperature(dataset, stated)
         if self.driver == "pressure":
-            self._check_gas(dataset)
-            notices += gas_warnings.stated_excess(self, dataset)
+            gas_checks.check_gas(self, dataset)
+            notices += gas_checks.stated_excess(self, dataset)
         for notice in notices:
             dataset = dataset.with_notice(notice)
         return dataset
@@ -243,55 +179,6 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
     def chosen_rows(self, dataset: Dataset) -> Dataset:
         """The rows of the completed data to fit."""
         return dataset
-
-    def _check_gas(self, dataset: Dataset) -> None:
-        if not (self.is_real or self.is_excess):
-            return
-        needed = [self.driver_axis, *([self.loading_axis] if self.setting("adsorbed_volume") else [])]
-        for axis in (axis for axis in needed if axis.unit is None):
-            cause = f"The {axis.name} states no unit, which a real gas or an excess needs."
-            raise InputError(cause, f"Give it with {mention('units', axis.name, 'UNIT')}.", code="missing-unit")
-        x = {axis.name: dataset.in_unit(axis.name, axis.unit) for axis in (self.driver_axis, *self.temperature_axes)}
-        liquid = np.isfinite(sum(x.values())) & np.isnan(self.gas_phase.fugacity(x["pressure"], self.temperatures(x)))
-        if self.gas and liquid.any():
-            kelvin = np.broadcast_to(self.temperatures(x), liquid.shape)[liquid][0]
-            saturated = float(self.gas.vapour_pressure(kelvin)) / self.gas_phase.megapascals
-            state = (
-                f"condenses at {saturated:.4g} {self.driver_axis.unit}" if np.isfinite(saturated) else "is too dense"
-            )
-            cure = f"Check the temperature and the pressure's unit, or leave such rows out with {mention('ranges')}."
-            dataset.refuse_any(
-                liquid, dataset.column("pressure"), f"is no gas: at {kelvin:g} K {self.gas.name} {state}.", cure
-            )
-
-    def gas_notices(self, situation: Situation, pressure: Array | None, loading: Array | None) -> Iterator[Notice]:
-        """`pressure` and `loading` are the measured ones, or None if there are none."""
-        if self.driver != "pressure" or pressure is None:
-            return
-        yield from gas_warnings.non_ideal_gas(
-            self, pressure, self.temperatures(situation.x) if self.temperature else None
-        )
-        if loading is not None and not self.is_excess:
-            yield from gas_warnings.falling_loading(self, situation, pressure, loading)
-
-    def relative_driver_notices(self) -> Iterator[Notice]:
-        """For a fit at several temperatures."""
-        if self.driver_axis.unit is None or units.compatible(self.driver_axis.unit, ""):
-            yield Notice.of(
-                "assumed-condition",
-                f"The {self.driver} has no unit. If it is relative, as p/p₀ is, the enthalpy is only the excess over "
-                "that of condensation.",
-                "For the whole, give absolute values.",
-                field="data",
-            )
-
-    def volume_notices(self) -> Iterator[Notice]:
-        """For a model that has turned its loading into moles."""
-        if self.takes_volume_at_stp:
-            cause = f"The loading in {self.loading_axis.unit} was taken for gas at STP, 0 °C and 1 atm."
-            yield Notice.of(
-                "assumed-condition", cause, f"To confirm, give {mention('units', 'loading', 'cm3(STP)/g')}."
-            )
 
     def diagrams_together(self, sets: FittedSets) -> Iterator[Diagram]:
         if self.heat_varies and self.several_temperatures and self.temperature:
@@ -311,10 +198,5 @@ class SorptionModel(Declaration, Sorbing, SeesAllSets):
             yield f"The fugacity and density of {self.gas.name} are from the reference equation of {self.gas.source}."
         if self.is_excess:
             yield "The loading was fitted as an excess, and the parameters are those of the absolute loading."
-        if self.among_other_temperatures:
+        if self.several_temperatures and isinstance(self.settings.get("temperature"), OwnTemperature):
             yield "The sets are at different temperatures, and were fitted as one family of isotherms."
-
-
-def _temperatures(dataset: Dataset) -> Array:
-    values = dataset.in_unit("temperature", "K")
-    return values[np.isfinite(values)] if np.isfinite(values).any() else np.array([ROOM_TEMPERATURE])

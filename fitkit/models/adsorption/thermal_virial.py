@@ -11,8 +11,9 @@ from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations, observe
 from fitkit.errors import InputError
 from fitkit.mentions import setting
-from fitkit.models.adsorption import adsorptive, gas_phase
-from fitkit.models.adsorption.experiment import DRIVERS, LINK, TEMPERATURE, SorptionModel
+from fitkit.models.adsorption import adsorptive, gas_checks, gas_phase
+from fitkit.models.adsorption.experiment import DRIVERS, SorptionModel
+from fitkit.models.adsorption.temperatures import LINK, TEMPERATURE
 from fitkit.models.capabilities import Transformed
 from fitkit.models.declaration import Arrays, Declaration, Derived, Example, Form, Parameter, Situation, Values
 from fitkit.models.options import Option
@@ -214,11 +215,11 @@ class ThermalVirial(SorptionModel, Transformed):
 
     def review(self, situation: Situation) -> Iterator[Notice]:
         if situation.fit and not (self.is_real or self.is_excess):
-            yield from self.gas_notices(situation, situation.fit.y, situation.x["loading"])
+            yield from gas_checks.gas_notices(self, situation, situation.fit.y, situation.x["loading"])
         if self.setting("adsorbed_volume"):
-            yield from self.volume_notices()
+            yield from gas_checks.volume_notices(self)
         if situation.fit:
-            yield from self.relative_driver_notices()
+            yield from gas_checks.relative_driver_notices(self)
 
     def idle_options(self) -> set[str]:
         uses_density = self.is_excess and not self.setting("adsorbed_volume")

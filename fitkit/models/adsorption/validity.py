@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.data import units
 from fitkit.data.observations import Observations
 from fitkit.mentions import mention, setting
-from fitkit.models.adsorption import molecular, plateau
+from fitkit.models.adsorption import gas_checks, molecular, plateau
 from fitkit.models.capabilities import FittedSets
 from fitkit.models.declaration import Situation
 from fitkit.schema.notice import Notice
@@ -29,9 +29,9 @@ def review(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
         yield from _temperature_notices(model, situation)
     yield from _coverage_too_high(model, situation)
     measured = situation.fit.y if situation.fit else None
-    yield from model.gas_notices(situation, situation.x.get("pressure"), measured)
+    yield from gas_checks.gas_notices(model, situation, situation.x.get("pressure"), measured)
     if model.setting("adsorbed_volume") or any(each.name in molecular.SIZES for each in model.derived()):
-        yield from model.volume_notices()
+        yield from gas_checks.volume_notices(model)
     wants_size = "specific_area" in model.settings or "cross_section" in model.settings
     if wants_size and not model.takes_volume_at_stp and units.compatible(model.loading_unit or "", "cm3/g"):
         cure = "If it is gas at STP, write its unit as cm3(STP)/g."
@@ -70,7 +70,7 @@ def _coverage_too_high(model: "Isotherm", situation: Situation) -> Iterator[Noti
 
 def _temperature_notices(model: "Isotherm", situation: Situation) -> Iterator[Notice]:
     if situation.fit:
-        yield from model.relative_driver_notices()
+        yield from gas_checks.relative_driver_notices(model)
     if not model.setting("temperature"):
         cure = f"If not, give {setting('temperature', 'KELVIN')}."
         yield Notice.of("assumed-condition", "The constants were taken to apply at 25 °C.", cure)

@@ -138,3 +138,10 @@ def test_butane_on_carbon_agrees_with_its_isosteres(validation):
         }
         assert row.quote_low95 < -R * np.polyfit(list(isostere), list(isostere.values()), 1)[0] < row.quote_high95
         assert row.quote_high95 - row.value < 10
+
+
+def test_a_temperature_or_a_prior_for_all_the_sets_does_not_part_them():
+    files = [each for _, each in isotherms().groupby("T (K)")]
+    more = {"temperature": 298.15, "priors": {"affinity_2": "uniform(1, 100)"}}
+    found = values(fitkit.fit("dual-site-langmuir", files, **more, **QUICK))
+    assert (found["affinity_2"], found["enthalpy_2"]) == pytest.approx((10, -36), rel=0.02)

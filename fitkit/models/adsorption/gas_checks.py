@@ -1,4 +1,4 @@
-"""Warns where a gas was taken as ideal, or its loading as absolute, and the data show that it is not."""
+"""Checks what a model takes of the gas: that it is one, that it is ideal, and that its loading is absolute."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.sorption import loading_is_excess
+from fitkit.errors import InputError
 from fitkit.mentions import mention, setting
 from fitkit.models.declaration import Situation
 from fitkit.models.isosteres import ROOM_TEMPERATURE, isotherms_among
@@ -25,6 +27,55 @@ _MOST_LOG_FUGACITY = 0.05
 _LEAST_FALL = 0.03
 _TIMES_THE_SCATTER = 4.0
 _FEWEST_POINTS = 6
+
+
+def check_gas(model: "SorptionModel", dataset: Dataset) -> None:
+    if not (model.is_real or model.is_excess):
+        return
+    needed = [model.driver_axis, *([model.loading_axis] if model.setting("adsorbed_volume") else [])]
+    for axis in (axis for axis in needed if axis.unit is None):
+        cause = f"The {axis.name} states no unit, which a real gas or an excess needs."
+        raise InputError(cause, f"Give it with {mention('units', axis.name, 'UNIT')}.", code="missing-unit")
+    x = {axis.name: dataset.in_unit(axis.name, axis.unit) for axis in (model.driver_axis, *model.temperature_axes)}
+    liquid = np.isfinite(sum(x.values())) & np.isnan(model.gas_phase.fugacity(x["pressure"], model.temperatures(x)))
+    if model.gas and liquid.any():
+        kelvin = np.broadcast_to(model.temperatures(x), liquid.shape)[liquid][0]
+        saturated = float(model.gas.vapour_pressure(kelvin)) / model.gas_phase.megapascals
+        state = f"condenses at {saturated:.4g} {model.driver_axis.unit}" if np.isfinite(saturated) else "is too dense"
+        cure = f"Check the temperature and the pressure's unit, or leave such rows out with {mention('ranges')}."
+        dataset.refuse_any(
+            liquid, dataset.column("pressure"), f"is no gas: at {kelvin:g} K {model.gas.name} {state}.", cure
+        )
+
+
+def gas_notices(
+    model: "SorptionModel", situation: Situation, pressure: Array | None, loading: Array | None
+) -> Iterator[Notice]:
+    """`pressure` and `loading` are the measured ones, or None if there are none."""
+    if model.driver != "pressure" or pressure is None:
+        return
+    yield from _non_ideal_gas(model, pressure, model.temperatures(situation.x) if model.temperature else None)
+    if loading is not None and not model.is_excess:
+        yield from _falling_loading(model, situation, pressure, loading)
+
+
+def relative_driver_notices(model: "SorptionModel") -> Iterator[Notice]:
+    """For a fit at several temperatures."""
+    if model.driver_axis.unit is None or units.compatible(model.driver_axis.unit, ""):
+        yield Notice.of(
+            "assumed-condition",
+            f"The {model.driver} has no unit. If it is relative, as p/p₀ is, the enthalpy is only the excess over "
+            "that of condensation.",
+            "For the whole, give absolute values.",
+            field="data",
+        )
+
+
+def volume_notices(model: "SorptionModel") -> Iterator[Notice]:
+    """For a model that has turned its loading into moles."""
+    if model.takes_volume_at_stp:
+        cause = f"The loading in {model.loading_axis.unit} was taken for gas at STP, 0 °C and 1 atm."
+        yield Notice.of("assumed-condition", cause, f"To confirm, give {mention('units', 'loading', 'cm3(STP)/g')}.")
 
 
 def _excess_cure(model: "SorptionModel") -> str:
@@ -53,7 +104,7 @@ def stated_excess(model: "SorptionModel", dataset: Dataset) -> Iterator[Notice]:
         )
 
 
-def non_ideal_gas(model: "SorptionModel", pressure: Array, temperature: Array | None) -> Iterator[Notice]:
+def _non_ideal_gas(model: "SorptionModel", pressure: Array, temperature: Array | None) -> Iterator[Notice]:
     if model.settings["gas"].origin != "default" or not model.gas or not model.megapascals:
         return
     pressure, kelvin = np.broadcast_arrays(
@@ -77,7 +128,7 @@ def non_ideal_gas(model: "SorptionModel", pressure: Array, temperature: Array | 
         )
 
 
-def falling_loading(model: "SorptionModel", situation: Situation, pressure: Array, loading: Array) -> Iterator[Notice]:
+def _falling_loading(model: "SorptionModel", situation: Situation, pressure: Array, loading: Array) -> Iterator[Notice]:
     """No absolute loading falls as the pressure rises."""
     past = np.zeros(loading.size, dtype=bool)
     for rows in isotherms_among(situation.x.get("temperature", np.zeros(loading.size))):
