@@ -6,11 +6,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import FITKIT, Case, compare, measure
+from harness import FITKIT, Case, compare, judge, measure
 
 import fitkit
-
-SIZES = (1_000, 10_000)
 
 
 def simulated(folder: Path, count: int) -> str:
@@ -24,10 +22,18 @@ def simulated(folder: Path, count: int) -> str:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        small, large = (measure((FITKIT, "fit", "lj-fluid", simulated(Path(name), count))) for count in SIZES)
-        time, memory = large[0] / small[0], large[1] / small[1]
-        print(f"{SIZES[0]} to {SIZES[1]} points: time {time:.1f}×, memory {memory:.2f}×  limit 10×")
+        small, large, huge = (
+            (FITKIT, "fit", "lj-fluid", simulated(Path(name), count)) for count in (1_000, 10_000, 100_000)
+        )
         measured = Path(os.environ.get("FITKIT_VALIDATION_DATA", name), "gases", "nitrogen_pvt.csv").resolve()
         data = str(measured) if measured.exists() else simulated(Path(name), 77)
-        missed = compare([Case(f"lj-fluid, {Path(data).name}", (FITKIT, "fit", "lj-fluid", data), 6)])
-    sys.exit(missed or max(time, memory) > 10)
+        cases = [
+            Case(f"lj-fluid, {Path(data).name}", (FITKIT, "fit", "lj-fluid", data), 6, 400),
+            Case("lj-fluid, 10,000 points", large, 15, 400),
+        ]
+        misses = [
+            compare(cases),
+            judge("time of 10,000 points ÷ 1,000", measure(large)[0] / measure(small)[0], most=10),
+            judge("MB for 100,000 points", measure(huge)[1], most=1000),
+        ]
+    sys.exit(any(misses))

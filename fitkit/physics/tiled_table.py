@@ -124,7 +124,7 @@ class TiledTable:
 def _next_degrees(degrees: Degrees, terms: Array) -> Degrees:
     """Return the terms that are missing next to one above 1 or one of the first, with all that they rest on."""
     growing = degrees[(np.abs(terms).max(axis=1) > 1) | (degrees.sum(axis=1) < 3)]
-    wanted = np.zeros((_MOST_NODES + 1,) * degrees.shape[1], dtype=bool)
+    wanted = np.zeros(degrees.max(axis=0) + 2, dtype=bool)
     for step in np.eye(wanted.ndim, dtype=np.intp):
         wanted[*(growing + step).T] = True
     for axis in range(wanted.ndim):

@@ -1,15 +1,18 @@
 """Charged hard spheres in the hypernetted-chain (HNC) approximation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.data.dataset import Dataset
+from fitkit.data.observations import observe
 from fitkit.mentions import mention
 from fitkit.models.declaration import Arrays, Example, Situation
 from fitkit.models.electrolytes.charged_spheres import MOREIRA_NETZ, ChargedSpheres
 from fitkit.physics.electrolytes import hnc, hnc_table, msa
 from fitkit.physics.electrolytes.salt import Activity
+from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 
 # A guess stays below this contact energy in kT, where the solver is sure to converge.
@@ -36,6 +39,24 @@ class HypernettedChain(ChargedSpheres):
     scattered_starts = 0
     precision = 1e-5
     failure = Notice("not-converged", "has no converged solution")
+
+    @property
+    def _table_ends(self) -> tuple[str, str]:
+        return f"least_{self.against}", f"greatest_{self.against}"
+
+    def settings_from(self, dataset: Dataset, given: Mapping[str, object]) -> dict[str, Setting]:
+        found = super().settings_from(dataset, given)
+        amount = observe(dataset, self.inputs, self.output).x[self.against]
+        ends = zip(self._table_ends, (amount.min(), amount.max()), strict=True)
+        return found | {name: Setting(float(end), self.inputs[0].unit or "", "the data") for name, end in ends}
+
+    def activity(self, x: Arrays, p: Arrays) -> Activity:
+        """A table spans all the data, so that a refit of some of them needs no table of its own."""
+        amount, ends = x[self.against], [self.setting(name) for name in self._table_ends]
+        if None in ends or amount.ndim != 1 or np.ndim(np.add(*self.diameters(p))) != 2:
+            return super().activity(x, p)
+        spanning = super().activity({self.against: np.append(amount, ends)}, p)
+        return Activity(*(values[:, : amount.size] for values in spanning))
 
     def spheres(self, concentration: Array, d_cation: Array, d_anion: Array) -> Activity:
         is_batch = np.ndim(d_cation + d_anion) == 2 and concentration.ndim == 1 and np.isfinite(concentration).all()

@@ -6,12 +6,22 @@ import pytest
 from helpers import codes
 
 import fitkit
+from fitkit.physics.electrolytes import hnc_table
 
 
 def test_a_fit_to_monte_carlo_finds_its_diameter():
     data = fitkit.load("primitive_model_monte_carlo")
     diameter = fitkit.fit("tcphc-hnc", data, bjerrum_length=7.1).parameters["diameter"]
     assert diameter.interval95[0] < 4.25 < diameter.interval95[1]
+
+
+def test_the_budgets_refits_use_the_table_of_the_whole_fit():
+    hnc_table._table.cache_clear()
+    result = fitkit.fit(
+        "tcphc-hnc", "activity_hamer_wu", where={"salt": "KCl"}, ranges={"molality": (0, 0.5)}, mcmc=False
+    )
+    assert "molality ≤" in str(result)
+    assert hnc_table._table.cache_info().currsize == 1
 
 
 def test_where_there_is_no_solution_it_says_so(cli):
