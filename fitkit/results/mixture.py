@@ -14,6 +14,7 @@ from fitkit.inference import recorded
 from fitkit.inference.propagation import Propagated, propagated
 from fitkit.mentions import mention, setting
 from fitkit.models.adsorption.experiment import SorptionModel
+from fitkit.models.adsorption.gas_checks import volume_notices
 from fitkit.models.adsorption.own_isotherm import OwnIsotherm
 from fitkit.models.declaration import Arrays, Declaration
 from fitkit.models.isosteres import ONE_ISOTHERM, TEMPERATURE_AXIS, isotherm_of
@@ -169,7 +170,7 @@ def _put_in_one_unit(gases: Sequence[_Gas]) -> Iterator[Notice]:
         if all(sizes := [model.moles_in_unit(per) for model in models]):
             for gas, size in zip(gases, sizes, strict=True):
                 gas.loading_factor = size or 1.0
-                yield from (notice.at(gas.label) for notice in gas.model.volume_notices())
+                yield from (notice.at(gas.label) for notice in volume_notices(gas.model))
             return
     written = [model.loading_axis.unit for model in models]
     for gas, unit in zip(gases, written, strict=True):
