@@ -31,7 +31,14 @@ from fitkit.models.double_layer.ion_size import SIZE_OPTIONS, IonSize
 from fitkit.models.free_areas import FREE_AREA, ChosenFreeArea
 from fitkit.models.options import Option
 from fitkit.physics.double_layer import inner
-from fitkit.physics.double_layer.interface import FARADAY, AdsorbingInterface, Adsorption, InterfaceState, TwoCapacitors
+from fitkit.physics.double_layer.interface import (
+    FARADAY,
+    AdsorbingInterface,
+    Adsorption,
+    InterfaceState,
+    IonLayer,
+    TwoCapacitors,
+)
 from fitkit.physics.free_area import CLOSE_PACKING
 from fitkit.physics.isotherms import Layer, critical_interaction
 from fitkit.schema.common import Axis, Setting
@@ -184,7 +191,7 @@ class IonicAdsorption(Electrode):
         return {"alpha": (self.bare_capacity(p), np.zeros(())), "interaction": (np.ones(()), self.own_field(p))}
 
     def interface(self, x: Arrays, p: Arrays) -> AdsorbingInterface:
-        plain, layer = super().interface(x, p), Layer(self._chosen.function, p["interaction"])
+        plain, layer = super().interface(x, p), IonLayer(self._chosen.function, p["interaction"])
         full_charge = self.valence * FARADAY * self.size.close_packed(p)
         ions = Adsorption(layer, self.valence, full_charge, p["ln_beta0"] + np.log(self.activity(x)), p["alpha"])
         if self._has_two_capacities:

@@ -25,10 +25,25 @@ LARGEST_CHARGE = 50.0
 _MOST_PLAIN_STEPS, _MOST_JOINT_STEPS = 8, 20
 _FREE_ODDS_STEP = 0.02
 _STEEPEST_END = 10.0
+_FULL_ODDS = 25.0
 # That of a dilute layer is 1. Below this, the layer is close to condensing.
 _LEAST_STIFFNESS = 0.02
 # Newton's method squares these errors of the odds and of the charge in its last step.
 _LAST_ODDS_STEP, _LAST_CHARGE_STEP = 1e-5, 3e-7
+
+
+class IonLayer(Layer):
+    """An f that is cut off at close packing lets the layer fill at a finite activity. It then stays full.
+
+    The odds go on rising with ln βa there, so that every activity has a state.
+    """
+
+    def state(self, odds: Array) -> LayerState:
+        state = super().state(odds)
+        if self.free_area.factors:
+            return state
+        beyond = np.maximum(odds - _FULL_ODDS, 0)
+        return state._replace(log_activity=state.log_activity + beyond, stiffness=state.stiffness + (beyond > 0))
 
 
 @dataclass(frozen=True)

@@ -257,3 +257,15 @@ def test_a_free_area_that_does_not_suit_ends_in_an_optimum_and_is_not_quoted(val
     settings = {"salt": "CsBr", "concentration": 0.01, "e_pzc": -0.82, "q_saturation": 9.95, "free_area": "equilibrium"}
     result = fitkit.fit("ionic-adsorption", path, mcmc=False, budget=False, **settings)
     assert (result.converged, result.verdict) == (True, "do-not-quote")
+
+
+@pytest.mark.parametrize("free_area", ["virial", "equilibrium"])
+def test_the_capacity_is_the_slope_of_the_charge_up_to_the_densest_layer(free_area):
+    settings = {"salt": "KBr", "concentration": 0.1, "free_area": free_area, "q_saturation": 9.95, "e_pzc": -0.82}
+    values = {"ln_beta0": 9.0, "alpha": 100.0, "c_inner": 0.26, "interaction": -62.0}
+    potential = np.linspace(-1.2, 2, 33)
+
+    def at(output, shift=0.0):
+        return fitkit.evaluate(MODEL, {"potential": potential + shift}, predict=output, **settings, **values).values
+
+    np.testing.assert_allclose(at("capacity"), (at("charge", 1e-5) - at("charge", -1e-5)) / 2e-5, rtol=1e-4)
