@@ -133,13 +133,13 @@ def _scatter(*curves: Course) -> float:
     sizes = []
     for scale in (np.asarray, np.log):
         parts = [each.part(each.pressure > 0) for each in curves]
-        misses = np.concatenate([_third_differences(scale(each.pressure), each.loading) for each in parts])
+        misses = np.concatenate([third_differences(scale(each.pressure), each.loading) for each in parts])
         if (misses := misses[np.isfinite(misses)]).size:
             sizes.append(float(np.median(np.abs(misses))) / _MEDIAN_SIZE)
     return min(sizes, default=np.inf)
 
 
-def _third_differences(x: Array, y: Array) -> Array:
+def third_differences(x: Array, y: Array) -> Array:
     """Divided differences, scaled so that noise keeps its size in them."""
     if x.size < 4:
         return np.empty(0)

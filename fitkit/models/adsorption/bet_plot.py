@@ -84,7 +84,8 @@ class ChosenRange(Setting, frozen=True):
             yield Notice.of(
                 "bet-range",
                 f"No range of {USUAL_ROWS} rows meets Rouquerol's criteria, so one of {self.rows.size} was fitted.",
-                "Give the number of points with the area, or measure more within the range.",
+                "Give the number of points with the area. If it is noise that breaks the criteria, give "
+                f"{mention('ranges')}.",
             )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
+from fitkit.data.loops import Course, third_differences
 from fitkit.data.sorption import loading_is_excess
 from fitkit.errors import InputError
 from fitkit.mentions import mention, setting
@@ -152,23 +153,19 @@ def _start_of_fall(pressure: Array, loading: Array) -> int:
     count = loading.size
     if count < _FEWEST_POINTS or loading[-1] >= (1 - _LEAST_FALL) * loading.max():
         return count
-    # A median of three keeps one mistyped row from making a maximum.
-    smooth = np.median(np.lib.stride_tricks.sliding_window_view(loading, 3), axis=1)
-    peak, top = smooth.max(), int(smooth.argmax()) + 1
-    fall = peak - loading[-1]
-    # On a noisy plateau the last point alone may be low, and the highest of many is high.
-    lasting = peak - loading[-2] > fall / 4
-    upper = slice(max(min(top - 2, count // 2), 0), None)
+    # The mean of two neighbours keeps one mistyped row from making a maximum.
+    pairs = (loading[:-1] + loading[1:]) / 2
+    peak, top = pairs.max(), int(pairs.argmax())
+    top += int(loading[top + 1] > loading[top])
+    fall, upper = peak - loading[-1], slice(max(min(top - 3, count // 2, count - _FEWEST_POINTS), 0), None)
+    # On a noisy plateau the last point alone may be low.
+    lasting = top < count - 2 and loading[top] - loading[-2] > fall / 4
     clear = fall > max(_LEAST_FALL * peak, _TIMES_THE_SCATTER * _scatter(pressure[upper], loading[upper]))
-    return top + 1 + int(loading[top + 1] >= peak) if lasting and clear else count
+    return top + 1 if lasting and clear else count
 
 
-def _scatter(x: Array, y: Array) -> float:
-    """Return the scatter about a smooth curve, from each point's distance to the line through its neighbours.
-
-    Gasser, Sroka & Jennen-Steinmetz, Biometrika 73, 625 (1986).
-    """
-    widths = x[2:] - x[:-2]
-    share = np.where(widths > 0, (x[2:] - x[1:-1]) / np.where(widths > 0, widths, 1), 0.5)
-    misses = share * y[:-2] + (1 - share) * y[2:] - y[1:-1]
-    return float(np.sqrt(np.mean(misses**2 / (1 + share**2 + (1 - share) ** 2))))
+def _scatter(pressure: Array, loading: Array) -> float:
+    """Return the noise, from how far each four neighbouring rows miss a parabola in p or, if that is less, in ln p."""
+    curve = Course(pressure, loading).part(pressure > 0).in_order()
+    misses = (third_differences(scale(curve.pressure), curve.loading) for scale in (np.asarray, np.log))
+    return min((float(np.sqrt(np.mean(each**2))) for each in misses if each.size > 1), default=np.inf)

@@ -91,8 +91,9 @@ def test_a_real_gas_is_fitted_or_named():
     assert "non-ideal-gas" not in codes(fitkit.fit("langmuir", data, units={"pressure": "psi"}, **known))
 
 
-def test_a_loading_that_falls_is_not_to_be_quoted():
-    found = fitkit.fit("langmuir", methane_excess(), **QUICK)
+@pytest.mark.parametrize("step", [1, 2])
+def test_a_loading_that_falls_is_not_to_be_quoted(step):
+    found = fitkit.fit("langmuir", methane_excess()[::step], **QUICK)
     assert "amount=" in message(found, "excess-loading")
     assert found.verdict == "do-not-quote"
 
