@@ -28,7 +28,8 @@ _BY_POWER_OF_DENSITY = {
 # Beyond this packing fraction of the hard spheres, the polynomial is no longer trusted to rise.
 _DENSEST = 0.62
 _ABOVE_CRITICAL = 1.345
-# This has a row for each table, and a column for each power of √τ from 1 down to −7.
+# This has a row for each table, and a column for each power of √τ from 1 down to −7. Those by the power of density
+# are divided by τ here.
 _TABLES = np.array(
     [[table.get(1 - k, 0) for k in range(9)] for table in (_DIAMETER, _SECOND_VIRIAL)]
     + [[table.get(3 - k, 0) for k in range(9)] for table in _BY_POWER_OF_DENSITY.values()]
