@@ -19,7 +19,7 @@ def megabytes_with_children(command: tuple[str, ...]) -> float:
         process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                most = max(most, sum(each.memory_info().rss for each in (process, *process.children())))
+                most = max(most, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
             time.sleep(0.02)
     return most / 1e6
 

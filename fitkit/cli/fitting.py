@@ -50,9 +50,9 @@ def fit(
 
     A bare number is in K, MPa, mol/L, mol/kg, Å, cm³/mol or V, and any number may carry a unit.
     """
-    from fitkit.report.painters import painters_waiting
+    from fitkit.report.painter import painter_waiting
 
-    with painters_waiting() if destination.out else contextlib.nullcontext():
+    with painter_waiting() if destination.out else contextlib.nullcontext():
         from fitkit.fitting.arguments import spec_from
 
         sets = [_further_set(each) for each in also or ()]

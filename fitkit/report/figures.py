@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fitkit.arrays import Array
-from fitkit.report.painters import KINDS, files_and_pngs
+from fitkit.report.painter import KINDS, files_and_pngs
 from fitkit.report.palette import COLOURS
 from fitkit.report.posterior_figures import corner_figure, trace_figure
 from fitkit.report.text import printable

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import jinja2
 
 from fitkit.report import tables, wording
-from fitkit.report.painters import KINDS, files_and_pngs, images_of
+from fitkit.report.painter import KINDS, files_and_pngs, images_of
 from fitkit.schema.fit import FitRecord
 
 _MOST_ROWS = 500

@@ -1,51 +1,51 @@
-"""The processes that draw a fit's figures give what this one would, or leave the drawing to it."""
+"""The process that draws a fit's figures gives what this one would, or leaves the drawing to it."""
 
 import subprocess
 import sys
 
 import pytest
 
-from fitkit.report import painters
+from fitkit.report import painter
 
 
 @pytest.fixture(scope="module")
 def drawn_here(argon):
-    return painters.images_of(argon._record, painters.KINDS)
+    return painter.images_of(argon._record, painter.KINDS)
 
 
 @pytest.fixture
 def cold(monkeypatch, drawn_here):
     """As in a new command, on a machine with two cores."""
-    monkeypatch.setattr(painters, "core_count", lambda: 2)
-    monkeypatch.setattr(painters, "_has_matplotlib", lambda: False)
+    monkeypatch.setattr(painter, "core_count", lambda: 2)
+    monkeypatch.setattr(painter, "_has_matplotlib", lambda: False)
 
 
 @pytest.mark.thorough
-def test_they_draw_the_same_files_and_import_nothing_of_the_users(argon, drawn_here, cold, monkeypatch, tmp_path):
+def test_it_draws_the_same_files_and_imports_nothing_of_the_users(argon, drawn_here, cold, monkeypatch, tmp_path):
     (tmp_path / "matplotlib.py").write_text("raise SystemExit")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [each for each in sys.path if each])
-    monkeypatch.setattr(painters, "_painted", None)
-    with painters.painters_waiting():
-        assert list(painters.images_of(argon._record, painters.KINDS).items()) == list(drawn_here.items())
+    monkeypatch.setattr(painter, "_drawn_here", None)
+    with painter.painter_waiting():
+        assert list(painter.images_of(argon._record, painter.KINDS).items()) == list(drawn_here.items())
 
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("fault", ["cannot start", "dies"])
-def test_without_them_the_figures_are_still_drawn(argon, drawn_here, cold, monkeypatch, tmp_path, fault):
+def test_without_it_the_figures_are_still_drawn(argon, drawn_here, cold, monkeypatch, tmp_path, fault):
     if fault == "cannot start":
         monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
     else:
         monkeypatch.setenv("MPLBACKEND", "no such backend")
-    with painters.painters_waiting():
-        assert painters.images_of(argon._record, painters.KINDS) == drawn_here
+    with painter.painter_waiting():
+        assert painter.images_of(argon._record, painter.KINDS) == drawn_here
 
 
 @pytest.mark.thorough
-def test_they_end_by_themselves_if_no_fit_comes(cold):
-    with painters.painters_waiting():
-        started = painters._waiting.get()
-    assert [painter.wait(timeout=120) for painter in started] == [0, 0]
+def test_it_ends_by_itself_if_no_fit_comes(cold):
+    with painter.painter_waiting():
+        started = painter._waiting.get()
+    assert started.wait(timeout=120) == 0
 
 
 @pytest.mark.thorough
