@@ -11,6 +11,8 @@ from fitkit.inference.mcmc.proposal import Mixture
 
 _STEPS_AHEAD = 50
 _CHEAP_MOVES = 4
+STEPS_AT_ONCE = 10
+"""So many steps make one of emcee's, whose own work for each is as much as a small fit's."""
 
 
 class EnsembleMoves(emcee.moves.Move):
@@ -23,7 +25,9 @@ class EnsembleMoves(emcee.moves.Move):
         self, log_density: Callable[[Array], Array], mixtures: Sequence[Mixture], steps: int, period: int
     ) -> None:
         self._log_density, self._mixtures, self._period = log_density, mixtures, period
-        self._step, self._to_draw = 0, steps - steps // period
+        self._step, self._steps, self._to_draw = 0, steps, steps - steps // period
+        self.visited: list[tuple[Array, Array]] = []
+        """The walkers and their log densities after each step of the last proposal."""
         self._ready: list[tuple[Array, Array, Array]] = []
         self._heights: Array | None = None
         self._accepted: list[Array] = []
@@ -34,9 +38,15 @@ class EnsembleMoves(emcee.moves.Move):
         return float(np.reshape(np.mean(self._accepted, axis=0), (len(self._mixtures), -1)).mean(axis=1).min())
 
     def propose(self, model: Any, state: Any) -> tuple[Any, Array]:
-        self._step += 1
-        move = self._independent if self._step % self._period else self._evolved
-        return state, move(state, model.random)
+        self.visited, moved = [], np.zeros(len(state.coords), dtype=bool)
+        for _ in range(min(STEPS_AT_ONCE, self._steps - self._step)):
+            if self.visited:
+                model.random.random_sample()  # As emcee does before each of its steps, so a seed keeps its samples.
+            self._step += 1
+            move = self._independent if self._step % self._period else self._evolved
+            moved |= move(state, model.random)
+            self.visited.append((state.coords.copy(), state.log_prob.copy()))
+        return state, moved
 
     def _independent(self, state: Any, random: np.random.RandomState) -> Array:
         if not self._ready:

@@ -1,5 +1,6 @@
 """Runs separate emcee ensembles on any log-density until they agree, or gives up and says so."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -182,7 +183,7 @@ class _Ensembles:
     def run(self, steps: int, thin: int, tick: Callable[[int], None]) -> None:
         import emcee
 
-        from fitkit.inference.mcmc.moves import CorrectedMoves, EnsembleMoves
+        from fitkit.inference.mcmc.moves import STEPS_AT_ONCE, CorrectedMoves, EnsembleMoves
 
         proposals = [
             each.mixed_with(each.widened(3), 0.1).mixed_with(self.modes.widened(2), 0.05) for each in self.fitted
@@ -193,14 +194,13 @@ class _Ensembles:
         if self.surrogate:
             moves = CorrectedMoves(self.log_density, self.surrogate, proposals, steps * thin, period)
         sampler = emcee.EnsembleSampler(*self.state.coords.shape, self.log_density, moves=moves, vectorize=True)
-        points, densities = [], []
-        for state in sampler.sample(
-            self.state, iterations=steps, thin_by=thin, skip_initial_state_check=True, store=False
-        ):
+        kept, done, rounds = [], 0, math.ceil(steps * thin / STEPS_AT_ONCE)
+        for state in sampler.sample(self.state, iterations=rounds, skip_initial_state_check=True, store=False):
             self.state = state
-            points.append(state.coords.copy())
-            densities.append(state.log_prob.copy())
-            tick(thin)
+            kept += [each for step, each in enumerate(moves.visited, done + 1) if step % thin == 0]
+            done += len(moves.visited)
+            tick(len(moves.visited))
+        points, densities = zip(*kept, strict=True)
         self.points = np.reshape(points, (steps, ENSEMBLES, -1, self.state.coords.shape[1])).swapaxes(0, 1)
         self.log_densities = np.reshape(densities, (steps, ENSEMBLES, -1)).swapaxes(0, 1)
         self.acceptance = moves.acceptance
