@@ -16,7 +16,6 @@ from harness import ROWS_FILE, row_text
 SCRIPTS = (
     "first_fit",
     "isotherm_speed",
-    "many_points",
     "pvt_posterior",
     "hnc_posterior",
     "capacity_posterior",
