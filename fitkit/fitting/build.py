@@ -57,6 +57,10 @@ def _term_problems(specs: Sequence[Spec], required: Sequence[Collection[str]]) -
     known = {
         name for each, spec in zip(problems, specs, strict=True) for name in (*each.fixed, *spec.priors, *spec.tie)
     }
+    if len(specs) > 1:
+        # What a set has to itself goes under its name in the whole fit.
+        own = zip(specs, required, strict=True)
+        known |= {f"{spec.first.name}_{name}" for spec, private in own for name in (*spec.separate, *private)}
     for index, model in enumerate(models):
         if (adjusted := model.among(models, known)) is not model:
             problems[index] = one_term_problem(specs[index], required[index], adjusted)

@@ -25,6 +25,7 @@ from fitkit.inference.own_errors import own_errors
 from fitkit.inference.problem import Problem
 from fitkit.inference.screening.columns import column_notice, columns_that_matter
 from fitkit.inference.screening.rows import suspect_rows
+from fitkit.models.capabilities import judges_its_fit
 from fitkit.models.declaration import Situation
 from fitkit.progress import Progress
 from fitkit.schema.common import FORMAT, Setting
@@ -181,7 +182,8 @@ def _relative_rms(points: Sequence[Points]) -> float | None:
 def _screened(objective: Objective, solution: Solution) -> tuple[Allowance, list[list[Notice]]]:
     """The discrepancy, and each term's warnings about rows and columns. Labels that matter count as laboratories."""
     linear, count = LinearFit(objective, solution), len(objective.terms)
-    tested = [index for index, noise in enumerate(solution.noise.terms) if not noise.is_exact]
+    pairs = enumerate(zip(objective.terms, solution.noise.terms, strict=True))
+    tested = [index for index, (term, noise) in pairs if not noise.is_exact and not judges_its_fit(term.model)]
     findings = [columns_that_matter(linear.terms[index], count) if index in tested else [] for index in range(count)]
     columns = [
         None if term.data.labels else next((each.column.header for each in found if each.label is not None), None)

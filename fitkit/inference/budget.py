@@ -15,6 +15,7 @@ from fitkit.inference.objective import Objective
 from fitkit.inference.own_errors import OwnErrors
 from fitkit.inference.reweighting import settle_weights
 from fitkit.inference.straightening import Straightening
+from fitkit.models.capabilities import judges_its_fit
 from fitkit.progress import Progress
 from fitkit.rounding import two_digits
 from fitkit.schema.fit import Budget, Estimate, Shift, Variation
@@ -113,7 +114,7 @@ def _subsets(objective: Objective) -> Iterator[tuple[Any, str, list[Any]]]:
         prefix = f"{term.name}: " if objective.problem.joint else ""
         if objective.problem.joint:
             yield "laboratory", f"without {term.name}", keeping(slice(0))
-        if len(objective.terms) > _MOST_LABORATORIES // 4:
+        if len(objective.terms) > _MOST_LABORATORIES // 4 or judges_its_fit(term.model):
             continue
         for axis in term.model.inputs[:2]:
             x, unit = term.data.x[axis.name], f" {axis.unit}" if axis.unit else ""

@@ -112,7 +112,12 @@ def derived_estimates(objective: Objective, solution: Solution, posterior: Poste
         else:
             details = described(draws[each.name].reshape(posterior.chains.log_density.shape) if posterior else None)
             estimates[each.name] = Estimate(
-                each.unit, value, finite(np.hypot.reduce(row)), description=each.description, **details
+                each.unit,
+                value,
+                finite(np.hypot.reduce(row)),
+                description=each.description,
+                leading=each.leading,
+                **details,
             )
     return estimates
 

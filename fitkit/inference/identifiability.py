@@ -106,7 +106,7 @@ def _not_identified(
     faults = {}
     for index, parameter in enumerate(objective.shown):
         name, open_sides = parameter.name, sides[index]
-        if name in objective.problem.conditions:
+        if name in objective.problem.conditions or parameter.nuisance:
             continue
         if open_sides == ["lower"] and _may_vanish(objective, index):
             yield Notice.of(

@@ -68,8 +68,8 @@ def _headline(record: BatchRecord) -> str:
     return f"{record.batch}, {len(record.fits)} fit(s): {listing(counts)}"
 
 
-def _free_parameters(record: BatchRecord) -> list[str]:
-    return list(dict.fromkeys(name for row in record.fits for name, each in row.parameters.items() if not each.fixed))
+def _shown_names(record: BatchRecord) -> list[str]:
+    return list(dict.fromkeys(name for row in record.fits for name, each in row.overview.items() if not each.fixed))
 
 
 def _labels(record: BatchRecord) -> list[str]:
@@ -103,9 +103,9 @@ def batch_table(record: BatchRecord) -> StudyTable:
 
 def shown(row: FitRow, name: str) -> str:
     """The quote, or the interval if that is open."""
-    if name not in row.parameters:
+    if (each := row.overview.get(name)) is None:
         return ""
-    each, text = row.parameters[name], wording.row_of(name, row.parameters[name])
+    text = wording.row_of(name, each)
     figure = text.quote_interval if each.open and text.quote_interval else text.quote
     return f"{figure} {each.unit}".rstrip()
 
@@ -113,7 +113,7 @@ def shown(row: FitRow, name: str) -> str:
 def overview_files(record: BatchRecord) -> dict[str, bytes]:
     from fitkit.report import figures, forest, html
 
-    labels, names = _labels(record), _free_parameters(record)[: forest.MOST_PANELS]
+    labels, names = _labels(record), _shown_names(record)[: forest.MOST_PANELS]
     figure = forest.forest_figure(record, labels)
     files, pngs = figures.image_files({"forest": figure} if figure else {})
     page = html.render(
@@ -126,7 +126,7 @@ def print_batch(console: Console, record: BatchRecord) -> None:
     console.print(terminal.plain(_headline(record) + "\n", "bold"))
     labelled = list(zip(_labels(record), record.fits, strict=True))
     done = [(label, row) for label, row in labelled if row.folder][: _MOST_PRINTED + 1]
-    columns = {name: [shown(row, name) for _, row in done] for name in _free_parameters(record)[:_MOST_COLUMNS]}
+    columns = {name: [shown(row, name) for _, row in done] for name in _shown_names(record)[:_MOST_COLUMNS]}
     if any(row.best_model for row in record.fits):
         columns["best model"] = [row.best_model or "" for _, row in done]
     rows = [

@@ -165,7 +165,9 @@ def plot_figure(plot: Plot) -> Figure:
     for curve in plot.curves:
         _bands(axes, curve, np.zeros(len(curve.x)))
         colour = COLOURS[groups.index(curve.group) % 8] if curve.group in groups else "black"
-        axes.plot(curve.x, _array(curve.fit), color=colour, linewidth=1)
+        # A curve with no points of its own needs its own entry in the legend.
+        label = "" if curve.group in groups else printable(curve.group or "")
+        axes.plot(curve.x, _array(curve.fit), color=colour, linewidth=1, label=label)
     axes.set_xlabel(printable(plot.x_label), parse_math=False)
     axes.set_ylabel(printable(plot.y_label), parse_math=False)
     _legend(axes)

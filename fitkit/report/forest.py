@@ -30,7 +30,7 @@ def forest_figure(record: BatchRecord, labels: list[str]) -> Figure | None:
     fits = [(label, row) for label, row in zip(labels, record.fits, strict=True) if row.folder]
     panels: dict[tuple[str, str], list[tuple[int, Array, str]]] = {}
     for place, (_, row) in enumerate(fits, 1):
-        for name, each in row.parameters.items():
+        for name, each in row.overview.items():
             if not each.fixed and each.value is not None:
                 meaning = _MEANINGS.get(row.status, "do not quote")
                 label = each.label or name
