@@ -11,15 +11,13 @@ from fitkit.inference.least_squares import Solution
 from fitkit.inference.linear import spread
 from fitkit.inference.mcmc.density import Density
 from fitkit.inference.mcmc.proposal import Mixture
-from fitkit.inference.mcmc.sampler import Chains, LogDensity, Surrogate, sample
+from fitkit.inference.mcmc.sampler import Chains, LogDensity, sample
 from fitkit.inference.mcmc.surrogate import PolynomialResiduals
 from fitkit.inference.objective import Objective
 from fitkit.inference.straightening import Straightening
 from fitkit.progress import Progress
 
 _MANY_POINTS = 1000
-# With a surrogate, a walker takes about as many steps as this many values of the model allow.
-_EXACT_VALUES = 320_000
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ def sample_posterior(
     surrogate = None
     if objective.count >= _MANY_POINTS and not solution.rivals:
         cheap = density.with_residuals(PolynomialResiduals(objective, straightening, modes))
-        surrogate = Surrogate(_in_straight(cheap, straightening), _EXACT_VALUES // objective.count)
+        surrogate = _in_straight(cheap, straightening)
 
     def restore(straight: Array, densities: Array) -> tuple[Array, Array]:
         """The walkers move in the straight coordinates. The chains, and their checks, are in the usual ones."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -22,21 +22,15 @@ _GOOD_ACCEPTANCE = 0.45
 _HIGH_ACCEPTANCE = 0.6
 _MOST_COMPONENTS = 16
 _FEWEST_MOVES = 5
-# The most corrected steps give as many effective samples as a usual run does.
-_FEWEST_CORRECTED, _MOST_CORRECTED = 20, 100
+# So many corrected steps give as many effective samples as a usual run does.
+CORRECTED_STEPS = 100
 _SETTLING_STEPS = 2
 # A surrogate's log density may be out by this much, wherever either density is within the reach of its highest.
 _SURROGATE_ERROR, _REACH = 1.0, 12.0
+# Where so many samples all have an importance weight this near to 1, a correction would change nothing that shows.
+_WEIGHED_SAMPLES, _NEGLIGIBLE_ERROR = 1000, 1e-3
 
 LogDensity = Callable[[Array], Array]
-
-
-class Surrogate(NamedTuple):
-    """A log density that is much cheaper than the true one, and nearly the same but for a constant."""
-
-    log_density: LogDensity
-    steps: int
-    """How many steps on the true density each walker can afford."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +74,7 @@ def sample(
     max_steps: int,
     progress: Callable[[int, int], None] = lambda done, total: None,
     restore: Callable[[Array, Array], tuple[Array, Array]] = lambda points, densities: (points, densities),
-    surrogate: Surrogate | None = None,
+    surrogate: LogDensity | None = None,
 ) -> Chains:
     """`log_density` takes a batch of points; `modes` roughly covers where it is high.
 
@@ -88,13 +82,14 @@ def sample(
     steps that are done, and those planned so far. If the walkers move in other coordinates than those to report,
     `restore` changes their points and log densities back.
 
-    A `surrogate` that is close enough serves for the warm-up, and for the proposals of one short run, whose samples
-    are nearly independent. If that run fails the checks, the true density alone takes over.
+    A `surrogate` is a log density that is much cheaper, and nearly the same. Its samples stand if the true density
+    confirms them. Otherwise it makes the proposals of a run that the true density corrects. If that run fails the
+    checks, the true density alone takes over.
     """
     ensembles = _Ensembles(log_density, modes, seed)
     kept = usual = min(KEPT_STEPS, max_steps)
-    if surrogate and ensembles.try_surrogate(surrogate.log_density):
-        kept = min(usual, _MOST_CORRECTED, max(surrogate.steps, _FEWEST_CORRECTED))
+    if surrogate:
+        ensembles.try_surrogate(surrogate)
     thin, done, planned = 1, 0, _FIRST_STAGES * _STAGE + kept
 
     def tick(steps: int) -> None:
@@ -121,7 +116,10 @@ def sample(
         ensembles.run(3 * _STAGE, 1, tick)
         ensembles.adapt(split=True)
     if ensembles.log_density is not log_density:
-        ensembles.surrogate, planned = ensembles.log_density, planned + _SETTLING_STEPS
+        if (chains := checked_run()).converged and ensembles.is_confirmed_by(log_density):
+            return chains
+        kept = min(usual, CORRECTED_STEPS)
+        ensembles.surrogate, planned = ensembles.log_density, planned + _SETTLING_STEPS + kept
         ensembles.turn_to(log_density)
         ensembles.run(_SETTLING_STEPS, 1, tick)
         if (chains := checked_run()).converged:
@@ -166,16 +164,21 @@ class _Ensembles:
         densities[unplaced] = self.log_density(points[unplaced])
         return points, densities
 
-    def try_surrogate(self, surrogate: LogDensity) -> bool:
+    def try_surrogate(self, surrogate: LogDensity) -> None:
         """Turn to it, if it agrees with the true density where the walkers are."""
         true, cheap = self.state.log_prob, surrogate(self.state.coords)
         if not np.isfinite([true, cheap]).all():
-            return False
+            return
         cheap = cheap + (true - cheap)[true.argmax()]
-        if np.abs(true - cheap)[np.maximum(true, cheap) >= true.max() - _REACH].max() > _SURROGATE_ERROR:
-            return False
-        self.turn_to(surrogate)
-        return True
+        if np.abs(true - cheap)[np.maximum(true, cheap) >= true.max() - _REACH].max() <= _SURROGATE_ERROR:
+            self.turn_to(surrogate)
+
+    def is_confirmed_by(self, true_density: LogDensity) -> bool:
+        """Whether it agrees with the last run's densities, at samples from their highest to their very lowest."""
+        densities = self.log_densities.ravel()
+        chosen = np.argsort(densities)[np.linspace(0, densities.size - 1, _WEIGHED_SAMPLES).astype(int)]
+        true = true_density(self.points.reshape(densities.size, -1)[chosen])
+        return bool(np.abs(true - densities[chosen]).max() < _NEGLIGIBLE_ERROR)
 
     def turn_to(self, log_density: LogDensity) -> None:
         self.log_density, self.state.log_prob = log_density, log_density(self.state.coords)

@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 import fitkit
 from fitkit.inference.mcmc.proposal import Mixture
-from fitkit.inference.mcmc.sampler import KEPT_STEPS, Surrogate, sample
+from fitkit.inference.mcmc.sampler import CORRECTED_STEPS, KEPT_STEPS, sample
 
 UNIT = Mixture(np.ones(1), np.zeros((1, 1)), np.ones((1, 1, 1)))
 
@@ -20,11 +20,22 @@ def test_the_error_of_a_surrogate_is_corrected():
     def tilted(points):
         return normal(points) + 0.7 * np.tanh(points[:, 0])
 
-    chains = sample(normal, UNIT, 0, 5000, surrogate=Surrogate(tilted, 60))
+    chains = sample(normal, UNIT, 0, 5000, surrogate=tilted)
     assert chains.converged
-    assert chains.points.shape[1] == 60
+    assert chains.points.shape[1] == CORRECTED_STEPS
     assert_distributed_as(chains.points, stats.norm.cdf, chains.ess)
     assert chains.log_density.ravel() == pytest.approx(normal(chains.points.reshape(-1, 1)))
+
+
+def test_a_surrogate_that_is_right_spares_the_true_density_and_loses_no_samples():
+    def counted(points):
+        calls.append(len(points))
+        return normal(points)
+
+    calls = []
+    chains = sample(counted, UNIT, 0, 5000, surrogate=normal)
+    assert np.array_equal(chains.points, sample(normal, UNIT, 0, 5000).points)
+    assert sum(calls) < 1200
 
 
 @pytest.mark.parametrize(
@@ -33,7 +44,7 @@ def test_the_error_of_a_surrogate_is_corrected():
     ids=["elsewhere", "blind to one tail"],
 )
 def test_a_poor_surrogate_is_not_used(surrogate):
-    chains = sample(normal, UNIT, 0, 5000, surrogate=Surrogate(surrogate, 20))
+    chains = sample(normal, UNIT, 0, 5000, surrogate=surrogate)
     assert np.array_equal(chains.points, sample(normal, UNIT, 0, 5000).points)
 
 
@@ -44,7 +55,7 @@ def test_the_true_density_takes_over_where_a_short_run_does_not_converge():
         return normal(points) + (len(calls) > 1) * 12 * np.exp(-50 * (points[:, 0] - 1) ** 2)
 
     calls = []
-    chains = sample(normal, UNIT, 0, 5000, surrogate=Surrogate(rough, 20))
+    chains = sample(normal, UNIT, 0, 5000, surrogate=rough)
     assert chains.converged
     assert chains.points.shape[1] == KEPT_STEPS
     assert_distributed_as(chains.points, stats.norm.cdf, chains.ess)
@@ -62,8 +73,8 @@ def test_a_skewed_posterior_from_many_points_matches_quadrature(likelihood):
     logs = errors.logpdf(activity / (1 + activity) - loading).sum(axis=1) - np.log(grid)
     cumulative = integrate.cumulative_trapezoid(np.exp(logs - logs.max()), grid, initial=0)
     assert result.converged
-    assert result.to_dict()["sampling"]["steps"] < KEPT_STEPS
     ess = result.parameters["affinity"].ess
+    assert ess > 9000
     assert_distributed_as(result.samples.affinity, lambda x: np.interp(x, grid, cumulative / cumulative[-1]), ess)
 
 
@@ -72,7 +83,7 @@ def test_a_line_through_many_points_of_unknown_noise():
     x = rng.uniform(1, 2, 2000)
     y = 3 + 2 * x + rng.normal(0, 0.1, x.size)
     result, line = fitkit.fit("y = a + b*x", {"x": x, "y": y}, budget=False), stats.linregress(x, y)
-    assert result.to_dict()["sampling"]["steps"] < KEPT_STEPS
+    assert result.parameters["b"].ess > 9000
     exact = stats.t(x.size - 2, line.slope, line.stderr)
     assert_distributed_as(result.samples.b, exact.cdf, result.parameters["b"].ess)
     squares = np.sum((y - line.intercept - line.slope * x) ** 2)
