@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from fitkit.data.dataset import Dataset
     from fitkit.data.quantities import Quantity
     from fitkit.models.custom.function import model
-    from fitkit.models.declaration import Declaration, Derived, Diagram, Form, Parameter, Trace
+    from fitkit.models.declaration import Declaration, Derived, Form, Parameter
+    from fitkit.models.diagrams import Diagram, Trace
     from fitkit.models.lmfit.declared import get_model
     from fitkit.models.options import Option
     from fitkit.models.registry import register
@@ -69,7 +70,8 @@ _NAMES_IN = {
     "data.dataset": ("Dataset",),
     "data.quantities": ("Quantity",),
     "models.custom.function": ("model",),
-    "models.declaration": ("Declaration", "Derived", "Diagram", "Form", "Parameter", "Trace"),
+    "models.declaration": ("Declaration", "Derived", "Form", "Parameter"),
+    "models.diagrams": ("Diagram", "Trace"),
     "models.lmfit.declared": ("get_model",),
     "models.options": ("Option",),
     "models.registry": ("register",),

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Arrays = Mapping[str, Array]
+Values = dict[str, float]
 
 # glibc hands freed memory back to the system unless it has seen a larger block freed, and a model's temporary arrays
 # then cost a page fault for every 4 kB. Freeing this block, which is never touched, halves the time of a large batch.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Values, as_arrays
 from fitkit.data.headers import unit_suits
 from fitkit.data.points import on_axes, read_points
 from fitkit.data.quantities import quantity_named
@@ -16,7 +16,8 @@ from fitkit.fitting.arguments import parse_setting
 from fitkit.mentions import mention, setting
 from fitkit.models.binding import bind, form_against, given_settings, set_values
 from fitkit.models.choice import choose_model
-from fitkit.models.declaration import Declaration, Situation, Values
+from fitkit.models.declaration import Declaration
+from fitkit.models.situation import Situation
 from fitkit.schema.common import Axis
 from fitkit.schema.notice import Notice
 

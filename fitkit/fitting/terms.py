@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data import units
 from fitkit.data.error_model import ErrorModel
 from fitkit.data.observations import Observations, observe
@@ -24,7 +24,7 @@ from fitkit.inference.transformed_term import TransformedTerm
 from fitkit.mentions import mention, setting
 from fitkit.models.binding import find_parameter, fixed_values, parameter_value
 from fitkit.models.capabilities import Branched, Transformed, judges_its_fit
-from fitkit.models.declaration import Arrays, Declaration, Parameter
+from fitkit.models.declaration import Declaration, Parameter
 from fitkit.models.options import Option, as_it_stands
 from fitkit.schema.notice import Notice
 from fitkit.spelling import in_ascii

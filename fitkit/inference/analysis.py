@@ -26,7 +26,7 @@ from fitkit.inference.problem import Problem
 from fitkit.inference.screening.columns import column_notice, columns_that_matter
 from fitkit.inference.screening.rows import suspect_rows
 from fitkit.models.capabilities import judges_its_fit
-from fitkit.models.declaration import Situation
+from fitkit.models.situation import Situation
 from fitkit.progress import Progress
 from fitkit.schema.common import FORMAT, Setting
 from fitkit.schema.fit import Budget, Estimate, FitRecord, Points, Sampling, SetSummary, Summary

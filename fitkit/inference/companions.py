@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.inference.term import Term
 from fitkit.models.capabilities import FittedSets, SeesAllSets
-from fitkit.models.declaration import Arrays, Diagram, Situation, Trace
+from fitkit.models.diagrams import Diagram, Trace
+from fitkit.models.situation import Situation
 from fitkit.schema.notice import Notice
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, as_arrays
 from fitkit.inference.estimates import finite
 from fitkit.inference.least_squares import Solution
 from fitkit.inference.mcmc.posterior import Posterior
@@ -14,7 +14,8 @@ from fitkit.inference.objective import Objective
 from fitkit.inference.quantiles import quantiles
 from fitkit.inference.term import Term, typical_errors
 from fitkit.inference.transformed_term import TransformedTerm
-from fitkit.models.declaration import Arrays, Diagram, Situation, View
+from fitkit.models.diagrams import Diagram, View
+from fitkit.models.situation import Situation
 from fitkit.schema.fit import Curve, Numbers, Plot, Points
 
 _GRID = 100

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy import special
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Values
 from fitkit.errors import listing
 from fitkit.inference.curves import point_errors
 from fitkit.inference.discrepancy.regression import orthonormal
@@ -19,7 +19,7 @@ from fitkit.inference.priors import Prior
 from fitkit.inference.term import Term
 from fitkit.mentions import mention, setting
 from fitkit.models.capabilities import judges_its_fit
-from fitkit.models.declaration import Fit, Situation, Values
+from fitkit.models.situation import Fit, Situation
 from fitkit.schema.notice import Notice
 
 _FEWEST_DOF = 3

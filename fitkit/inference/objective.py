@@ -9,14 +9,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
 from fitkit.inference.priors import Prior
 from fitkit.inference.problem import Problem
 from fitkit.inference.term import Term
 from fitkit.mentions import mention, setting
-from fitkit.models.declaration import Arrays, Values
 
 # Model values in one call: enough to hide Python's overhead, and few enough to stay in cache.
 _BATCH = 20_000

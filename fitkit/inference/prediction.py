@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.points import bare_points, nearly_within, on_axes
 from fitkit.data.units import Amount
 from fitkit.errors import InputError, listing, suggest
@@ -16,8 +16,8 @@ from fitkit.inference.restored import Restored
 from fitkit.inference.term import Term
 from fitkit.mentions import mention
 from fitkit.models import isosteres
-from fitkit.models.declaration import Arrays, Situation
 from fitkit.models.observables import other_observable, predictor, restatements
+from fitkit.models.situation import Situation
 from fitkit.rounding import student_reach
 from fitkit.schema.common import Axis
 from fitkit.schema.fit import FitRecord

@@ -7,14 +7,14 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.errors import InputError
 from fitkit.inference.linked import linked
 from fitkit.inference.priors import Prior
 from fitkit.inference.stated_priors import StatedPrior
 from fitkit.inference.term import Term
 from fitkit.mentions import mention
-from fitkit.models.declaration import Arrays, Declaration, Derived, Parameter, Values
+from fitkit.models.declaration import Declaration, Derived, Parameter
 from fitkit.models.expressions import Expression
 
 NoiseTreatment = Literal["auto", "stated", "scaled"]

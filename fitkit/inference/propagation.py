@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.inference import recorded
-from fitkit.models.declaration import Arrays
 from fitkit.rounding import student_reach
 from fitkit.schema.fit import FitRecord
 

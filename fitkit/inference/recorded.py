@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.inference.estimates import described, finite
 from fitkit.inference.problem import Problem, with_derived
 from fitkit.inference.quotes import quoted
 from fitkit.inference.term import Term
-from fitkit.models.declaration import Arrays
 from fitkit.models.expressions import Expression
 from fitkit.schema.fit import Estimate, FitRecord, Matrix, NoiseRecord, Summary
 

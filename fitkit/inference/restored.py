@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.inference.discrepancy.allowance import Allowance
 from fitkit.inference.linear_term import LinearFit
 from fitkit.inference.objective import Objective
@@ -13,7 +13,6 @@ from fitkit.inference.own_errors import MovedFit, moved_fits
 from fitkit.inference.problem import Problem
 from fitkit.inference.recorded import shared_error_of
 from fitkit.inference.refits import solution_at
-from fitkit.models.declaration import Arrays
 from fitkit.schema.fit import Summary
 
 # A slope is taken over this share of a standard error, but over no more than the longest step in any coordinate.

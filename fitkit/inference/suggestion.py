@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.points import assumed_units, ends_on_axis
 from fitkit.data.selection import Range
 from fitkit.errors import InputError, listing, suggest
@@ -15,7 +15,7 @@ from fitkit.inference.linear import spread
 from fitkit.inference.restored import Restored
 from fitkit.inference.term import Term
 from fitkit.mentions import mention
-from fitkit.models.declaration import Arrays, Situation
+from fitkit.models.situation import Situation
 from fitkit.schema.notice import UNQUOTABLE, Notice
 
 _CANDIDATES = 2000

@@ -7,11 +7,11 @@ from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.observations import Observations
 from fitkit.inference.likelihood.base import Likelihood
 from fitkit.models.capabilities import Branched
-from fitkit.models.declaration import Arrays, Declaration, Parameter
+from fitkit.models.declaration import Declaration, Parameter
 from fitkit.schema.common import Source
 
 # The step for the slope against an uncertain variable, in its standard errors.

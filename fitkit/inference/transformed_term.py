@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.inference.term import Term
 from fitkit.models.capabilities import Transformed
-from fitkit.models.declaration import Arrays
 
 
 @dataclass(frozen=True)

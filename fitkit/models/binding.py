@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
+from fitkit.arrays import Values
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.labels import VALUES
@@ -10,7 +11,7 @@ from fitkit.data.quantities import QUANTITIES, quantity_named
 from fitkit.data.read.thermoml import is_about
 from fitkit.errors import InputError, listing, suggest
 from fitkit.mentions import mention, setting
-from fitkit.models.declaration import Declaration, Form, Parameter, Values
+from fitkit.models.declaration import Declaration, Form, Parameter
 from fitkit.models.options import conditions_in
 from fitkit.schema.common import Axis, Setting
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.observations import Observations
-from fitkit.models.declaration import Arrays, Declaration, Diagram, Situation
+from fitkit.models.declaration import Declaration
+from fitkit.models.diagrams import Diagram
+from fitkit.models.situation import Situation
 from fitkit.schema.common import Axis
 from fitkit.schema.notice import Notice
 

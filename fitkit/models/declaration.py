@@ -1,30 +1,25 @@
 """What a model declares. One subclass of Declaration is all that a new model takes."""
 
 import inspect
-import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.dataset import IN_THE_DATAS_UNIT, Dataset
 from fitkit.data.observations import Observations
 from fitkit.data.quantities import Quantity, quantity_named
-from fitkit.data.reduction import Reduction
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
-from fitkit.errors import InputError, listing
+from fitkit.errors import listing
+from fitkit.models.diagrams import Diagram, View
 from fitkit.models.open_search import search_starts
 from fitkit.models.options import FileSetting, Option
-from fitkit.schema.common import FIGURE_NAME, Axis, Setting
+from fitkit.models.situation import Situation
+from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
-
-Arrays = Mapping[str, Array]
-Values = dict[str, float]
-# The report's own figures.
-_RESERVED_FIGURES = ("fit", "residuals", "corner", "trace")
 
 
 @dataclass(frozen=True)
@@ -66,51 +61,6 @@ class Derived:
 
 
 @dataclass(frozen=True)
-class View:
-    """A further plot, in coordinates that the field reads."""
-
-    name: str
-    caption: str
-    x: Axis
-    y: Axis
-    coordinates: Callable[[Arrays, Array], tuple[Array, Array]]
-    """It turns the model's inputs and its output into the plot's x and y."""
-
-    def __post_init__(self) -> None:
-        _check_figure_name(self.name)
-
-
-@dataclass(frozen=True)
-class Trace:
-    """Points or, if `y` is a function of the parameters, a curve with its band. One label has one colour."""
-
-    label: str
-    x: Array
-    y: Array | Callable[[Arrays], Array]
-
-
-@dataclass(frozen=True)
-class Diagram:
-    """A further plot, whose coordinates depend on the fitted parameters."""
-
-    name: str
-    """The name of its files, and its key in `Result.figures()`."""
-    caption: str
-    x_label: str
-    y_label: str
-    traces: tuple[Trace, ...]
-
-    def __post_init__(self) -> None:
-        _check_figure_name(self.name)
-
-
-def _check_figure_name(name: str) -> None:
-    if not re.match(FIGURE_NAME, name) or name.lower() in _RESERVED_FIGURES:
-        cure = f"Use letters, digits and underscores, and none of {listing(_RESERVED_FIGURES)}."
-        raise InputError(f"A plot cannot be named '{name}'.", cure, code="bad-model", field="model")
-
-
-@dataclass(frozen=True)
 class Form:
     """Quantities that a model can be fitted against, and the one that it then predicts."""
 
@@ -133,58 +83,6 @@ class Example:
     settings: Mapping[str, str] = field(default_factory=dict)
     values: Mapping[str, float] = field(default_factory=dict)
     """In place of typical ones that would show nothing, such as zero."""
-
-
-@dataclass(frozen=True)
-class Fit:
-    """What a model may ask about its fit."""
-
-    y: Array
-    places: tuple[int, ...]
-    """Each point's line in its file."""
-    errors: Array
-    """The data's standard errors: stated, or else inferred."""
-    errors_stated: bool
-    stderr: Values
-    """Of each fitted parameter."""
-    shift: Callable[[Array], Values]
-    """How far the fitted parameters would move, to first order, if this were added to the model."""
-    errors_with: Callable[[Array], Array]
-    """What `errors` would then be."""
-    told_apart: bool = False
-    """Whether other data sets tell the model's interchangeable parameters apart."""
-    known: frozenset[str] = frozenset()
-    """The parameters that the user stated with an uncertainty or a normal prior."""
-    sharing: Mapping[str, tuple["Declaration", ...]] = field(default_factory=dict)
-    """For each parameter, the models of the other data sets that have it too."""
-    reduction: Reduction | None = None
-    """How the values were worked out from what the instrument recorded."""
-
-
-@dataclass(frozen=True)
-class Situation:
-    """A fit or, without one, an evaluation, for its model to judge."""
-
-    x: Arrays
-    values: Values
-    fit: Fit | None = None
-
-    def points(self, chosen: Any) -> str:
-        """The start of a sentence that names these points."""
-        count = int(np.sum(chosen))
-        if self.fit and self.fit.places:
-            which = f"{'rows' if count > 1 else 'row'} {listing(np.compress(chosen, self.fit.places), 30)}"
-        else:
-            which = "; ".join(f"{name} {listing(f'{v:g}' for v in values[chosen])}" for name, values in self.x.items())
-        return f"{count} points ({which}) are" if count > 1 else f"{count} point ({which}) is"
-
-    def cannot_tell(self, names: Iterable[str]) -> bool:
-        """Whether these interchangeable parameters were all fitted, with nothing to say which is which."""
-        return self.fit is not None and not self.fit.told_apart and set(names) <= self.fitted
-
-    @property
-    def fitted(self) -> set[str]:
-        return set(self.fit.stderr) if self.fit else set()
 
 
 class Tabulation(NamedTuple):

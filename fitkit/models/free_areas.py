@@ -7,8 +7,9 @@ from typing import Any
 
 from fitkit.arrays import Array
 from fitkit.mentions import setting
-from fitkit.models.declaration import Declaration, Situation
+from fitkit.models.declaration import Declaration
 from fitkit.models.options import FileSetting, Option
+from fitkit.models.situation import Situation
 from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 from fitkit.simulation.function_error import moved_functions

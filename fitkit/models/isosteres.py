@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.cells import Rows
 from fitkit.data.points import nearly_within
 from fitkit.errors import listing
 from fitkit.models.capabilities import Sorbing
-from fitkit.models.declaration import Arrays, Declaration, Diagram, Parameter, Trace, Values
+from fitkit.models.declaration import Declaration, Parameter
+from fitkit.models.diagrams import Diagram, Trace
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.sorption.implicit import rising_logarithm
 from fitkit.schema.common import Axis

@@ -12,7 +12,7 @@ from fitkit.inference.problem import Problem
 from fitkit.inference.restored import Restored
 from fitkit.inference.term import Term
 from fitkit.mentions import mention
-from fitkit.models.declaration import Situation
+from fitkit.models.situation import Situation
 from fitkit.report import export
 from fitkit.schema.fit import FitRecord
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data import units
 from fitkit.data.points import on_axes, read_points
 from fitkit.errors import InputError, listing
@@ -16,7 +16,7 @@ from fitkit.mentions import mention, setting
 from fitkit.models.adsorption.experiment import SorptionModel
 from fitkit.models.adsorption.gas_checks import volume_notices
 from fitkit.models.adsorption.own_isotherm import OwnIsotherm
-from fitkit.models.declaration import Arrays, Declaration
+from fitkit.models.declaration import Declaration
 from fitkit.models.isosteres import ONE_ISOTHERM, TEMPERATURE_AXIS, isotherm_of
 from fitkit.physics.sorption import iast
 from fitkit.results.result import Result

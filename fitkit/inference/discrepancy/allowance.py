@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.inference.discrepancy.regression import FEWEST_DOF, Regression, log_mean, orthonormal
 from fitkit.inference.linear_term import LinearFit, LinearTerm
 from fitkit.models.capabilities import judges_its_fit
-from fitkit.models.declaration import Arrays
 
 # The Bayes factor above which the residuals are taken to have a smooth part.
 _CONVINCING = 3.0

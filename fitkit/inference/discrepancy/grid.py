@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.inference.discrepancy.sites import Sites
-from fitkit.models.declaration import Arrays
 
 LENGTHS = (1 / 8, 1 / 4, 1 / 2, 1.0, 2.0)
 AMPLITUDES = 10 ** (np.arange(-2, 17) / 4)

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import distance
 
-from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays
+from fitkit.arrays import Array, Arrays
 
 _DECADES_APART = 30
 _CONSTANT = 0.002

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations, observe
@@ -19,9 +19,11 @@ from fitkit.models.adsorption.experiment import DRIVERS, SorptionModel
 from fitkit.models.adsorption.starts import best_trials
 from fitkit.models.adsorption.temperatures import LINK, TEMPERATURE
 from fitkit.models.capabilities import FittedSets
-from fitkit.models.declaration import Arrays, Derived, Diagram, Form, Parameter, Situation, Values
+from fitkit.models.declaration import Derived, Form, Parameter
+from fitkit.models.diagrams import Diagram
 from fitkit.models.isosteres import ROOM_TEMPERATURE
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice

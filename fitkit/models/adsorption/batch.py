@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.adsorption.batch_table import BALANCE, INITIAL, LoadingUnit, disagreement, in_concentration_unit
-from fitkit.models.declaration import Arrays, Diagram, Form, Situation, Trace
+from fitkit.models.declaration import Form
+from fitkit.models.diagrams import Diagram, Trace
 from fitkit.models.isosteres import isotherms_among
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.sorption.implicit import rising_logarithm
 from fitkit.schema.common import Axis, Setting
 

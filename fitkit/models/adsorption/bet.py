@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from msgspec.structs import replace
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
@@ -20,8 +20,10 @@ from fitkit.models.adsorption.base import OF_THE_GAS, Isotherm
 from fitkit.models.adsorption.bet_plot import ChosenRange
 from fitkit.models.adsorption.temperatures import TEMPERATURE
 from fitkit.models.capabilities import Transformed
-from fitkit.models.declaration import Arrays, Declaration, Derived, Diagram, Example, Form, Parameter, Situation, Values
+from fitkit.models.declaration import Declaration, Derived, Example, Form, Parameter
+from fitkit.models.diagrams import Diagram
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.empirical_isotherms import bet_coverage
 from fitkit.physics.sorption.bet_range import HIGHEST, bet_ordinate
 from fitkit.schema.common import Axis, Setting

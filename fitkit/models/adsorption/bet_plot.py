@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.cells import Rows
 from fitkit.data.dataset import Dataset
 from fitkit.data.sorption import is_relative_pressure_name
 from fitkit.mentions import mention
-from fitkit.models.declaration import Arrays, Diagram, Situation, Trace
+from fitkit.models.diagrams import Diagram, Trace
+from fitkit.models.situation import Situation
 from fitkit.physics.sorption import bet_range
 from fitkit.physics.sorption.bet_range import HIGHEST, USUAL_ROWS, BetRange, bet_ordinate
 from fitkit.schema.common import Setting

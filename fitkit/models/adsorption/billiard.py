@@ -8,8 +8,9 @@ import numpy as np
 from fitkit.models.adsorption.base import with_q_max
 from fitkit.models.adsorption.layer import INTERACTION, LayerIsotherm
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Declaration, Derived, Example, Situation
+from fitkit.models.declaration import Declaration, Derived, Example
 from fitkit.models.free_areas import FREE_AREA, ChosenFreeArea
+from fitkit.models.situation import Situation
 from fitkit.physics.free_area import CLOSE_PACKING
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.observations import Observations
 from fitkit.models.adsorption.base import Isotherm, affinities
 from fitkit.models.citations import LANGMUIR
-from fitkit.models.declaration import Arrays, Derived, Example, Parameter, Values
+from fitkit.models.declaration import Derived, Example, Parameter
 
 
 class DualSiteLangmuir(Isotherm):

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.errors import InputError
@@ -15,7 +15,8 @@ from fitkit.models.adsorption.gas_phase import GasPhase
 from fitkit.models.adsorption.partial_pressure import with_partial_pressure
 from fitkit.models.adsorption.temperatures import LINK, OwnTemperature, temperatures_in
 from fitkit.models.capabilities import FittedSets, SeesAllSets, Sorbing
-from fitkit.models.declaration import Arrays, Declaration, Diagram, Form
+from fitkit.models.declaration import Declaration, Form
+from fitkit.models.diagrams import Diagram
 from fitkit.models.isosteres import (
     ONE_ISOTHERM,
     ROOM_TEMPERATURE,

@@ -12,8 +12,8 @@ from fitkit.data.loops import Course, third_differences
 from fitkit.data.sorption import loading_is_excess
 from fitkit.errors import InputError
 from fitkit.mentions import mention, setting
-from fitkit.models.declaration import Situation
 from fitkit.models.isosteres import ROOM_TEMPERATURE, isotherms_among
+from fitkit.models.situation import Situation
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.schema.notice import Notice
 

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.models.adsorption.base import Isotherm, affinities
 from fitkit.models.citations import IACOMI_LLEWELLYN
-from fitkit.models.declaration import Arrays, Derived, Example, Parameter
+from fitkit.models.declaration import Derived, Example, Parameter
 from fitkit.physics import empirical_isotherms as empirical
 
 

@@ -5,9 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.models.adsorption.base import Isotherm, affinities
-from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
+from fitkit.models.declaration import Derived, Parameter
+from fitkit.models.situation import Situation
 from fitkit.physics.free_area import FreeArea, lattice
 from fitkit.physics.isotherms import Layer, critical_interaction
 from fitkit.schema.notice import Notice

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import constants
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data import units
 from fitkit.errors import InputError
-from fitkit.models.declaration import Arrays, Derived
+from fitkit.models.declaration import Derived
 from fitkit.models.options import Option
 from fitkit.schema.common import Axis
 

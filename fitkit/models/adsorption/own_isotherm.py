@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.models.adsorption.experiment import SorptionModel
-from fitkit.models.declaration import Arrays, Declaration
+from fitkit.models.declaration import Declaration
 
 # In ln p, about the data's middle. The table is shared by all sets of parameters, as a user's function needs.
 _STEP = 0.04

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.observations import Observations
 from fitkit.models.adsorption.base import REACH, Isotherm
 from fitkit.models.citations import IACOMI_LLEWELLYN
-from fitkit.models.declaration import Arrays, Example, Parameter
+from fitkit.models.declaration import Example, Parameter
 
 
 class Henry(Isotherm):

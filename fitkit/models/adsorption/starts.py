@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
-from fitkit.models.declaration import Arrays, Values
 from fitkit.models.guessing import thinned, weights
 
 _MOST_TRIALS = 6000

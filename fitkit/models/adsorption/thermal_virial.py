@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import numpy as np
 from numpy.polynomial import Legendre, Polynomial
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations, observe
@@ -15,8 +15,9 @@ from fitkit.models.adsorption import adsorptive, gas_checks, gas_phase
 from fitkit.models.adsorption.experiment import DRIVERS, SorptionModel
 from fitkit.models.adsorption.temperatures import LINK, TEMPERATURE
 from fitkit.models.capabilities import Transformed
-from fitkit.models.declaration import Arrays, Declaration, Derived, Example, Form, Parameter, Situation, Values
+from fitkit.models.declaration import Declaration, Derived, Example, Form, Parameter
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.models.worked_out import with_quantity
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.sorption.implicit import rising_logarithm

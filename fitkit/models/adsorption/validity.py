@@ -10,7 +10,7 @@ from fitkit.data.observations import Observations
 from fitkit.mentions import mention, setting
 from fitkit.models.adsorption import gas_checks, molecular, plateau
 from fitkit.models.capabilities import FittedSets
-from fitkit.models.declaration import Situation
+from fitkit.models.situation import Situation
 from fitkit.schema.notice import Notice
 
 if TYPE_CHECKING:

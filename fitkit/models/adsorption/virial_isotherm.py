@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data import units
 from fitkit.data.observations import Observations
 from fitkit.models.adsorption.base import Isotherm, affinities
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Arrays, Example, Parameter, Values
+from fitkit.models.declaration import Example, Parameter
 from fitkit.models.options import Option
 from fitkit.physics.empirical_isotherms import virial_loading
 from fitkit.schema.notice import Notice

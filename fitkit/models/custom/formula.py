@@ -5,15 +5,15 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, as_arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.quantities import QUANTITIES
 from fitkit.errors import InputError, listing
 from fitkit.mentions import mention
 from fitkit.models.custom.function import FunctionModel, declare, free_parameter
-from fitkit.models.declaration import Arrays, Situation
 from fitkit.models.expressions import Expression
 from fitkit.models.lmfit.variables import celsius_notices
+from fitkit.models.situation import Situation
 from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 

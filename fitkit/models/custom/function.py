@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.naming import unit_suits
@@ -17,7 +17,7 @@ from fitkit.data.quantities import QUANTITIES, Quantity, is_auxiliary, quantity_
 from fitkit.errors import InputError, listing, suggest
 from fitkit.mentions import mention, setting
 from fitkit.models.batching import Batcher
-from fitkit.models.declaration import Arrays, Declaration, Form, Parameter
+from fitkit.models.declaration import Declaration, Form, Parameter
 from fitkit.models.options import Option
 from fitkit.models.registry import register
 from fitkit.schema.common import Axis, Setting

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.reduction import Reduction
-from fitkit.models.declaration import Arrays, Diagram, Trace
+from fitkit.models.diagrams import Diagram, Trace
 from fitkit.models.double_layer.curves import each_curve
 from fitkit.models.double_layer.inner_layer import InnerLayer
 from fitkit.physics.double_layer.interface import AdsorbingInterface, Interface, InterfaceState

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, as_arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations, observe
 from fitkit.data.reduction import ExplainedSetting
@@ -14,10 +14,12 @@ from fitkit.data.table import Table
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.binding import parameter_value
-from fitkit.models.declaration import Arrays, Declaration, Diagram, Form, Parameter, Situation, Tabulation
+from fitkit.models.declaration import Declaration, Form, Parameter, Tabulation
+from fitkit.models.diagrams import Diagram
 from fitkit.models.double_layer import curves, diagrams, measurements
 from fitkit.models.double_layer.bulk_solution import BulkSolution
 from fitkit.models.double_layer.inner_layer import InnerLayer
+from fitkit.models.situation import Situation
 from fitkit.physics.double_layer.interface import Interface, InterfaceState
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice

@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from fitkit.arrays import Values
 from fitkit.data.observations import Observations
 from fitkit.mentions import setting
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Example, Situation, Values
+from fitkit.models.declaration import Example
 from fitkit.models.double_layer import starts
 from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
 from fitkit.models.double_layer.electrode import Electrode, forms_for
 from fitkit.models.double_layer.inner_layer import inner_options
+from fitkit.models.situation import Situation
 
 
 class Grahame(Electrode):

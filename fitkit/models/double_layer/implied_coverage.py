@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.observations import Observations
-from fitkit.models.declaration import Arrays
 from fitkit.models.double_layer.curves import each_curve
 from fitkit.models.double_layer.electrode import Electrode
 from fitkit.physics.double_layer.interface import AdsorbingInterface, InterfaceState

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.errors import InputError
 from fitkit.mentions import setting
-from fitkit.models.declaration import Arrays, Parameter, Values
+from fitkit.models.declaration import Parameter
 from fitkit.models.options import Option
 from fitkit.physics.double_layer import inner
 from fitkit.schema.common import Setting

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import constants
 
-from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays, Parameter
+from fitkit.arrays import Array, Arrays
+from fitkit.models.declaration import Parameter
 from fitkit.models.double_layer.electrode import ASSUMED
 from fitkit.models.options import Option
 from fitkit.schema.common import Setting

@@ -6,23 +6,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import constants
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.adsorption.layer import INTERACTION
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import (
-    Arrays,
-    Assumption,
-    Declaration,
-    Derived,
-    Diagram,
-    Example,
-    Parameter,
-    Situation,
-    Values,
-)
+from fitkit.models.declaration import Assumption, Declaration, Derived, Example, Parameter
+from fitkit.models.diagrams import Diagram
 from fitkit.models.double_layer import diagrams, implied_coverage, ionic_review, ionic_starts, stability
 from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
 from fitkit.models.double_layer.electrode import ASSUMED, CAPACITIES, Electrode, forms_for
@@ -30,6 +21,7 @@ from fitkit.models.double_layer.inner_layer import inner_options
 from fitkit.models.double_layer.ion_size import SIZE_OPTIONS, IonSize
 from fitkit.models.free_areas import FREE_AREA, ChosenFreeArea
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.double_layer import inner
 from fitkit.physics.double_layer.interface import (
     FARADAY,

@@ -7,8 +7,8 @@ import numpy as np
 
 from fitkit.arrays import as_arrays
 from fitkit.mentions import setting
-from fitkit.models.declaration import Fit, Situation
 from fitkit.models.double_layer.electrode import CAPACITIES
+from fitkit.models.situation import Fit, Situation
 from fitkit.schema.notice import Notice
 
 if TYPE_CHECKING:

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.observations import Observations
-from fitkit.models.declaration import Arrays, Values
 from fitkit.models.double_layer.electrode import CAPACITIES
 from fitkit.models.double_layer.starts import weighted_misses, without_adsorption
 from fitkit.models.guessing import thinned

@@ -12,7 +12,8 @@ from fitkit.data.table import Table
 from fitkit.data.voltammogram import CURRENTS
 from fitkit.errors import InputError, listing
 from fitkit.mentions import mention
-from fitkit.models.declaration import Declaration, Fit
+from fitkit.models.declaration import Declaration
+from fitkit.models.situation import Fit
 from fitkit.schema.notice import Notice
 
 

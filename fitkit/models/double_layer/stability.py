@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays
+from fitkit.arrays import Array, Arrays
 from fitkit.physics.double_layer.interface import Interface, InterfaceState
 from fitkit.schema.notice import Notice
 

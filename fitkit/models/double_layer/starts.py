@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
-from fitkit.models.declaration import Arrays, Values
 from fitkit.models.double_layer.electrode import CAPACITIES, Electrode
 from fitkit.models.guessing import thinned, weights
 

@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 from scipy import constants
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.mentions import mention, setting
-from fitkit.models.declaration import Arrays, Declaration, Form, Parameter, Situation, Tabulation, Values
+from fitkit.models.declaration import Declaration, Form, Parameter, Tabulation
 from fitkit.models.electrolytes import dilute_end, isopiestic
 from fitkit.models.electrolytes.association import association_notices
 from fitkit.models.electrolytes.round_values import round_grid
@@ -19,6 +19,7 @@ from fitkit.models.electrolytes.solution_data import LOWEST_STRENGTH, OF_WATER, 
 from fitkit.models.electrolytes.starts import best_of_scans
 from fitkit.models.guessing import thinned, weights
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import freezing
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.physics.electrolytes.scales import Volumes

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, as_arrays
 from fitkit.errors import InputError
 from fitkit.mentions import setting
-from fitkit.models.declaration import Arrays, Declaration, Derived, Parameter, Situation
+from fitkit.models.declaration import Declaration, Derived, Parameter
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, STRONG_SOLUTIONS, Electrolyte
 from fitkit.models.electrolytes.salt_solution import CONVERSION_OPTIONS
 from fitkit.models.electrolytes.truncation import truncation_notices
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import hnc
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.schema.common import Setting

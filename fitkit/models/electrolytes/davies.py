@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays, Example, Parameter, Situation
+from fitkit.arrays import Array, Arrays
+from fitkit.models.declaration import Example, Parameter
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, STRONG_SOLUTIONS, Electrolyte
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import debye_huckel
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.schema.notice import Notice

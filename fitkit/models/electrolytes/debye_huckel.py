@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.mentions import setting
-from fitkit.models.declaration import Arrays, Example, Parameter, Situation
+from fitkit.models.declaration import Example, Parameter
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, STRONG_SOLUTIONS, Electrolyte
 from fitkit.models.electrolytes.charged_spheres import DIAMETER
 from fitkit.models.electrolytes.truncation import truncation_notices
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import debye_huckel
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.schema.notice import Notice

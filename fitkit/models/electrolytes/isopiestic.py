@@ -10,8 +10,8 @@ from fitkit.data.salts import is_salt, parse_salt
 from fitkit.errors import InputError, listing
 from fitkit.mentions import mention, setting
 from fitkit.models.electrolytes.salt_columns import salt_amount
-from fitkit.models.electrolytes.worked_out import with_quantity
 from fitkit.models.options import Option
+from fitkit.models.worked_out import with_quantity
 from fitkit.physics.electrolytes import moller
 from fitkit.physics.electrolytes.references import REFERENCES, IsopiesticReference
 from fitkit.schema.common import Setting

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.mentions import setting
-from fitkit.models.declaration import Arrays, Declaration, Example, Parameter, Situation
+from fitkit.models.declaration import Declaration, Example, Parameter
 from fitkit.models.electrolytes.charged_spheres import ANION, CATION, SPHERE_OPTIONS, ChargedSpheres
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import msa
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.schema.common import Setting

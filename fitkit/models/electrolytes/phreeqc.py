@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.data.salts import Ion, NamedSalt
 from fitkit.errors import InputError
 from fitkit.mentions import setting
-from fitkit.models.declaration import Situation
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes.solvent import STANDARD_TEMPERATURE
 
 # PHREEQC's C0 is C^φ.

@@ -6,16 +6,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.dataset import Dataset
 from fitkit.errors import InputError
 from fitkit.mentions import mention, setting
-from fitkit.models.declaration import Arrays, Example, Exporter, Parameter, Situation, Values
+from fitkit.models.declaration import Example, Exporter, Parameter
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
 from fitkit.models.electrolytes.salt_solution import CONVERSION_OPTIONS
 from fitkit.models.electrolytes.solution_data import DILUTE_DATA
 from fitkit.models.options import conditions_in
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import pitzer
 from fitkit.physics.electrolytes.salt import Activity, Salt
 from fitkit.schema.common import Setting

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.dataset import Dataset
 from fitkit.data.salts import parse_salt
 from fitkit.errors import InputError
 from fitkit.mentions import setting
-from fitkit.models.declaration import Arrays, Declaration, Example, Parameter, Situation, Values
+from fitkit.models.declaration import Declaration, Example, Parameter
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS
 from fitkit.models.electrolytes.pitzer import PitzerFamily, salt_parameters
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import bisulphate
 from fitkit.physics.electrolytes.salt import Activity, Salt
 from fitkit.physics.electrolytes.solvent import STANDARD_TEMPERATURE

@@ -6,16 +6,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.dataset import Dataset
 from fitkit.data.salts import NamedSalt, parse_salt
 from fitkit.errors import InputError
 from fitkit.mentions import mention, setting
-from fitkit.models.declaration import Arrays, Example, Form, Parameter, Situation, Values
+from fitkit.models.declaration import Example, Form, Parameter
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, OUTPUTS
 from fitkit.models.electrolytes.pitzer import PitzerFamily, salt_parameters, salt_values
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes.pitzer_mixture import PairTerms, ion_activities
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.schema.common import Axis, Setting

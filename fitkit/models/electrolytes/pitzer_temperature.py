@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.dataset import Dataset
 from fitkit.errors import InputError
 from fitkit.mentions import mention
-from fitkit.models.declaration import Arrays, Example, Form, Parameter, Situation, Values
+from fitkit.models.declaration import Example, Form, Parameter
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, OUTPUTS, STANDARD_VOLTAGE
 from fitkit.models.electrolytes.pitzer import PITZER_MAYORGA, PitzerFamily, salt_parameters, salt_values
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import moller, pitzer, solvent
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.schema.notice import Notice

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.points import nearly_within
-from fitkit.models.declaration import Arrays
 
 _DILUTE = [factor * 10.0**power for power in (-4, -3, -2) for factor in (1, 2, 5)]
 _ROUND = np.round([*_DILUTE, *np.arange(1, 10) / 10, *np.arange(5, 10) / 5, *np.arange(4, 12) / 2, *range(6, 41)], 4)

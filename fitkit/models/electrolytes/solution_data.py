@@ -5,18 +5,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.salts import NamedSalt, parse_salt
 from fitkit.data.selection import Selection
 from fitkit.data.table import Table
 from fitkit.errors import InputError
 from fitkit.mentions import mention
-from fitkit.models.declaration import Arrays, Declaration
+from fitkit.models.declaration import Declaration
 from fitkit.models.electrolytes import dilute_end, isopiestic, medium, molar_volumes
+from fitkit.models.electrolytes.freezing_point import with_depression
 from fitkit.models.electrolytes.salt_columns import salt_amount, with_salt_columns
 from fitkit.models.electrolytes.salt_solution import SaltSolution
-from fitkit.models.electrolytes.worked_out import with_depression
 from fitkit.models.options import conditions_in
 from fitkit.physics.electrolytes.freezing import ICE_POINT
 from fitkit.physics.electrolytes.solvent import STANDARD_TEMPERATURE

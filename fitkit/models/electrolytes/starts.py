@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays, Values
+from fitkit.arrays import Array, Arrays, Values
 
 
 def best_of_scans(misses: Callable[[Arrays], Array], scans: Sequence[Arrays], linear: Sequence[str]) -> list[Values]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays, Example
+from fitkit.arrays import Array, Arrays
+from fitkit.models.declaration import Example
 from fitkit.models.electrolytes.charged_spheres import MOREIRA_NETZ, SPHERE_OPTIONS, ChargedSpheres
 from fitkit.models.options import Option
 from fitkit.physics.electrolytes import series

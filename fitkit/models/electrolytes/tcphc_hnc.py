@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import observe
 from fitkit.mentions import mention
-from fitkit.models.declaration import Arrays, Example, Situation
+from fitkit.models.declaration import Example
 from fitkit.models.electrolytes.charged_spheres import MOREIRA_NETZ, ChargedSpheres
+from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import hnc, hnc_table, msa
 from fitkit.physics.electrolytes.salt import Activity
 from fitkit.schema.common import Setting

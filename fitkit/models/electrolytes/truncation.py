@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fitkit.mentions import mention
-from fitkit.models.declaration import Situation
 from fitkit.models.electrolytes.base import STRONG_SOLUTIONS, Electrolyte, Theory
+from fitkit.models.situation import Situation
 from fitkit.schema.notice import Notice
 
 # A theory is invalid if the differences, over the data's standard errors, have a root sum of squares above this.

@@ -6,11 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.mentions import mention, setting
 from fitkit.models.capabilities import Branched, FittedSets, SeesAllSets
-from fitkit.models.declaration import Arrays, Diagram, Form, Situation, Tabulation, Values, View
+from fitkit.models.declaration import Form, Tabulation
+from fitkit.models.diagrams import Diagram, View
 from fitkit.models.fluids.phase_diagrams import SATURATED, phase_diagrams
 from fitkit.models.fluids.phases import (
     GREATEST_DENSITY,
@@ -23,6 +24,7 @@ from fitkit.models.fluids.pvt import SUPERCRITICAL_EXAMPLE, Fluid
 from fitkit.models.fluids.substance import different_fluids
 from fitkit.models.guessing import thinned
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.fluids.equation import FluidIsotherm
 from fitkit.physics.fluids.saturation import Coexistence, ReducedCurves, coexistence, coexistence_near, density_of_phase

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays, Derived, Parameter, Values
+from fitkit.arrays import Array, Arrays, Values
+from fitkit.models.declaration import Derived, Parameter
 from fitkit.models.fluids.condensing import CondensingFluid
 from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT
 from fitkit.physics.constants import GAS_CONSTANT

@@ -5,15 +5,16 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.polynomial import polynomial as npoly
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Arrays, Declaration, Derived, Example, Form, Parameter, Situation, Values
+from fitkit.models.declaration import Declaration, Derived, Example, Form, Parameter
 from fitkit.models.guessing import valleys, weights
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics import free_area
 from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice

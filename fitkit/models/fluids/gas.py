@@ -6,13 +6,14 @@ from typing import Any, Self
 import numpy as np
 from scipy import constants
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.citations import DUDCHIK_KULESHOV
-from fitkit.models.declaration import Arrays, Parameter, Situation, Values
+from fitkit.models.declaration import Parameter
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS, PureFluid, molar_mass
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.fluids import walls
 from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice

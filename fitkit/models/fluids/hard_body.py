@@ -5,13 +5,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
-from fitkit.models.declaration import Arrays, Declaration, Form, Parameter, Situation, Values
+from fitkit.models.declaration import Declaration, Form, Parameter
 from fitkit.models.free_areas import ChosenFreeArea
 from fitkit.models.guessing import thinned, valleys, weights
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics import free_area
 from fitkit.physics.fluids import hard_bodies
 from fitkit.physics.fluids.equation import FluidIsotherm

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import constants
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET
-from fitkit.models.declaration import Arrays, Example, Form
+from fitkit.models.declaration import Example, Form
 from fitkit.models.fluids.hard_body import FREE_AREA_EQUATION, OUTPUTS, REDUCED_FORMS, HardBody
 from fitkit.models.options import Option
 from fitkit.physics.fluids import hard_bodies

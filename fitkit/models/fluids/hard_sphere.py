@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.data import units
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET, KOLAFA_LABIK_MALIJEVSKY, SANTOS
-from fitkit.models.declaration import Arrays, Example, Form, Parameter
+from fitkit.models.declaration import Example, Form, Parameter
 from fitkit.models.fluids.hard_body import FREE_AREA_EQUATION, REDUCED_FORMS, HardBody
 from fitkit.models.fluids.pvt import STATE_FORMS, TEMPERATURE, Fluid
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.models.citations import KOLAFA_NEZBEDA
-from fitkit.models.declaration import Arrays, Derived, Parameter, Situation
+from fitkit.models.declaration import Derived, Parameter
 from fitkit.models.fluids.condensing import CondensingFluid
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import cold_gas_notices, light_gas_notices
 from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT
+from fitkit.models.situation import Situation
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.fluids import kolafa_nezbeda
 from fitkit.physics.fluids.equation import CriticalPoint, FluidIsotherm

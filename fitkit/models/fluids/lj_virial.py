@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.models.citations import GONZALEZ_CALVET, HIRSCHFELDER
-from fitkit.models.declaration import Arrays, Example, Parameter
+from fitkit.models.declaration import Example, Parameter
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, GAS_OPTIONS, WELL_DEPTH
 from fitkit.models.fluids.mie_potential import QUANTUM, MiePotential
 from fitkit.models.options import Option

@@ -4,19 +4,20 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.mentions import mention
 from fitkit.models.capabilities import FittedSets, RivalProperty, SeesAllSets
 from fitkit.models.citations import HIRSCHFELDER
-from fitkit.models.declaration import Arrays, Example, Form, Parameter, Situation, Values
+from fitkit.models.declaration import Example, Form, Parameter
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import cold_gas_notices
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS, PureFluid, different_fluids, molar_mass
 from fitkit.models.guessing import scan_amplitudes, thinned
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.constants import GAS_CONSTANT, PER_CUBIC_ANGSTROM
 from fitkit.physics.fluids import viscosity
 from fitkit.schema.common import Axis, Setting

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, as_arrays
 from fitkit.mentions import mention, setting
-from fitkit.models.declaration import Arrays, Situation
 from fitkit.models.fluids.pair_potential import SMALLEST_MOLECULE, PairPotential, light_gas_notices
 from fitkit.models.fluids.substance import molar_mass
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.fluids.lennard_jones import covolume
 from fitkit.physics.fluids.quantum import THERMAL_AREA, quantum_terms
 from fitkit.schema.common import Axis, Setting

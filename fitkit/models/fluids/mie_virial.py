@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.errors import InputError
 from fitkit.models.citations import HIRSCHFELDER
-from fitkit.models.declaration import Arrays, Example, Parameter, Values
+from fitkit.models.declaration import Example, Parameter
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, GAS_OPTIONS, WELL_DEPTH
 from fitkit.models.fluids.mie_potential import QUANTUM, MiePotential
 from fitkit.models.options import Option

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.mentions import mention, setting
-from fitkit.models.declaration import Arrays, Derived, Form, Situation, Values
+from fitkit.models.declaration import Derived, Form
 from fitkit.models.fluids.gas import WELL_DEPTH, Gas
 from fitkit.models.guessing import scan_amplitudes, thinned
+from fitkit.models.situation import Situation
 from fitkit.physics.fluids import walls
 from fitkit.physics.fluids.lennard_jones import covolume
 from fitkit.schema.notice import Notice

@@ -9,17 +9,18 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import interpolate
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.dataset import Dataset
 from fitkit.data.read.thermoml import substance_of
 from fitkit.mentions import setting
 from fitkit.models.capabilities import FittedSets
-from fitkit.models.declaration import Arrays, Derived, Exporter, Parameter, Situation, Values
+from fitkit.models.declaration import Derived, Exporter, Parameter
 from fitkit.models.fluids.condensing import CondensingFluid
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import SMALLEST_MOLECULE, cold_gas_notices
 from fitkit.models.fluids.pvt import MODEL_CRITICAL_POINT
 from fitkit.models.fluids.substance import formula_of
+from fitkit.models.situation import Situation
 from fitkit.physics.constants import PER_CUBIC_ANGSTROM
 from fitkit.physics.fluids import pc_saft
 from fitkit.physics.fluids.equation import FluidIsotherm

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
-from fitkit.models.declaration import Arrays, Diagram, Situation, Trace
+from fitkit.arrays import Array, Arrays, as_arrays
+from fitkit.models.diagrams import Diagram, Trace
+from fitkit.models.situation import Situation
 from fitkit.physics.constants import GAS_CONSTANT
 
 if TYPE_CHECKING:

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays
+from fitkit.arrays import Array, Arrays
 from fitkit.physics.fluids.equation import FluidIsotherm
 from fitkit.physics.fluids.saturation import Coexistence
 

@@ -5,18 +5,20 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data import units
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.data.quantities import QUANTITIES
 from fitkit.errors import InputError
 from fitkit.mentions import setting
-from fitkit.models.declaration import Arrays, Example, Form, Situation, Values, View
+from fitkit.models.declaration import Example, Form
+from fitkit.models.diagrams import View
 from fitkit.models.fluids.gas import GAS_OPTIONS, Gas
 from fitkit.models.fluids.starts import starts_from_scan
 from fitkit.models.guessing import thinned
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.fluids import walls
 from fitkit.physics.fluids.equation import FluidIsotherm

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays
 from fitkit.models.citations import GONZALEZ_CALVET
-from fitkit.models.declaration import Arrays, Situation
 from fitkit.models.fluids.lj_fluid import LennardJonesFluid
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics.fluids import soft_sphere
 from fitkit.physics.fluids.equation import CriticalPoint, FluidIsotherm
 from fitkit.schema.notice import Notice

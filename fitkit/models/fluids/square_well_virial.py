@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.models.citations import HIRSCHFELDER
-from fitkit.models.declaration import Arrays, Example, Parameter, Situation, Values
+from fitkit.models.declaration import Example, Parameter
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import PairPotential, light_gas_notices
+from fitkit.models.situation import Situation
 from fitkit.physics.fluids.potentials import square_well_virial
 from fitkit.schema.notice import Notice
 

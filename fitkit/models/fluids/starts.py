@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize
 
-from fitkit.arrays import Array
-from fitkit.models.declaration import Arrays, Values
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.models.guessing import valleys
 
 

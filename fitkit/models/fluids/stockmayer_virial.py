@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.observations import Observations
 from fitkit.mentions import setting
 from fitkit.models.citations import HIRSCHFELDER
-from fitkit.models.declaration import Arrays, Example, Parameter, Situation, Values
+from fitkit.models.declaration import Example, Parameter
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import PairPotential
 from fitkit.models.fluids.starts import starts_from_scan
 from fitkit.models.guessing import thinned, weights
+from fitkit.models.situation import Situation
 from fitkit.physics.fluids.lennard_jones import covolume
 from fitkit.physics.fluids.stockmayer import DIPOLE_ENERGY, stockmayer_virial
 from fitkit.schema.notice import Notice

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.mentions import mention
 from fitkit.models.citations import HIRSCHFELDER
-from fitkit.models.declaration import Arrays, Example, Parameter, Situation, Values
+from fitkit.models.declaration import Example, Parameter
 from fitkit.models.fluids.gas import VESSEL_OPTIONS
 from fitkit.models.fluids.pvt import STATE_FORMS, TEMPERATURE, Fluid
 from fitkit.models.options import Option
+from fitkit.models.situation import Situation
 from fitkit.physics import taylor
 from fitkit.physics.fluids import walls
 from fitkit.physics.fluids.equation import FluidIsotherm

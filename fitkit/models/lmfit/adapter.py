@@ -10,16 +10,17 @@ from typing import Any
 import lmfit
 import numpy as np
 
-from fitkit.arrays import Array, as_arrays
+from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
 from fitkit.models.batching import Batcher, as_rows
 from fitkit.models.binding import bind_to_data
-from fitkit.models.declaration import Arrays, Declaration, Derived, Fit, Parameter, Situation, Values
+from fitkit.models.declaration import Declaration, Derived, Parameter
 from fitkit.models.lmfit.combining import combinable
 from fitkit.models.lmfit.declared import DeclaredModel
 from fitkit.models.lmfit.variables import celsius_notices, match_variables, variables_of
+from fitkit.models.situation import Fit, Situation
 from fitkit.schema.notice import Notice
 
 _ARITHMETIC = (operator.add, operator.sub, operator.mul, operator.truediv)
