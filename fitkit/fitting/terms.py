@@ -123,7 +123,9 @@ def _plain_term(spec: Spec, model: Declaration) -> Term:
     dataset, data = spec.first.dataset, _observed(spec.first, model)
     names = {each.name: each.name for each in model.parameters()}
     likelihood = spec.likelihood.for_data(data)
-    kind = TransformedTerm if isinstance(model, Transformed) and model.is_transformed else Term
+    # Errors that the user states, or calls absolute, are those of the data's own coordinates.
+    is_left_open = data.u is None and data.relative is not False
+    kind = TransformedTerm if isinstance(model, Transformed) and model.is_transformed and is_left_open else Term
     term = kind(spec.first.name or "", model, data, likelihood, dataset.source, dataset.selection.described(), names)
     if term.relative and not data.y.all():
         cause = f"A {model.output.name} of zero has no relative error."

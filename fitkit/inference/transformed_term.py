@@ -23,17 +23,12 @@ class TransformedTerm(Term):
     def _of_data(self) -> tuple[Array, Array]:
         return self._transformed(self.data.x, self.data.y)
 
-    @property
-    def _evenly_scattered(self) -> bool:
-        """Whether the noise has one size in those coordinates, as it has unless the user says otherwise."""
-        return self.data.u is None and self.data.relative is None
-
     @cached_property
     def errors(self) -> Array:
-        return 1 / self._of_data[1] if self._evenly_scattered else super().errors
+        return 1 / self._of_data[1]
 
     def errors_of_new(self, x: Arrays, values: Array) -> Array:
-        return 1 / self._transformed(x, values)[1] if self._evenly_scattered else super().errors_of_new(x, values)
+        return 1 / self._transformed(x, values)[1]
 
     @property
     def follows_fit(self) -> bool:

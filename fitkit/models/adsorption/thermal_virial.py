@@ -44,8 +44,9 @@ class ThermalVirial(SorptionModel, Transformed):
 
         ln p = ln n + (1/T) Σ a_i · nⁱ + Σ b_i · nⁱ,    heat = −R Σ a_i · nⁱ,    i from 0, n being the loading
 
-    It is fitted in ln p. The numbers of terms are chosen by the Bayesian information criterion, unless you
-    set them. The polynomials mean nothing beyond the data. Predict isosteric_heat for the heat at any loading.
+    With no stated errors it is fitted in ln p. The numbers of terms are chosen by the Bayesian information
+    criterion, unless you set them. The polynomials mean nothing beyond the data. Predict isosteric_heat for
+    the heat at any loading.
     """
 
     name = "thermal-virial"
