@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitkit.models.citations import CLISBY_MCCOY, KOLAFA_LABIK_MALIJEVSKY, SANTOS
+from fitkit.models.citations import CARNAHAN_STARLING, CLISBY_MCCOY, KOLAFA_LABIK_MALIJEVSKY, SANTOS
 from fitkit.physics.fluids.hard_bodies import ROUTES, SPHERES, Moments, percus_yevick
 from fitkit.schema.study import Findings, Series, StudyPlot, StudyTable
 from fitkit.studies.study import Study
@@ -17,7 +17,7 @@ class VirialCoefficients(Study):
     """
 
     name = "hard-sphere-virials"
-    citations = (SANTOS, CLISBY_MCCOY)
+    citations = (SANTOS, CLISBY_MCCOY, CARNAHAN_STARLING)
 
     def without_data(self) -> Findings:
         names = ("py-virial", "py-compressibility", "py-mu", *_INTERPOLATIONS)
@@ -33,7 +33,7 @@ class Deviations(Study):
     """
 
     name = "hard-sphere-deviations"
-    citations = (SANTOS, KOLAFA_LABIK_MALIJEVSKY)
+    citations = (SANTOS, CARNAHAN_STARLING, KOLAFA_LABIK_MALIJEVSKY)
 
     def without_data(self) -> Findings:
         eta = np.linspace(0, 0.5, 101)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.models.adsorption.layer import INTERACTION, LayerIsotherm
-from fitkit.models.citations import GONZALEZ_CALVET, LANGMUIR
+from fitkit.models.citations import FRUMKIN, GONZALEZ_CALVET, LANGMUIR
 from fitkit.models.declaration import Example
 
 
@@ -20,6 +20,6 @@ class Frumkin(LayerIsotherm):
 
     name = "frumkin"
     family = "monolayer"
-    citations = (LANGMUIR, GONZALEZ_CALVET)
+    citations = (FRUMKIN, LANGMUIR, GONZALEZ_CALVET)
     example = Example({"pressure": np.geomspace(0.03, 20, 20)}, noise=0.004)
     interaction = replace(INTERACTION, typical=1.0)

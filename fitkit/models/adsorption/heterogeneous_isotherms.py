@@ -56,7 +56,7 @@ class Toth(_WithExponent):
     """
 
     name = "toth"
-    citations = (IACOMI_LLEWELLYN,)
+    citations = ("Tóth, Acta Chim. Acad. Sci. Hung. 69, 311 (1971)", IACOMI_LLEWELLYN)
     curves = (empirical.toth_coverage, empirical.toth_pressure)
 
     def own_derived(self) -> Iterable[Derived]:

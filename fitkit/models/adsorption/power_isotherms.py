@@ -18,7 +18,7 @@ class Henry(Isotherm):
     """
 
     name = "henry"
-    citations = (IACOMI_LLEWELLYN,)
+    citations = ("Henry, Phil. Trans. R. Soc. 93, 29 (1803)", IACOMI_LLEWELLYN)
     example = Example({"pressure": np.linspace(0.1, 1, 10)}, noise=0.01)
     amplitudes = ("henry_constant",)
 
@@ -44,7 +44,7 @@ class Freundlich(Isotherm):
     """
 
     name = "freundlich"
-    citations = (IACOMI_LLEWELLYN,)
+    citations = ("Freundlich, Z. Phys. Chem. 57, 385 (1907)", IACOMI_LLEWELLYN)
     example = Example({"pressure": np.geomspace(0.05, 20, 15)}, noise=0.02)
     amplitudes = ("coefficient",)
 

@@ -55,6 +55,8 @@ class Electrode(Declaration):
         super().__init__(settings, inputs, output)
         self.electrolyte = BulkSolution(self.settings)
         self.inner = InnerLayer(self.settings)
+        if self.inner.kind.startswith("rice"):
+            self.citations = (*self.citations, "Rice, Phys. Rev. 31, 1051 (1928), for the metal's capacity")
         self.control = inputs[0].name
         self.relative_noise = output.name in CAPACITIES
         self.sees_potential = "potential" in (self.control, output.name)

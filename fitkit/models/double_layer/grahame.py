@@ -5,7 +5,7 @@ import numpy as np
 from fitkit.arrays import Values
 from fitkit.data.observations import Observations
 from fitkit.mentions import setting
-from fitkit.models.citations import GONZALEZ_CALVET
+from fitkit.models.citations import GONZALEZ_CALVET, GRAHAME
 from fitkit.models.declaration import Example
 from fitkit.models.double_layer import starts
 from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
@@ -27,7 +27,7 @@ class Grahame(Electrode):
     """
 
     name = "grahame"
-    citations = (GONZALEZ_CALVET,)
+    citations = (GRAHAME, GONZALEZ_CALVET)
     forms = forms_for(("capacity", "charge", "potential", "surface_tension"))
     options = (*inner_options("spline"), *ELECTROLYTE_OPTIONS)
     example = Example(

@@ -11,7 +11,7 @@ from fitkit.data.observations import Observations
 from fitkit.errors import InputError
 from fitkit.mentions import setting
 from fitkit.models.adsorption.layer import INTERACTION
-from fitkit.models.citations import GONZALEZ_CALVET
+from fitkit.models.citations import FRUMKIN, GONZALEZ_CALVET, GRAHAME
 from fitkit.models.declaration import Assumption, Declaration, Derived, Example, Parameter
 from fitkit.models.diagrams import Diagram
 from fitkit.models.double_layer import diagrams, implied_coverage, ionic_review, ionic_starts, stability
@@ -56,7 +56,7 @@ class IonicAdsorption(Electrode):
     """
 
     name = "ionic-adsorption"
-    citations = (GONZALEZ_CALVET,)
+    citations = (GONZALEZ_CALVET, GRAHAME, f"{FRUMKIN}, for the interaction")
     forms = forms_for((*CAPACITIES, *_AMOUNTS[:2], "potential", "charge", "surface_density", "surface_tension"))
     options = (
         FREE_AREA,

@@ -10,6 +10,7 @@ from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.dataset import Dataset
 from fitkit.errors import InputError
 from fitkit.mentions import mention, setting
+from fitkit.models.citations import PITZER
 from fitkit.models.declaration import Example, Exporter, Parameter
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, Electrolyte
@@ -19,10 +20,11 @@ from fitkit.models.options import conditions_in
 from fitkit.models.situation import Situation
 from fitkit.physics.electrolytes import pitzer
 from fitkit.physics.electrolytes.salt import Activity, Salt
-from fitkit.schema.common import Setting
+from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 
 PITZER_MAYORGA = "Pitzer & Mayorga, J. Phys. Chem. 77, 2300 (1973)"
+_FOR_TWO_TWO = "Pitzer & Mayorga, J. Solution Chem. 3, 539 (1974), for 2:2 salts"
 _BETAS = (
     Parameter("beta0", "β⁰, the pair term at high ionic strength", "kg/mol", 0.1, (-10, 10), positive=False),
     Parameter("beta1", "β¹, its excess at low ionic strength", "kg/mol", 0.3, (-100, 100), positive=False),
@@ -51,6 +53,11 @@ def salt_values(salt: Salt, p: Arrays, prefix: str = "") -> tuple[tuple[Array, .
 class PitzerFamily(Electrolyte):
     scale = "molality"
     exports: ClassVar[Mapping[str, Exporter]] = {"phreeqc": phreeqc.pitzer_block}
+
+    def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
+        super().__init__(settings, inputs, output)
+        if any(salt.valences == Salt(2, 2) for salt in self.named_salts):
+            self.citations = (*self.citations, _FOR_TWO_TWO)
 
     def a_phi(self, x: Arrays) -> Array:
         return np.asarray(self.solution.a_phi)
@@ -123,11 +130,12 @@ class Pitzer(PitzerFamily):
     higher valences 2 and 50. beta2 is held at −40 unless the data are of γ± or reach below an ionic
     strength of 0.2. A_φ follows from the solvent, and for water is known up to 573.15 K. The equations
     are empirical, and serve to an ionic strength of 6 mol/kg for a 1:1 salt and 12 for any other.
-    Below about 1 mol/kg the data seldom fix c_phi: set it to 0.
+    Below about 1 mol/kg the data seldom fix c_phi: set it to 0. For a 2:2 salt, also cite Pitzer &
+    Mayorga, J. Solution Chem. 3, 539 (1974).
     """
 
     name = "pitzer"
-    citations = (PITZER_MAYORGA,)
+    citations = (PITZER, PITZER_MAYORGA)
     options = (*COMMON_OPTIONS, *CONVERSION_OPTIONS)
     example = Example({"molality": np.geomspace(0.01, 6, 20)}, noise=3e-4, settings={"salt": "NaCl"})
 

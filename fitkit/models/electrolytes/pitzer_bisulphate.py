@@ -10,6 +10,7 @@ from fitkit.data.dataset import Dataset
 from fitkit.data.salts import parse_salt
 from fitkit.errors import InputError
 from fitkit.mentions import setting
+from fitkit.models.citations import PITZER
 from fitkit.models.declaration import Declaration, Example, Parameter
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS
@@ -42,7 +43,7 @@ class SulphuricAcid(PitzerFamily):
     """
 
     name = "pitzer-bisulphate"
-    citations = ("Harvie, Møller & Weare, Geochim. Cosmochim. Acta 48, 723 (1984)",)
+    citations = ("Harvie, Møller & Weare, Geochim. Cosmochim. Acta 48, 723 (1984)", PITZER)
     options = (
         replace(COMMON_OPTIONS[0], description="it can only be H2SO4", default=_ACID),
         *(each for each in COMMON_OPTIONS if each.name in ("temperature", "cell", "reference")),

@@ -11,6 +11,7 @@ from fitkit.data.dataset import Dataset
 from fitkit.data.salts import NamedSalt, parse_salt
 from fitkit.errors import InputError
 from fitkit.mentions import mention, setting
+from fitkit.models.citations import PITZER
 from fitkit.models.declaration import Example, Form, Parameter
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, OUTPUTS
@@ -43,6 +44,7 @@ class PitzerMixture(PitzerFamily):
 
     name = "pitzer-mixture"
     citations = (
+        PITZER,
         "Pitzer & Kim, J. Am. Chem. Soc. 96, 5701 (1974)",
         "Pitzer, J. Solution Chem. 4, 249 (1975), for the unsymmetrical term",
     )

@@ -9,6 +9,7 @@ from fitkit.arrays import Array, Arrays, Values
 from fitkit.data.dataset import Dataset
 from fitkit.errors import InputError
 from fitkit.mentions import mention
+from fitkit.models.citations import PITZER
 from fitkit.models.declaration import Example, Form, Parameter
 from fitkit.models.electrolytes import phreeqc
 from fitkit.models.electrolytes.base import COMMON_OPTIONS, OUTPUTS, STANDARD_VOLTAGE
@@ -40,7 +41,7 @@ class PitzerOverTemperature(PitzerFamily):
     """
 
     name = "pitzer-temperature"
-    citations = (PITZER_MAYORGA, "Møller, Geochim. Cosmochim. Acta 52, 821 (1988), for A_φ")
+    citations = (PITZER, PITZER_MAYORGA, "Møller, Geochim. Cosmochim. Acta 52, 821 (1988), for A_φ")
     forms = tuple(
         Form(inputs, output)
         for inputs in (("molality", "temperature"), ("molality",))

@@ -35,7 +35,11 @@ class HypernettedChain(ChargedSpheres):
     name = "tcphc-hnc"
     family = "diameter"
     quick = False
-    citations = (MOREIRA_NETZ, "Rasaiah et al., J. Chem. Phys. 56, 248 (1972), for the simulation")
+    citations = (
+        MOREIRA_NETZ,
+        "Morita & Hiroike, Prog. Theor. Phys. 23, 1003 (1960), for the closure",
+        "Rasaiah et al., J. Chem. Phys. 56, 248 (1972), for the simulation",
+    )
     example = Example({"molality": np.geomspace(0.001, 1, 12)}, noise=1e-3, settings={"salt": "NaCl"})
     scattered_starts = 0
     precision = 1e-5

@@ -8,6 +8,7 @@ import numpy as np
 from fitkit.arrays import Array, Arrays, Values, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.errors import InputError
+from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET
 from fitkit.models.declaration import Declaration, Form, Parameter
 from fitkit.models.free_areas import ChosenFreeArea
 from fitkit.models.guessing import thinned, valleys, weights
@@ -33,9 +34,15 @@ _HIGHEST_ORDER = 30
 _TOLERATED = 0.05
 
 
+def all_works(sources: Mapping[str, tuple[str, ...]]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(work for works in sources.values() for work in works))
+
+
 class HardBody(Declaration):
     dimension: ClassVar[int]
     accurate: ClassVar[FluidIsotherm]
+    sources: ClassVar[Mapping[str, tuple[str, ...]]]
+    """The works behind each equation. A fit cites only those of its own."""
     failure = Notice("outside-validity", "is beyond its densest state")
 
     def __init__(self, settings: Mapping[str, Setting], inputs: tuple[Axis, ...], output: Axis) -> None:
@@ -47,6 +54,9 @@ class HardBody(Declaration):
                 raise InputError(cause, "Give one of them.", code="conflict", field="settings")
             self.chosen = ChosenFreeArea(self.settings["free_area"], self.dimension)
             del self.settings["eos"]
+            self.citations = (CLISBY_MCCOY,) if self.chosen.name == "virial" else (GONZALEZ_CALVET,)
+        else:
+            self.citations = self.sources[self.setting("eos")]
 
     def varied(self, step: float) -> dict[tuple[str, str], list[Declaration]]:
         return self.chosen.varied(self, step) if self.chosen else {}

@@ -6,12 +6,22 @@ from scipy import constants
 from fitkit.arrays import Array, Arrays
 from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET
 from fitkit.models.declaration import Example, Form
-from fitkit.models.fluids.hard_body import FREE_AREA_EQUATION, OUTPUTS, REDUCED_FORMS, HardBody
+from fitkit.models.fluids.hard_body import FREE_AREA_EQUATION, OUTPUTS, REDUCED_FORMS, HardBody, all_works
 from fitkit.models.options import Option
 from fitkit.physics.fluids import hard_bodies
 from fitkit.physics.fluids.equation import FluidIsotherm
 
 _PER_SQUARE_ANGSTROM = constants.Avogadro * 1e-26
+_SOURCES = {
+    "henderson": ("Henderson, Mol. Phys. 30, 971 (1975)",),
+    "scaled-particle": ("Helfand, Frisch & Lebowitz, J. Chem. Phys. 34, 1037 (1961)",),
+    **dict.fromkeys(
+        (name for name in hard_bodies.DISKS if name.startswith("kolafa-rottner")),
+        ("Kolafa & Rottner, Mol. Phys. 104, 3435 (2006)",),
+    ),
+    "virial": (CLISBY_MCCOY,),
+    **dict.fromkeys(("quadratic", "cubic", "power-law"), (GONZALEZ_CALVET,)),
+}
 
 
 class HardDisk(HardBody):
@@ -26,11 +36,8 @@ class HardDisk(HardBody):
     """
 
     name = "hard-disk"
-    citations = (
-        "Kolafa & Rottner, Mol. Phys. 104, 3435 (2006)",
-        CLISBY_MCCOY,
-        GONZALEZ_CALVET,
-    )
+    sources = _SOURCES
+    citations = all_works(_SOURCES)
     forms = (*(Form(("surface_density",), output) for output in OUTPUTS), *REDUCED_FORMS)
     options = (
         Option(

@@ -9,9 +9,9 @@ from fitkit.arrays import Array, Arrays
 from fitkit.data import units
 from fitkit.errors import InputError
 from fitkit.mentions import setting
-from fitkit.models.citations import CLISBY_MCCOY, GONZALEZ_CALVET, KOLAFA_LABIK_MALIJEVSKY, SANTOS
+from fitkit.models.citations import CARNAHAN_STARLING, CLISBY_MCCOY, GONZALEZ_CALVET, KOLAFA_LABIK_MALIJEVSKY, SANTOS
 from fitkit.models.declaration import Example, Form, Parameter
-from fitkit.models.fluids.hard_body import FREE_AREA_EQUATION, REDUCED_FORMS, HardBody
+from fitkit.models.fluids.hard_body import FREE_AREA_EQUATION, REDUCED_FORMS, HardBody, all_works
 from fitkit.models.fluids.pvt import STATE_FORMS, TEMPERATURE, Fluid
 from fitkit.models.fluids.substance import SUBSTANCE_OPTIONS
 from fitkit.models.options import Option
@@ -22,6 +22,21 @@ from fitkit.schema.common import Axis, Setting
 
 _FOR_MIXTURES = (*hard_bodies.ROUTES, "mu-c")
 _WEIGHT = Parameter("weight", "of the chemical-potential route", "", 0.4, (-5, 5), positive=False)
+_PERCUS_YEVICK = ("Percus & Yevick, Phys. Rev. 110, 1 (1958)", "Wertheim, Phys. Rev. Lett. 10, 321 (1963)", SANTOS)
+_BMCSL = (
+    CARNAHAN_STARLING,
+    "Boublík, J. Chem. Phys. 53, 471 (1970), for mixtures",
+    "Mansoori, Carnahan, Starling & Leland, J. Chem. Phys. 54, 1523 (1971), for mixtures",
+)
+_SOURCES = {
+    "carnahan-starling": (CARNAHAN_STARLING,),
+    "bmcsl": _BMCSL,
+    **dict.fromkeys(("py-virial", "py-compressibility", "py-mu", "mu-c", "mu-c-1", "mu-c-2"), _PERCUS_YEVICK),
+    **dict.fromkeys(("power-law", "exponential"), (GONZALEZ_CALVET,)),
+    "virial": (CLISBY_MCCOY,),
+    "kolafa": (KOLAFA_LABIK_MALIJEVSKY,),
+    "pieprzyk": ("Pieprzyk et al., PCCP 21, 6886 (2019)",),
+}
 
 
 def _positive_numbers(option: str, text: str) -> list[float]:
@@ -46,13 +61,8 @@ class HardSphere(HardBody, Fluid):
     """
 
     name = "hard-sphere"
-    citations = (
-        SANTOS,
-        GONZALEZ_CALVET,
-        CLISBY_MCCOY,
-        KOLAFA_LABIK_MALIJEVSKY,
-        "Pieprzyk et al., PCCP 21, 6886 (2019)",
-    )
+    sources = _SOURCES
+    citations = all_works(_SOURCES)
     forms = (*dict.fromkeys([Form(("density",), "z"), *REDUCED_FORMS, *STATE_FORMS]),)
     options = (
         Option(
@@ -81,6 +91,8 @@ class HardSphere(HardBody, Fluid):
             chosen = setting("free_area", self.chosen.name) if self.chosen else setting("eos", self.setting("eos"))
             cure = f"Choose eos from: {', '.join(_FOR_MIXTURES)}."
             raise InputError(f"{chosen} is for one size.", cure, code="conflict")
+        if self.is_mixture() and self.setting("eos") == "carnahan-starling":
+            self.citations = _BMCSL
 
     def _size_moments(self) -> hard_bodies.Moments:
         spread = self.setting("polydispersity")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import Array, Arrays
-from fitkit.models.citations import KOLAFA_NEZBEDA
+from fitkit.models.citations import KOLAFA_NEZBEDA, LENNARD_JONES
 from fitkit.models.declaration import Derived, Parameter
 from fitkit.models.fluids.condensing import CondensingFluid
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
@@ -80,7 +80,7 @@ class KolafaNezbeda(LennardJonesFluid):
 
     name = "lj-fluid"
     family = "lennard-jones"
-    citations = (KOLAFA_NEZBEDA,)
+    citations = (KOLAFA_NEZBEDA, f"{LENNARD_JONES}, for the potential")
 
     def isotherm(self, temperature: Array, p: Arrays) -> FluidIsotherm:
         return kolafa_nezbeda.isotherm(temperature, p["epsilon_k"], p["sigma"])

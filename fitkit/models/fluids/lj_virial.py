@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitkit.arrays import Array, Arrays
-from fitkit.models.citations import GONZALEZ_CALVET, HIRSCHFELDER
+from fitkit.models.citations import GONZALEZ_CALVET, HIRSCHFELDER, LENNARD_JONES
 from fitkit.models.declaration import Example, Parameter
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, GAS_OPTIONS, WELL_DEPTH
 from fitkit.models.fluids.mie_potential import QUANTUM, MiePotential
@@ -25,7 +25,7 @@ class LennardJonesVirial(MiePotential):
 
     name = "lj-virial"
     family = "pair-potential"
-    citations = (HIRSCHFELDER, GONZALEZ_CALVET)
+    citations = (LENNARD_JONES, HIRSCHFELDER, GONZALEZ_CALVET)
     options = (
         Option("b2", "the integral, or the soft-sphere form", choices=("exact", "approximate")),
         QUANTUM,

@@ -10,7 +10,7 @@ from fitkit.data.dataset import Dataset
 from fitkit.data.observations import Observations
 from fitkit.mentions import mention
 from fitkit.models.capabilities import FittedSets, RivalProperty, SeesAllSets
-from fitkit.models.citations import HIRSCHFELDER
+from fitkit.models.citations import HIRSCHFELDER, LENNARD_JONES
 from fitkit.models.declaration import Example, Form, Parameter
 from fitkit.models.fluids.gas import COLLISION_DIAMETER, WELL_DEPTH
 from fitkit.models.fluids.pair_potential import cold_gas_notices
@@ -41,7 +41,7 @@ class LennardJonesViscosity(PureFluid, SeesAllSets, RivalProperty):
     """
 
     name = "lj-viscosity"
-    citations = (HIRSCHFELDER, "Kim & Monroe, J. Comput. Phys. 273, 358 (2014)")
+    citations = (HIRSCHFELDER, "Kim & Monroe, J. Comput. Phys. 273, 358 (2014)", f"{LENNARD_JONES}, for the potential")
     forms = (Form(("temperature",), "viscosity"),)
     options = (Option("order", "of the kinetic theory", "2", choices=("1", "2")), *SUBSTANCE_OPTIONS)
     relative_noise = True

@@ -29,7 +29,7 @@ class MieVirial(MiePotential):
 
     name = "mie-virial"
     family = "pair-potential"
-    citations = (HIRSCHFELDER,)
+    citations = ("Mie, Ann. Phys. 316, 657 (1903)", HIRSCHFELDER)
     options = (Option("attraction", "the exponent m", 6, unit=""), QUANTUM, *GAS_OPTIONS)
     failure = Notice(
         "outside-validity", "cannot be computed (repulsion must exceed attraction, and kT not be far below ε)"

@@ -42,7 +42,7 @@ class Virial(Fluid):
     """
 
     name = "virial"
-    citations = (HIRSCHFELDER,)
+    citations = ("Kamerlingh Onnes, KNAW Proceedings 4, 125 (1902)", HIRSCHFELDER)
     forms = STATE_FORMS
     athermal = True
     options = (
