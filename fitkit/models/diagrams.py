@@ -41,7 +41,7 @@ class Diagram:
     """A further plot, whose coordinates depend on the fitted parameters."""
 
     name: str
-    """The name of its files, and its key in `Result.figures()`."""
+    """The name of its files, and its key in `Result.figures()`. The plot that has its model's name leads the report."""
     caption: str
     x_label: str
     y_label: str

@@ -1,5 +1,6 @@
 """A model cites its original source, and the works behind the options that a fit uses."""
 
+import lmfit
 import pytest
 
 import fitkit
@@ -46,3 +47,9 @@ def test_a_work_is_cited_only_where_it_is_used(model, author, using, not_using):
 def test_every_equation_of_state_has_a_source(model):
     (equations,) = (option.choices for option in declarations()[model].options if option.name == "eos")
     assert all(cited(model, eos=name) for name in equations)
+
+
+def test_lmfit_is_cited_for_a_model_that_is_made_with_it():
+    data = {"x": [1, 2, 3, 4], "y": [2.1, 3.9, 6.2, 7.9]}
+    result = fitkit.fit(lmfit.Model(lambda x, a: a * x), data, mcmc=False)
+    assert result.to_dict()["citations"] == ["Newville et al., lmfit, doi:10.5281/zenodo.598352"]

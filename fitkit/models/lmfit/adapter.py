@@ -23,6 +23,7 @@ from fitkit.models.lmfit.variables import celsius_notices, match_variables, vari
 from fitkit.models.situation import Fit, Situation
 from fitkit.schema.notice import Notice
 
+_LMFIT = "Newville et al., lmfit, doi:10.5281/zenodo.598352"
 _ARITHMETIC = (operator.add, operator.sub, operator.mul, operator.truediv)
 
 
@@ -44,7 +45,7 @@ class AdaptedModel(Declaration):
             cause = f"The parts of {self.name} predict different quantities."
             raise InputError(cause, "Combine like with like.", code="bad-model", field="model")
         super().__init__({name: value for part in parts for name, value in part.settings.items()}, inputs, output)
-        self.citations = tuple(dict.fromkeys(citation for part in parts for citation in part.citations))
+        self.citations = (*dict.fromkeys(citation for part in parts for citation in part.citations), _LMFIT)
         self.relative_noise = any(part.relative_noise for part in parts)
         self.options = tuple(dict.fromkeys(option for part in parts for option in part.options))
         self._params = model.make_params()
