@@ -42,7 +42,10 @@ def load(
     table: int | str | None = None,
     read: Table = None,
 ) -> Dataset:
-    """Read measurements, or narrow a Dataset.
+    """Read measurements from a file or a table, or choose some rows of a Dataset.
+
+        data = fitkit.load("activity_hamer_wu", where={"salt": "KCl"})
+        print(data["molality"], data["gamma"])
 
     Args:
         data: A path, the name of a bundled data set, a DataFrame, a dict of columns, or a Dataset.
@@ -54,8 +57,12 @@ def load(
             nothing leaves an end open. A bare number is in the standard unit.
         drop: The lines of the file whose rows are left out, as in `[7, 12]`. A DataFrame's rows count from 0.
         table: Which of the file's tables to read, counted from 1. `"1-3"` or `[1, 3]` pools several.
-        read: How to read the file where it cannot be told: `decimal`, `delimiter`, `encoding`, `header`, `quantities`,
-            `branch`, `layout`, `area`, `frequency`, `circuit`, `scan_rate` or `cycle`.
+        read: What fitkit cannot tell from the file itself, as in `{"decimal": "comma"}`. The keys are `decimal`,
+            `delimiter`, `encoding`, `header`, `quantities`, `branch`, `layout`, `area`, `frequency`, `circuit`,
+            `scan_rate` and `cycle`.
+
+    Returns:
+        A Dataset, which `fitkit.fit` takes in place of the file.
     """
     return open_dataset(data, Selection.parse(columns, units, where, ranges, read, table, drop))
 
@@ -97,22 +104,23 @@ def fit(
     """Fit a model to data by least squares, sample the posterior, and judge whether the result can be quoted.
 
         result = fitkit.fit("lj-virial", "argon_second_virial", ranges={"temperature": (150, None)})
-        print(result.verdict, result.parameters["sigma"].interval95)
+        print(result.verdict, result.parameters["sigma"].quote.text)
 
-    A bare number is in K, MPa, mol/L, mol/kg, Å, cm³/mol or V. Any number may be text with a unit, as in "25 °C".
+    Only the model and the data are needed. A number without a unit is in the standard one: K, MPa, mol/L, mol/kg, Å,
+    cm³/mol or V. Any number may also be text with a unit, as in "25 °C".
 
     Args:
         model: A name such as "langmuir", a formula such as "loading = q_max*(1 - exp(-k*pressure))", a function that
-            `fitkit.model` declared, or any `lmfit.Model`. A list gives each data set of a joint fit its own.
+            `fitkit.model` declared, or any `lmfit.Model`. In a joint fit, a list gives one model for each data set.
         data: A path, a bundled name, a Dataset, a DataFrame, a dict of columns, or arrays as `(x, y)` or `(x, y, u)`.
-            A list of data sets makes a joint fit, whose sets share the parameters of one name.
+            A list of data sets makes a joint fit, in which parameters with the same name are shared.
         columns: For a quantity, the header or the number of its column, as in `{"pressure": "P_eq"}`.
         units: For a quantity, the unit that its column is written in, as in `{"pressure": "kPa"}`.
         where: For a header, the value or the list of values whose rows are fitted, as in `{"salt": "NaCl"}`.
         ranges: For a quantity, the rows to fit as `(low, high)`. Both ends are included, and None leaves one open.
         drop: The lines of the file whose rows are left out, as in `[7, 12]`. A DataFrame's rows count from 0.
         table: Which of the file's tables to fit, counted from 1. `"1-3"` or `[1, 3]` pools several.
-        read: How to read the file where it cannot be told, as in `{"decimal": "comma"}`; see `fitkit.load`.
+        read: What fitkit cannot tell from the file itself, as in `{"decimal": "comma"}`; see `fitkit.load`.
         start: Starting values, which are tried beside the model's own guesses. None are needed. If they are
             `lmfit.Parameters`, their bounds, ties and fixed values hold too.
         priors: For a parameter, a continuous distribution of SciPy's such as `scipy.stats.norm(3.4, 0.1)`, or text:
@@ -120,29 +128,35 @@ def fit(
             "truncated(MEAN,SD,LO,HI)".
         predict: The quantity to fit, if the model has several. "gamma,osmotic" fits both jointly.
         errors: For a quantity, its standard errors: an array, one amount such as 0.05, or a share such as "2%".
-            "relative" or "absolute" says which kind of noise to infer. A variable may have errors too.
+            If their size is unknown, "relative" or "absolute" says which kind to infer from the residuals. A variable
+            may have errors too.
         coverage_factor: The factor by which the stated errors were expanded, such as 2 for 95 % limits.
         covariance: The covariance matrix of the fitted quantity, as an array or a file's path.
-        likelihood: "normal", or "student" to name outliers and give them little weight.
+        likelihood: How the errors are distributed: "normal", or "student" to give outliers little weight.
         noise: What to do with stated errors. "stated" takes them as they are, "scaled" multiplies them by a factor
             that is inferred, and "auto" scales them only if the residuals contradict them.
         lab_offset: The header of a column of laboratories, each of which gets an offset. With "lab=0.5" each offset
             has a normal prior of width 0.5. Without a width the offsets are free, and their mean is zero.
-        lab_scale: The same for a factor on each laboratory's values, as in "lab=1%".
+        lab_scale: Like `lab_offset`, but each laboratory's values get a factor, as in "lab=1%".
         by: The header of a column. Each of its values becomes one set of a joint fit.
-        separate: The parameters that each set of a joint fit has to itself.
-        tie: For a parameter, the arithmetic by which it follows from others, as in `{"b_sigma": "1.1*a_sigma"}`.
+        separate: The parameters that the sets of a joint fit do not share.
+        tie: For a parameter, a formula that gives it from the others, as in `{"b_sigma": "1.1*a_sigma"}`.
         derive: Further quantities to report with their uncertainty, as in `{"b": "1.2613*sigma^3"}`.
         rivals: Other models to fit for the uncertainty budget, in place of those of the same family.
-        budget: Whether to work out the uncertainty budget, which takes some further fits.
+        budget: Whether to work out the uncertainty budget. It shows how far the parameters move with the range, the
+            laboratories and the model, and takes some further fits.
         cross_check: Whether to add intervals from the profile likelihood and the bootstrap.
         mcmc: Whether to sample the posterior. If not, the errors come from the least-squares covariance.
         seed: The seed of the sampler. The same seed gives the same numbers.
-        max_steps: The longest run of the sampler to try before giving up.
-        progress: Whether to draw a progress bar, which by default shows in a terminal; or a function, which is called
-            as `progress(stage, done, total)`. An exception raised in it ends the fit and passes through.
+        max_steps: The most steps that the sampler takes before it gives up.
+        progress: Whether to draw a progress bar; by default one is drawn in a terminal. It may also be a function,
+            which is called as `progress(stage, done, total)`. An exception raised in that function ends the fit, and
+            reaches the caller.
         **settings: The model's conditions and options, such as `temperature=298.15` or `salt="NaCl"`. A parameter
-            among them is held at that value, and "298.15 ± 0.1" carries an uncertainty through to the result.
+            among them is held at that value. A value such as "298.15 ± 0.1" passes its uncertainty on to the result.
+
+    Returns:
+        A Result. Read its `verdict` first, and publish the `quote` of each of its `parameters`.
 
     Raises:
         InputError: The data or an argument cannot be used. Its message names the cause and the cure.
@@ -258,7 +272,9 @@ def compare(
     progress: bool | Progress | None = None,
     **settings: Any,
 ) -> StudyResult:
-    """Rank models on the same data by leave-one-out, AICc and BIC. `to_dict()["ranking"]` has the best first.
+    """Fit several models to the same data, and rank them.
+
+    They are ranked by how well each predicts a point that is left out of its fit. AICc and BIC are given too.
 
     Args:
         data: One data set, in any form that `fitkit.fit` takes.
@@ -268,6 +284,9 @@ def compare(
         predict, errors, likelihood, seed, progress: As in `fitkit.fit`.
         mcmc: Whether to sample each posterior. If not, the models are ranked by AICc.
         **settings: Conditions, options and held parameters. Each goes to the models that know it.
+
+    Returns:
+        A StudyResult. Its `to_dict()["ranking"]` is a list of the models and their scores, with the best first.
     """
     spec = spec_from(
         study="compare",
@@ -293,13 +312,18 @@ def compare(
 
 
 def evaluate(model: Any, at: Mapping[str, Any], *, predict: str | None = None, **settings: Any) -> Evaluation:
-    """A model's prediction at given parameters. It has `values`, `output`, `derived` and `warnings`.
+    """Work out a model at parameters that you give, without any data.
+
+        fitkit.evaluate("lj-virial", {"temperature": [150, 300]}, epsilon_k=119.8, sigma=3.405).values
 
     Args:
         model: A name, a formula, or a function that `fitkit.model` declared.
         at: For each variable, numbers in its standard unit or text such as "25 °C".
         predict: The quantity to work out, if the model has several.
         **settings: A value for every parameter, and any conditions and options.
+
+    Returns:
+        An Evaluation, with the model's `values` at those points.
     """
     return evaluate_model(model, at, predict, settings)
 
@@ -313,7 +337,10 @@ def run(
         recipe: A file, a saved result's folder, or the name of a shipped recipe.
         data: Data to take in place of the recipe's own.
         progress: As in `fitkit.fit`.
-        **settings: They are added to the recipe's table `set`.
+        **settings: Conditions, options and held parameters, which are added to those in the recipe's table `set`.
+
+    Returns:
+        A Result, a StudyResult or a Simulation, whichever the recipe describes.
     """
     spec = recipe_spec(recipe)
     spec = updated(spec if data is None else spec.with_other_data(data), {"settings": settings})
@@ -334,14 +361,14 @@ def batch(
     progress: bool | Progress | None = None,
     **keys: Any,
 ) -> Any:
-    """Fit many files, or each group of a column, and return summary.csv as a DataFrame.
+    """Fit many files, or each group of rows in a table, and save all the results in one folder.
 
-    A fit that fails stops no other, and has its reason in the column `error`.
+    If one fit fails, the others go on.
 
     Args:
         model: A name, a formula, a function that `fitkit.model` declared, or a recipe.
         data: A path, a folder, a bundled name or a DataFrame, or a list of them.
-        out: The batch's folder. Fits that it already holds are not repeated unless something that decides them changed.
+        out: The batch's folder. A fit that it already holds is repeated only if something that decides it has changed.
         by: The header of a column. Each of its values gets a fit of its own.
         jobs: The number of cores to use; all by default. The results do not depend on it.
         scheduler: The address of a Dask scheduler, whose workers then do the fits.
@@ -349,6 +376,9 @@ def batch(
         overwrite: Whether to fit everything again.
         progress: As in `fitkit.fit`. After an exception in a callback, the finished fits are kept.
         **keys: Further arguments of `fitkit.fit` or keys of a recipe, such as `mcmc=False` or `temperature=298.15`.
+
+    Returns:
+        A DataFrame with a row for each fit, as in the folder's summary.csv. The column `error` says why a fit failed.
     """
     import pandas as pd
 
@@ -375,7 +405,7 @@ def simulate(
     progress: bool | Progress | None = None,
     **settings: Any,
 ) -> Simulation:
-    """Simulate hard disks or spheres, for their free-area function.
+    """Simulate hard disks or spheres, to find how much space they leave for one more.
 
     Args:
         process: "rsa" for random sequential adsorption, or "equilibrium" for Monte Carlo of the fluid.
@@ -385,6 +415,9 @@ def simulate(
         progress: As in `fitkit.fit`.
         **settings: `dim`, `particles`, `runs`, and `at`, a list of packing fractions. "equilibrium" also takes
             `sweeps`. "rsa" also takes `box="open"`, with `side`, `margin` and `depth`.
+
+    Returns:
+        A Simulation, with the free area as a `table` and as a smooth function.
     """
     given = {name: value for name, value in settings.items() if value is not None}
     if isinstance(given.get("at"), Mapping) and set(given["at"]) == {"packing_fraction"}:
@@ -411,8 +444,8 @@ def iast(fits: Sequence[Result | str | os.PathLike[str]], fractions: Any, at: Ma
 
     Returns:
         A DataFrame with a row for each pressure. It has `loading_1`, `loading_2` and so on, `total_loading`, and the
-        `selectivity` of the first gas over the second. Beside each are columns such as `loading_1_stderr`, for
-        `stderr`, `low95`, `high95`, `quote_low95` and `quote_high95`. Its `attrs` hold the `units`, which are the
+        `selectivity` of the first gas over the second. Each has further columns, such as `loading_1_stderr`, that end
+        in `stderr`, `low95`, `high95`, `quote_low95` and `quote_high95`. Its `attrs` hold the `units`, which are the
         first fit's, and the `warnings`, which include those of the fits.
     """
     import pandas as pd

@@ -17,9 +17,13 @@ _HIGHEST_ORDER = 30
 
 
 class FreeArea:
-    """f(ϕ), the share of space open to one more particle. Call it with packing fractions.
+    """The function f(ϕ): the share of space that is open to one more particle at the packing fraction ϕ.
 
-    `interaction` is Frumkin's B. The coverage θ is the packing fraction over that of close packing.
+        f = fitkit.free_area("rsa")
+        print(f([0.1, 0.3]))
+
+    In its methods, `interaction` is Frumkin's B, and `activity` is the affinity times the pressure. The coverage θ is
+    the packing fraction over that of close packing.
     """
 
     def __init__(self, function: physics.FreeArea) -> None:
@@ -27,6 +31,7 @@ class FreeArea:
 
     @property
     def dim(self) -> int:
+        """The number of dimensions, which is 2 for disks and 3 for spheres."""
         return self._function.dimension
 
     @property
@@ -43,21 +48,24 @@ class FreeArea:
         return self._function(_packing_fractions(packing_fraction))
 
     def z(self, packing_fraction: ArrayLike, interaction: float = 0.0) -> Array:
-        """The compressibility factor, which is NaN from `end` on."""
+        """Return the compressibility factor Z, which is NaN from `end` on."""
         packing = _packing_fractions(packing_fraction)
         attraction = _finite(interaction) * packing / (2 * physics.CLOSE_PACKING[self.dim])
         return np.asarray(from_free_area(self._function).z(packing) - attraction)
 
     def coverage(self, activity: ArrayLike, interaction: float = 0.0) -> Array:
-        """The isotherm: θ at the reduced activity βa, on the stable branch."""
+        """Return the isotherm: the coverage θ at each activity, on the stable branch."""
         return Layer(self._function, _finite(interaction)).coverage(_activities(activity))
 
     def surface_pressure(self, activity: ArrayLike, interaction: float = 0.0) -> Array:
-        """θZ at the reduced activity βa. Times RT and the close-packed amount per area, it is the pressure."""
+        """Return θZ at each activity. Multiply it by RT and the close-packed amount per area to get the pressure."""
         return Layer(self._function, _finite(interaction)).pressure(_activities(activity))
 
     def virial_coefficients(self, highest: int) -> dict[int, float]:
-        """The virial coefficients B_n up to the order `highest`, by n. B_n is the coefficient of ϕ^(n−1) in Z."""
+        """Return a dict from n to B_n, the coefficient of ϕ^(n−1) in Z, up to the order `highest`.
+
+        A simulated function has only the coefficients that are known exactly.
+        """
         if not isinstance(highest, numbers.Integral) or not 2 <= highest <= _HIGHEST_ORDER:
             cure = f"Give a whole number from 2 to {_HIGHEST_ORDER}."
             raise InputError(f"The highest order cannot be {highest}.", cure, code="bad-value", field="highest")

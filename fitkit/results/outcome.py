@@ -24,24 +24,34 @@ class Outcome:
 
     @property
     def verdict(self) -> Verdict:
-        """`sound` if there is no warning, `do-not-quote` if one says that the numbers mean little, or `caution`."""
+        """Whether the numbers can be published.
+
+        It is "sound" if there is no warning, "do-not-quote" if a warning says that the numbers mean little, and
+        otherwise "caution".
+        """
         return verdict_on(self._summary.warnings)
 
     @property
     def warnings(self) -> list[Notice]:
-        """Each has a stable `code`, a `message`, the `cure` that ends it, and the `field` that it concerns."""
+        """A list of Notices. Each has a `code` for programs, and a `message` that ends with what to do."""
         return all_worded(self._summary.warnings, in_python)
 
     @property
     def converged(self) -> bool:
+        """Whether every calculation in it converged."""
         return all(notice.code != "not-converged" for notice in self._summary.warnings)
 
     def to_dict(self) -> dict[str, Any]:
-        """What result.json holds, and the command line prints as JSON."""
+        """The result as plain dicts, lists and numbers, with the same keys as the saved result.json."""
         return dict(msgspec.json.decode(storage.summary_json(self._summary)))
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the report, the figures, the numbers and the recipe. A result that is there is kept, unless asked."""
+        """Write the report, the figures, the numbers and the recipe to a folder. `fitkit.open_result` opens it again.
+
+        Args:
+            folder: Where to write them. It is made if it does not exist.
+            overwrite: Whether to replace a result that the folder holds already. If not, such a folder is refused.
+        """
         storage.check_destination(Path(folder), overwrite=overwrite)
         files = self._report_files() | self._data_files()
         storage.save_files(Path(folder), files, self._summary, self._repeat, overwrite=overwrite)

@@ -23,7 +23,11 @@ from fitkit.schema.fit import Estimate, FitRecord
 
 
 class Result(Outcome):
-    """What a fit found. Print it, show it in a notebook, pickle it, or `save` it with its report."""
+    """What a fit found. `fitkit.fit` and `fitkit.open_result` return one.
+
+    It prints as in the terminal, and a notebook shows it with its plot. It can be pickled, but use `save` to keep it,
+    since a pickle need not open in a later release.
+    """
 
     _print = staticmethod(print_summary)
 
@@ -34,12 +38,12 @@ class Result(Outcome):
 
     @property
     def parameters(self) -> dict[str, Estimate]:
-        """Each has the `quote` to publish, `unit`, `value`, `stderr`, and from MCMC `median`, `sd` and `interval95`."""
+        """A dict with an Estimate for each parameter, by name. An Estimate's `quote` is the figure to publish."""
         return dict(self._summary.parameters)
 
     @property
     def derived(self) -> dict[str, Estimate]:
-        """Quantities that follow from the parameters, in the same form."""
+        """A dict with an Estimate for each quantity that follows from the parameters, such as a BET area."""
         return dict(self._summary.derived)
 
     @property
@@ -49,7 +53,10 @@ class Result(Outcome):
 
     @property
     def samples(self) -> Any:
-        """The posterior samples as a DataFrame indexed by ensemble, step and walker; None without MCMC."""
+        """The samples of the posterior, as a DataFrame with a column for each fitted parameter.
+
+        Its index is the ensemble, the step and the walker. It is None after a fit with `mcmc=False`.
+        """
         import pandas as pd
 
         if not self._samples:
@@ -59,18 +66,24 @@ class Result(Outcome):
         return pd.DataFrame(dict(zip(names[3:], columns[3:], strict=True)), index=index)
 
     def derive(self, expression: str) -> Estimate:
-        """Arithmetic on the parameters, such as `"2*pi/3*sigma^3"`, with its uncertainty."""
+        """Work out a formula of the parameters, such as `"2*pi/3*sigma^3"`, and return it as an Estimate."""
         return recorded.derive(self._record, self._problem, Expression(str(expression), "derive", "derive"))
 
     def predict(self, at: Mapping[str, Any], *, predict: str | None = None, set_name: str | None = None) -> Any:
-        """A DataFrame of the model at these values of its variables, with 95 % intervals for it and for a new point.
+        """Work out the fitted model at new points, with 95 % intervals.
 
-        `quote_low95` to `quote_high95` holds a new measurement, and allows for what the model misses.
-        A bare number in `at` is in the fit's unit. `set_name` chooses one set of a joint fit. The DataFrame's
-        `attrs["warnings"]` holds any warnings about these points, and `attrs` has the `quantity` and its `unit` too.
+        Args:
+            at: For each variable, its values, as in `{"temperature": [200, 300]}`. A bare number is in the fit's unit.
+            predict: Another quantity of the model, such as "gamma" after a fit to "osmotic". Its noise is not known,
+                so its intervals are those of the true value.
+            set_name: The set of a joint fit to predict for.
 
-        `predict` names another observable of the model, such as `gamma` after a fit to `osmotic`. Its noise is not
-        known, so its intervals are those of the true value.
+        Returns:
+            A DataFrame with a row for each point, and the model's `value` there. The interval to publish is
+            `quote_low95` to `quote_high95`. It holds a new measurement, and allows for what the model misses. The other
+            columns take the model as true: `stderr`, `low95` and `high95` are for the curve, and `new_low95` and
+            `new_high95` for a new measurement. Its `attrs` hold the `quantity`, its `unit`, any `warnings`, and
+            `with_noise`, which is False if the intervals are those of the true value.
         """
         import pandas as pd
 
@@ -85,16 +98,18 @@ class Result(Outcome):
         return frame
 
     def suggest(self, quantity: str, ranges: Mapping[str, Any] | None = None, *, set_name: str | None = None) -> Any:
-        """A DataFrame of the next measurements that would most narrow a parameter or derived quantity, the best first.
-
-        It has a column for each variable, in the unit that `attrs["units"]` gives, and `uncertainty_ratio`: the quote's
-        uncertainty after one such measurement, over that before it. A joint fit's also has `set`.
+        """Find where one more measurement would most narrow the quote of a parameter or derived quantity.
 
         Args:
             quantity: The name of the parameter or derived quantity.
             ranges: For a variable, where it can be measured, as `(low, high)`; by default the range of the data.
                 A bare number is in the standard unit.
             set_name: The set of a joint fit to which a point can be added; by default any.
+
+        Returns:
+            A DataFrame of the places, with the best first. It has a column for each variable and, after a joint fit,
+            for the `set`. `uncertainty_ratio` is the uncertainty after that measurement over the uncertainty before it.
+            Its `attrs` hold the variables' `units`, and any `warnings`.
         """
         import pandas as pd
 
@@ -110,10 +125,12 @@ class Result(Outcome):
         return frame
 
     def table(self, form: str = "markdown", *, values: bool = False) -> str:
-        """The parameters and derived quantities as `csv`, `markdown` or `latex` text.
+        """Return the table of parameters and derived quantities as text, to paste into a paper or another program.
 
-        Some models have another program's format too, such as `phreeqc` for Pitzer's equations. With `values`, it is
-        the table that a paper would print of the fitted curve, such as γ±, φ and a_w at round molalities.
+        Args:
+            form: "csv", "markdown" or "latex". Some models have another program's format too, such as "phreeqc" for
+                Pitzer's equations.
+            values: Whether to tabulate the fitted curve instead, such as γ±, φ and a_w at round molalities.
         """
         if values:
             return exporting.table_of_values(self._record, self._restored, str(form))
@@ -122,7 +139,10 @@ class Result(Outcome):
         return exporting.for_other_program(self._record, self._problem(), str(form))
 
     def to_arviz(self) -> dict[str, dict[str, Any]]:
-        """The groups that ArviZ's `from_dict` reads, with a chain for each walker."""
+        """Return the samples as a dict that ArviZ's `from_dict` reads, with a chain for each walker.
+
+        Its groups are `posterior`, `log_likelihood` and `observed_data`.
+        """
         if not self._samples:
             cure = f"Run it again without {mention('mcmc', value=False)}."
             raise InputError("This fit has no samples.", cure, code="wrong-result")
@@ -133,7 +153,11 @@ class Result(Outcome):
         return recorded.arviz_groups(self._record, problem)
 
     def figures(self) -> dict[str, Any]:
-        """New matplotlib figures by name: `fit`, `residuals`, the model's own and, with MCMC, `corner` and `trace`."""
+        """Draw the plots, and return a dict of matplotlib figures that are yours to change.
+
+        The keys are `fit`, `residuals`, those of the model's own plots and, after sampling, `corner` and `trace`. A
+        notebook shows them after `%matplotlib inline`.
+        """
         from fitkit.report.figures import draw_figures
 
         return draw_figures(self._record)

@@ -21,7 +21,7 @@ from fitkit.simulation.saved import smooth_function
 
 
 class Simulation(Outcome):
-    """A table of the free area with its errors, and a smooth function. Print it, or `save` it with its report."""
+    """What `fitkit.simulate` found. Print it, or `save` it with its report."""
 
     _print = staticmethod(report.print_simulation)
 
@@ -43,32 +43,36 @@ class Simulation(Outcome):
 
     @property
     def table(self) -> Any:
-        """A DataFrame of `packing_fraction`, `free_area` and what else was measured; `u_` marks a standard error."""
+        """A DataFrame of `packing_fraction`, `free_area` and whatever else was measured.
+
+        A column whose name starts with `u_` holds standard errors.
+        """
         import pandas as pd
 
         return pd.DataFrame(report.table_columns(self._record), dtype=float)
 
     @property
     def saturation(self) -> Measurement | None:
-        """The packing fraction at which no space is left, with `value` and `stderr`; None in equilibrium."""
+        """The packing fraction at which no space is left, with `value` and `stderr`. It is None in equilibrium."""
         return self._record.saturation
 
     @property
     def free_area(self) -> FreeArea:
+        """The smooth function through the table, as a FreeArea."""
         return FreeArea(smooth_function(self._record))
 
     @property
     def positions(self) -> Array:
-        """The centres of one configuration, in diameters."""
+        """The centres of the particles in one configuration, in diameters."""
         return self._positions.copy()
 
     @property
     def box(self) -> Array:
-        """The sides of that configuration's box."""
+        """The sides of that configuration's box, in diameters."""
         return np.array(self._record.configuration.sides)
 
     def figures(self) -> dict[str, Any]:
-        """New matplotlib figures by name: `free_area` and `configuration`."""
+        """Draw the plots, and return a dict of matplotlib figures with the keys `free_area` and `configuration`."""
         from fitkit.report.simulation_figures import draw_figures
 
         return draw_figures(self._record, self._positions, self._curves())

@@ -7,13 +7,13 @@ from fitkit.results.outcome import Outcome
 
 
 class StudyResult(Outcome):
-    """Tables and a plot. Print it, or `save` it with its report."""
+    """What `fitkit.compare` or another study found. Print it, or `save` it with its report."""
 
     _print = staticmethod(print_findings)
 
     @property
     def tables(self) -> list[Any]:
-        """Its tables, as pandas DataFrames."""
+        """Its tables, as a list of DataFrames."""
         import pandas as pd
 
         return [pd.DataFrame(table.rows, columns=table.headers) for table in self._summary.tables]
