@@ -9,7 +9,8 @@ from helpers import ROOT
 
 import fitkit
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def blocks(language):
@@ -21,8 +22,11 @@ SESSIONS = [
         lines, id=f"{page.stem}-{number}", marks=[] if page.stem in ("README", "batches") else pytest.mark.thorough
     )
     for page in PAGES
+    # test_tutorials.py runs the tutorials, whose blocks build on each other.
+    if page.parent.name != "tutorials"
     for number, block in enumerate(re.findall("```sh\n(.*?)```", page.read_text("utf-8"), re.S), 1)
-    if (lines := [line for line in block.splitlines() if line.startswith("fitkit ")])
+    # The app serves until it is stopped, and has tests of its own.
+    if (lines := re.findall(r"(?m)^fitkit (?!app\b).*", block))
 ]
 
 
@@ -48,10 +52,23 @@ def test_recipes(text, write):
     assert fitkit.run(write(text, "recipe.toml")).converged
 
 
-def test_the_model_pages_are_current():
-    assert runpy.run_path(str(ROOT / "docs" / "write_model_pages.py"))["page"]() == (
-        ROOT / "docs" / "models.md"
-    ).read_text("utf-8")
+@pytest.mark.parametrize("script", ["write_model_pages.py", "write_api_page.py"])
+def test_a_written_page_is_current(script):
+    writer = runpy.run_path(str(DOCS / script))
+    assert writer["page"]() == writer["PAGE"].read_text("utf-8"), f"Run python docs/{script}."
+
+
+def test_the_api_reference_has_exactly_the_public_names():
+    page = (DOCS / "api.md").read_text("utf-8")
+    assert sorted(re.findall(r"(?m)^### `fitkit\.(\w+)`", page)) == sorted(fitkit.__all__)
+    assert set(re.findall(r"(?m)^#### `Result\.(\w+)`", page)) == {
+        name for name in dir(fitkit.Result) if not name.startswith("_")
+    }
+
+
+def test_the_api_reference_explains_every_name():
+    without_signatures = re.sub(r"(?s)```.*?```", "", (DOCS / "api.md").read_text("utf-8"))
+    assert re.findall(r"(?m)^###+ (.*)\s+(?=^#|\Z)", without_signatures) == []
 
 
 def test_every_link_leads_somewhere():
@@ -70,4 +87,4 @@ def test_every_warning_is_explained():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "fitkit").rglob("*.py"))
     raised = set(re.findall(r'Notice(?:\.of)?\(\s*"([a-z-]+)"', source))
     assert raised
-    assert raised <= set(re.findall("`([a-z-]+)`", (ROOT / "docs" / "results.md").read_text("utf-8")))
+    assert raised <= set(re.findall("`([a-z-]+)`", (DOCS / "results.md").read_text("utf-8")))
