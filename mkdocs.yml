@@ -1,7 +1,7 @@
 site_name: fitkit
 site_description: From a file of physical-chemistry measurements to parameters with publishable uncertainty
 strict: true
-# With links to files and not to folders, the built site can be read without a server.
+# With links to files and not to folders, the built site can be read without a server. Only its search needs one.
 use_directory_urls: false
 exclude_docs: |
   /*.py
