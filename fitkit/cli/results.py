@@ -144,7 +144,8 @@ def suggest(
 def export(
     folder: Folder,
     form: Annotated[
-        str, typer.Option("--format", metavar="FORMAT", help="csv, markdown, latex, or one that the model offers.")
+        str,
+        typer.Option("--format", metavar="FORMAT", help="csv, markdown, latex, methods, bibtex, or the model's own."),
     ] = "csv",
     values: Annotated[
         bool, typer.Option("--values", help="The fitted curve at round values, not the parameters.")
@@ -155,6 +156,7 @@ def export(
     \b
     Examples:
       fitkit export argon --format latex
+      fitkit export argon --format methods
       fitkit export kcl --values --format markdown
       fitkit export kcl --format phreeqc
     """

@@ -1,4 +1,4 @@
-"""A result's table as CSV, Markdown or LaTeX. Users' text stays text in each."""
+"""A result's table as CSV, Markdown or LaTeX, its methods paragraph and its BibTeX. Users' text stays text in each."""
 
 import re
 from collections.abc import Sequence
@@ -9,33 +9,19 @@ import numpy as np
 from msgspec import structs
 
 from fitkit.arrays import Array
-from fitkit.report import tables, wording
+from fitkit.report import references, tables, wording
+from fitkit.report.latex import in_latex
+from fitkit.report.methods import methods_paragraph
 from fitkit.report.spreadsheet import csv_file
-from fitkit.report.text import printable
+from fitkit.report.text import one_line
 from fitkit.rounding import with_error
 from fitkit.schema.common import Axis
-from fitkit.schema.fit import Estimate, Summary
+from fitkit.schema.fit import Estimate, FitRecord, Summary
 from fitkit.schema.notice import Notice
 
 TABLE_FORMATS = ("csv", "markdown", "latex")
+FORMATS = (*TABLE_FORMATS, "methods", "bibtex")
 QUOTE_HEADERS = ("quote", "quote_uncertainty", "quote_low95", "quote_high95")
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}"},
-    **{
-        "±": r"$\pm$",
-        "Å": r"\AA{}",
-        "µ": r"$\mu$",
-        "·": r"$\cdot$",
-        "°": r"$^\circ$",
-        "<": "$<$",
-        ">": "$>$",
-        "−": "$-$",
-    },
-    **{raised: f"$^{digit}$" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
-    "⁻": "$^-$",
-    **{letter: rf"$\{name}$" for letter, name in {"γ": "gamma", "φ": "phi", "θ": "theta", "η": "eta"}.items()},
-}
 
 
 def quote_cells(estimate: Estimate) -> list[str | float | None]:
@@ -54,12 +40,17 @@ class ValueBlock:
     warnings: list[Notice]
 
 
-def exported(summary: Summary, form: str) -> str:
-    """The parameters and derived quantities. `form` is one of TABLE_FORMATS."""
+def exported(record: FitRecord, form: str) -> str:
+    """The parameters and derived quantities, or the text that goes with them. `form` is one of FORMATS."""
+    summary = record.summary
+    if form == "methods":
+        return methods_paragraph(record) + "\n"
+    if form == "bibtex":
+        return references.bibtex(references.of_fit(summary))
     if form == "csv":
         return _csv(summary)
     headers, rows = tables.estimate_table(summary)
-    remarks = _one_line(f"{wording.verdict_sentence(summary)} {wording.quote_sentence(summary)}")
+    remarks = one_line(f"{wording.verdict_sentence(summary)} {wording.quote_sentence(summary)}")
     return _typeset([["quantity", *headers[1:]], *rows], remarks, form)
 
 
@@ -89,7 +80,7 @@ def exported_values(summary: Summary, blocks: Sequence[ValueBlock], form: str) -
 
 
 def verdict_in_a_line(summary: Summary) -> str:
-    return _one_line(wording.verdict_sentence(summary))
+    return one_line(wording.verdict_sentence(summary))
 
 
 def _headed(axis: Axis, form: str) -> str:
@@ -97,16 +88,12 @@ def _headed(axis: Axis, form: str) -> str:
     return f"{name} ({axis.unit})" if axis.unit else name
 
 
-def _one_line(text: str) -> str:
-    return " ".join(printable(text).split())
-
-
 def _as_text(content: bytes) -> str:
     return content.decode("utf-8-sig").replace("\r\n", "\n")
 
 
 def _typeset(rows: list[list[str]], remarks: str, form: str) -> str:
-    cells = [list(map(_one_line, row)) for row in rows]
+    cells = [list(map(one_line, row)) for row in rows]
     return _markdown(cells, remarks) if form == "markdown" else _latex(cells, remarks)
 
 
@@ -139,7 +126,7 @@ def _markdown(cells: list[list[str]], remarks: str) -> str:
 
 def _latex(cells: list[list[str]], remarks: str) -> str:
     def escaped(cell: str) -> str:
-        text = re.sub(r"(?<=[\d)])e(-?\d+)\b", r"$\\times10^{\1}$", "".join(_LATEX.get(each, each) for each in cell))
+        text = re.sub(r"(?<=[\d)])e(-?\d+)\b", r"$\\times10^{\1}$", "".join(map(in_latex, cell)))
         return re.sub(r"(?<![\w{^$])-(?=\d)", "$-$", text)
 
     header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in cells)

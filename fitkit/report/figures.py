@@ -16,13 +16,15 @@ from fitkit.report.painter import KINDS, files_and_pngs
 from fitkit.report.palette import COLOURS
 from fitkit.report.posterior_figures import corner_figure, trace_figure
 from fitkit.report.text import printable
-from fitkit.report.wording import with_unit
+from fitkit.report.wording import leading_plot, with_unit
 from fitkit.schema.fit import Curve, FitRecord, Plot, Points, Summary
 
 _MARKERS = "osD^v<>"
 _BAND = "#5b6770"
 _CROWDED = 1000
-_DPI = 130
+_DPI = 150
+# In inches. The smaller a figure is, the larger its text is on a phone and in a journal's column.
+_WIDTH, _HEIGHT = 6.0, 4.0
 _STEEP = ("vapour_pressure", "saturated_vapour_density")
 _Series = tuple[str, Any, Any, bool]
 
@@ -40,6 +42,10 @@ def figure_makers(record: FitRecord) -> dict[str, Callable[[], Figure]]:
         labels = [with_unit(estimates[name].label or name, estimates[name].unit) for name in record.samples]
         makers |= {"corner": partial(corner_figure, record, labels), "trace": partial(trace_figure, record, labels)}
     return makers
+
+
+def leading_figure(record: FitRecord) -> Figure:
+    return figure_makers(record)[leading_plot(record.summary, record.points)]()
 
 
 def draw_figures(record: FitRecord) -> dict[str, Figure]:
@@ -79,9 +85,10 @@ def warm_up() -> None:
 def _panels(points: Points, summary: Summary) -> tuple[Figure, list[tuple[Any, Points]]]:
     """A figure, and a part of it for each data set."""
     each = [points, *points.others]
-    columns = min(len(each), 2 if len(each) < 5 else 3)
+    columns = min(-(-len(each) // 3), 3)
     rows = -(-len(each) // columns)
-    figure = Figure(figsize=(7.2, 4.8) if len(each) == 1 else (4.6 * columns, 3.7 * rows), layout="constrained")
+    size = (_WIDTH, _HEIGHT) if len(each) == 1 else (max(_WIDTH, 4.4 * columns), 3.5 * rows)
+    figure = Figure(figsize=size, layout="constrained")
     if len(each) == 1:
         return figure, [(figure, points)]
     panels = list(np.ravel(np.array(figure.subfigures(rows, columns), dtype=object)))
@@ -156,7 +163,7 @@ def _draw_discrepancy(axes: Any, points: Points) -> None:
 
 
 def plot_figure(plot: Plot) -> Figure:
-    figure = Figure(figsize=(7.2, 4.8), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, _HEIGHT), layout="constrained")
     axes = figure.subplots()
     groups = [marks.group for marks in plot.marks]
     for index, marks in enumerate(plot.marks):
@@ -176,7 +183,7 @@ def plot_figure(plot: Plot) -> Figure:
 
 def series_figure(x_label: str, y_label: str, series: list[_Series], residuals: list[_Series]) -> Figure:
     """Each series is a label, x, y, and whether its points are joined. One label has one colour."""
-    figure = Figure(figsize=(7.2, 6.4 if residuals else 4.8), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, 5.4 if residuals else _HEIGHT), layout="constrained")
     panels = figure.subplots(2, sharex=True, height_ratios=(3, 2)) if residuals else [figure.subplots()]
     labels = [label for label, *_ in series + residuals]
     for axes, some, y_text in zip(panels, (series, residuals), (y_label, "data − fit"), strict=False):
@@ -186,6 +193,8 @@ def series_figure(x_label: str, y_label: str, series: list[_Series], residuals: 
             axes.plot(_array(x), _array(y), style, color=COLOURS[index % 8], markersize=3.5, label=printable(label))
         axes.grid(color="0.92")
         axes.set_ylabel(printable(y_text), parse_math=False)
+    if residuals:
+        panels[-1].axhline(0, color="black", linewidth=0.8)
     if residuals and 0 < 100 * min(residuals[0][1]) < max(residuals[0][1]):
         panels[0].set_xscale("log")
     panels[-1].set_xlabel(printable(x_label), parse_math=False)

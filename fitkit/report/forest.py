@@ -11,19 +11,18 @@ from fitkit.arrays import Array
 from fitkit.data import units
 from fitkit.report.palette import COLOURS
 from fitkit.report.text import printable
-from fitkit.report.wording import closed_ends, with_unit
+from fitkit.report.wording import centre_and_ends, with_unit
 from fitkit.schema.batch import BatchRecord
-from fitkit.schema.fit import Estimate
 
 MOST_PANELS = 6
 _MOST_NAMED, _LONGEST_LABEL = 60, 40
+_FAR_WIDER = 3
 _STYLES = {
     "no fault found": {"color": COLOURS[0], "marker": "o"},
     "read the warnings": {"color": COLOURS[4], "marker": "s"},
     "do not quote": {"color": COLOURS[7], "marker": "x"},
 }
 _MEANINGS = {"good": "no fault found", "caution": "read the warnings"}
-_STANDARD_ERRORS = 1.96
 
 
 def forest_figure(record: BatchRecord, labels: list[str]) -> Figure | None:
@@ -37,7 +36,7 @@ def forest_figure(record: BatchRecord, labels: list[str]) -> Figure | None:
                 unit = next(
                     (unit for own, unit in panels if own == label and units.compatible(unit, each.unit)), each.unit
                 )
-                numbers = units.convert(_interval(each), each.unit, unit)
+                numbers = units.convert(centre_and_ends(each), each.unit, unit)
                 panels.setdefault((label, unit), []).append((place, numbers, meaning))
     if not panels:
         return None
@@ -63,23 +62,15 @@ def forest_figure(record: BatchRecord, labels: list[str]) -> Figure | None:
     return figure
 
 
-def _interval(estimate: Estimate) -> tuple[float, float, float]:
-    """The quote's, unless release 0.1.0 saved the fit. An open end is infinite."""
-    low: float | None
-    high: float | None
-    if estimate.quote:
-        centre, (low, high) = estimate.quote.value, estimate.quote.interval95
-    elif estimate.median is not None:
-        centre, (low, high) = estimate.median, closed_ends(estimate)
-    else:
-        centre = estimate.value or 0.0
-        low, high = (
-            None
-            if estimate.stderr is None or side in estimate.open
-            else centre + sign * _STANDARD_ERRORS * estimate.stderr
-            for side, sign in (("lower", -1), ("upper", 1))
-        )
-    return centre, -np.inf if low is None else low, np.inf if high is None else high
+def _worth_showing(numbers: Array) -> Array:
+    """Every value, and the ends of the intervals but for those of one so wide that it would flatten the others."""
+    centres, ends = numbers[:, :1], numbers[:, 1:]
+    reaches = np.abs(ends - centres)
+    finite = np.isfinite(reaches)
+    if not finite.any():
+        return centres.ravel()
+    longest = max(np.ptp(centres) / 2, _FAR_WIDER * np.quantile(reaches[finite], 0.5, method="lower"))
+    return np.append(centres, np.clip(ends, centres - longest, centres + longest)[finite])
 
 
 def _draw(axes: Any, entries: list[tuple[int, Array, str]], size: float) -> None:
@@ -88,12 +79,14 @@ def _draw(axes: Any, entries: list[tuple[int, Array, str]], size: float) -> None
     # Loose fits that must not be quoted are often wild, and do not set the scale.
     tame = (meanings != "do not quote") | (numbers[:, 2] - numbers[:, 1] < np.abs(numbers[:, 0]))
     sound = numbers[tame] if tame.any() else numbers
-    if sound[:, 0].min() > 0 and sound[:, 0].max() > 30 * sound[:, 0].min():
+    is_logarithmic = sound[:, 0].min() > 0 and sound[:, 0].max() > 30 * sound[:, 0].min()
+    if is_logarithmic:
         axes.set_xscale("log")
-        sound = sound[sound > 0]
+        with np.errstate(divide="ignore"):
+            sound = np.exp(_worth_showing(np.log(np.maximum(sound, 0))))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(4))
-    sound = sound[np.isfinite(sound)]
+        sound = _worth_showing(sound)
     axes.update_datalim([(sound.min(), 1), (sound.max(), 1)])
     axes.margins(x=0.08)
     axes.autoscale_view()

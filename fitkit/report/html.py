@@ -6,9 +6,12 @@ from collections.abc import Mapping
 
 import jinja2
 
-from fitkit.report import tables, wording
+from fitkit.report import references, tables, wording
+from fitkit.report.budget_chart import budget_charts
+from fitkit.report.methods import methods_paragraph
 from fitkit.report.painter import KINDS, files_and_pngs, images_of
 from fitkit.schema.fit import FitRecord
+from fitkit.schema.notice import UNQUOTABLE
 
 _MOST_ROWS = 500
 
@@ -22,7 +25,9 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(tables=tables, wording=wording, most_rows=_MOST_ROWS)
+    environment.globals.update(
+        tables=tables, wording=wording, references=references, most_rows=_MOST_ROWS, unquotable=UNQUOTABLE
+    )
     return environment
 
 
@@ -33,9 +38,19 @@ def render(template: str, pngs: Mapping[str, bytes], **content: object) -> str:
 
 def report_files(record: FitRecord, *, has_recipe: bool, with_figures: bool) -> dict[str, bytes]:
     files, pngs = files_and_pngs(images_of(record, KINDS if with_figures else ("png",)))
-    page = render("report.html", pngs, summary=record.summary, points=record.points, has_recipe=has_recipe)
+    page = render(
+        "report.html",
+        pngs,
+        summary=record.summary,
+        points=record.points,
+        has_recipe=has_recipe,
+        charts=budget_charts(record.summary),
+        methods=methods_paragraph(record),
+    )
     return (files if with_figures else {}) | {"report.html": page.encode()}
 
 
-def fragment(record: FitRecord, pngs: Mapping[str, bytes]) -> str:
-    return render("notebook.html", pngs, summary=record.summary)
+def fragment(record: FitRecord) -> str:
+    from fitkit.report.figures import images, leading_figure
+
+    return render("notebook.html", {"fit": images(leading_figure(record), ["png"])["png"]}, summary=record.summary)

@@ -76,7 +76,7 @@ def _draw_joint(axes: Any, x: Array, y: Array, x_edges: Array, y_edges: Array) -
 
 
 def trace_figure(record: FitRecord, labels: list[str]) -> Figure:
-    figure = Figure(figsize=(7.2, 1.0 + 1.4 * len(labels)), layout="constrained")
+    figure = Figure(figsize=(6.4, 1.0 + 1.2 * len(labels)), layout="constrained")
     panels = figure.subplots(len(labels), squeeze=False, sharex=True)[:, 0]
     thin = record.summary.sampling.thin if record.summary.sampling else 1
     for axes, draws, name in zip(panels, record.samples.values(), labels, strict=True):
@@ -87,7 +87,9 @@ def trace_figure(record: FitRecord, labels: list[str]) -> Figure:
         axes.set_ylabel(textwrap.fill(label, 18), parse_math=False)
         axes.yaxis.set_major_locator(MaxNLocator(4))
     panels[-1].set_xlabel("step after warm-up")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False, fontsize=9
+    )
     return figure
 
 

@@ -14,6 +14,10 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
 
 
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())
+
+
 def for_standard_output(text: str) -> str:
     """As it is if standard output can show it, and else with χ as chi, and so on."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"

@@ -1,12 +1,14 @@
 """The sentences and rows that the terminal and the HTML page share."""
 
+import math
+import re
 from typing import Any, NamedTuple
 
 from fitkit.errors import listing
 from fitkit.report.text import printable
 from fitkit.rounding import interval, two_digits, with_error
-from fitkit.schema.fit import RELATIVE, Estimate, SetSummary, Summary
-from fitkit.schema.notice import UNQUOTABLE
+from fitkit.schema.fit import RELATIVE, Estimate, Points, SetSummary, Shift, Summary
+from fitkit.schema.notice import UNQUOTABLE, Notice
 
 READING_REMARKS = {"rows-left-out", "text-skipped", "tables-passed-over", "assumed-encoding"}
 """These warnings tell how the file was read, and cast no doubt on the fit of what was read."""
@@ -15,6 +17,10 @@ _OF_SHIFTS = {"range-dependent", "laboratories-disagree"}
 _NOTICEABLE = 1.05
 # Up to this share of the discrepancy may be each laboratory's own without a word about laboratories.
 _MOSTLY_SHARED = 0.25
+_MOST_MAIN, _LONGEST_SERIES = 6, 4
+_STANDARD_ERRORS = 1.96
+# A shift of up to this many of its own standard deviations is put down to chance.
+_BY_CHANCE = 2.0
 
 
 class Row(NamedTuple):
@@ -27,6 +33,18 @@ class Row(NamedTuple):
     quote: str
     """Without its unit. For a value that has no quote, it is that of least squares."""
     quote_interval: str
+
+
+class Published(NamedTuple):
+    """A quantity as a paper would give it."""
+
+    name: str
+    description: str
+    figure: str
+    """The quote or, if the data set a limit on one side only, that limit."""
+    unit: str
+    interval: str
+    is_determined: bool = True
 
 
 def verdict_sentence(summary: Any) -> str:
@@ -57,6 +75,15 @@ def _quotes_allow_for(codes: set[str], summary: Summary) -> bool:
     return bool(summary.discrepancy_dof) and codes <= (_OF_MISFIT | _OF_SHIFTS if shifts_are_held else _OF_MISFIT)
 
 
+def gravest_first(warnings: list[Notice]) -> list[Notice]:
+    return sorted(warnings, key=lambda notice: (notice.code not in UNQUOTABLE, notice.code in READING_REMARKS))
+
+
+def leading_plot(summary: Summary, points: Points) -> str:
+    """A plot that has its model's name, as the BET plot does, is the one that the field reads first."""
+    return summary.model if summary.model in points.plots or summary.model in points.views else "fit"
+
+
 def headline(summary: Summary) -> str:
     if summary.sets:
         return f"{summary.model} fitted jointly to {summary.n_points} points in {len(summary.sets)} sets"
@@ -69,6 +96,60 @@ def in_order(summary: Summary) -> list[tuple[str, dict[str, Estimate]]]:
     leading = {name: each for name, each in summary.derived.items() if each.leading}
     others = {name: each for name, each in summary.derived.items() if not each.leading}
     return [("derived: ", leading), ("", summary.parameters), ("derived: ", others)]
+
+
+def long_series(summary: Summary) -> list[list[str]]:
+    """The names of each long run of numbered parameters, such as a spline's coefficients."""
+    runs: dict[str, list[str]] = {}
+    for name in summary.parameters:
+        runs.setdefault(re.sub(r"_\d+$", "", name), []).append(name)
+    # If the run is all that was fitted, it is the result.
+    return [run for run in runs.values() if _LONGEST_SERIES < len(run) < len(summary.parameters)]
+
+
+def main_and_other(summary: Summary) -> tuple[dict[str, Estimate], dict[str, Estimate]]:
+    """The few figures that a reader wants first, and the rest."""
+    ordered = {name: each for _, group in in_order(summary) for name, each in group.items()}
+    fitted = {name for name, each in summary.parameters.items() if not each.fixed}.difference(*long_series(summary))
+    main = [name for name, each in ordered.items() if each.leading or name in fitted][:_MOST_MAIN]
+    return {name: ordered[name] for name in main}, {name: each for name, each in ordered.items() if name not in main}
+
+
+def published(name: str, estimate: Estimate) -> Published:
+    row = row_of(name, estimate)
+    if estimate.fixed:
+        return Published(row.name, row.description, with_error(estimate.value, None), row.unit, "")
+    if len(estimate.open) == 1 and row.quote_interval not in ("", "open"):
+        return Published(row.name, row.description, row.quote_interval, row.unit, "")
+    if estimate.open or estimate.stderr is None or estimate.value is None:
+        return Published(row.name, row.description, "not determined", "", "", is_determined=False)
+    return Published(row.name, row.description, row.quote, row.unit, row.quote_interval)
+
+
+def centre_and_ends(estimate: Estimate) -> tuple[float, float, float]:
+    """The quote's value and 95 % interval, unless release 0.1.0 saved the fit. An open end is infinite."""
+    low: float | None
+    high: float | None
+    if estimate.quote:
+        centre, (low, high) = estimate.quote.value, estimate.quote.interval95
+    elif estimate.median is not None:
+        centre, (low, high) = estimate.median, closed_ends(estimate)
+    else:
+        centre = estimate.value or 0.0
+        low, high = (
+            None
+            if estimate.stderr is None or side in estimate.open
+            else centre + sign * _STANDARD_ERRORS * estimate.stderr
+            for side, sign in (("lower", -1), ("upper", 1))
+        )
+    return centre, -math.inf if low is None else low, math.inf if high is None else high
+
+
+def is_telling(found: Shift, estimate: Estimate) -> bool:
+    """Whether a shift takes the value outside its interval, by more than chance explains."""
+    _, low, high = centre_and_ends(estimate)
+    is_inside = low <= (estimate.value or 0) + found.shift <= high
+    return not is_inside and abs(found.shift) > _BY_CHANCE * (found.chance or 0)
 
 
 def rows(estimates: dict[str, Estimate]) -> list[Row]:
@@ -104,16 +185,9 @@ def quote_sentence(summary: Summary) -> str:
     if not has_quotes(summary):
         return ""
     limit = "include an error that has the model's own shape, such as a wrong calibration factor."
-    estimates = (summary.parameters | summary.derived).values()
-    factors = [
-        each.quote.uncertainty / each.stderr
-        for each in estimates
-        if each.quote and each.quote.uncertainty and each.stderr
-    ]
     found = {each.name: each.discrepancy for each in summary.each_set() if each.discrepancy and each.discrepancy.found}
-    if max(factors, default=1) < _NOTICEABLE:
+    if not (times := widening(summary)):
         return f"The quoted uncertainties are the standard errors. They cannot {limit}"
-    low, high = two_digits(min(factors)), two_digits(max(factors))
     residuals = f"the residuals of {listing(found, 4)}" if summary.sets else "the residuals"
     if not found:
         reason = (
@@ -123,8 +197,21 @@ def quote_sentence(summary: Summary) -> str:
         reason = f"{residuals} follow a smooth curve for each laboratory or group"
     else:
         reason = f"{residuals} follow a smooth curve that the model misses"
-    times = high if low == high else f"between {low} and {high}"
     return f"The quotes were widened to {times} times the standard errors, because {reason}. They cannot {limit}"
+
+
+def widening(summary: Summary) -> str:
+    """How many times the standard errors the quotes' uncertainties are. It is empty if they are hardly larger."""
+    estimates = (summary.parameters | summary.derived).values()
+    factors = [
+        each.quote.uncertainty / each.stderr
+        for each in estimates
+        if each.quote and each.quote.uncertainty and each.stderr
+    ]
+    if max(factors, default=1) < _NOTICEABLE:
+        return ""
+    low, high = two_digits(min(factors)), two_digits(max(factors))
+    return high if low == high else f"between {low} and {high}"
 
 
 def closed_ends(estimate: Estimate) -> list[float | None]:
@@ -155,7 +242,7 @@ def noise_sentence(summary: Summary | SetSummary) -> str:
 def _noise_level(summary: Summary | SetSummary) -> str:
     noise = summary.noise
     rms = "" if summary.relative_rms is None else f" Relative rms residual {100 * summary.relative_rms:.3g}%."
-    freedom = f"{noise.dof} {'degrees' if noise.dof > 1 else 'degree'} of freedom"
+    freedom = degrees_of_freedom(noise.dof)
     if noise.kind == "inferred" and noise.reduced_chi_square is not None:
         added = f"{100 * (noise.scale.value or 0):.3g}% of a point added in quadrature, which all the sets share"
         return f"Stated uncertainties (reduced χ² {noise.reduced_chi_square:.3g}), with {added}, from {freedom}.{rms}"
@@ -166,6 +253,10 @@ def _noise_level(summary: Summary | SetSummary) -> str:
         return f"No uncertainties stated; inferred as {scale} a point, from {freedom}.{rms}"
     use = "taken as they are" if noise.kind == "stated" else f"multiplied by {noise.scale.value:.3g}"
     return f"Stated uncertainties {use}; reduced χ² {noise.reduced_chi_square:.3g} on {freedom}.{rms}"
+
+
+def degrees_of_freedom(count: int) -> str:
+    return f"{count} {'degrees' if count > 1 else 'degree'} of freedom"
 
 
 def sampling_sentence(summary: Summary) -> str:

@@ -21,7 +21,7 @@ def for_other_program(record: FitRecord, problem: Problem, form: str) -> str:
     known = {name: exporter for term in problem.terms for name, exporter in term.model.exports.items()}
     if form not in known:
         cause = f"A fit of {problem.name} has no table format '{form}'."
-        raise InputError(cause, suggest(form, [*export.TABLE_FORMATS, *known]), code="bad-value", field="form")
+        raise InputError(cause, suggest(form, [*export.FORMATS, *known]), code="bad-value", field="form")
     best = recorded.fitted_values(record, problem)
     sets = [
         (term.model, Situation(term.data.x, term.for_model(best)))

@@ -14,7 +14,7 @@ from fitkit.inference.restored import Restored
 from fitkit.inference.suggestion import suggestions
 from fitkit.mentions import mention
 from fitkit.models.expressions import Expression
-from fitkit.report.export import TABLE_FORMATS, exported
+from fitkit.report.export import FORMATS, exported
 from fitkit.report.terminal import print_summary
 from fitkit.results import exporting, storage
 from fitkit.results.outcome import Outcome
@@ -129,13 +129,13 @@ class Result(Outcome):
 
         Args:
             form: "csv", "markdown" or "latex". Some models have another program's format too, such as "phreeqc" for
-                Pitzer's equations.
+                Pitzer's equations. "methods" gives a paragraph on how the fit was made, and "bibtex" the works to cite.
             values: Whether to tabulate the fitted curve instead, such as γ±, φ and a_w at round molalities.
         """
         if values:
             return exporting.table_of_values(self._record, self._restored, str(form))
-        if form in TABLE_FORMATS:
-            return exported(self._summary, form)
+        if form in FORMATS:
+            return exported(self._record, form)
         return exporting.for_other_program(self._record, self._problem(), str(form))
 
     def to_arviz(self) -> dict[str, dict[str, Any]]:
@@ -203,10 +203,9 @@ class Result(Outcome):
         return self._report_files(with_figures=False)[storage.REPORT]
 
     def _repr_html_(self) -> str:
-        from fitkit.report import figures, html
+        from fitkit.report.html import fragment
 
-        drawn = figures.fit_figure(self._points, self._summary)
-        return html.fragment(self._record, {"fit": figures.images(drawn, ["png"])["png"]})
+        return fragment(self._record)
 
 
 def _unpacked(packed: bytes) -> Problem:

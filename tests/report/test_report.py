@@ -44,7 +44,8 @@ def test_the_page_is_self_contained_and_complete(argon, tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     summary = argon.to_dict()
     assert [link[:15] for link in re.findall(r'(?:src|href)="([^"]*)', page)] == ["data:image/png;"] * 4
-    assert page.index("Verdict") < page.index("119.76 ± 0.48") < page.index("<img")
+    assert page.index("Verdict") < page.index("119.8 ± 2.8") < page.index("What to do") < page.index("<img")
+    assert page.index("<img") < page.index("Uncertainty budget") < page.index("@article") < page.index("119.76 ± 0.48")
     wanted = [
         summary["source"]["sha256"],
         summary["versions"]["emcee"],
