@@ -1,5 +1,6 @@
 """Descriptions of the models, made from their declarations, for `fitkit models` and the manual."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,23 @@ def describe_models() -> Description:
         except InputError as error:
             warnings.append(Notice.of("plug-in-failed", *error.at(f"The model {name}").cause_and_cure))
     return {"models": models, "warnings": warnings}
+
+
+def what_it_fits(model: Description, mark: str = "") -> str:
+    """Sentences that name a model's quantities and variables, each between two marks."""
+
+    def either(names: Iterable[str]) -> str:
+        *others, last = (f"{mark}{name}{mark}" for name in names)
+        return f"{', '.join(others)} or {last}" if others else last
+
+    forms = [each.split(" and ") for each in model["against"]]
+    main = [names[0] for names in forms if len(names) == 1]
+    if not main:
+        return f"It fits {either(model['predicts'])} against {either(model['against'])}."
+    text = f"It fits {either(model['predicts'])} against {either(main)}."
+    if further := dict.fromkeys(name for names in forms for name in names if name not in main):
+        text += f" The rows may also differ in {either(further)}."
+    return text
 
 
 def _default_prior(parameter: Parameter) -> str:

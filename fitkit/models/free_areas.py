@@ -15,7 +15,9 @@ from fitkit.schema.notice import Notice
 from fitkit.simulation.function_error import moved_functions
 from fitkit.simulation.library import NAMES, find_free_area, own_simulation
 
-FREE_AREA = Option("free_area", f"{', '.join(NAMES)}, or a simulation's folder", "cubic", read_file=own_simulation)
+FREE_AREA = Option(
+    "free_area", f"free-area function: {', '.join(NAMES)}, or a simulation's folder", "cubic", read_file=own_simulation
+)
 
 
 class _Moved(FileSetting, frozen=True):

@@ -16,7 +16,7 @@ from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 
 OPTIONS = (
-    Option("adsorptive", "the gas, by name or formula; it gives the cross_section and the gas's constants"),
+    Option("adsorptive", "the adsorbed gas, by name or formula; it gives cross_section and the gas's properties"),
     Option("fluid", "another name for adsorptive"),
 )
 # In Å²: Thommes et al., Pure Appl. Chem. 87, 1051 (2015).

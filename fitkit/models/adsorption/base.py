@@ -35,7 +35,9 @@ REACH = 1e4
 # A surface tension shows no loading, so its priors are centred on this usual one, in µmol/m².
 _USUAL_SURFACE_EXCESS = 3.0
 _SURFACE_TENSION_ONLY = {"gibbs_factor", "plateau"}
-_ADSORBED_DENSITY = Parameter("adsorbed_density", "of the adsorbed phase", "mol/L", 25, (0.1, 1000), log_prior=True)
+_ADSORBED_DENSITY = Parameter(
+    "adsorbed_density", "density of the adsorbed phase", "mol/L", 25, (0.1, 1000), log_prior=True
+)
 
 
 class Isotherm(SorptionModel):
@@ -52,10 +54,12 @@ class Isotherm(SorptionModel):
         LINK,
         *OF_THE_GAS,
         *batch.OPTIONS,
-        Option("gibbs_factor", "2 for a 1:1 ionic surfactant without added salt", 1.0, unit=""),
+        Option(
+            "gibbs_factor", "factor in Gibbs's equation: 2 for a 1:1 ionic surfactant without added salt", 1.0, unit=""
+        ),
         Option(
             "plateau",
-            "the surface tension above a CMC: found if it is there, fitted, cut off, or absent",
+            "whether a plateau of surface tension above the CMC is detected, always fitted, cut off or ignored",
             "auto",
             choices=("auto", "fit", "cut", "off"),
             implied=(("cmc", "fit"),),
@@ -143,13 +147,15 @@ class Isotherm(SorptionModel):
         found = [each for each in self.shape_parameters() if not self._is_implied(each.name)]
         if self.several_temperatures:
             found += [
-                Parameter(f"enthalpy{site}", "isosteric, of adsorption", "kJ/mol", -20, (-500, 500), positive=False)
+                Parameter(
+                    f"enthalpy{site}", "isosteric enthalpy of adsorption", "kJ/mol", -20, (-500, 500), positive=False
+                )
                 for site in self.sites
             ]
         if self.is_excess and not self.setting("adsorbed_volume"):
             found.append(_ADSORBED_DENSITY)
         if self.on_liquid:
-            found.append(Parameter("solvent_tension", "without the solute", "mN/m", 72, (0.01, 5000)))
+            found.append(Parameter("solvent_tension", "surface tension without the solute", "mN/m", 72, (0.01, 5000)))
             if self.setting("plateau") == "fit":
                 found.append(
                     Parameter("cmc", "critical micelle concentration", self.driver_axis.unit, 10, log_prior=True)
@@ -279,7 +285,12 @@ class Isotherm(SorptionModel):
                 )
         if "cmc" in names:
             found.append(
-                Derived("tension_at_cmc", "on the plateau", "mN/m", lambda p: self.function({self.driver: p["cmc"]}, p))
+                Derived(
+                    "tension_at_cmc",
+                    "surface tension on the plateau",
+                    "mN/m",
+                    lambda p: self.function({self.driver: p["cmc"]}, p),
+                )
             )
         return tuple(found)
 

@@ -31,10 +31,10 @@ FORMS = tuple(
     for inputs in ((INITIAL,), (INITIAL, "dose"), ("dose", INITIAL))
 )
 OPTIONS = (
-    Option("dose", "of adsorbent in a batch experiment", unit="g/L", may_vary=True),
+    Option("dose", "mass of adsorbent per volume, in a batch experiment", unit="g/L", may_vary=True),
     Option(
         "mass_balance",
-        "fit a batch experiment's final concentration, and not its loading",
+        "whether a batch experiment's final concentration is fitted, in place of its loading",
         "on",
         choices=("on", "off"),
         as_it_stands="off",

@@ -35,10 +35,12 @@ class Bet(Isotherm, Transformed):
 
         loading = q_max · c · x / ((1 − x)(1 − x + c · x)),    x = p/p₀
 
-    q_max is the monolayer's loading, and with the adsorptive or its cross_section it gives the BET area.
-    The equation holds only at low x. Of 10 rows or more, the range is chosen by Rouquerol's criteria, the
-    straight line of the BET plot is fitted there, and the quote includes the choice. A range that you give
-    is fitted whole, on the loading.
+    q_max is the loading of a monolayer. It gives the BET area if the adsorptive or its cross_section is
+    known.
+
+    The equation is valid only at low x. If the table has 10 rows or more, fitkit chooses the range by
+    Rouquerol's criteria, fits the straight line of the BET plot there, and includes that choice in the
+    quote. If you give a range, the loading itself is fitted at all its rows.
     """
 
     name = "bet"
@@ -50,7 +52,13 @@ class Bet(Isotherm, Transformed):
     forms = (Form(("pressure",), "loading"), Form(("pressure",), "coverage"))
     options = (
         saturation.OPTION,
-        Option("choose_range", "by Rouquerol's criteria", "on", choices=("on", "off"), as_it_stands="off"),
+        Option(
+            "choose_range",
+            "whether Rouquerol's criteria choose the range",
+            "on",
+            choices=("on", "off"),
+            as_it_stands="off",
+        ),
         TEMPERATURE,
         *OF_THE_GAS,
         *molecular.OPTIONS,

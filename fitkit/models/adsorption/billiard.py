@@ -21,9 +21,9 @@ class Billiard(LayerIsotherm):
 
         affinity · x = θ/f(θ) · exp(−interaction · θ),    loading = q_max · θ
 
-    f is the free area: quadratic, cubic, power or virial; the shipped simulations rsa and equilibrium;
-    or a simulation of yours. q_max is the loading at close packing, which disordered disks never reach:
-    they saturate at about half of it. The interaction is held at 0 unless you give interaction=free.
+    x is the pressure or concentration, θ is the coverage, and f is the free area, which the option
+    free_area chooses. q_max is the loading at close packing. Disordered disks never reach it, and
+    saturate at about half of it. The interaction is held at 0 unless you give interaction=free.
     """
 
     name = "billiard"

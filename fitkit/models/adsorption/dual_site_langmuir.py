@@ -17,8 +17,9 @@ class DualSiteLangmuir(Isotherm):
 
         loading = Σ q_max_i · affinity_i · x / (1 + affinity_i · x),    i = 1, 2
 
-    Site 1 is the weaker, unless you fix a parameter or give it a prior. The data must bend twice, or
-    over a wider range than one site can explain, for all four constants to be found.
+    x is the pressure or concentration. Site 1 is the weaker site, unless you hold a parameter or give
+    it a prior. The data determine all four constants only if they bend twice, or bend over a wider
+    range than one site can explain.
     """
 
     name = "dual-site-langmuir"
@@ -66,5 +67,10 @@ class DualSiteLangmuir(Isotherm):
         return [each if each["affinity_1"] < each["affinity_2"] else swapped(each) for each in found]
 
     def own_derived(self) -> Iterable[Derived]:
-        total = Derived("q_saturation", "both sites", self.loading_unit or "", lambda p: p["q_max_1"] + p["q_max_2"])
+        total = Derived(
+            "q_saturation",
+            "loading with both sites full",
+            self.loading_unit or "",
+            lambda p: p["q_max_1"] + p["q_max_2"],
+        )
         return self.henry_constant(), total

@@ -14,8 +14,10 @@ class Frumkin(LayerIsotherm):
 
         affinity · x = θ/(1 − θ) · exp(−interaction · θ),    loading = q_max · θ
 
-    A positive interaction attracts; many authors write half of it, or give it the other sign. Above 4 the
-    layer condenses. With a strong repulsion q_max is hard to find, as the data never near saturation.
+    x is the pressure or concentration, and θ is the coverage. A positive interaction is an attraction,
+    and above 4 the layer condenses. Many authors define the interaction as half of this one, or with
+    the opposite sign. With a strong repulsion the data stay far from saturation, so q_max is hard to
+    determine.
     """
 
     name = "frumkin"

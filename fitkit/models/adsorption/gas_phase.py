@@ -11,15 +11,20 @@ from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.sorption.reference_gas import GasState, ReferenceGas
 
 OPTIONS = (
-    Option("gas", "real puts the fugacity for the pressure", "ideal", choices=("ideal", "real")),
+    Option("gas", "a real gas enters with its fugacity, in place of its pressure", "ideal", choices=("ideal", "real")),
     Option(
         "amount",
-        "what the loading is; an excess implies gas=real",
+        "the kind of loading; excess implies gas=real",
         "absolute",
         choices=("absolute", "excess"),
         implied=(("adsorbed_density", "excess"), ("adsorbed_volume", "excess")),
     ),
-    Option("adsorbed_volume", "of an excess, in place of adsorbed_density", unit="cm³/g", usual=(0.005, 10)),
+    Option(
+        "adsorbed_volume",
+        "volume of the adsorbed phase, for an excess; it replaces adsorbed_density",
+        unit="cm³/g",
+        usual=(0.005, 10),
+    ),
 )
 NAMES = {option.name for option in OPTIONS}
 _POINTS_AT_ONCE = 5000

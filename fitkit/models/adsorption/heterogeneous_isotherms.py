@@ -18,7 +18,9 @@ class _WithExponent(Isotherm):
     """These two functions give the coverage and the spreading pressure, from the activity and the exponent."""
 
     def shape_parameters(self) -> tuple[Parameter, ...]:
-        exponent = Parameter("exponent", "1 for equal sites", "", 0.8, (0.05, 20), log_prior=True)
+        exponent = Parameter(
+            "exponent", "heterogeneity exponent, 1 for equal sites", "", 0.8, (0.05, 20), log_prior=True
+        )
         return self.q_max("loading at saturation"), self.affinity(), exponent
 
     def loading(self, x: Arrays, p: Arrays) -> Array:
@@ -39,7 +41,8 @@ class Sips(_WithExponent):
 
         loading = q_max · a^exponent / (1 + a^exponent),    a = affinity · x
 
-    Half of q_max is reached at x = 1/affinity. Unless the exponent is 1 there is no Henry region.
+    x is the pressure or concentration. Half of q_max is reached at x = 1/affinity. Unless the exponent
+    is 1, the isotherm has no Henry region.
     """
 
     name = "sips"
@@ -52,7 +55,8 @@ class Toth(_WithExponent):
 
         loading = q_max · a / (1 + a^exponent)^(1/exponent),    a = affinity · x
 
-    It has both a Henry region and a saturation. With a small exponent, q_max lies far beyond the data.
+    x is the pressure or concentration. The isotherm has both a Henry region and a saturation. With a
+    small exponent, q_max lies far beyond the data.
     """
 
     name = "toth"

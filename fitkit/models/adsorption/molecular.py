@@ -11,11 +11,14 @@ from fitkit.models.options import Option
 from fitkit.schema.common import Axis
 
 OPTIONS = (
-    Option("specific_area", "of the adsorbent, for a molecule's size from a loading per mass", unit="m²/g"),
+    Option("specific_area", "area of the adsorbent, to get a molecule's size from a loading per mass", unit="m²/g"),
     Option(
-        "cross_section", "of a molecule, for the adsorbent's area from a loading per mass", unit="Å²", usual=(3, 1e5)
+        "cross_section",
+        "area of a molecule, to get the adsorbent's area from a loading per mass",
+        unit="Å²",
+        usual=(3, 1e5),
     ),
-    Option("molar_mass", "of the adsorbate, for either of those from a loading by weight", unit="g/mol"),
+    Option("molar_mass", "molar mass of the adsorbate, for a loading by weight", unit="g/mol"),
 )
 NAMES = {option.name for option in OPTIONS}
 SIZES = ("area_per_molecule", "surface_area")
@@ -45,7 +48,11 @@ def sizes(per_gram: float | None, per_area: float | None, area: float | None, se
         raise InputError(cause, "Give one of them.", code="conflict", field="settings")
     if per_gram and section:
         factor = per_gram * section * _SQUARE_ANGSTROMS_A_MOLE
-        return [Derived("surface_area", "of the adsorbent", "m²/g", lambda p: factor * p["q_max"], leading=True)]
+        return [
+            Derived(
+                "surface_area", "surface area of the adsorbent", "m²/g", lambda p: factor * p["q_max"], leading=True
+            )
+        ]
     per_area = per_gram / area if per_gram and area else per_area
     if not per_area:
         return []
@@ -54,8 +61,10 @@ def sizes(per_gram: float | None, per_area: float | None, area: float | None, se
         return np.asarray(1 / (per_area * _SQUARE_ANGSTROMS_A_MOLE * p["q_max"]))
 
     return [
-        Derived("area_per_molecule", "at a loading of q_max", "Å²", cell),
-        Derived("diameter", "of disks close-packed at q_max", "Å", lambda p: np.sqrt(2 / np.sqrt(3) * cell(p))),
+        Derived("area_per_molecule", "area per molecule at a loading of q_max", "Å²", cell),
+        Derived(
+            "diameter", "diameter of disks close-packed at q_max", "Å", lambda p: np.sqrt(2 / np.sqrt(3) * cell(p))
+        ),
     ]
 
 
@@ -78,8 +87,17 @@ def energies(
         return np.asarray(1000 * (p[f"enthalpy{site}"] - free_energy(p)) / temperature)
 
     found = [
-        Derived(f"free_energy{site}", f"of adsorption, −RT ln(affinity{site} · 1 {standard})", "kJ/mol", free_energy)
+        Derived(
+            f"free_energy{site}",
+            f"free energy of adsorption, −RT ln(affinity{site} · 1 {standard})",
+            "kJ/mol",
+            free_energy,
+        )
     ]
     if has_enthalpy:
-        found.append(Derived(f"entropy{site}", "of adsorption, for the same standard state", "J/(mol K)", entropy))
+        found.append(
+            Derived(
+                f"entropy{site}", "entropy of adsorption, for the standard state of free_energy", "J/(mol K)", entropy
+            )
+        )
     return found

@@ -23,7 +23,7 @@ class Henry(Isotherm):
     amplitudes = ("henry_constant",)
 
     def shape_parameters(self) -> tuple[Parameter, ...]:
-        return (Parameter("henry_constant", "slope", self.slope_unit, 1, log_prior=True),)
+        return (Parameter("henry_constant", "slope of the isotherm", self.slope_unit, 1, log_prior=True),)
 
     def loading(self, x: Arrays, p: Arrays) -> Array:
         return p["henry_constant"] * self.drive(x, p)

@@ -20,7 +20,7 @@ from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 
 NAME = "saturation_pressure"
-OPTION = Option(NAME, "p₀, unless the pressure is relative", unit="MPa")
+OPTION = Option(NAME, "p₀, which is not needed if the pressure is relative", unit="MPa")
 _OF_THE_GAS = "the gas's"
 # In K. A bath of liquid nitrogen is this far from its nominal temperature, by the weather and the oxygen in it.
 _BATH_ERROR = 0.3

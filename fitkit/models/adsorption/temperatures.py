@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 TEMPERATURE = Option(
     "temperature",
-    "of the isotherm; with several, where the constants apply",
+    "temperature of the isotherm; for several isotherms, that at which the constants apply",
     unit="K",
     from_column=True,
     spread=ONE_ISOTHERM,
@@ -27,7 +27,7 @@ TEMPERATURE = Option(
 )
 LINK = Option(
     "link_temperatures",
-    "fit sets at different temperatures as one family of isotherms",
+    "whether sets at different temperatures are fitted as one family of isotherms",
     "on",
     choices=("on", "off"),
     as_it_stands="off",

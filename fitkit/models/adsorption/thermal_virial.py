@@ -44,23 +44,23 @@ class ThermalVirial(SorptionModel, Transformed):
 
         ln p = ln n + (1/T) Σ a_i · nⁱ + Σ b_i · nⁱ,    heat = −R Σ a_i · nⁱ,    i from 0, n being the loading
 
-    With no stated errors it is fitted in ln p. The numbers of terms are chosen by the Bayesian information
-    criterion, unless you set them. The polynomials mean nothing beyond the data. Predict isosteric_heat for
-    the heat at any loading.
+    If the data state no errors, the fit is made in ln p. Unless you set the numbers of terms, the
+    Bayesian information criterion chooses them. To get the heat at any loading, predict isosteric_heat.
+    The polynomials mean nothing beyond the range of the data.
     """
 
     name = "thermal-virial"
     citations = ("Czepirski & Jagiełło, Chem. Eng. Sci. 44, 797 (1989)",)
     forms = tuple(Form(("loading", *more), driver) for more in (("temperature",), ()) for driver in DRIVERS)
     options = (
-        Option("a_terms", "how many a's; auto tries 1 to 6", "auto", choices=_COUNTS),
-        Option("b_terms", "how many b's; auto tries 1 to 4, and no more than a's", "auto", choices=_COUNTS),
+        Option("a_terms", "number of coefficients a_i; auto tries 1 to 6", "auto", choices=_COUNTS),
+        Option("b_terms", "number of coefficients b_i; auto tries 1 to 4, up to a_terms", "auto", choices=_COUNTS),
         TEMPERATURE,
         LINK,
         *adsorptive.OPTIONS,
         *gas_phase.OPTIONS,
-        Option("adsorbed_density", "of the adsorbed phase, for an excess", unit="mol/L"),
-        Option("molar_mass", "of the adsorbate, for a loading by weight", unit="g/mol"),
+        Option("adsorbed_density", "density of the adsorbed phase, for an excess", unit="mol/L"),
+        Option("molar_mass", "molar mass of the adsorbate, for a loading by weight", unit="g/mol"),
     )
     example = Example(
         {"loading": np.tile(np.linspace(0.5, 3, 8), 3), "temperature": np.repeat([273.0, 298, 323], 8)},
@@ -95,7 +95,7 @@ class ThermalVirial(SorptionModel, Transformed):
         return tuple(
             Parameter(
                 f"{letter}{i}",
-                f"factor on n^{i}{over}",
+                f"coefficient of n^{i}{over}",
                 unit(leading, i),
                 typical.get(f"{letter}{i}", 0),
                 positive=False,
@@ -144,7 +144,7 @@ class ThermalVirial(SorptionModel, Transformed):
         return np.log(y), 1 / y
 
     def derived(self) -> tuple[Derived, ...]:
-        return (Derived("initial_heat", "isosteric, at zero loading", "kJ/mol", lambda p: -GAS_CONSTANT * p["a0"]),)
+        return (Derived("initial_heat", "isosteric heat at zero loading", "kJ/mol", lambda p: -GAS_CONSTANT * p["a0"]),)
 
     def chosen_rows(self, dataset: Dataset) -> Dataset:
         empty = (dataset.in_unit("loading", None) <= 0) | (dataset.in_unit(self.driver, self.driver_axis.unit) <= 0)

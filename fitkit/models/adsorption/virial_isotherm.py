@@ -18,14 +18,15 @@ class VirialIsotherm(Isotherm):
 
         henry_constant · x = q · exp(2 · b2 · q + 3/2 · b3 · q²),    q being the loading
 
-    It is the free area of a layer whose Z is 1 + b2 · q + b3 · q², so a positive b2 repels. b3 comes
-    with order=3. Where attraction makes the layer unstable, it gives no value.
+    x is the pressure or concentration. The isotherm belongs to a layer whose compressibility factor is
+    1 + b2 · q + b3 · q², so a positive b2 is a repulsion. b3 is included with order=3. The model gives
+    no value where attraction makes the layer unstable.
     """
 
     name = "virial-isotherm"
     citations = (GONZALEZ_CALVET,)
     options = (
-        Option("order", "the last virial coefficient", "2", choices=("2", "3"), implied=(("b3", "3"),)),
+        Option("order", "order of the last virial coefficient", "2", choices=("2", "3"), implied=(("b3", "3"),)),
         *Isotherm.options,
     )
     example = Example({"pressure": np.geomspace(0.05, 20, 15)}, noise=0.01)

@@ -22,7 +22,7 @@ from fitkit.models.options import Option
 from fitkit.models.registry import register
 from fitkit.schema.common import Axis, Setting
 
-TEMPERATURE = Option("temperature", "of all the points, if no column gives it", unit="K", may_vary=True)
+TEMPERATURE = Option("temperature", "temperature of all the points, if no column gives it", unit="K", may_vary=True)
 # As in fitkit's own isotherms, whose parameters are in the data's own units.
 _ISOTHERM_OUTPUTS = ("loading", "coverage", "surface_tension")
 _ISOTHERM_VARIABLES = ("pressure", "concentration")

@@ -37,17 +37,19 @@ def _coefficients(text: str) -> Array:
 
 
 ELECTROLYTE_OPTIONS = (
-    Option("concentration", "of the salt, for data that have no such column", unit="mol/L"),
+    Option("concentration", "concentration of the salt, if no column gives it", unit="mol/L"),
     *(option for option in SOLUTION_OPTIONS if option.name in ("salt", "temperature", "permittivity")),
     Option(
         "diffuse",
-        "the diffuse layer; activity puts c · γ± in place of c",
+        "theory of the diffuse layer; activity uses c · γ± in place of c",
         "gouy-chapman",
         choices=("gouy-chapman", "activity"),
         implied=(("gamma", "activity"),),
     ),
     Option(
-        "gamma", "γ±, or pairs such as 0.01:0.90,0.1:0.77; else a column, or Davies's equation", check=_coefficients
+        "gamma",
+        "γ±, or pairs of c and γ± such as 0.01:0.90,0.1:0.77; by default a column, or Davies's equation",
+        check=_coefficients,
     ),
 )
 

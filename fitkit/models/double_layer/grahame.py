@@ -19,11 +19,14 @@ class Grahame(Electrode):
 
         roughness/C = 1/C_inner(σ) + 1/C_diffuse(σ, c),    σ = 0 at e_pzc
 
-    All concentrations are fitted at once, and it is their difference that fixes the roughness. The inner
-    layer is constant (c_inner); Rice's electron gas, exact or linear, in series with c_dielectric; or a
-    spline in the charge whose bending is restrained. Real solid electrodes need the spline.
+    σ is the charge and c is the concentration. All concentrations are fitted at once, and the
+    differences between their curves determine the roughness.
 
-    An electrocapillary curve, surface_tension, falls from tension_pzc with a slope of −σ.
+    The option inner chooses the inner layer. It may be a constant c_inner, Rice's electron gas (exact
+    or linearised) in series with c_dielectric, or a smooth spline in the charge. Real solid electrodes
+    need the spline.
+
+    An electrocapillary curve, surface_tension, has the value tension_pzc at e_pzc, and a slope of −σ.
     """
 
     name = "grahame"

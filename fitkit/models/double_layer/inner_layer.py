@@ -35,13 +35,25 @@ def inner_options(default: str) -> tuple[Option, ...]:
     choices = ("constant", "rice", "rice-linear", "spline")
     implied = (("c_inner", "constant"), ("c_dielectric", "rice"))
     return (
-        Option("inner", "the inner layer's capacity", default, choices=choices, implied=implied),
-        Option("metal", "for Rice's model", "Hg", check=_atoms_per_volume),
-        Option("electrons", "conduction electrons an atom, for Rice's model", 2.0, unit=""),
-        Option("coefficients", "of the spline", 12.0, unit=""),
+        Option("inner", "model of the inner layer's capacity", default, choices=choices, implied=implied),
+        Option("metal", "symbol of the metal, for Rice's model", "Hg", check=_atoms_per_volume),
+        Option("electrons", "conduction electrons per atom, for Rice's model", 2.0, unit=""),
+        Option("coefficients", "number of the spline's coefficients", 12.0, unit=""),
         Option("bending", "how far the spline's ln C is expected to bend; less is smoother", 0.5, unit=""),
-        Option("charge_low", "where the spline starts; in a fit, where the data do", -0.3, unit="C/m²", signed=True),
-        Option("charge_high", "where it ends", 0.3, unit="C/m²", signed=True),
+        Option(
+            "charge_low",
+            "charge at which the spline starts; a fit takes it from the data",
+            -0.3,
+            unit="C/m²",
+            signed=True,
+        ),
+        Option(
+            "charge_high",
+            "charge at which the spline ends; a fit takes it from the data",
+            0.3,
+            unit="C/m²",
+            signed=True,
+        ),
     )
 
 

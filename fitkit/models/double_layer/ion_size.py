@@ -15,7 +15,7 @@ from fitkit.schema.notice import Notice
 
 # Close-packed disks with a radius of 1 Å have this many mol/m².
 _DISKS = 1e20 / (2 * np.sqrt(3) * constants.Avogadro)
-_RADIUS = Parameter("radius", "of the adsorbing ion", "Å", 1.81, (0.3, 30))
+_RADIUS = Parameter("radius", "radius of the adsorbing ion", "Å", 1.81, (0.3, 30))
 _SATURATION = Parameter(
     "q_saturation", "amount at saturation, per true area", "µmol/m²", 10, (0.05, 200), log_prior=True
 )
@@ -36,10 +36,10 @@ class _RadiusOption(Option):
 
 
 SIZE_OPTIONS = (
-    _RadiusOption("radius", "of the adsorbing ion, in Å; chloride's by default", _RADIUS.typical),
+    _RadiusOption("radius", "radius of the adsorbing ion in Å; the default is chloride's", _RADIUS.typical),
     Option(
         "saturation",
-        "what gives the amount at saturation; naming q_saturation makes that a parameter",
+        "source of the amount at saturation; it becomes a parameter if you set or free q_saturation",
         "radius",
         choices=("radius", "parameter"),
         implied=(("q_saturation", "parameter"), ("radius", "radius")),

@@ -46,13 +46,18 @@ class IonicAdsorption(Electrode):
         θ/f · exp(−interaction · θ) = β₀ · a · exp(alpha · σ − zFφ₂/RT)
         E = e_pzc + ∫ dσ/C_inner − (alpha · RT/zF) σ₁ + φ₂,    σ₁ = zFΓ,    Γ = q_saturation · θ/θ_end
 
-    One curve cannot fix e_pzc, or the amount q_saturation at which f ends, so set both. Unless you set
-    or free it, q_saturation is that of disks of the given radius. Setting or freeing c_covered lets a
-    constant inner layer's capacity go from c_inner to that value as the coverage rises.
+    θ is the coverage, f the free area, a the ion's activity and z its valence. σ is the metal's charge,
+    σ₁ the adsorbed charge, and φ₂ the potential across the diffuse layer. f vanishes at θ_end, where
+    the adsorbed amount Γ is q_saturation.
 
-    The concentration is that of the adsorbing ion's salt. It makes the diffuse layer too, unless you set
-    the constant ionic_strength of a mixture. `capacity` is that at low frequency, where θ follows the
-    charge σ. If E falls anywhere as σ rises the interface is unstable, and a fit keeps out of that.
+    One curve cannot determine e_pzc or q_saturation, so set both. Unless you set or free q_saturation,
+    it is computed for disks of the given radius. If you set or free c_covered, the capacity of a
+    constant inner layer goes from c_inner to c_covered as the coverage rises.
+
+    The concentration is that of the adsorbing ion's salt. The same salt forms the diffuse layer, unless
+    you set the constant ionic_strength of a mixture. `capacity` means the capacity at low frequency,
+    where θ follows the charge. The interface is unstable if E falls anywhere as σ rises, and a fit
+    avoids such parameters.
     """
 
     name = "ionic-adsorption"
@@ -61,14 +66,14 @@ class IonicAdsorption(Electrode):
     options = (
         FREE_AREA,
         *SIZE_OPTIONS,
-        Option("valence", "of the adsorbing ion", "-1", choices=("-3", "-2", "-1", "1", "2", "3")),
-        Option("activity", "of the adsorbing ion, in place of a concentration", unit="mol/L"),
-        Option("ionic_strength", "if it is constant", unit="mol/L"),
-        Option("gap", "between the two Helmholtz planes, for the permittivity; the radius by default", unit="Å"),
+        Option("valence", "valence of the adsorbing ion", "-1", choices=("-3", "-2", "-1", "1", "2", "3")),
+        Option("activity", "activity of the adsorbing ion, in place of a concentration", unit="mol/L"),
+        Option("ionic_strength", "ionic strength of a mixture, if it is constant", unit="mol/L"),
+        Option("gap", "distance between the Helmholtz planes, for inner_permittivity; by default the radius", unit="Å"),
         *inner_options("constant"),
         Option(
             "covered",
-            "the inner capacity at saturation; naming c_covered makes it a parameter",
+            "inner capacity at saturation; it becomes a parameter if you set or free c_covered",
             "same",
             choices=("same", "parameter"),
             implied=(("c_covered", "parameter"),),
@@ -231,7 +236,9 @@ class IonicAdsorption(Electrode):
     def derived(self) -> tuple[Derived, ...]:
         molar_energy = 1e-3 * FARADAY * self.thermal_voltage
         at_potential = (
-            Derived("electrosorption_valency", "γ, at zero charge", "", self.electrosorption_valency),
+            Derived(
+                "electrosorption_valency", "electrosorption valency γ at zero charge", "", self.electrosorption_valency
+            ),
             Derived(
                 "interaction_at_potential",
                 "Frumkin's B at constant potential; positive attracts",
@@ -244,7 +251,10 @@ class IonicAdsorption(Electrode):
             *(at_potential if self.sees_inner_layer else ()),
             *((saturation,) if self.size.by_radius and self.size.radius_is_free else ()),
             Derived(
-                "free_energy", "of adsorption, −RT ln(β₀ · 1 mol/L)", "kJ/mol", lambda p: -molar_energy * p["ln_beta0"]
+                "free_energy",
+                "free energy of adsorption, −RT ln(β₀ · 1 mol/L)",
+                "kJ/mol",
+                lambda p: -molar_energy * p["ln_beta0"],
             ),
             Derived("inner_permittivity", "relative, between the Helmholtz planes", "", self._inner_permittivity),
         )

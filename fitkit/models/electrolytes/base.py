@@ -33,7 +33,11 @@ STRONG_SOLUTIONS = "msa-extended for a diameter from strong solutions"
 OUTPUTS = ("gamma", "ln_gamma", "osmotic", "emf")
 COMMON_OPTIONS = (
     *SOLUTION_OPTIONS,
-    Option("cell", "how the voltage goes with more salt; a fit sees it in the data", choices=("falling", "rising")),
+    Option(
+        "cell",
+        "how a cell's voltage changes with more salt; a fit takes it from the data",
+        choices=("falling", "rising"),
+    ),
     isopiestic.REFERENCE,
 )
 STANDARD_VOLTAGE = Parameter("e0", "standard cell voltage E°", "V", 0.25, span=(-10, 10), positive=False)

@@ -24,7 +24,7 @@ DIAMETER = Parameter("diameter", "mean ionic diameter", "Å", typical=4.5, span=
 SPHERE_OPTIONS = (
     Option(
         "diameters",
-        "2 fits d_cation and d_anion; ions names them d_Na, d_Cl and so on",
+        "number of diameters: 2 fits d_cation and d_anion, and ions names those d_Na, d_Cl and so on",
         "1",
         choices=("1", "2", "ions"),
         implied=(("d_cation", "2"), ("d_anion", "2")),

@@ -20,8 +20,8 @@ class Davies(Electrolyte):
 
         log₁₀ γ± = −A |z₊z₋| (√I/(1 + √I) − linear · I)
 
-    I is the ionic strength on the data's own scale. An evaluation takes Davies's linear = 0.3 unless
-    it is set; a fit adjusts it unless it is set. By custom the equation serves to I = 0.5.
+    I is the ionic strength, on the scale of the data. The equation is customarily used up to I = 0.5.
+    Unless you set the parameter linear, a fit adjusts it, and an evaluation uses Davies's value of 0.3.
     """
 
     name = "davies"

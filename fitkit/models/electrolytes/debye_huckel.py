@@ -26,9 +26,11 @@ class DebyeHuckel(Electrolyte):
 
         log₁₀ γ± = −A |z₊z₋| √I / (1 + B · diameter · √I) + linear · I
 
-    I is the ionic strength on the data's own scale, and A and B follow from the solvent. The limiting
-    form has no parameter, and is checked against the extended one. By custom the extended form serves
-    to I = 0.1 and the linear one to I = 1. The ion size is an empirical one, not a hard-sphere diameter.
+    I is the ionic strength, on the scale of the data. A and B follow from the solvent. The diameter is
+    an empirical ion size, and not that of a hard sphere.
+
+    The extended form is customarily used up to I = 0.1, and the linear form up to I = 1. The limiting
+    form has no parameter, and fitkit checks it against the extended form.
     """
 
     name = "debye-huckel"
@@ -36,7 +38,7 @@ class DebyeHuckel(Electrolyte):
     options = (
         Option(
             "form",
-            "limiting drops diameter; linear adds the parameter linear",
+            "form of the law: limiting has no diameter, and linear adds the parameter linear",
             "extended",
             choices=("limiting", "extended", "linear"),
             implied=(("linear", "linear"),),

@@ -38,7 +38,7 @@ def reference_named(text: str) -> IsopiesticReference:
     raise InputError(cause, cure, code="bad-value", field="settings")
 
 
-REFERENCE = Option("reference", "NaCl or KCl, for isopiestic pairs", check=reference_named)
+REFERENCE = Option("reference", "reference salt of isopiestic pairs, NaCl or KCl", check=reference_named)
 
 
 def citations(reference: IsopiesticReference) -> list[str]:

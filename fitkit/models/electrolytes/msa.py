@@ -14,9 +14,11 @@ class MeanSpherical(ChargedSpheres):
 
         ln γ± = −l |z₊z₋| Γ/(1 + Γd) + hard spheres,    2Γ(1 + Γd) = κ    (for equal diameters)
 
-    Unequal diameters follow Blum's solution, and the hard spheres the BMCSL equation. The theory is
-    linear in the charges, so it underrates the attraction of close ions, the more so the higher their
-    valence, and a fit makes up for that with a smaller diameter. Every result is checked against HNC.
+    l is the Bjerrum length, κ the inverse Debye length, d the diameter and Γ the screening parameter.
+    Unequal diameters follow Blum's solution, and the hard-sphere term is the BMCSL equation.
+
+    The theory is linear in the charges, so it underestimates the attraction of close ions, especially
+    at high valence. A fit compensates with a smaller diameter. Every result is checked against HNC.
     """
 
     name = "msa"

@@ -34,10 +34,12 @@ class ExtendedMeanSpherical(ChargedSpheres):
 
         d₊ = d_cation + d_slope · c,    1/ε = (1 + permittivity_slope · c)/ε₀
 
-    c is in mol/L. Both changes enter the free energy of msa, so γ± and φ obey Gibbs–Duhem. d_cation
-    is the diameter of the hydrated cation at infinite dilution. Data fix little more than the sum of
-    the two diameters, so d_anion is held: Cl 3.62, Br 3.90 and I 4.32 Å, or as it is set. The model is
-    an empirical extension, serves to 6 mol/kg, and has no ion pairs.
+    c is the concentration in mol/L, ε the permittivity, and d_cation the diameter of the hydrated
+    cation at infinite dilution. Both changes enter the free energy of msa, so γ± and φ obey the
+    Gibbs–Duhem relation. The model is empirical, is valid up to 6 mol/kg, and has no ion pairs.
+
+    Data determine little more than the sum of the two diameters, so d_anion is held fixed. Unless you
+    set it, it is 3.62 Å for Cl, 3.90 Å for Br and 4.32 Å for I.
     """
 
     name = "msa-extended"
@@ -49,7 +51,7 @@ class ExtendedMeanSpherical(ChargedSpheres):
     options = (
         replace(
             SPHERE_OPTIONS[0],
-            description="ions names them d_Na, d_Cl and so on, and holds none",
+            description="ions names the diameters d_Na, d_Cl and so on, and holds none of them fixed",
             default="2",
             choices=("2", "ions"),
             implied=(),

@@ -27,7 +27,7 @@ PITZER_MAYORGA = "Pitzer & Mayorga, J. Phys. Chem. 77, 2300 (1973)"
 _FOR_TWO_TWO = "Pitzer & Mayorga, J. Solution Chem. 3, 539 (1974), for 2:2 salts"
 _BETAS = (
     Parameter("beta0", "β⁰, the pair term at high ionic strength", "kg/mol", 0.1, (-10, 10), positive=False),
-    Parameter("beta1", "β¹, its excess at low ionic strength", "kg/mol", 0.3, (-100, 100), positive=False),
+    Parameter("beta1", "β¹, the further pair term at low ionic strength", "kg/mol", 0.3, (-100, 100), positive=False),
     Parameter("beta2", "β², for ion pairing", "kg/mol", -40, (-1e5, 1e5), positive=False),
 )
 _C_PHI = Parameter("c_phi", "C^φ, the triplet term", "kg²/mol²", 0.002, (-10, 10), positive=False)
@@ -126,12 +126,14 @@ class Pitzer(PitzerFamily):
         φ − 1 = −|z₊z₋| A_φ √I/(1 + 1.2√I) + m (2ν₊ν₋/ν) B + m² (2(ν₊ν₋)^(3/2)/ν) c_phi
         B = beta0 + beta1 e^(−α₁√I) + beta2 e^(−α₂√I)
 
-    With a univalent ion, α₁ = 2 and there is no beta2. For a 2:2 salt α₁ = 1.4 and α₂ = 12, and for
-    higher valences 2 and 50. beta2 is held at −40 unless the data are of γ± or reach below an ionic
-    strength of 0.2. A_φ follows from the solvent, and for water is known up to 573.15 K. The equations
-    are empirical, and serve to an ionic strength of 6 mol/kg for a 1:1 salt and 12 for any other.
-    Below about 1 mol/kg the data seldom fix c_phi: set it to 0. For a 2:2 salt, also cite Pitzer &
-    Mayorga, J. Solution Chem. 3, 539 (1974).
+    m is the molality, I the ionic strength, and ν the number of ions in the formula. A_φ follows from
+    the solvent, and for water is known up to 573.15 K. The equations are empirical. They are valid up
+    to I = 6 mol/kg for a 1:1 salt, and 12 mol/kg for any other. Data below about 1 mol/kg seldom
+    determine c_phi, so set it to 0 for those.
+
+    If either ion is univalent, α₁ = 2 and there is no beta2. For a 2:2 salt α₁ = 1.4 and α₂ = 12, and
+    for higher valences they are 2 and 50. beta2 is held at −40, unless the data are of γ± or reach
+    below I = 0.2. For a 2:2 salt, also cite Pitzer & Mayorga, J. Solution Chem. 3, 539 (1974).
     """
 
     name = "pitzer"

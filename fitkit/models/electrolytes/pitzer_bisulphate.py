@@ -37,15 +37,17 @@ class SulphuricAcid(PitzerFamily):
 
         a(H⁺) a(SO₄²⁻) / a(HSO₄⁻) = dissociation_constant
 
-    γ± and φ are the stoichiometric ones of a 1:2 salt. beta0 and beta1 belong to H⁺ with HSO₄⁻, and
-    are fitted. The other parameters are held at Harvie, Møller and Weare's values for 25 °C, unless
-    they are set or freed, and the quotes allow 3 % for the constant. The equations serve to 6 mol/kg.
+    γ± and φ are the stoichiometric values for a 1:2 salt. The equations are valid up to 6 mol/kg.
+
+    Only beta0 and beta1, which belong to H⁺ with HSO₄⁻, are fitted by default. The other parameters are
+    held at Harvie, Møller and Weare's values for 25 °C, unless you set or free them. The quotes allow
+    for an error of 3 % in the dissociation constant.
     """
 
     name = "pitzer-bisulphate"
     citations = ("Harvie, Møller & Weare, Geochim. Cosmochim. Acta 48, 723 (1984)", PITZER)
     options = (
-        replace(COMMON_OPTIONS[0], description="it can only be H2SO4", default=_ACID),
+        replace(COMMON_OPTIONS[0], description="the acid, which can only be H2SO4", default=_ACID),
         *(each for each in COMMON_OPTIONS if each.name in ("temperature", "cell", "reference")),
     )
     forms = tuple(form for form in PitzerFamily.forms if form.inputs == ("molality",))

@@ -26,7 +26,9 @@ from fitkit.schema.notice import Notice
 _SECOND = "second_"
 _MIXING = (
     Parameter("theta", "θ, between the two ions of like sign", "kg/mol", 0.03, (-10, 10), positive=False),
-    Parameter("psi", "ψ, between those and the common ion", "kg²/mol²", -0.004, (-10, 10), positive=False),
+    Parameter(
+        "psi", "ψ, between the two ions of like sign and the common ion", "kg²/mol²", -0.004, (-10, 10), positive=False
+    ),
 )
 
 
@@ -35,11 +37,13 @@ class PitzerMixture(PitzerFamily):
 
         G = −(4A_φ I/1.2) ln(1 + 1.2√I) + Σ m_c m_a (2B + Z C) + m_i m_j (2 theta + 2Eθ + m_k psi)
 
-    Each ln γ is a slope of this excess Gibbs energy. The sum is over the two salts, each with the
-    parameters of pitzer, i and j are the ions of like sign, and k is the common one. Eθ, the
-    electrostatic term for ions of unequal charge, is included, and a theta that was fitted without it
-    is about 0.06 lower. γ± and a cell's voltage are those of the first salt, with the total molality
-    of each of its ions. Mixtures alone seldom fix the single salts' parameters: set them.
+    G is the excess Gibbs energy, and each ln γ is a derivative of it. The sum is over the two salts,
+    each of which has the parameters of pitzer. i and j are the two ions of like sign, and k is the
+    common ion. Eθ is the electrostatic term for ions of unequal charge. A theta that was fitted without
+    that term is about 0.06 lower.
+
+    γ± and a cell's voltage refer to the first salt, with the total molality of each of its ions. Data
+    on mixtures alone seldom determine the parameters of the single salts, so set those.
     """
 
     name = "pitzer-mixture"
@@ -57,7 +61,12 @@ class PitzerMixture(PitzerFamily):
     options = (
         replace(COMMON_OPTIONS[0], description="the formula of the first salt", default="NaCl"),
         Option("second_salt", "the formula of the second salt", "KCl", check=parse_salt, from_column=True),
-        Option("second_molality", "if it is the same in all rows", unit="mol/kg", may_vary=True),
+        Option(
+            "second_molality",
+            "molality of the second salt, if it is the same in all rows",
+            unit="mol/kg",
+            may_vary=True,
+        ),
         *COMMON_OPTIONS[1:],
     )
     example = Example(

@@ -35,9 +35,10 @@ class PitzerOverTemperature(PitzerFamily):
 
         beta0(T) = beta0 + beta0_t (T − 298.15 K) + beta0_tt (T − 298.15 K)²
 
-    The same holds for beta1, c_phi and a cell's e0, and the rest is as in pitzer. The last term comes
-    with order=2, which a range of over about 50 K needs. A_φ is Møller's, at the vapour pressure, from
-    273.15 to 573.15 K.
+    beta1, c_phi and a cell's e0 depend on temperature in the same way, and the equations are otherwise
+    those of pitzer. The quadratic term is included with order=2, which you need for a range of over
+    about 50 K. A_φ comes from Møller's equation for water at its vapour pressure, from 273.15 to
+    573.15 K.
     """
 
     name = "pitzer-temperature"

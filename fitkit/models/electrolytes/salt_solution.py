@@ -16,19 +16,27 @@ from fitkit.schema.common import Setting
 from fitkit.schema.notice import Notice
 
 SOLUTION_OPTIONS = (
-    Option("salt", "a formula, or valences such as 2:1", "1:1", check=parse_salt, from_column=True),
-    Option("temperature", "of the solution", 298.15, unit="K", from_column=True, spread=1.0),
-    Option("permittivity", "the solvent's relative one, in place of water's", unit=""),
-    Option("bjerrum_length", "in place of that from the permittivity", unit="Å"),
-    Option("solvent_density", "in place of water's", unit="kg/L"),
+    Option("salt", "the salt's formula, or its valences such as 2:1", "1:1", check=parse_salt, from_column=True),
+    Option("temperature", "temperature of the solution", 298.15, unit="K", from_column=True, spread=1.0),
+    Option("permittivity", "relative permittivity of the solvent, in place of water's", unit=""),
+    Option("bjerrum_length", "Bjerrum length, in place of the value from the permittivity", unit="Å"),
+    Option("solvent_density", "density of the solvent, in place of water's", unit="kg/L"),
 )
 CONVERSION_OPTIONS = (
-    Option("conversion", "between the molal and molar scales", "on", choices=("on", "off")),
     Option(
-        "molar_volume", "the salt's, in place of a density column or the shipped value", unit="cm³/mol", signed=True
+        "conversion",
+        "whether the molal and molar scales are converted with the molar volume",
+        "on",
+        choices=("on", "off"),
     ),
-    Option("molar_volume_slope", "added to the apparent molar volume for each √(mol/kg)", unit="cm³/mol", signed=True),
-    Option("molar_mass", "the salt's, for a density column when there is no formula", unit="g/mol"),
+    Option(
+        "molar_volume",
+        "molar volume of the salt, in place of a density column or fitkit's value",
+        unit="cm³/mol",
+        signed=True,
+    ),
+    Option("molar_volume_slope", "slope of the apparent molar volume against √(mol/kg)", unit="cm³/mol", signed=True),
+    Option("molar_mass", "molar mass of the salt, for a density column if there is no formula", unit="g/mol"),
 )
 # A solvent whose stated properties are this near to water's is water.
 _LIKE_WATER = 0.03

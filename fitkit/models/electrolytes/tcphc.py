@@ -15,10 +15,12 @@ class TruncatedSeries(ChargedSpheres):
 
         γ± = 1 + ν₁ c^½ + ν₂ c + ν₃ c ln c  [ + ν₄ c^(3/2) + ν₅ c^(3/2) ln c  at order 1.5 ]
 
-    It serves any valences and two diameters. The series is exact as c → 0 but converges badly: the
-    diameter that it gives moves with the order and the range, even below 0.05 mol/L. Every result is
-    checked against HNC. For their own method, set conversion=off and, for unequal valences at order
-    1.5, many_body=off.
+    c is the concentration. The series applies to any valences, and to one or two diameters. It is exact
+    as c → 0, but converges badly: the fitted diameter depends on the order and the range, even below
+    0.05 mol/L. Every result is checked against HNC.
+
+    To repeat Moreira and Netz's own method, set conversion=off. For unequal valences at order 1.5, also
+    set many_body=off.
     """
 
     name = "tcphc"
@@ -28,11 +30,13 @@ class TruncatedSeries(ChargedSpheres):
         Option("order", "the highest power of c", "1", choices=("1", "1.5")),
         Option(
             "expansion",
-            "what is truncated: γ±, as in the paper, or its logarithm",
+            "the series that is truncated: that of γ±, as Moreira and Netz do, or of ln γ±",
             "gamma",
             choices=("gamma", "ln_gamma"),
         ),
-        Option("many_body", "the three- and four-ion terms of order 1.5", "on", choices=("on", "off")),
+        Option(
+            "many_body", "whether order 1.5 includes the terms for three and four ions", "on", choices=("on", "off")
+        ),
         *SPHERE_OPTIONS,
     )
     example = Example({"molality": np.geomspace(0.0005, 0.02, 10)}, noise=1e-4, settings={"salt": "NaCl"})

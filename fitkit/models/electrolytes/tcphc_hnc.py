@@ -26,10 +26,12 @@ class HypernettedChain(ChargedSpheres):
 
         1 + h(r) = exp(−u(r)/kT + h(r) − C(r)),    with the Ornstein–Zernike equation
 
-    The most accurate theory here: for a 1:1 salt its osmotic coefficient agrees with simulation
-    to 1 % up to 2 mol/L. It also serves 2:1, 1:2 and 3:1 salts. For small, highly charged ions the
-    equation has no solution, and fitkit says so. A fit interpolates in tables of the solver, and
-    checks them against it at the optimum.
+    This is fitkit's most accurate theory for dilute solutions. For a 1:1 salt, its osmotic coefficient
+    agrees with simulation to 1 % up to 2 mol/L. It also applies to 2:1, 1:2 and 3:1 salts. For small,
+    highly charged ions the equation has no solution, and fitkit says so.
+
+    A fit interpolates in tables of the solver's results, and checks them against the solver at the
+    optimum.
     """
 
     name = "tcphc-hnc"

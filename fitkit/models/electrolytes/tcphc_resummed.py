@@ -14,10 +14,12 @@ class Resummed(ChargedSpheres):
 
         f = −κ³/12π − 2π Σ n_i n_j ∫ r² [Θ(r − a_ij) e^q − 1 − q − q²/2] dr,    q = −z_i z_j l e^(−κr)/r
 
-    f is the excess free energy per volume over kT, a_ij the contact distance and l the Bjerrum
-    length. Expanded in κ it gives Moreira and Netz's series; left whole, its diameter hardly depends
-    on the range fitted. It lacks clusters of three ions, which matter from about 0.05 mol/L for a
-    1:1 salt, and sooner for others. Every result is checked against HNC.
+    f is the excess free energy per volume over kT, a_ij the contact distance and l the Bjerrum length.
+    Expanding f in κ gives Moreira and Netz's series. Without that expansion, the fitted diameter hardly
+    depends on the range.
+
+    The theory lacks clusters of three ions. These matter from about 0.05 mol/L for a 1:1 salt, and at
+    lower concentrations for other salts. Every result is checked against HNC.
     """
 
     name = "tcphc-resummed"

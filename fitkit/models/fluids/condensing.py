@@ -33,7 +33,7 @@ from fitkit.schema.notice import Notice
 
 _PHASE = Option(
     "phase",
-    "which density a pressure gives; unset, a fit takes that nearest each measured one, and otherwise the stable one",
+    "phase whose density a pressure gives; by default the measured phase in a fit, and otherwise the stable one",
     choices=("stable", "liquid", "vapour"),
 )
 # A gas is dilute if Z is this near 1. Unless its temperatures span this factor, it then shows only B and dB/dT.

@@ -17,7 +17,7 @@ class CubicFluid(CondensingFluid):
     def gas_parameters(self) -> tuple[Parameter, ...]:
         return (
             Parameter("t_critical", "the model's critical temperature", "K", 150, (1, 5000)),
-            Parameter("p_critical", "its critical pressure", "MPa", 4.9, (0.01, 1000), log_prior=True),
+            Parameter("p_critical", "the model's critical pressure", "MPa", 4.9, (0.01, 1000), log_prior=True),
         )
 
     def isotherm(self, temperature: Array, p: Arrays) -> FluidIsotherm:
@@ -58,8 +58,9 @@ class VanDerWaals(CubicFluid):
 
         p = RT/(V − b) − a/V²
 
-    Its parameters are its own critical point, from which a and b are derived. It is qualitative for
-    any real fluid, so they are effective values, not the fluid's critical constants.
+    The parameters are the equation's own critical point, from which a and b are derived. The equation
+    is only qualitative for a real fluid, so they are effective values, and not the fluid's critical
+    constants.
     """
 
     name = "van-der-waals"
@@ -72,8 +73,8 @@ class RedlichKwong(CubicFluid):
 
         p = RT/(V − b) − a √(T_c/T) / V(V + b)
 
-    Good for simple gases above their critical temperature, and poor for liquids. The fitted critical
-    point is an effective one.
+    The equation is good for simple gases above their critical temperature, and poor for liquids. The
+    fitted critical point is an effective value, and not the fluid's own.
     """
 
     name = "redlich-kwong"
@@ -86,8 +87,8 @@ class PengRobinson(CubicFluid):
 
         p = RT/(V − b) − a [1 + κ(1 − √(T/T_c))]² / (V² + 2bV − b²),    κ = 0.37464 + 1.54226 ω − 0.26992 ω²
 
-    ω is the acentric factor. One isotherm cannot fix all three parameters: set one. The fitted
-    critical point is an effective one.
+    ω is the acentric factor. One isotherm cannot determine all three parameters, so hold one of them.
+    The fitted critical point is an effective value, and not the fluid's own.
     """
 
     name = "peng-robinson"

@@ -25,9 +25,11 @@ class FreeAreaLaw(Declaration):
 
         f = (1 − 2^dim · ϕ/exponent)^exponent,    or    f = 1 − 2^dim · ϕ + c2 · ϕ² + c3 · ϕ³ + …
 
-    Both keep the exact first-order term, and the power law is zero past its end. Neither describes a
-    precise table up to saturation, so choose a range: the exact c2 is 3.308 for disks and 17 for spheres.
-    Near saturation the rows of an RSA table share their runs' scatter, which the fit does not allow for.
+    ϕ is the packing fraction. Both forms have the exact first-order term, and the power law is zero
+    beyond the point at which it vanishes. The exact c2 is 3.308 for disks and 17 for spheres.
+
+    Neither form describes a precise table up to saturation, so choose a range. Near saturation, the
+    rows of an RSA table have correlated errors, which the fit does not allow for.
     """
 
     name = "free-area"
@@ -35,9 +37,11 @@ class FreeAreaLaw(Declaration):
     forms = (Form(("packing_fraction",), "free_area"),)
     options = (
         Option("dim", "2 for disks, 3 for spheres", "2", choices=("2", "3"), from_column=True),
-        Option("box", "that the table came from", choices=("periodic", "open"), from_column=True),
-        Option("law", "the function", "power", choices=("power", "polynomial"), implied=(("c2", "polynomial"),)),
-        Option("degree", "of the polynomial", "3", choices=tuple("2345678")),
+        Option("box", "kind of box that the table came from", choices=("periodic", "open"), from_column=True),
+        Option(
+            "law", "form of the function", "power", choices=("power", "polynomial"), implied=(("c2", "polynomial"),)
+        ),
+        Option("degree", "degree of the polynomial", "3", choices=tuple("2345678")),
     )
     example = Example({"packing_fraction": np.linspace(0.02, 0.3, 15)}, noise=0.002, settings={"dim": "2"})
 
@@ -62,7 +66,9 @@ class FreeAreaLaw(Declaration):
     def parameters(self) -> tuple[Parameter, ...]:
         if self._orders:
             return tuple(Parameter(f"c{k}", f"coefficient of ϕ^{k}", "", 1.0, positive=False) for k in self._orders)
-        return (Parameter("exponent", "of the power law", "", free_area.EXPONENTS[self._dimension], (0.5, 30)),)
+        return (
+            Parameter("exponent", "exponent of the power law", "", free_area.EXPONENTS[self._dimension], (0.5, 30)),
+        )
 
     def function(self, x: Arrays, p: Arrays) -> Array:
         packing = x["packing_fraction"]

@@ -22,24 +22,24 @@ VESSEL_OPTIONS = (
     *SUBSTANCE_OPTIONS,
     Option(
         "wall",
-        "adsorption on the vessel: constant adds the parameter wall_t, and heat adds adsorption_heat",
+        "adsorption on the walls: constant adds the parameter wall_t, and heat adds adsorption_heat",
         choices=("off", "constant", "heat"),
         implied=(("wall_t", "constant"), ("adsorption_heat", "heat")),
     ),
-    Option("vessel_volume", "for wall=heat", unit="cm³"),
+    Option("vessel_volume", "volume of the vessel, for wall=heat", unit="cm³"),
     Option(
         "impurity",
-        "on adds the parameter impurity_fraction",
+        "whether there is an impurity; on adds the parameter impurity_fraction",
         choices=("off", "on"),
         implied=(("impurity_fraction", "on"),),
     ),
-    Option("impurity_molar_mass", "for wall=heat, or mass densities", unit="g/mol"),
-    Option("impurity_heat", "its heat of adsorption, for wall=heat", unit="kJ/mol"),
+    Option("impurity_molar_mass", "molar mass of the impurity, for wall=heat or densities by mass", unit="g/mol"),
+    Option("impurity_heat", "heat of adsorption of the impurity, for wall=heat", unit="kJ/mol"),
 )
 GAS_OPTIONS = (
     *VESSEL_OPTIONS,
-    Option("impurity_energy_ratio", "its ε, or critical temperature, over the gas's", unit=""),
-    Option("impurity_size_ratio", "its σ, or cube root of critical volume, over the gas's", unit=""),
+    Option("impurity_energy_ratio", "ratio of the impurity's ε, or critical temperature, to the gas's", unit=""),
+    Option("impurity_size_ratio", "ratio of the impurity's σ, or cube root of critical volume, to the gas's", unit=""),
 )
 WELL_DEPTH = Parameter("epsilon_k", "well depth ε/k", "K", typical=120, span=(1, 5000))
 COLLISION_DIAMETER = Parameter("sigma", "distance σ at which the potential is zero", "Å", typical=3.4, span=(1, 30))

@@ -27,7 +27,7 @@ REDUCED_FORMS = (
     Form(("virial_order",), "virial_coefficient"),
 )
 FREE_AREA_EQUATION = Option(
-    "free_area", "in place of eos: a free-area function's name, or a simulation's folder", read_file=own_simulation
+    "free_area", "name of a free-area function, or a simulation's folder, in place of eos", read_file=own_simulation
 )
 _HIGHEST_ORDER = 30
 # An equation whose Z is further than this share from the most accurate one's gets a warning.
@@ -88,7 +88,9 @@ class HardBody(Declaration):
             found.append(Parameter("sigma", "diameter", "Å", 3.4, log_prior=True))
         if self.setting("eos") == "power-law":
             usual = free_area.EXPONENTS[self.dimension]
-            found.append(Parameter("exponent", "of the free volume's power law", "", usual, (0.5, 30), customary=True))
+            found.append(
+                Parameter("exponent", "exponent of the free volume's power law", "", usual, (0.5, 30), customary=True)
+            )
         return tuple(found)
 
     def equation(self, p: Arrays) -> FluidIsotherm:

@@ -29,10 +29,15 @@ class HardDisk(HardBody):
 
         Z = (1 + ϕ²/8)/(1 − ϕ)²  (Henderson),    ϕ = πρσ²/4
 
-    scaled-particle drops the ϕ²/8, and virial sums ten terms. kolafa-rottner is the most accurate, a
-    fit to simulation up to ρσ² = 0.90, with variants to 0.89 and 0.88. quadratic, cubic and power-law
-    (with the parameter `exponent`) come from González Calvet's free-area functions, and end where those
-    vanish, at or below ϕ = 0.5. Against the packing fraction there is no σ.
+    ϕ is the packing fraction, and σ is the diameter. A fit against the packing fraction has no
+    parameter σ. The option eos chooses the equation:
+
+    - scaled-particle is Henderson's equation without the term ϕ²/8.
+    - virial is the sum of ten terms of the virial series.
+    - kolafa-rottner is the most accurate. It is a fit to simulations up to ρσ² = 0.90, and its two
+      variants are fits up to 0.89 and 0.88.
+    - quadratic, cubic and power-law come from González Calvet's free-area functions. They end where the
+      free area vanishes, at or below ϕ = 0.5. power-law adds the parameter `exponent`.
     """
 
     name = "hard-disk"
@@ -42,7 +47,7 @@ class HardDisk(HardBody):
     options = (
         Option(
             "eos",
-            "the equation",
+            "equation of state",
             "henderson",
             choices=(*hard_bodies.DISKS, "power-law"),
             implied=(("exponent", "power-law"),),

@@ -21,7 +21,7 @@ from fitkit.physics.fluids.equation import FluidIsotherm
 from fitkit.schema.common import Axis, Setting
 
 _FOR_MIXTURES = (*hard_bodies.ROUTES, "mu-c")
-_WEIGHT = Parameter("weight", "of the chemical-potential route", "", 0.4, (-5, 5), positive=False)
+_WEIGHT = Parameter("weight", "weight of the chemical-potential route", "", 0.4, (-5, 5), positive=False)
 _PERCUS_YEVICK = ("Percus & Yevick, Phys. Rev. 110, 1 (1958)", "Wertheim, Phys. Rev. Lett. 10, 321 (1963)", SANTOS)
 _BMCSL = (
     CARNAHAN_STARLING,
@@ -52,12 +52,18 @@ class HardSphere(HardBody, Fluid):
 
         Z = (1 + η + η² − η³)/(1 − η)³  (Carnahan and Starling),    η = πρσ³/6
 
-    The py- equations are Percus and Yevick's three routes. mu-c-1 and mu-c-2 weight the
-    chemical-potential route by 2/5 and 7/18 against the compressibility route, and mu-c by the
-    parameter `weight`. These hold for mixtures too, where carnahan-starling is BMCSL and σ is the
-    unit of `sizes`, or else the mean. power-law (with the parameter `exponent`) and exponential are
-    González Calvet's; virial sums ten terms; kolafa and pieprzyk are fits to simulation, and the most
-    accurate. Against the packing fraction there is no σ. The fluid freezes at η = 0.494.
+    η is the packing fraction, and σ is the diameter. A fit against the packing fraction has no
+    parameter σ. The fluid freezes at η = 0.494. The option eos chooses the equation:
+
+    - py-virial, py-compressibility and py-mu are the three routes of Percus and Yevick's theory.
+    - mu-c-1, mu-c-2 and mu-c mix the chemical-potential route with the compressibility route. The
+      weight of the first is 2/5 in mu-c-1, 7/18 in mu-c-2, and the parameter `weight` in mu-c.
+    - power-law and exponential are González Calvet's. power-law adds the parameter `exponent`.
+    - virial is the sum of ten terms of the virial series.
+    - kolafa and pieprzyk are fits to simulations, and are the most accurate.
+
+    The py- and mu-c equations also describe mixtures, and so does carnahan-starling, which then becomes
+    the BMCSL equation. In a mixture, σ is the unit of `sizes`, or else the mean diameter.
     """
 
     name = "hard-sphere"
@@ -67,14 +73,18 @@ class HardSphere(HardBody, Fluid):
     options = (
         Option(
             "eos",
-            "the equation",
+            "equation of state",
             "carnahan-starling",
             choices=(*_FOR_MIXTURES, "power-law", *hard_bodies.SPHERES),
             implied=(("weight", "mu-c"), ("exponent", "power-law")),
         ),
         FREE_AREA_EQUATION,
-        Option("sizes", "a mixture's diameters over σ, as 1,0.5", check=partial(_positive_numbers, "sizes")),
-        Option("fractions", "their mole fractions, as 0.3,0.7", check=partial(_positive_numbers, "fractions")),
+        Option(
+            "sizes", "diameters of a mixture in units of σ, such as 1,0.5", check=partial(_positive_numbers, "sizes")
+        ),
+        Option(
+            "fractions", "mole fractions of a mixture, such as 0.3,0.7", check=partial(_positive_numbers, "fractions")
+        ),
         Option("polydispersity", "the relative standard deviation of a Schulz distribution of sizes", unit=""),
         TEMPERATURE,
         *SUBSTANCE_OPTIONS,

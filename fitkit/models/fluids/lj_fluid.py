@@ -73,9 +73,11 @@ class KolafaNezbeda(LennardJonesFluid):
 
         A_res/NkT = hard spheres + ρ ΔB(τ) e^(−γρ²) + Σ C_ij τ^(i/2 − 1) ρ^j,    τ = kT/ε,  ρ in σ⁻³
 
-    The quantitative equation here, for gas and liquid alike. Points are flagged outside τ = 0.68 to
-    10, and where its hard spheres would freeze. ε and σ are effective values: they absorb three-body
-    forces and the molecule's shape, so they differ from those of B(T) and move with the range fitted.
+    This equation is quantitative for both gas and liquid. Points get a warning if they are outside
+    τ = 0.68 to 10, or so dense that the equation's hard spheres would freeze.
+
+    ε and σ are effective values, which absorb three-body forces and the molecule's shape. They
+    therefore differ from the values that B(T) gives, and depend on the range that is fitted.
     """
 
     name = "lj-fluid"

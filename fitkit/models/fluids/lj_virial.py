@@ -16,18 +16,20 @@ class LennardJonesVirial(MiePotential):
 
         u(r) = 4ε [(σ/r)¹² − (σ/r)⁶],    B(T) = −2π N_A ∫ (e^(−u/kT) − 1) r² dr
 
-    The integral is exact. b2=approximate takes González Calvet's soft-sphere form, 4/g(τ) + B₂ᵃ(τ) in
-    units of πσ³/6, which is within 1.5 % of it at kT/ε = 1, and worse below.
-    The molecules are taken as spherical and non-polar. Helium, hydrogen and neon need quantum=on, which
-    adds the first two quantum terms. No real gas follows this potential to the precision of good data:
-    ε and σ are effective values for the temperatures fitted.
+    The molecules are taken to be spherical and non-polar. No real gas follows this potential to the
+    precision of good data, so ε and σ are effective values for the temperatures fitted. Helium,
+    hydrogen and neon need quantum=on, which adds the first two quantum terms.
+
+    The integral is computed exactly. b2=approximate replaces it with González Calvet's soft-sphere
+    form, 4/g(τ) + B₂ᵃ(τ) in units of πσ³/6. That form is within 1.5 % of the integral at kT/ε = 1, and
+    is worse at lower temperatures.
     """
 
     name = "lj-virial"
     family = "pair-potential"
     citations = (LENNARD_JONES, HIRSCHFELDER, GONZALEZ_CALVET)
     options = (
-        Option("b2", "the integral, or the soft-sphere form", choices=("exact", "approximate")),
+        Option("b2", "whether B is the exact integral or the soft-sphere form", choices=("exact", "approximate")),
         QUANTUM,
         *GAS_OPTIONS,
     )

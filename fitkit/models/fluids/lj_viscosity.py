@@ -34,16 +34,17 @@ class LennardJonesViscosity(PureFluid, SeesAllSets, RivalProperty):
 
         η = (5/16) f √(mkT/π) / (σ² Ω(kT/ε))
 
-    Ω is the collision integral, known for kT/ε from 0.3 to 400, and f is the correction of second order,
-    up to 0.8 %. Most handbooks' parameters are for order=1, where f = 1. The gas must be dilute, which
-    means a few bar at most. A real gas's viscosity gives other ε and σ than its B(T) does, and a joint fit
-    with lj-virial says by how much.
+    Ω is the collision integral, which is known for kT/ε from 0.3 to 400. f is the second-order
+    correction, of up to 0.8 %. Most handbooks give parameters for order=1, where f = 1.
+
+    The gas must be dilute, which means a few bar at most. The viscosity of a real gas gives different ε
+    and σ than its B(T) does, and a joint fit with lj-virial shows by how much.
     """
 
     name = "lj-viscosity"
     citations = (HIRSCHFELDER, "Kim & Monroe, J. Comput. Phys. 273, 358 (2014)", f"{LENNARD_JONES}, for the potential")
     forms = (Form(("temperature",), "viscosity"),)
-    options = (Option("order", "of the kinetic theory", "2", choices=("1", "2")), *SUBSTANCE_OPTIONS)
+    options = (Option("order", "order of the kinetic theory", "2", choices=("1", "2")), *SUBSTANCE_OPTIONS)
     relative_noise = True
     failure = Notice("outside-validity", f"has kT/ε outside {viscosity.COLDEST:g} to {viscosity.HOTTEST:g}")
     example = Example({"temperature": np.geomspace(120, 900, 20)}, noise=0.02, settings={"fluid": "argon"})

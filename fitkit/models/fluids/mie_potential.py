@@ -16,7 +16,10 @@ from fitkit.schema.common import Axis, Setting
 from fitkit.schema.notice import Notice
 
 QUANTUM = Option(
-    "quantum", "on adds the terms in ħ² and ħ⁴, and needs fluid or molar_mass", "off", choices=("off", "on")
+    "quantum",
+    "whether the quantum terms in ħ² and ħ⁴ are added; they need fluid or molar_mass",
+    "off",
+    choices=("off", "on"),
 )
 # Against sums over the pair's quantum levels, the series is out by 1 to 2 times B₂²/B₁.
 _NEXT_TERM = 1.5

@@ -23,8 +23,9 @@ class MieVirial(MiePotential):
 
         u(r) = C ε [(σ/r)^n − (σ/r)^m],    C = n/(n − m) · (n/m)^(m/(n − m))
 
-    n = 12 and m = 6 is Lennard-Jones. B(T) fixes n only when the data span a wide range of
-    temperature, and ε then depends strongly on it. Helium, hydrogen and neon need quantum=on.
+    The Lennard-Jones potential has n = 12 and m = 6. B(T) determines n only if the data span a wide
+    range of temperature, and the fitted ε depends strongly on n. Helium, hydrogen and neon need
+    quantum=on.
     """
 
     name = "mie-virial"

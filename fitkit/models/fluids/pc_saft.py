@@ -69,10 +69,12 @@ class PcSaft(CondensingFluid):
 
         A_res/NkT = m a_hs − (m − 1) ln g_hs − πρm²σ³ (2x I₁ + m x² C I₂),    x = ε/kT
 
-    The equation for molecules that are not spheres, such as hydrocarbons and refrigerants. Fit it to
-    vapour pressures and liquid densities together, below about 0.95 of the critical temperature: its own
-    critical temperature is 1 to 4 % too high. It has no term for hydrogen bonds or dipoles. σ and ε are
-    those of one segment, so they are not the Lennard-Jones parameters of the molecule.
+    Use this equation for molecules that are not spheres, such as hydrocarbons and refrigerants. It has
+    no term for hydrogen bonds or dipoles. σ and ε belong to one segment, so they are not the
+    Lennard-Jones parameters of the molecule.
+
+    Fit vapour pressures and liquid densities together. Stay below about 0.95 of the critical
+    temperature, because the model's own critical temperature is 1 to 4 % too high.
     """
 
     name = "pc-saft"
@@ -132,8 +134,8 @@ class PcSaft(CondensingFluid):
 
         return (
             Derived("t_critical", "the model's critical temperature", "K", temperature),
-            Derived("p_critical", "its critical pressure", "MPa", pressure),
-            Derived("critical_density", "its critical density", "mol/L", density),
+            Derived("p_critical", "the model's critical pressure", "MPa", pressure),
+            Derived("critical_density", "the model's critical density", "mol/L", density),
         )
 
     def review(self, situation: Situation) -> Iterator[Notice]:

@@ -43,7 +43,7 @@ STATE_FORMS = tuple(
     for given, outputs in _STATES
     for output in outputs
 )
-TEMPERATURE = Option("temperature", "of an isotherm that has no such column", unit="K")
+TEMPERATURE = Option("temperature", "temperature of an isotherm, if no column gives it", unit="K")
 SUPERCRITICAL_EXAMPLE = Example(
     {"pressure": np.tile(np.linspace(1, 30, 6), 3), "temperature": np.repeat([220.0, 300, 450], 6)}, noise=0.002
 )

@@ -23,21 +23,27 @@ class SoftSphere(LennardJonesFluid):
 
         Z = −5/3 + B₂ᵃ(τ) η₀ − (8g/9η₀) ln(1 − 3η₀/g),    η₀ = πρσ³/6,  τ = kT/ε
 
-    Hard spheres whose volume shrinks by g(τ) as they heat up, with attraction in the second virial
-    coefficient alone. B₂ᵃ is the attractive part of the Lennard-Jones B₂, as an integral or as its series
-    −32/3τ − 256/105τ² − 2048/3465τ³. The approximate g is √[(1 + √(1 + τ/2 + ln(1 + τ)/2))/2]; the exact
-    one, with the integral, gives the exact B₂. The pressure diverges at η₀ = g/3, well short of a
-    liquid's density. Use lj-fluid for parameters to publish.
+    The molecules are hard spheres whose volume shrinks by the factor g(τ) as they heat up. Attraction
+    enters only the second virial coefficient, as B₂ᵃ, the attractive part of the Lennard-Jones B₂. By
+    default both functions are approximated:
+
+        B₂ᵃ = −32/3τ − 256/105τ² − 2048/3465τ³,    g = √[(1 + √(1 + τ/2 + ln(1 + τ)/2))/2]
+
+    With attraction=integral and g=exact, the equation has the exact B₂. The pressure diverges at
+    η₀ = g/3, well below the density of a liquid. Use lj-fluid for parameters that you will publish.
     """
 
     name = "soft-sphere"
     family = "lennard-jones"
     citations = (GONZALEZ_CALVET,)
     options = (
-        Option("attraction", "B₂ᵃ as its three-term series or its integral", "series", choices=("series", "integral")),
         Option(
-            "g", "the softening, in closed form or as its integral", "approximate", choices=("approximate", "exact")
+            "attraction",
+            "whether B₂ᵃ is the three-term series or the integral",
+            "series",
+            choices=("series", "integral"),
         ),
+        Option("g", "whether g(τ) is the closed form or the integral", "approximate", choices=("approximate", "exact")),
         *LennardJonesFluid.options,
     )
 

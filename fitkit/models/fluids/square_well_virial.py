@@ -23,9 +23,9 @@ class SquareWellVirial(PairPotential):
 
         B(T) = (2π N_A σ³/3) [1 − (well_width³ − 1)(e^(ε/kT) − 1)]
 
-    A hard core of diameter σ, in a well of depth ε that reaches to well_width · σ. The third parameter
-    lets it follow cold gases better than Lennard-Jones does, but a hard core misses the fall of B at
-    high temperature.
+    The potential has a hard core of diameter σ, and a well of depth ε that reaches to well_width · σ.
+    With its third parameter it follows cold gases better than Lennard-Jones does. But its hard core
+    misses the fall of B at high temperature.
     """
 
     name = "square-well-virial"

@@ -85,8 +85,8 @@ def molar_mass_of(fluid: str) -> float:
 
 
 SUBSTANCE_OPTIONS = (
-    Option("fluid", "a name or formula, where the molar mass is needed", from_column=True),
-    Option("molar_mass", "in place of the fluid's", unit="g/mol"),
+    Option("fluid", "the fluid's name or formula, which gives its molar mass", from_column=True),
+    Option("molar_mass", "molar mass, in place of the value that fluid gives", unit="g/mol"),
 )
 
 

@@ -36,9 +36,10 @@ class Virial(Fluid):
 
         Z = 1 + b ρ + c ρ² + d ρ³
 
+    The last fitted term absorbs all the higher terms, so it is the least reliable. A warning says when
+    a further term of the usual size would move b. The correction for an impurity applies only to b.
+
     The report adds Keyes's plot of (Z − 1)/ρ against ρ, whose intercept is b and whose slope is c.
-    The last term fitted absorbs all that follow it, so it is the least trustworthy; a warning says
-    when a further term of the usual size would move b. An impurity corrects b alone.
     """
 
     name = "virial"
@@ -46,7 +47,7 @@ class Virial(Fluid):
     forms = STATE_FORMS
     athermal = True
     options = (
-        Option("terms", "1 fits b, 2 also c, and 3 also d", "3", choices=("1", "2", "3")),
+        Option("terms", "number of coefficients: 1 fits b, 2 adds c, and 3 adds d", "3", choices=("1", "2", "3")),
         replace(TEMPERATURE, from_column=True, spread=_ONE_ISOTHERM),
         *VESSEL_OPTIONS,
         Option("cross_virial", "B of a gas–impurity pair", unit="cm³/mol", signed=True),
