@@ -12,9 +12,12 @@ from urllib.parse import unquote
 _MARK = re.compile(r"⟦(\w+)\|([^⟦⟧|]*)\|([^⟦⟧|]*)⟧")
 _RESERVED = re.compile("[%|⟦⟧]")
 _ESCAPES = {"%": "%25", "|": "%7C", "⟦": "%E2%9F%A6", "⟧": "%E2%9F%A7"}
-# A number, a truth value, or a word in capitals that stands for what the reader fills in.
 _NEEDS_NO_QUOTES = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?|True|False")
-_PLACEHOLDER = re.compile(r"[A-Z][A-Z0-9_]{2,}")
+# The words that stand for what the reader fills in. Not every word in capitals does: CO2 and NIST are values.
+_PLACEHOLDER = re.compile(
+    r"AMOUNT|ANGSTROMS|CM2|DATA|DEBYE|FACTOR|FORMULA|GAS|HEADER|HZ|KELVIN|LINES|NAME|NUMBER|PRESSURE|UNIT|VALUE|VOLTS"
+    r"|[A-Z0-9]+_PER_[A-Z]+"
+)
 
 
 class Mention(NamedTuple):
@@ -45,8 +48,20 @@ def first_field(text: str) -> str | None:
     return match[1] if match else None
 
 
+def mentions_in(text: str) -> list[Mention]:
+    return list(map(_mention_of, _MARK.finditer(text)))
+
+
 def worded(text: str, vocabulary: Vocabulary) -> str:
-    return _MARK.sub(lambda match: vocabulary(Mention(match[1], unquote(match[2]), unquote(match[3]))), text)
+    return _MARK.sub(lambda match: vocabulary(_mention_of(match)), text)
+
+
+def _mention_of(match: re.Match[str]) -> Mention:
+    return Mention(match[1], unquote(match[2]), unquote(match[3]))
+
+
+def is_placeholder(value: str) -> bool:
+    return bool(_PLACEHOLDER.fullmatch(value))
 
 
 def in_python(argument: Mention) -> str:
@@ -63,6 +78,6 @@ def in_python(argument: Mention) -> str:
 
 
 def _literal(value: str) -> str:
-    if _NEEDS_NO_QUOTES.fullmatch(value) or _PLACEHOLDER.fullmatch(value):
+    if _NEEDS_NO_QUOTES.fullmatch(value) or is_placeholder(value):
         return value
     return f'"{value}"'

@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from fitkit._version import __version__
-from fitkit.cli import describing, fitting, results, simulate
+from fitkit.cli import describing, fitting, page, results, simulate
 from fitkit.cli.status import REFUSED
 from fitkit.cli.vocabulary import as_flag
 from fitkit.errors import InputError
@@ -27,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for commands in (fitting, describing, results):
+for commands in (page, fitting, describing, results):
     app.add_typer(commands.app)
 app.add_typer(simulate.app, name="simulate")
 
@@ -46,6 +46,7 @@ def _overview(
 
     \b
     Examples:
+      fitkit app
       fitkit fit lj-virial argon_second_virial --out argon
       fitkit fit langmuir my_isotherm.csv
       fitkit models

@@ -19,6 +19,7 @@ from fitkit.progress import Progress
 from fitkit.report import terminal, wording
 from fitkit.report.batch import INDEX, TABLE, print_batch, worded_batch
 from fitkit.report.progress import shown_progress
+from fitkit.report.suggestions import SUGGESTION_REMARK, suggestion_table
 from fitkit.results.outcome import Outcome, print_result, reword
 from fitkit.results.result import Result
 from fitkit.results.storage import check_destination
@@ -137,10 +138,6 @@ def show_suggestions(frame: Any, quantity: str, *, as_json: bool) -> None:
     if as_json:
         print_json({"for": quantity, "suggestions": found, "units": units, "warnings": warnings})
         return
-    rows = []
-    for each in found:
-        place = ", ".join(f"{name} {value:g} {units[name]}".rstrip() for name, value in each["at"].items())
-        rows.append([f"{each['set']}: {place}" if "set" in each else place, f"{each['uncertainty_ratio']:.3f}"])
-    console().print(terminal.table(["one more measurement at", f"multiplies the uncertainty of {quantity} by"], rows))
-    console().print(terminal.plain("\nEach row is an alternative, measured as precisely as the points near it."))
+    console().print(terminal.table(*suggestion_table(frame, quantity)))
+    console().print(terminal.plain(f"\n{SUGGESTION_REMARK}"))
     terminal.print_warnings(console(), warnings)

@@ -43,7 +43,7 @@ def select(document: Document, selection: Selection, by: str | None = None, refi
 def narrowed(document: Document, table: Table, selection: Selection, *, to_be_parted: bool = False) -> Dataset:
     """Rows that are `to_be_parted` keep both branches of an isotherm, since each part is narrowed in its turn."""
     table = replace(table, fields=tuple(field for field in table.fields if not field.reduced))
-    dataset = _without_negative_pressures(_without_dropped(_matching_rows(document, table, selection)))
+    dataset = _without_negative_pressures(_without_dropped(matching_rows(document, table, selection)))
     # A loop is found before a range can cut it.
     unwanted = dataset.rows[:0] if to_be_parted else other_branch(dataset)
     every_frequency, swept = _with_every_frequency(dataset), is_voltammogram(dataset, selection.read)
@@ -75,18 +75,19 @@ def _with_every_frequency(dataset: Dataset) -> Dataset:
     where = {name: each for name, each in selection.where.items() if "frequency" not in dataset.named(name, "").roles}
     if len(where) == len(selection.where):
         return dataset
-    return _without_dropped(_matching_rows(dataset.document, dataset.table, replace(selection, where=where)))
+    return _without_dropped(matching_rows(dataset.document, dataset.table, replace(selection, where=where)))
 
 
 def excerpt(document: Document, selection: Selection) -> Dataset:
     """Copy out only the rows that `where` keeps. Narrowing the copy gives what narrowing the file would give."""
     table, number = choose(tables_meant(document, selection), selection, None)
-    dataset = _matching_rows(document, table, replace(selection, table=number))
+    dataset = matching_rows(document, table, replace(selection, table=number))
     own = replace(table.take(dataset.rows), notices=dataset.notices, excerpt_of=(dataset.rows, len(table)))
     return replace(dataset, document=document.without_content(), table=own, rows=np.arange(len(own)))
 
 
-def _matching_rows(document: Document, table: Table, selection: Selection) -> Dataset:
+def matching_rows(document: Document, table: Table, selection: Selection) -> Dataset:
+    """The rows that `where` keeps, before any range, branch or dropped line narrows them."""
     columns = interpret(table, selection.columns, selection.units)
     dataset = Dataset(document, table, selection, columns, np.arange(len(table)), table.notices)
     for header, values in selection.where.items():

@@ -33,7 +33,7 @@ def inspect(data: Any, selection: Selection) -> Inspection:
     tables = numbered(tables_meant(document, selection))
     if replace(selection, read=ReadOptions()) != Selection():
         dataset = select(document, selection)
-        return Inspection(document.name, [_seen(dataset, dataset.selection.table or "1")])
+        return Inspection(document.name, [seen_with_columns(dataset, dataset.selection.table or "1")[0]])
     meant = likely(tables)
     seen = [_of_table(document, table, str(number), selection, number in meant) for number, table in tables.items()]
     if tables[1].fault and all(table.fault for table in tables.values()):
@@ -46,10 +46,11 @@ def _of_table(document: Document, table: Table, number: str, selection: Selectio
         columns = [ColumnSeen(each.number, each.header) for each in table.fields]
         return TableSeen(number, table.title, len(table), columns, warnings=[_as_notice(table.fault)])
     labelled = with_label_column(table) if table.label and table.label.single else table
-    return _seen(narrowed(document, labelled, selection if meant else Selection()), number)
+    return seen_with_columns(narrowed(document, labelled, selection if meant else Selection()), number)[0]
 
 
-def _seen(dataset: Dataset, number: str) -> TableSeen:
+def seen_with_columns(dataset: Dataset, number: str) -> tuple[TableSeen, list[Column]]:
+    """How a table is read, and the Column behind each of the columns that are listed."""
     table = dataset.table
     forms = {name: [form for form in kind.forms if _serves(dataset, form)] for name, kind in declarations().items()}
     advice: list[Notice] = []
@@ -68,7 +69,7 @@ def _seen(dataset: Dataset, number: str) -> TableSeen:
         *(notice for column in columns if _quantity(column) for notice in _faults(dataset, column)),
     ]
     unsuitable = SOLID_PHASE in table.conditions or any(notice.code == "mixture" for notice in warnings)
-    return TableSeen(
+    seen = TableSeen(
         number,
         table.title,
         len(dataset),
@@ -79,6 +80,7 @@ def _seen(dataset: Dataset, number: str) -> TableSeen:
         table.citation,
         list(dict.fromkeys(warnings)),
     )
+    return seen, columns
 
 
 def _once_completed(dataset: Dataset) -> tuple[dict[str, list[Form]], list[Notice]]:

@@ -86,6 +86,17 @@ def best_log_likelihood(record: FitRecord, problem: Problem) -> float:
     return total
 
 
+def parameter_count(record: FitRecord, problem: Problem) -> int:
+    """An information criterion counts an inferred noise as a parameter, but not an uncertain condition."""
+    summary = record.summary
+    return len(summary.covariance) - len(problem.conditions) + (summary.noise.kind != "stated")
+
+
+def bic(record: FitRecord, problem: Problem) -> float:
+    penalty = parameter_count(record, problem) * np.log(record.summary.n_points)
+    return float(penalty - 2 * best_log_likelihood(record, problem))
+
+
 def arviz_groups(record: FitRecord, problem: Problem | None) -> dict[str, dict[str, Any]]:
     """Without the Problem, as where the model is not installed, there is only the posterior."""
     ensembles, steps, walkers = shape = sample_shape(record)

@@ -67,7 +67,7 @@ class _Worker:
                     if self._stopped:
                         break
                     self._executor = self._executor or loky.ProcessPoolExecutor(
-                        1, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+                        1, initializer=follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
                     )
                     future = self._executor.submit(task)
                 return future.result()
@@ -87,7 +87,7 @@ class _Worker:
             executor.shutdown(kill_workers=True)
 
 
-def _follow_parent(parent_id: int) -> None:
+def follow_parent(parent_id: int) -> None:
     """Ctrl-C is left to the parent. If that is killed, nobody waits for the task in hand, so the worker ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

@@ -87,6 +87,10 @@ def _worded_summary(result: Outcome, vocabulary: Vocabulary) -> Any:
     return msgspec.structs.replace(result._summary, warnings=all_worded(result._summary.warnings, vocabulary))
 
 
+def report_page(result: Outcome) -> bytes:
+    return result._page()
+
+
 def saved_files(result: Outcome, *, report: bool) -> dict[str, bytes]:
     """What `save` writes, but for the figures' own files."""
     files = result._data_files()

@@ -43,10 +43,10 @@ class Notice(Struct, frozen=True):
     @property
     def marked(self) -> str:
         """The message before any front end has worded the arguments in it."""
-        return " ".join(self._cause_and_cure).rstrip()
+        return " ".join(self.cause_and_cure).rstrip()
 
     @property
-    def _cause_and_cure(self) -> tuple[str, str]:
+    def cause_and_cure(self) -> tuple[str, str]:
         if self.template is UNSET:
             return self.message.removesuffix(self.cure).rstrip(), self.cure
         return self.template
@@ -58,7 +58,7 @@ class Notice(Struct, frozen=True):
 
     def at(self, place: str) -> "Notice":
         """The same warning, introduced by what it is about."""
-        cause, cure = self._cause_and_cure
+        cause, cure = self.cause_and_cure
         return Notice.of(self.code, f"{place}: {cause}", cure, field=self.field)
 
 

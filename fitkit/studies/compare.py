@@ -17,7 +17,7 @@ from fitkit.inference.analysis import analyse
 from fitkit.inference.estimates import finite
 from fitkit.inference.pointwise import leave_one_out
 from fitkit.inference.problem import NoiseTreatment, Problem
-from fitkit.inference.recorded import best_log_likelihood, pointwise_log_likelihoods
+from fitkit.inference.recorded import best_log_likelihood, bic, parameter_count, pointwise_log_likelihoods
 from fitkit.inference.restored import Restored
 from fitkit.mentions import mention
 from fitkit.models.capabilities import judges_its_fit
@@ -140,7 +140,7 @@ class Compare(Study):
     def _fitted(self, label: str, problem: Problem) -> _Fitted:
         record = analyse(problem, replace(self.spec.effort, budget=False), self.progress)
         summary, loo = record.summary, None
-        count = len(summary.covariance) - len(problem.conditions) + (summary.noise.kind != "stated")
+        count = parameter_count(record, problem)
         deviance, spare = -2 * best_log_likelihood(record, problem), summary.n_points - count - 1
         if record.samples and np.isfinite(densities := pointwise_log_likelihoods(record, problem, _DRAWS)).all():
             loo = leave_one_out(densities)
@@ -149,7 +149,7 @@ class Compare(Study):
             n_parameters=count,
             log_likelihood=finite(-deviance / 2),
             aicc=finite(deviance + 2 * count * summary.n_points / spare) if spare > 0 else None,
-            bic=finite(deviance + count * np.log(summary.n_points)),
+            bic=finite(bic(record, problem)),
             relative_rms=summary.relative_rms,
             warnings=list(dict.fromkeys(notice.code for notice in summary.warnings)),
             elpd=loo and float(loo.pointwise.sum()),
