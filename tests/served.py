@@ -9,15 +9,6 @@ from urllib.parse import parse_qs, quote, urlsplit
 
 import psutil
 
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-
 
 class Served:
     def __init__(self, folder, **environment):

@@ -36,7 +36,7 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        fault = scope["type"] != "lifespan" and self._fault(HTTPConnection(scope))
+        fault = self._fault(HTTPConnection(scope))
         await (PlainTextResponse(fault, 403) if fault else self._app)(scope, receive, send_with_headers)
 
     def _fault(self, request: HTTPConnection) -> str | None:

@@ -1,9 +1,7 @@
 """The page's routes. They pass the work to the workers, and send on what those say."""
 
 import asyncio
-import contextlib
 import importlib.util
-import tempfile
 from collections.abc import AsyncIterator, Callable
 from functools import partial
 from pathlib import Path
@@ -35,8 +33,9 @@ _LARGEST_REQUEST = 1_000_000
 _SECONDS_BETWEEN_REPORTS = 0.15
 
 
-def application(token: str, flags: Vocabulary) -> Starlette:
-    page = _Page(token, flags)
+def application(token: str, folder: Path, workers: Workers, flags: Vocabulary) -> Starlette:
+    """Uploads and results are kept in `folder`."""
+    page = _Page(token, Store(folder), workers, flags)
     routes = [
         Route("/static/{name}", page.static),
         Route("/catalogue", page.catalogue),
@@ -52,22 +51,14 @@ def application(token: str, flags: Vocabulary) -> Starlette:
     return Starlette(
         routes=[Route("/", page.index), Mount(f"/{token}", routes=routes)],
         exception_handlers={InputError: page.refuse, ClientDisconnect: lambda *_: Response(status_code=400)},
-        lifespan=page.running,
     )
 
 
 class _Page:
-    def __init__(self, token: str, flags: Vocabulary) -> None:
-        self._token, self._flags = token, flags
+    def __init__(self, token: str, store: Store, workers: Workers, flags: Vocabulary) -> None:
+        self._token, self._store, self._workers, self._flags = token, store, workers, flags
         self._files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
         self._files["plotly.js"] = _plotly_script()
-
-    @contextlib.asynccontextmanager
-    async def running(self, _: Starlette) -> AsyncIterator[None]:
-        with tempfile.TemporaryDirectory(prefix="fitkit-", ignore_cleanup_errors=True) as folder:
-            self._store = Store(Path(folder))
-            with contextlib.closing(Workers()) as self._workers:
-                yield
 
     async def refuse(self, _: Request, error: Exception) -> Response:
         assert isinstance(error, InputError)

@@ -63,7 +63,6 @@ class Workers:
     def close(self) -> None:
         for worker in self._all:
             worker.close()
-        self._threads.shutdown(cancel_futures=True)
 
 
 class _Worker:
@@ -80,6 +79,8 @@ class _Worker:
             return self._follow(job)
         except (EOFError, OSError):
             self._replace()
+            if self._closed:
+                return InputError("fitkit was stopped.", "Start 'fitkit app' again.", code="worker-failed")
             cure = "It may have run out of memory. Try again, or use less data."
             return InputError("The process that did the work ended without an answer.", cure, code="worker-failed")
 

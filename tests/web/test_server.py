@@ -19,7 +19,7 @@ MICA = (ROOT / "datasets" / "langmuir_nitrogen_mica.csv").read_bytes()
 SLOW_FIT = {"data": "capacity_ag111_naf", "models": ["grahame"], "cross_check": True}
 ROUTES = [
     (route.path.format(name="main.js", key="0"), b"{}" if "POST" in route.methods else None)
-    for route in application("token", str).routes[1].routes
+    for route in application("token", ROOT, None, str).routes[1].routes
 ]
 
 
@@ -153,7 +153,7 @@ def test_to_hang_up_frees_the_worker(served):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_stopping_it_during_a_fit_leaves_nothing_behind(tmp_path, stop):
     with Served(tmp_path) as own:
         own.upload("mica.csv", MICA)
