@@ -24,7 +24,7 @@ _LMFIT = "Newville et al., lmfit, doi:10.5281/zenodo.598352"
 _FITKIT_AUTHOR = "The fitkit developers"
 _FITKIT_TITLE = "fitkit: from physical-chemistry measurements to parameters with publishable uncertainty"
 # BibTeX counts even a brace that has a backslash, and starts an entry at an @ when it recovers from a fault.
-_IN_BIBTEX = {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "@": r"\symbol{64}", '"': "''"}
+_IN_BIBTEX = {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "@": r"\symbol{64}", "|": r"\textbar{}", '"': "''"}
 _FIELD_ORDER = ("title", "journal", "volume", "number", "pages", "publisher", "school", "year", "doi", "note")
 
 
@@ -101,11 +101,10 @@ def bibtex(references: Iterable[Reference]) -> str:
 def _key(work: Work) -> str:
     if work.authors == (_FITKIT_AUTHOR,):
         return "fitkit"
-    name = (
-        work.surnames[0]
-        if work.authors
-        else next((word for word in re.findall(r"\w+", work.text) if word[0].isupper()), "")
-    )
+    if not work.authors:
+        name = next((word for word in re.findall(r"\w+", work.text) if word[0].isupper()), "")
+    else:
+        name = "".join(work.surnames) if len(work.authors) == 2 and OTHERS not in work.authors else work.surnames[0]
     spelled = re.sub(r"\\[xuU][0-9a-f]+", "", in_ascii(name.replace("ø", "o").replace("ł", "l")))
     return (re.sub("[^A-Za-z]", "", spelled)[:30] or "work") + re.sub("[^0-9]", "", work.fields.get("year", ""))
 

@@ -111,6 +111,9 @@ def main_and_other(summary: Summary) -> tuple[dict[str, Estimate], dict[str, Est
     """The few figures that a reader wants first, and the rest."""
     ordered = {name: each for _, group in in_order(summary) for name, each in group.items()}
     fitted = {name for name, each in summary.parameters.items() if not each.fixed}.difference(*long_series(summary))
+    if summary.budget and summary.budget.shares:
+        # A laboratory's offset or an uncertain condition is a source of error, and so has no budget of its own.
+        fitted = {name for name in fitted if name in summary.budget.shares or ordered[name].stderr is None}
     main = [name for name, each in ordered.items() if each.leading or name in fitted][:_MOST_MAIN]
     return {name: ordered[name] for name in main}, {name: each for name, each in ordered.items() if name not in main}
 

@@ -20,10 +20,14 @@ _LONGEST = 2000
 _PURPOSE = re.compile(r"(?<=\)), (?=for )")
 _FURTHER_WORK = re.compile(r"(?<=\d\)); |(?<=\d\)), as digitised for ")
 _ARTICLE = re.compile(
-    r"(?P<authors>.+), (?P<journal>[^,]+) (?P<volume>\d+), (?P<pages>\w+(?:[-–]\w+)?) \((?P<year>\d{4})\)"
+    r"(?P<authors>.+), (?P<journal>[^,]+?)(?: (?P<volume>\d+))?, (?P<pages>[A-Z]?\d+(?:[-–]\w+)?) \((?P<year>\d{4})\)"
     r"(?:, doi:(?P<doi>\S+))?"
 )
-_DOI = re.compile(r"10\.\d{4,9}/[-._;()/:A-Za-z0-9]+")
+# A DOI with any other character goes in the note, since some styles would take that for a command.
+_DOI = re.compile(r"10\.\d{4,9}/[-.;()/:A-Za-z0-9]+")
+_SURNAME = re.compile(r"[^\W\d_]+(?:[ '’-][^\W\d_]+){0,3}")
+_INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.[ -]?)+")
+_GIVEN_NAMES = re.compile(r"(?:[^\W\d_]|[. '’-]){1,40}")
 
 
 @dataclass(frozen=True)
@@ -90,16 +94,17 @@ def _authors(text: str) -> tuple[str, ...]:
     else:
         names = [listed]
     names = [name.strip() for name in names]
-    if not all(_is_name(name) for name in names):
+    if not all(_is_name(name, in_list=";" in listed) for name in names):
         return ()
     return (*names, OTHERS) if listed != text else tuple(names)
 
 
-def _is_name(text: str) -> bool:
+def _is_name(text: str, *, in_list: bool) -> bool:
+    """Outside a list with semicolons, words after a comma may be a title, so only initials count as given names."""
     surname, comma, given = text.partition(", ")
-    if comma and not re.fullmatch(r"(?:[^\W\d_]{1,2}\.[ -]?)+", given):
+    if comma and not (_GIVEN_NAMES if in_list else _INITIALS).fullmatch(given):
         return False
-    return bool(re.fullmatch(r"[^\W\d_]+(?:[ '’-][^\W\d_]+){0,3}", surname)) and "and" not in surname.lower().split()
+    return bool(_SURNAME.fullmatch(surname)) and "and" not in text.lower().split()
 
 
 def _other_work(text: str) -> Work:

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fitkit
+from fitkit.report.wording import main_and_other
 from fitkit.rounding import interval, with_error
 
 
@@ -91,3 +92,10 @@ def test_a_notebook_shows_the_verdict_the_table_and_the_fit(argon):
     assert "3.4333 ± 0.0092" in repr(argon)
     assert isinstance(argon.samples, pd.DataFrame)
     assert set(argon.figures()) == {"fit", "residuals", "corner", "trace"}
+
+
+def test_a_laboratorys_offset_is_no_main_figure():
+    result = fitkit.fit("lj-virial", "argon_second_virial", lab_offset="reference=1", mcmc=False)
+    main, other = main_and_other(result._summary)
+    assert list(main) == ["epsilon_k", "sigma"]
+    assert sum(name.startswith("offset") for name in other) == 4
