@@ -55,7 +55,7 @@ def top_of_report(model: str, data: str) -> Image.Image:
         command = [sys.executable, "-m", "fitkit", "fit", model, data, "--out", report.parent]
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS)
-        page = browser.new_page(viewport={"width": 1000, "height": 760})
+        page = browser.new_page(viewport={"width": 1000, "height": 525})
         page.goto(report.as_uri())
         return Image.open(io.BytesIO(page.screenshot()))
 
