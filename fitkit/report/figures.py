@@ -22,7 +22,7 @@ from fitkit.schema.fit import Curve, FitRecord, Plot, Points, Summary
 _MARKERS = "osD^v<>"
 _BAND = "#5b6770"
 _CROWDED = 1000
-_DPI = 150
+_DPI = 130
 # In inches. The smaller a figure is, the larger its text is on a phone and in a journal's column.
 _WIDTH, _HEIGHT = 6.0, 4.0
 _STEEP = ("vapour_pressure", "saturated_vapour_density")

@@ -24,6 +24,7 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # A template is compiled for one use, so optimising it costs more than it saves.
     )
     environment.globals.update(
         tables=tables, wording=wording, references=references, most_rows=_MOST_ROWS, unquotable=UNQUOTABLE
@@ -36,8 +37,14 @@ def render(template: str, pngs: Mapping[str, bytes], **content: object) -> str:
     return _environment().get_template(template).render(images=images, **content)
 
 
+def _compile_report() -> None:
+    """That takes far longer than filling the templates in, and the environment keeps the result."""
+    for name in ("report.html", "head.html", "style.css", "parts.html", "budget.html"):
+        _environment().get_template(name)
+
+
 def report_files(record: FitRecord, *, has_recipe: bool, with_figures: bool) -> dict[str, bytes]:
-    files, pngs = files_and_pngs(images_of(record, KINDS if with_figures else ("png",)))
+    files, pngs = files_and_pngs(images_of(record, KINDS if with_figures else ("png",), _compile_report))
     page = render(
         "report.html",
         pngs,

@@ -58,14 +58,15 @@ def _start() -> "subprocess.Popen[bytes]":
     )
 
 
-def images_of(record: "FitRecord", kinds: tuple[str, ...]) -> Images:
-    """The figures of a fit, in their order."""
+def images_of(record: "FitRecord", kinds: tuple[str, ...], meanwhile: Callable[[], None] = lambda: None) -> Images:
+    """The figures of a fit, in their order. `meanwhile` is called only if the other process is drawing them."""
     if (painter := _waiting.get()) and painter.stdin and painter.stdout:
         _waiting.set(None)
         # Whatever goes wrong there, drawing here either works or shows the true cause.
         with contextlib.suppress(Exception), painter.stdout:
             with painter.stdin:
                 pickle.dump((record, kinds), painter.stdin)
+            meanwhile()
             return dict(pickle.load(painter.stdout))
     return _drawn_here(record, kinds)
 
