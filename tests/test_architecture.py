@@ -9,6 +9,7 @@ import pytest
 from helpers import ROOT
 
 from fitkit.errors import ErrorCode
+from fitkit.mentions import is_placeholder
 
 SOURCES = {
     path.relative_to(ROOT / "fitkit").as_posix(): path.read_text("utf-8") for path in (ROOT / "fitkit").rglob("*.py")
@@ -35,6 +36,18 @@ def test_every_refusal_has_a_code():
 @pytest.mark.parametrize("code", get_args(ErrorCode))
 def test_every_code_is_explained(code):
     assert f"`{code}`" in (ROOT / "docs" / "errors.md").read_text("utf-8")
+
+
+def test_every_word_that_stands_for_a_value_is_known_as_such():
+    """The page would else offer to set a temperature to KELVIN."""
+    values = {
+        each.value
+        for _, call in calls_of("mention") + calls_of("setting")
+        for each in ast.walk(call)
+        if isinstance(each, ast.Constant) and re.fullmatch("[A-Z][A-Z0-9_]+", str(each.value))
+    }
+    assert len(values) > 15
+    assert [each for each in values if not is_placeholder(each)] == []
 
 
 def test_no_logic_reads_a_message():

@@ -53,9 +53,10 @@ def seen_with_columns(dataset: Dataset, number: str) -> tuple[TableSeen, list[Co
     """How a table is read, and the Column behind each of the columns that are listed."""
     table = dataset.table
     forms = {name: [form for form in kind.forms if _serves(dataset, form)] for name, kind in declarations().items()}
-    advice: list[Notice] = []
+    advice: dict[str, Notice] = {}
     if not any(forms.values()):
         forms, advice = _once_completed(dataset)
+    forms = _without_misread_outputs(dataset, forms)
     used = {name for served in forms.values() for form in served for name in (*form.inputs, form.output)}
     # A header such as E or γ may name two quantities, and is shown as the one that a model would take.
     columns = [
@@ -65,7 +66,7 @@ def seen_with_columns(dataset: Dataset, number: str) -> tuple[TableSeen, list[Co
     ]
     warnings = [
         *dataset.notices,
-        *advice,
+        *advice.values(),
         *(notice for column in columns if _quantity(column) for notice in _faults(dataset, column)),
     ]
     unsuitable = SOLID_PHASE in table.conditions or any(notice.code == "mixture" for notice in warnings)
@@ -83,19 +84,32 @@ def seen_with_columns(dataset: Dataset, number: str) -> tuple[TableSeen, list[Co
     return seen, columns
 
 
-def _once_completed(dataset: Dataset) -> tuple[dict[str, list[Form]], list[Notice]]:
+def settings_asked_for(dataset: Dataset) -> dict[str, Notice]:
+    """For each model that could read these columns once it has a setting, such as a dose: what it asks for."""
+    return _once_completed(dataset)[1]
+
+
+def _once_completed(dataset: Dataset) -> tuple[dict[str, list[Form]], dict[str, Notice]]:
     """The forms that serve once each model has read the columns in its own way, and what any of them asks for."""
-    forms, advice = {}, []
+    forms, advice = {}, {}
     for name, kind in declarations().items():
         try:
             selection = kind.selection_for(dataset.table, dataset.selection, {})
             own = dataset if selection == dataset.selection else narrowed(dataset.document, dataset.table, selection)
             own = kind.completed(own, {})
         except InputError as error:
-            advice += [_as_notice(error)] if error.field == "settings" else []
+            if error.field == "settings":
+                advice[name] = _as_notice(error)
         else:
             forms[name] = [form for form in kind.forms if _serves(own, form)]
     return forms, advice
+
+
+def _without_misread_outputs(dataset: Dataset, forms: dict[str, list[Form]]) -> dict[str, list[Form]]:
+    """Beside a capacity, a column E is the potential that was set, and not a cell's voltage to be fitted."""
+    variables = {name for served in forms.values() for form in served for name in form.inputs}
+    misread = {role for each in dataset.columns if variables & set(each.roles) for role in each.roles} - variables
+    return {name: [form for form in served if form.output not in misread] for name, served in forms.items()}
 
 
 def _serves(dataset: Dataset, form: Form) -> bool:

@@ -1,7 +1,7 @@
 """Which models suit a table best, judged by a quick fit of each."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -15,6 +15,7 @@ from fitkit.fitting.spec import Spec
 from fitkit.inference.analysis import analyse
 from fitkit.inference.recorded import bic
 from fitkit.models.capabilities import judges_its_fit
+from fitkit.models.registry import find_declaration
 from fitkit.progress import Progress, unreported
 from fitkit.schema.fit import Summary
 
@@ -54,14 +55,23 @@ class Trial:
         return Standing.SUITED
 
 
-def best_suited_first(specs: Mapping[str, Spec], progress: Progress) -> list[Trial]:
-    """Each Spec has one model on the same data. They are ordered by their standing, and then by BIC."""
-    trials = []
-    for done, (name, spec) in enumerate(specs.items()):
+def trials_of(specs: Mapping[str, Spec], progress: Progress) -> Iterator[Trial]:
+    """Each Spec has the model of its name on the same data. The slow models are tried last."""
+    for done, name in enumerate(sorted(specs, key=lambda name: not find_declaration(name).quick)):
         progress(f"trying {name}", done, len(specs))
-        trials.append(_trial(name, spec))
+        yield _trial(name, specs[name])
+
+
+def best_suited_first(trials: Sequence[Trial]) -> list[Trial]:
+    """By their standing, and then by BIC. A model that fits other values than most do comes after those."""
     sharing = Counter(each.values for each in trials)
-    return sorted(trials, key=lambda each: (each.standing, not each.accepts_its_fit, -sharing[each.values], each.bic))
+
+    def merit(trial: Trial) -> tuple[Standing, bool, int, float]:
+        # Of two that fit alike, as lj-virial and lj-fluid do B(T), the one that is made for this quantity is first.
+        breadth = len({form.output for form in find_declaration(trial.model).forms})
+        return trial.standing, not trial.accepts_its_fit, -sharing[trial.values], trial.bic + np.log(breadth)
+
+    return sorted(trials, key=merit)
 
 
 def _trial(name: str, spec: Spec) -> Trial:

@@ -15,7 +15,7 @@ from fitkit.data.narrowing import matching_rows, select
 from fitkit.data.quantities import CONTROLLED, QUANTITIES
 from fitkit.data.selection import Selection
 from fitkit.errors import InputError
-from fitkit.fitting.inspection import seen_with_columns
+from fitkit.fitting.inspection import seen_with_columns, settings_asked_for
 from fitkit.mentions import Vocabulary
 from fitkit.models.registry import find_declaration
 from fitkit.schema.inspection import ColumnSeen, TableSeen
@@ -58,15 +58,19 @@ def reading_of(document: Document, selection: Selection, by: str | None, flags: 
 def candidates(document: Document, selection: Selection, by: str | None) -> list[str]:
     """The models that have their columns in this table. Of several tables, a model may choose its own."""
     try:
-        return seen_with_columns(select(document, selection, by), "")[0].models
+        return _models_for(select(document, selection, by))
     except InputError as error:
         if error.code != "ambiguous-table":
             return []
     names: set[str] = set()
     for number in likely(numbered(tables_meant(document, selection))):
         with suppress(InputError):
-            names |= set(seen_with_columns(select(document, replace(selection, table=str(number)), by), "")[0].models)
+            names |= set(_models_for(select(document, replace(selection, table=str(number)), by)))
     return sorted(names)
+
+
+def _models_for(dataset: Dataset) -> list[str]:
+    return seen_with_columns(dataset, "")[0].models or list(settings_asked_for(dataset))
 
 
 def _nearest_readable(document: Document, selection: Selection) -> Dataset | None:
@@ -110,6 +114,9 @@ def _table(dataset: Dataset, flags: Vocabulary) -> View:
 
     axes = _axes([each for each, _ in shown], seen.models)
 
+    # The list of models asks for these settings, and stops once they are given.
+    asked_for = [] if seen.models else list(settings_asked_for(dataset).values())
+
     def rows(some: Dataset) -> View:
         return {"lines": [table.places[row] for row in some.rows], "used": np.isin(some.rows, dataset.rows).tolist()}
 
@@ -130,7 +137,7 @@ def _table(dataset: Dataset, flags: Vocabulary) -> View:
         "axes": axes,
         "conditions": _conditions(seen),
         "source": "; ".join(filter(None, (seen.citation, seen.kind))),
-        "warnings": [message_of(each, flags) for each in seen.warnings],
+        "warnings": [message_of(each, flags) for each in seen.warnings if each not in asked_for],
     }
 
 
@@ -194,6 +201,4 @@ def _axes(columns: list[ColumnSeen], models: list[str]) -> list[int]:
         if all(name in place for name in form.names):
             return [place[form.inputs[0]], place[form.output]]
     numeric = [index for index, each in enumerate(columns) if each.span and not (each.quantity or "").startswith("u_")]
-    return sorted(numeric, key=lambda index: (columns[index].quantity not in CONTROLLED, not columns[index].quantity))[
-        :2
-    ]
+    return sorted(numeric, key=lambda index: columns[index].quantity not in CONTROLLED)[:2]

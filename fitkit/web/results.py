@@ -73,6 +73,8 @@ def view_of_trial(trial: Trial, first: Trial, flags: Vocabulary) -> View:
         "finding": finding,
         "reason": next(iter(reasons), "its theory may not hold here" if trial.standing else ""),
         "parameters": _units(summary),
+        # If even the first cannot be quoted, its cures are likely to serve the others too.
+        "warnings": [message_of(each, flags) for each in summary.warnings] if trial is first and reasons else [],
     }
 
 

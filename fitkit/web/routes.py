@@ -126,7 +126,7 @@ class _Page:
             try:
                 answered = asyncio.wrap_future(job.answer)
                 while not (await asyncio.wait([answered], timeout=_SECONDS_BETWEEN_REPORTS))[0]:
-                    yield _line({"progress": job.progress})
+                    yield _line({"progress": job.progress, "so_far": job.so_far})
                 if isinstance(answer := answered.result(), InputError):
                     yield _line({"refusal": message_of(answer, self._flags)})
                 else:

@@ -3,12 +3,13 @@
 import io
 import tempfile
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import msgspec
 
 from fitkit.dispatch import carry_out, open_saved, saved_fit
-from fitkit.fitting.suitability import best_suited_first
+from fitkit.fitting.suitability import Trial, best_suited_first, trials_of
 from fitkit.mentions import Vocabulary
 from fitkit.models.description import describe_model
 from fitkit.models.registry import declarations
@@ -35,14 +36,17 @@ def read(upload: Upload, choices: Choices, flags: Vocabulary, progress: Progress
     return reading_of(document, selection, choices.by, flags) | {"models": models}
 
 
-def rank(upload: Upload, choices: Choices, flags: Vocabulary, progress: Progress) -> list[View]:
-    """The choices that belong to one model, such as its priors, take no part."""
+def rank(upload: Upload, choices: Choices, flags: Vocabulary, progress: Progress) -> Iterator[list[View]]:
+    """It yields the list after each model. The choices that belong to one model, such as its priors, take no part."""
     document = document_of(upload)
     shared = msgspec.structs.replace(choices, settings={}, priors={}, start={}, separate=[], predict=None)
     names = candidates(document, choices.selection, choices.by)
     specs = {name: msgspec.structs.replace(shared, models=[name]).spec(document) for name in names}
-    trials = best_suited_first(specs, progress)
-    return [view_of_trial(each, trials[0], flags) for each in trials]
+    trials: list[Trial] = []
+    yield []
+    for trial in trials_of(specs, progress):
+        trials = best_suited_first([*trials, trial])
+        yield [view_of_trial(each, trials[0], flags) for each in trials]
 
 
 def fit(upload: Upload, choices: Choices, flags: Vocabulary, folder: Path, progress: Progress) -> View:

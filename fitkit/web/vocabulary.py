@@ -7,6 +7,7 @@ from typing import Any
 
 from fitkit.errors import InputError
 from fitkit.mentions import Mention, Vocabulary, is_placeholder, mentions_in, worded
+from fitkit.models.registry import declarations
 from fitkit.schema.notice import Notice
 
 View = dict[str, Any]
@@ -40,8 +41,6 @@ _WORDS = {
     "cross_check": ("Cross-checks", "Add cross-checks"),
     "suggest": ("What to measure next", "What to measure for {value}"),
 }
-# The value that a cure gives for one of these may be only an example, so the page lets the user change it.
-_EDITABLE = ("settings", "units", "errors", "priors", "start", "where", "columns", "read")
 
 
 def label_of(choice: Mention) -> str:
@@ -84,12 +83,30 @@ def _cure(argument: Mention) -> View:
     field, name, value = argument
     title, template = _WORDS[field]
     if _names_only_a_control(argument):
-        return {"kind": "control", "field": field, "name": name, "label": f"Go to “{title}”"}
-    if field not in _EDITABLE and not _is_blank(argument):
+        label = "Choose a range" if field == "ranges" else f"Go to “{title}”"
+        return {"kind": "control", "field": field, "name": name, "label": label}
+    if not _is_blank(argument) and not _may_be_an_example(argument):
         return {"kind": "button", **argument._asdict(), "label": label_of(argument)}
     before, after = (part.format(name=name).strip() for part in template.split("{value}"))
     form = {"kind": "form", **argument._asdict(), "hint": "", "before": before, "after": after}
     return form | {"value": "", "hint": value.lower().replace("_", " ")} if _is_blank(argument) else form
+
+
+def _may_be_an_example(argument: Mention) -> bool:
+    """The page lets the user change such a value before it is applied. One of a few fixed words needs no change."""
+    field, name, value = argument
+    if field == "settings":
+        choices = {
+            word
+            for kind in declarations().values()
+            for each in kind.options
+            if each.name == name
+            for word in each.choices
+        }
+        return value not in (*choices, "free")
+    if field in ("read", "errors"):
+        return not value.isalpha()
+    return field in ("units", "priors", "start", "where", "columns")
 
 
 def _names_only_a_control(argument: Mention) -> bool:

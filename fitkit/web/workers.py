@@ -7,7 +7,7 @@ import queue
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +19,7 @@ from fitkit.parallel.local import follow_parent
 from fitkit.progress import Progress
 
 Task = Callable[[Progress], Any]
+"""It returns its answer, or else it yields the answer so far until the last one stands."""
 
 # One reads a table or tries models while the other fits.
 _WORKERS = 2
@@ -35,6 +36,7 @@ class _Cancelled(BaseException):
 class Job:
     task: Task
     progress: tuple[str, int, int] = ("starting", 0, 0)
+    so_far: Any = None
     cancelled: threading.Event = field(default_factory=threading.Event)
     answer: Future[Any] = field(init=False)
     """What the task returns, or the InputError that says why it returned nothing. None if it was cancelled."""
@@ -96,10 +98,10 @@ class _Worker:
                 self._pipe.send(None)
                 deadline = time.monotonic() + _SECONDS_OF_GRACE
             if self._pipe.poll(_SECONDS_BETWEEN_LOOKS):
-                finished, content = self._pipe.recv()
-                if finished:
+                kind, content = self._pipe.recv()
+                if kind == "answer":
                     return content
-                job.progress = content
+                setattr(job, kind, content)
         self._replace()
         return None
 
@@ -134,27 +136,31 @@ class _Worker:
 
 
 def _work(pipe: Any, parent_id: int) -> None:
-    """A worker's life. It is sent tasks, and None to cancel one, and sends back (finished, content)."""
+    """A worker's life. It is sent tasks, and None to cancel one, and sends back (kind, content)."""
     follow_parent(parent_id)
 
     from fitkit.web.tasks import warm_up
 
-    def report(stage: str, done: int, total: int) -> None:
+    def tell(kind: str, content: Any) -> None:
         if pipe.poll():
             raise _Cancelled
-        pipe.send((False, (stage, done, total)))
+        pipe.send((kind, content))
 
     with contextlib.suppress(EOFError, ConnectionError):
         warm_up()
         pipe.send(True)
         while True:
             if task := pipe.recv():
-                pipe.send((True, _answer(task, report)))
+                pipe.send(("answer", _answer(task, tell)))
 
 
-def _answer(task: Task, report: Progress) -> Any:
+def _answer(task: Task, tell: Callable[[str, Any], None]) -> Any:
     try:
-        return task(report)
+        answer = task(lambda *progress: tell("progress", progress))
+        if isinstance(steps := answer, Iterator):
+            for answer in steps:
+                tell("so_far", answer)
+        return answer
     except _Cancelled:
         return None
     except InputError as error:

@@ -10,7 +10,10 @@ const PASTED = "pasted.txt";
 export function setUpData() {
   const { bundled } = state.catalogue;
   byId("bundled").append(...bundled.map((each) => h("option", { value: each.name }, `${each.name}: ${each.title}`)));
-  byId("bundled").onchange = ({ target }) => target.value && use(target.value);
+  byId("bundled").onchange = ({ target }) => {
+    byId("typing").hidden = true;
+    if (target.value) use(target.value);
+  };
 
   byId("browse").onclick = byId("drop-zone").onclick = () => byId("file").click();
   byId("file").onchange = ({ target }) => {
@@ -57,6 +60,7 @@ async function upload(name, content) {
   if (content instanceof Blob && !(await content.slice(0, 1).arrayBuffer().catch(() => null))) {
     return refuse(`${name} cannot be read. Give a file, not a folder.`);
   }
+  if (name !== PASTED) byId("typing").hidden = true;
   fill(byId("data-status"), h("p.quiet", `Reading ${name}…`));
   try {
     const { data } = await post(`upload?name=${encodeURIComponent(name)}`, content);

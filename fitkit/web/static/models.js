@@ -6,8 +6,9 @@ import { Work } from "./server.js";
 import { announce, describedModel, OF_READING, onChange, request, state, useModel } from "./state.js";
 
 const OF_RANKING = ["reading", "conditions", "errors", "coverage_factor", "noise", "likelihood", "lab_offset", "lab_scale"];
-const BADGES = { doubtful: "doubtful", unquotable: "not to be quoted", refused: "cannot be fitted" };
+const BADGES = { doubtful: "doubtful", unquotable: "not to be quoted", refused: "cannot be fitted", untried: "not tried yet" };
 const FIRST_SHOWN = 5;
+const MILLISECONDS_TO_WAIT = 5000;
 const work = new Work();
 let restIsOpen = false;
 
@@ -46,19 +47,30 @@ async function rank() {
   }
   try {
     say("Trying each model…", true);
-    const trials = await work.run("rank", request([]), (stage, done, total) => {
+    const started = performance.now();
+    let shown = 0;
+    const trials = await work.run("rank", request([]), (stage, done, total, soFar) => {
       if (total) say(`${capitalised(stage)} (${done + 1} of ${total})… You can choose one without waiting.`, true);
+      // The list would else jump about under the pointer, when in a moment it could be whole.
+      if (performance.now() - started < MILLISECONDS_TO_WAIT || !(soFar?.length > shown) || soFar[0].standing === "refused") return;
+      shown = soFar.length;
+      const untried = names.filter((name) => !soFar.some((each) => each.name === name));
+      useTrials([...soFar, ...untried.map((name) => ({ name, standing: "untried" }))]);
     });
     if (!trials) return;
-    state.trials = trials;
-    say(trials[0].standing === "refused" ? "Each model needs something more, which you can give here." : "By a quick fit of each, the best-suited come first.");
-    if (!state.modelIsPicked) useModel(trials[0].standing === "refused" ? null : trials[0].name, false);
-    show();
-    announce("trials");
+    say(trials[0].standing === "refused" ? "Each model needs something more, which you can give here." : "The best-suited come first, by a quick fit of each. That cannot tell whether a model's physics holds for your system.");
+    useTrials(trials);
   } catch (error) {
     fill(byId("ranking"), refusal(error));
     byId("models").ariaBusy = "false";
   }
+}
+
+function useTrials(trials) {
+  state.trials = trials;
+  if (!state.modelIsPicked) useModel(trials[0].standing === "refused" ? null : trials[0].name, false);
+  show();
+  announce("trials");
 }
 
 function say(text, isBusy = false) {
@@ -69,10 +81,15 @@ function say(text, isBusy = false) {
 function show() {
   const trials = state.trials ?? state.reading.models.map(({ name }) => ({ name }));
   if (trials[0]?.standing === "refused") return fill(byId("model-list"), byRefusal(trials));
-  const first = trials.filter((each, index) => !state.trials || (index < FIRST_SHOWN && each.standing !== "refused"));
-  const rest = trials.slice(first.length);
+  const first = trials.filter((each, index) => [undefined, "untried"].includes(each.standing) || (index < FIRST_SHOWN && each.standing !== "refused"));
+  const curable = trials[0]?.warnings?.filter((each) => each.cures.length) ?? [];
+  const rest = trials.filter((each) => !first.includes(each));
   restIsOpen ||= rest.some((each) => each.name === state.model);
   fill(byId("model-list"),
+    curable.length > 0 && [
+      h("p", `None can be quoted as things stand. These warnings of ${trials[0].name} may say why.`),
+      curable.map((each) => message(each, "warning")),
+    ],
     first.map(entry),
     rest.length > 0 && h("details", { open: restIsOpen, ontoggle: ({ target }) => (restIsOpen = target.open) },
       h("summary", `${counted(rest.length, "more model")}, less suited to these rows`), rest.map(entry),
@@ -98,8 +115,8 @@ function entry({ name, standing, finding, reason, refusal }) {
     state.compared[tick.checked ? "add" : "delete"](name);
     announce("compared");
   };
-  const isBest = state.trials?.[0].name === name && standing === "suited";
-  const badge = isBest ? h("span.badge.sound", "best suited") : BADGES[standing] && h(`span.badge.${standing}`, BADGES[standing]);
+  const isBest = standing === "suited" && state.trials[0].name === name && state.trials.at(-1).standing !== "untried";
+  const badge = isBest ? h("span.badge.sound", "fits best") : BADGES[standing] && h(`span.badge.${standing}`, BADGES[standing]);
   return h(name === state.model ? "div.model.picked" : "div.model",
     h("label", radio, h("span",
       h("span.name", h("strong", name), " ", badge),

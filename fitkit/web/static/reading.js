@@ -135,7 +135,7 @@ function readOptions() {
     list("Decimal mark", "decimal", ["point", "comma"]),
     text("Line of the header", "header", "A number, or none."),
     text("Encoding", "encoding", "Such as utf-8 or cp1252."),
-    list("Each quantity fills one of the", "quantities", ["columns", "rows"]),
+    list("The quantities are in", "quantities", ["columns", "rows"]),
     list("Branch of an isotherm", "branch", ["adsorption", "desorption", "both"]),
     list("An analyser's export", "layout", [["plain", "as a plain table"]]),
     text("Electrode's area (cm²)", "area"),

@@ -68,20 +68,23 @@ function comparison(result) {
     useModel(name);
     fitChosenModel();
   });
+  const [ranking, ...details] = result.tables.map((each) => [h("h3", each.title), table(each.headers, each.rows)]);
   return [
     verdict(result),
-    warnings(result),
-    result.tables.map((each) => [h("h3", each.title), table(each.headers, each.rows)]),
+    ranking,
     h("p.quiet", result.explanation),
     h("div.row", result.ranking.map(fitOne)),
+    warnings(result),
     plots(result),
+    h("div.wraps", details),
     downloads(result),
   ];
 }
 
 function verdict(result) {
+  const badge = VERDICTS[result.verdict];
   return h(`div.verdict.${result.verdict}`,
-    h("p", h(`span.badge.${result.verdict}`, VERDICTS[result.verdict]), " ", result.verdict_sentence),
+    h("p", h(`span.badge.${result.verdict}`, badge), " ", result.verdict_sentence.replace(new RegExp(`^${badge} `), "")),
     h("p.quiet", result.headline),
   );
 }

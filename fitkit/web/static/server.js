@@ -49,7 +49,7 @@ export class Work {
         signal.throwIfAborted();
         if (line.refusal) throw new Refusal(line.refusal);
         if (!line.progress) return line.answer;
-        onProgress(...line.progress);
+        onProgress(...line.progress, line.so_far);
       }
     } catch (error) {
       if (signal.aborted) return undefined;

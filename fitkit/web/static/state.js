@@ -109,7 +109,9 @@ export const describedModel = (name) => state.reading?.models.find((each) => eac
 
 /** An option stays when the model changes, but a parameter that is held belongs to one model. */
 export function fieldOfSetting(name) {
-  return state.reading?.models.some((each) => Object.hasOwn(each.options, name)) ? "conditions" : "settings";
+  const isParameter = Object.hasOwn(describedModel(state.model)?.parameters ?? {}, name);
+  const isOption = state.reading?.models.some((each) => Object.hasOwn(each.options, name));
+  return isOption && !isParameter ? "conditions" : "settings";
 }
 
 export function request(models) {
