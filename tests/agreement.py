@@ -34,7 +34,9 @@ def differences(found, recorded, path="", margin=0.0):
 
 
 def without_additions(found, recorded):
-    """Columns may be added at the end of a table, and warnings or variations of a kind that the release lacked."""
+    """Citations may be added, columns at the end of a table, and warnings or variations of a new kind."""
+    if "citations" in recorded and "citations" in found:
+        found = found | {"citations": [each for each in found["citations"] if each in recorded["citations"]]}
     if "headers" in recorded and "rows" in found:
         count = len(recorded["headers"])
         return found | {
