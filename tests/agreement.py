@@ -3,7 +3,13 @@
 import math
 import re
 
-IGNORED = {"message", "versions"}
+IGNORED = {"message", "explanation", "versions"}
+# Titles that the release took from a paper's numbering, with today's.
+RETITLED = {
+    "Eq. 119": "The inner layer",
+    "Dudchik and Kuleshov's Tables 1 to 3, computed again": "The effect of walls and impurities on B(T)",
+}
+TABLE_NUMBER = re.compile(r"^Table \d: (the )?")
 NEW_WARNINGS = {"column-matters", "suspect-row"}
 # The sampler's own diagnostics, which another processor's rounding can change.
 OF_THE_RUN = {"ess", "rhat", "pareto_k", "thin", "warm_up"}
@@ -79,4 +85,8 @@ def agree(found, recorded, margin):
         numbers = zip(NUMBER.findall(found), NUMBER.findall(recorded), strict=False)
         same_words = NUMBER.sub("0", found) == NUMBER.sub("0", recorded)
         return same_words and all(agree(float(new), float(old), margin) for new, old in numbers)
-    return found == recorded
+    return found == recorded or (isinstance(recorded, str) and found == retitled(recorded))
+
+
+def retitled(title):
+    return RETITLED.get(title) or TABLE_NUMBER.sub(lambda number: "The " if number[1] else "", title)

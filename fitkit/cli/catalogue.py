@@ -40,8 +40,10 @@ def print_models(console: Console, description: Description) -> None:
 
 
 def print_model(console: Console, model: Description) -> None:
+    from fitkit.models.description import what_it_fits
+
     console.print(plain(f"{model['name']}: {model['explanation']}\n"))
-    console.print(plain(f"Fits {' or '.join(model['predicts'])} against {' or '.join(model['against'])}.\n"))
+    console.print(plain(f"{what_it_fits(model)}\n"))
     rows = ((name, *parameter.values()) for name, parameter in model["parameters"].items())
     console.print(table(["parameter", "", "unit", "default prior"], rows))
     if model["options"]:

@@ -17,16 +17,16 @@ _TABULATED_ACTIVITY = 0.1
 class ChlorideOnMercury(Study):
     """Chloride on mercury, computed from González Calvet's α.
 
-    Nothing here is measured. The paper gives α and the ion's radius, for x KCl + (1 − x) KF at 1 mol/L. It gives
-    no β₀, so ln_beta0 only illustrates. c_inner is near that of its Eq. 128, and with it the interface is unstable
-    over a range of charge. The adsorbed charge does not depend on c_inner.
+    Nothing here is measured. González Calvet gives α and the ion's radius, for x KCl + (1 − x) KF at 1 mol/L. He gives
+    no β₀, so ln_beta0 is only an illustration. The default c_inner is near his inner capacity, and makes the interface
+    unstable over a range of charge. The adsorbed charge does not depend on c_inner.
     """
 
     name = "chloride-on-mercury"
     citations = (GONZALEZ_CALVET,)
     options = (
         Option("alpha", "how ln β rises with the charge", 118.2, unit="m²/C"),
-        Option("ln_beta0", "at zero charge", -4.0, unit="", signed=True),
+        Option("ln_beta0", "ln of the adsorption constant at zero charge", -4.0, unit="", signed=True),
         Option("c_inner", "the inner layer's capacity", 0.08, unit="F/m²"),
         Option("free_area", "as for ionic-adsorption", "quadratic"),
     )
@@ -49,7 +49,7 @@ class ChlorideOnMercury(Study):
         ]
         return Findings(
             tables=[
-                StudyTable("Eq. 119", ["inner permittivity"], [[columns[0].derived["inner_permittivity"]]]),
+                StudyTable("The inner layer", ["inner permittivity"], [[columns[0].derived["inner_permittivity"]]]),
                 StudyTable(f"Computed at an activity of {_TABULATED_ACTIVITY}", ["charge (C/m²)", *headers], rows),
             ],
             plot=StudyPlot("metal charge (C/m²)", "computed adsorbed charge (C/m²)", series),

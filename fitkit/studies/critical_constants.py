@@ -16,7 +16,6 @@ class CriticalConstants(Study):
     """ε and σ from a fluid's critical temperature and volume.
 
     Each equation of state has one critical point in reduced units, which the two constants scale.
-    For soft-sphere these are González Calvet's Eqs. 104 and 105.
     """
 
     name = "critical-constants"
@@ -46,8 +45,7 @@ class CriticalConstants(Study):
 class ReducedChart(Study):
     """The soft-sphere gas's compressibility chart.
 
-    Z of González Calvet's Eq. 108 against reduced pressure, as in his Fig. 15. His text gives 0.69
-    and 0.82 for the minima at 1.3 and 1.5.
+    The plot shows Z against p/p_c at several T/T_c, and the table gives the minimum of each curve.
     """
 
     name = "z-chart"

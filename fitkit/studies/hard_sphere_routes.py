@@ -13,7 +13,7 @@ _INTERPOLATIONS = ("carnahan-starling", "mu-c-1", "mu-c-2")
 class VirialCoefficients(Study):
     """The first ten virial coefficients of hard spheres, by each route.
 
-    Santos's Table I: the b_n of Z = 1 + Σ b_n η^(n−1). The exact ones are Clisby and McCoy's.
+    The table gives the b_n of Z = 1 + Σ b_n η^(n−1). The exact values are Clisby and McCoy's.
     """
 
     name = "hard-sphere-virials"
@@ -29,7 +29,7 @@ class VirialCoefficients(Study):
 class Deviations(Study):
     """How far Carnahan–Starling and the two μ–c interpolations are from the true Z of hard spheres.
 
-    Santos's Fig. 1, with Kolafa, Labík and Malijevský's equation in place of the simulations that it was fitted to.
+    The true Z is taken from Kolafa, Labík and Malijevský's equation, which is a fit to simulations.
     """
 
     name = "hard-sphere-deviations"

@@ -26,10 +26,10 @@ def _parameter(gas: str, temperature: float, vessel: float) -> float:
 
 
 class WallTables(Study):
-    """Dudchik and Kuleshov's Tables 1 to 3, computed again.
+    """The effect of walls and impurities on B(T).
 
-    The printed helium values follow from their Eq. 8. Those of nitrogen and xenon are off by up to a
-    third, and xenon's at 250 K by a factor of five; their Table 2 follows from the printed values.
+    The tables compute Dudchik and Kuleshov's examples again. t is the amount on the walls divided by the amount in the
+    gas. Where their printed t differs from the computed one, the manual's appendix on the papers says by how much.
     """
 
     name = "wall-adsorption-tables"
@@ -40,7 +40,7 @@ class WallTables(Study):
 
     def _pure_gases(self) -> StudyTable:
         return StudyTable(
-            "Table 1: the adsorption parameter t of pure gases",
+            "The adsorption parameter t of pure gases",
             ["gas", "temperature (K)", "t V^(1/3) (m)", "as printed", "t in a sphere of 1 cm radius"],
             [
                 [gas, kelvin, _parameter(gas, kelvin, _CUBIC_METRE), printed, _parameter(gas, kelvin, _SMALL_SPHERE)]
@@ -57,15 +57,13 @@ class WallTables(Study):
             printed = [_GASES[gas][1][_TEMPERATURES.index(kelvin)] for gas in ("He", "Xe")]
             columns += [walls.adsorbed_mixture((1 - xenon, xenon), pure)[1] for pure in (computed, printed)]
         headers = ["xenon", "200 K", "200 K, from the printed t", "300 K", "300 K, from the printed t"]
-        return StudyTable(
-            "Table 2: t V^(1/3) (m) of helium with xenon", headers, np.array([xenon, *columns]).T.tolist()
-        )
+        return StudyTable("t V^(1/3) (m) of helium with xenon", headers, np.array([xenon, *columns]).T.tolist())
 
     def _cross_coefficient(self) -> StudyTable:
         steps = np.array(_STEPS)
         cross = walls.cross_virial(_EQUIMOLAR, steps[:, None], 0.5 + steps, _HEXAFLUORIDE, _KRYPTON)
         return StudyTable(
-            "Table 3: the corrected B (cm³/mol) of Kr–SF₆ at 273 K, by t and by krypton's gain in mole fraction",
+            "The corrected B (cm³/mol) of Kr–SF₆ at 273 K, by t and by krypton's gain in mole fraction",
             ["t", *(f"Δx = {step:g}" for step in steps)],
             np.column_stack([steps, cross]).tolist(),
         )
