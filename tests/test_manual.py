@@ -69,6 +69,7 @@ def test_the_api_reference_has_exactly_the_public_names():
 def test_the_api_reference_explains_every_name():
     without_signatures = re.sub(r"(?s)```.*?```", "", (DOCS / "api.md").read_text("utf-8"))
     assert re.findall(r"(?m)^###+ (.*)\s+(?=^#|\Z)", without_signatures) == []
+    assert re.findall(r"(?m)^- `\w+`$", without_signatures) == []
 
 
 def test_every_link_leads_somewhere():

@@ -43,8 +43,9 @@ IN_THE_DATAS_UNIT = _AsWritten()
 class Dataset:
     """Measurements with their quantities, units, uncertainties, conditions and source.
 
-    `fitkit.load` makes one. `dataset["temperature"]` gives values in the quantity's standard unit. The members up to
-    `to_frame` are public, and the rest serve fitkit itself.
+    `fitkit.load` makes one. `dataset["temperature"]` gives values in the quantity's standard unit,
+    `len(dataset)` counts its rows, and `"gamma" in dataset` says whether it holds a quantity. The members that the API
+    reference lists are public, and the rest serve fitkit itself.
     """
 
     document: Document
@@ -75,7 +76,7 @@ class Dataset:
 
     @property
     def source(self) -> Source:
-        """Its name and checksum and, where known, its kind, citation and notes."""
+        """Where the data come from: their `name` and `sha256` and, where known, `kind`, `citation` and `notes`."""
         document = self.document
         return Source(document.name, document.sha256, self.table.kind, self.table.citation, document.notes)
 

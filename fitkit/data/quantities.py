@@ -14,6 +14,7 @@ class Quantity:
     """A quantity that a column can hold, such as `Quantity("sound_speed", "speed of sound", "m/s", ("w",))`."""
 
     name: str
+    """What a header, a Form and a function call it."""
     label: str
     """What an axis of a plot calls it."""
     unit: str | None
@@ -21,6 +22,7 @@ class Quantity:
     aliases: tuple[str, ...] = ()
     """Other headers for it, in lower case without separators. If two quantities share one, the unit decides."""
     sign: Literal["any", "positive", "non-negative"] = "any"
+    """Which values are possible: "any", "positive" or "non-negative"."""
     other_units: tuple[str, ...] = ()
     """Units of other dimensions that it is also stated in."""
     usual: float = np.inf

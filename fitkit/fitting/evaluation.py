@@ -24,11 +24,17 @@ from fitkit.schema.notice import Notice
 
 @dataclass(frozen=True)
 class Evaluation:
+    """What `fitkit.evaluate` worked out."""
+
     values: Array
+    """The model's value at each point."""
     output: Axis
+    """The quantity that the values are of. It has a `name` and a `unit`."""
     at: dict[Axis, Array]
     warnings: list[Notice]
+    """A list of Notices, such as that a point is outside the range in which the model holds."""
     derived: dict[str, float]
+    """The quantities that follow from the parameters, by name."""
 
 
 def evaluate_model(model: Any, at: Mapping[str, Any], predict: str | None, settings: Mapping[str, Any]) -> Evaluation:

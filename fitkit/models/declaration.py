@@ -27,15 +27,19 @@ class Parameter:
     """A number that a model leaves to the fit."""
 
     name: str
+    """Its key in the `p` that the model's function gets, and in the result."""
     description: str = ""
+    """What it is, in words."""
     unit: str | None = None
-    """None means the data's own unit, which they do not state."""
+    """Its unit. None means the data's own unit, which they do not state."""
     typical: float = 1.0
+    """A usual value, which gives its order of magnitude."""
     span: tuple[float, float] = (-np.inf, np.inf)
     """The default prior's range, which also bounds least squares. If it is open, a positive one's follows its start."""
     positive: bool = True
-    """Zero and below are impossible, whatever the prior."""
+    """Whether zero and below are impossible, whatever the prior."""
     log_prior: bool = False
+    """Whether the default prior is flat in its logarithm, and not in the parameter itself."""
     loosest: float = 0.3
     """A positive parameter with a larger relative error than this is `not-identified`."""
     confined: bool = False
@@ -53,9 +57,13 @@ class Derived:
     """A quantity that follows from the parameters, and is reported with its uncertainty."""
 
     name: str
+    """Its key in the result."""
     description: str
+    """What it is, in words."""
     unit: str
+    """The unit of what the function returns."""
     function: Callable[[Arrays], Array]
+    """It works the quantity out from a dict of the parameters, whose values may be arrays."""
     leading: bool = False
     """It is what the fit is made for, so an overview of many fits shows it before the parameters."""
 
@@ -65,7 +73,9 @@ class Form:
     """Quantities that a model can be fitted against, and the one that it then predicts."""
 
     inputs: tuple[str, ...]
+    """The names of the model's variables."""
     output: str
+    """The name of the quantity that it predicts."""
     preferred: bool = False
     """If the data can serve it, it is used before the others."""
 
@@ -112,12 +122,16 @@ class Declaration:
     """
 
     name: str
+    """What `fit`, `compare`, `batch` and recipes call the model."""
     citations: tuple[str, ...] = ()
+    """The works that a report should cite for it."""
     forms: ClassVar[tuple[Form, ...]]
-    """The first that the data can serve is used, unless their uncertainties or the user's columns favour another."""
+    """Each Form says what it predicts from what. The first that the data can serve is used, unless their
+    uncertainties or the user's columns favour another."""
     options: tuple[Option, ...] = ()
+    """An Option for each condition or choice that the user may set."""
     quantities: ClassVar[tuple[Quantity, ...]] = ()
-    """Those in its forms that fitkit does not know yet."""
+    """A Quantity for each name in its forms that fitkit does not know yet."""
     example: ClassVar[Example]
     prefers_uncertain: ClassVar[bool] = False
     """Of the forms that the data can serve, use one whose output has stated uncertainties."""
@@ -212,7 +226,7 @@ class Declaration:
         return self.settings[name].value if name in self.settings else None
 
     def parameters(self) -> tuple[Parameter, ...]:
-        """They may depend on the settings and the form."""
+        """A Parameter for each number that is fitted. They may depend on the settings and the form."""
         raise NotImplementedError
 
     def held(self) -> Values:
@@ -228,7 +242,10 @@ class Declaration:
         return ()
 
     def function(self, x: Arrays, p: Arrays) -> Array:
-        """The prediction. Each x has shape (points,), and each p is a scalar or has shape (sets, 1)."""
+        """The prediction, from a dict of the variables and a dict of the parameters.
+
+        Each x has shape (points,). Each p is a number or, for many sets of parameters at once, has shape (sets, 1).
+        """
         raise NotImplementedError
 
     def fitted_function(self, x: Arrays, p: Arrays) -> Array:

@@ -32,8 +32,11 @@ class Trace:
     """Points or, if `y` is a function of the parameters, a curve with its band. One label has one colour."""
 
     label: str
+    """What the legend calls it."""
     x: Array
+    """Its horizontal coordinates."""
     y: Array | Callable[[Arrays], Array]
+    """Its vertical coordinates, or a function that gives them from a dict of the parameters."""
 
 
 @dataclass(frozen=True)
@@ -43,9 +46,13 @@ class Diagram:
     name: str
     """The name of its files, and its key in `Result.figures()`. The plot that has its model's name leads the report."""
     caption: str
+    """The sentence under it in the report."""
     x_label: str
+    """The text along its horizontal axis."""
     y_label: str
+    """The text along its vertical axis."""
     traces: tuple[Trace, ...]
+    """A Trace for each set of points and each curve."""
 
     def __post_init__(self) -> None:
         _check_figure_name(self.name)

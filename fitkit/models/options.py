@@ -36,12 +36,17 @@ class Option:
     """A condition or a choice that a model takes, such as its temperature. The user sets it by name."""
 
     name: str
+    """The name by which the user sets it, and `Declaration.setting` gives it."""
     description: str
+    """What it is, in words."""
     default: Value | None = None
+    """Its value if the user sets none."""
     unit: str | None = None
-    """Not None for a number."""
+    """The unit of a number, which is "" if it has none. None means that the value is text."""
     signed: bool = False
+    """Whether a number may be zero or negative."""
     choices: tuple[str, ...] = ()
+    """The words that it may be, if it is one of a few."""
     check: Callable[[str], Any] | None = None
     """Raises InputError for free text that is not understood."""
     implied: tuple[tuple[str, str], ...] = ()

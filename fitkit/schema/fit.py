@@ -25,10 +25,11 @@ class Quote(Struct, frozen=True):
     """The least-squares value, with an uncertainty that allows for what the model misses."""
 
     value: float
+    """The best value by least squares."""
     uncertainty: float | None
     """A standard uncertainty; None if the data leave the value wholly open."""
     interval95: tuple[float | None, float | None]
-    """An end is None where the data set no limit."""
+    """The 95 % interval. An end is None where the data set no limit."""
     text: str
     """The value ± the uncertainty, rounded to it, with the unit."""
 
@@ -38,28 +39,40 @@ class Quote(Struct, frozen=True):
 
 
 class Estimate(Struct, frozen=True, omit_defaults=True):
-    """`quote` is to be published. `value` and `stderr` are of least squares; `median` to `rhat` of the posterior."""
+    """What a fit found for one parameter or derived quantity. Its `quote` is the figure to publish."""
 
     unit: str
+    """The unit of all its numbers."""
     value: float | None
+    """The best value by least squares."""
     stderr: float | None
-    """None if the parameter is fixed, or the data leave it wholly open."""
+    """The standard error by least squares. It is None if the value is fixed, or the data leave it wholly open."""
     median: float | None = None
+    """The posterior's median. This and the next four are None if the posterior was not sampled."""
     sd: float | None = None
+    """The posterior's standard deviation."""
     interval95: tuple[float, float] | None = None
+    """The posterior's central 95 % interval."""
     ess: float | None = None
+    """The number of independent samples that the samples are worth."""
     rhat: float | None = None
+    """R-hat, which is near 1 if the sampler's ensembles agree."""
     description: str = ""
+    """What it is, in words."""
     label: str | None = None
     """What to call it, if its name would mislead."""
     prior: str | None = None
+    """Its prior, as text."""
     fixed: bool = False
+    """Whether it was held at its value, and not fitted."""
     open: list[str] = []
     """The sides, `lower` or `upper`, on which the data set no limit, so that the prior ends the interval."""
     profile95: tuple[float | None, float | None] | None = None
+    """The 95 % interval from the profile likelihood, after a cross-check. An open end is None."""
     bootstrap95: tuple[float, float] | None = None
+    """The 95 % interval from the bootstrap, after a cross-check."""
     quote: Quote | None = None
-    """None if the value is fixed, or if the result was saved by release 0.1.0."""
+    """The Quote to publish. It is None if the value is fixed, or if the result was saved by release 0.1.0."""
     leading: bool = False
     """It is a derived quantity that the fit is made for, as a BET fit is for the area."""
 

@@ -35,7 +35,8 @@ class Notice(Struct, frozen=True):
 
     @classmethod
     def of(cls, code: str, cause: str, cure: str = "", *, field: str | None = None) -> "Notice":
-        """The cause and the cure may hold mentions. They are worded for Python until another front end asks."""
+        """Make a warning from its code, a sentence that says what is wrong, and one that says what to do."""
+        # Both may hold mentions, which are worded for Python until another front end asks.
         mentioned = first_field(cause + cure)
         notice = cls(code, f"{cause} {cure}".rstrip(), field or mentioned, cure, (cause, cure) if mentioned else UNSET)
         return notice.worded(in_python)
