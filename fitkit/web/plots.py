@@ -87,6 +87,7 @@ def _of_diagram(name: str, plot: Plot) -> View:
         "y_label": plot.y_label,
         "marks": [{"name": each.group or "data", **_thinned({"x": each.x, "y": each.fit})} for each in plot.marks],
         "curves": list(map(_curve, plot.curves)),
+        "is_linear": True,
         "residuals": [],
     }
 

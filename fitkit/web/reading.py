@@ -126,6 +126,7 @@ def _table(dataset: Dataset, flags: Vocabulary) -> View:
         "place_word": table.place_word,
         "rows": len(table),
         "rows_used": len(dataset),
+        "reduced_from": None if dataset.recorded_rows is None else len(dataset.recorded_rows),
         "rows_matching": len(matching),
         "hidden_columns": sum(not each.inline for each in columns) - len(shown),
         "columns": [
@@ -166,10 +167,16 @@ def _column(seen: ColumnSeen, column: Column, listed: Dataset, plotted: Dataset)
         "written_unit": column.written_unit,
         "units": [unit for unit in _USUAL_UNITS if quantity and unit_suits(quantity, unit)],
         "worked_out": seen.number is None,
-        "cells": [cell[:_LONGEST_CELL] for cell in listed.cells(column)],
+        "cells": _cells(listed, column),
         "numbers": _numbers(plotted, column),
         "groups": plotted.cells(column) if _labels(plotted, column) else None,
     }
+
+
+def _cells(dataset: Dataset, column: Column) -> list[str]:
+    if dataset.table.fields[column.index].number is None and dataset.has_numbers(column):
+        return [f"{number:.6g}" if np.isfinite(number) else "" for number in dataset.written_numbers(column)]
+    return [cell[:_LONGEST_CELL] for cell in dataset.cells(column)]
 
 
 def _numbers(dataset: Dataset, column: Column) -> list[float] | None:

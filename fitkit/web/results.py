@@ -18,17 +18,15 @@ from fitkit.web.vocabulary import View, message_of
 def view_of_fit(record: FitRecord, flags: Vocabulary, models: Collection[str]) -> View:
     """`models` are those that a warning's cure may offer to fit."""
     summary = record.summary
-    leading, parameters, derived = (group for _, group in wording.in_order(summary))
-    fitted = {name: each for name, each in parameters.items() if not each.fixed}
-    held = {name: each for name, each in parameters.items() if each.fixed}
+    main, other = wording.main_and_other(summary)
     return {
         "headline": wording.headline(summary),
         "verdict": summary.verdict,
         "verdict_sentence": wording.verdict_sentence(summary),
-        "quotes": [row._asdict() for row in wording.rows(leading | fitted)],
-        "estimates": [row._asdict() for row in wording.rows(leading | fitted | derived | held)],
+        "quotes": [wording.published(name, each)._asdict() for name, each in main.items()],
+        "estimates": [row._asdict() for row in wording.rows(main | other)],
         "quote_sentence": wording.quote_sentence(summary),
-        "warnings": [message_of(each, flags, models) for each in summary.warnings],
+        "warnings": [message_of(each, flags, models) for each in wording.gravest_first(summary.warnings)],
         "remarks": [
             *(": ".join(filter(None, (each.name, wording.noise_sentence(each)))) for each in summary.each_set()),
             *summary.notes,

@@ -41,6 +41,7 @@ _WORDS = {
     "cross_check": ("Cross-checks", "Add cross-checks"),
     "suggest": ("What to measure next", "What to measure for {value}"),
 }
+_HINTS = {"HZ": "Hz", "CM2": "cm²"}
 
 
 def label_of(choice: Mention) -> str:
@@ -89,7 +90,11 @@ def _cure(argument: Mention) -> View:
         return {"kind": "button", **argument._asdict(), "label": label_of(argument)}
     before, after = (part.format(name=name).strip() for part in template.split("{value}"))
     form = {"kind": "form", **argument._asdict(), "hint": "", "before": before, "after": after}
-    return form | {"value": "", "hint": value.lower().replace("_", " ")} if _is_blank(argument) else form
+    return (
+        form | {"value": "", "hint": _HINTS.get(value, value.lower().replace("_", " "))}
+        if _is_blank(argument)
+        else form
+    )
 
 
 def _may_be_an_example(argument: Mention) -> bool:

@@ -37,14 +37,15 @@ export class Plot {
   show(content, scope) {
     const axes = JSON.stringify([content.x_label, content.y_label, scope]);
     if (axes !== this.#content?.axes) {
-      this.#logX.checked = spansDecades(content.marks.flatMap((each) => each.x), 2);
-      this.#logY.checked = !this.#logX.checked && spansDecades(content.marks.flatMap((each) => each.y), 3);
+      // A diagram such as BET's is drawn for its straight line.
+      this.#logX.checked = !content.is_linear && spansDecades(content.marks.flatMap((each) => each.x), 2);
+      this.#logY.checked = !content.is_linear && !this.#logX.checked && spansDecades(content.marks.flatMap((each) => each.y), 3);
     }
     this.#content = { ...content, axes };
     this.#dragged = null;
     this.#mode.options[1].disabled = !content.range;
     if (!content.range) this.#mode.value = "zoom";
-    const lines = content.rows_are_fixed ? [] : content.marks.flatMap((each) => each.lines ?? []);
+    const lines = this.#rowsAreFixed ? [] : content.marks.flatMap((each) => each.lines ?? []);
     this.#hint.textContent = [
       content.caption,
       lines.length > 0 && "Click a point to leave it out, or to take it back.",
@@ -54,6 +55,11 @@ export class Plot {
     this.draw();
   }
 
+  /** A capacity that is worked out from many rows cannot be left out by one of them. */
+  get #rowsAreFixed() {
+    return this.#content.rows_are_fixed || Boolean(state.reading?.table?.reduced_from);
+  }
+
   async draw() {
     if (!this.#content || !this.#area.offsetParent) return;
     this.#area.classList.toggle("tall", this.#content.residuals.length > 0);
@@ -61,7 +67,7 @@ export class Plot {
     if (this.#listening) return;
     this.#listening = true;
     this.#area.on("plotly_click", ({ points: [{ customdata: line }] }) => {
-      if (line !== undefined && !this.#content.rows_are_fixed) toggleLine(line);
+      if (line !== undefined && !this.#rowsAreFixed) toggleLine(line);
     });
     this.#area.on("plotly_selected", (event) => event?.range?.x && this.#keep(...event.range.x));
   }

@@ -43,7 +43,7 @@ function show({ name, notes, tables, table, refusal, first_lines: firstLines, mo
   const isOpenToModels = refusal?.code === "ambiguous-table" && models.length > 0;
   fill(byId("source"),
     h("strong", name),
-    table && `: ${table.rows_used.toLocaleString("en")} of ${counted(table.rows, "row")} in use. `,
+    table && `: ${rowsInUse(table)}. `,
     h("span.quiet", [table?.title, table?.source, notes].filter(Boolean).map(asSentence).join(" ")),
   );
   fill(byId("reading-messages"),
@@ -58,7 +58,12 @@ function show({ name, notes, tables, table, refusal, first_lines: firstLines, mo
   showPreviewPlot(table);
 }
 
-const asSentence = (text) => capitalised(text.replace(/\.?$/, "."));
+const asSentence = (text) => text.replace(/\.?$/, ".");
+
+function rowsInUse({ rows, rows_used: used, reduced_from: reducedFrom }) {
+  if (reducedFrom) return `${counted(used, "value")} of the capacity, worked out from ${counted(reducedFrom, "row")}`;
+  return `${used.toLocaleString("en")} of ${counted(rows, "row")} in use`;
+}
 
 function tableChoice(shown) {
   const unset = shown && !chosen("table") ? `automatic (${shown.number} is shown)` : "automatic";
@@ -77,12 +82,12 @@ function condition({ name, unit, stated }) {
   return labelled(capitalised(name.replaceAll("_", " ")), control, remarks.filter(Boolean).join(" "));
 }
 
-function showRows({ columns, listed, place_word: placeWord, rows_matching: matching, hidden_columns: hidden }) {
+function showRows({ columns, listed, place_word: placeWord, rows_matching: matching, hidden_columns: hidden, reduced_from: reducedFrom }) {
   const row = (line, index) => {
     const isDropped = isListed("drop", line);
     const box = h("input", {
       type: "checkbox", name: `drop:${line}:${index}`, ariaLabel: `Use ${placeWord} ${line}`,
-      checked: listed.used[index], disabled: !listed.used[index] && !isDropped, onchange: () => toggleLine(line),
+      checked: listed.used[index], disabled: !isDropped && (!listed.used[index] || Boolean(reducedFrom)), onchange: () => toggleLine(line),
     });
     return h(listed.used[index] ? "tr" : "tr.unused", h("th", h("label", box, ` ${line}`)), columns.map((each) => h("td", each.cells[index])));
   };
@@ -98,7 +103,7 @@ function showRows({ columns, listed, place_word: placeWord, rows_matching: match
     matching > listed.lines.length && `These are the first ${listed.lines.length} of ${counted(matching, "row")}.`,
     hidden && `The page omits ${counted(hidden, "further column")}.`,
     byId("rows").scrollWidth > byId("rows").clientWidth && "Scroll sideways for more columns.",
-    "Untick a row to leave it out.",
+    !reducedFrom && "Untick a row to leave it out.",
   ].filter(Boolean).join(" ");
 }
 

@@ -1,14 +1,13 @@
 // Step 4: the verdict, the figures to quote, the warnings with their cures, the plots, and the downloads.
 
 import { fit, fitChosenModel } from "./bar.js";
-import { button, byId, capitalised, dropDown, fill, h, reveal, table } from "./dom.js";
+import { button, byId, dropDown, fill, h, reveal, table } from "./dom.js";
 import { message, refusal } from "./messages.js";
 import { Plot } from "./plot.js";
 import { address, get } from "./server.js";
 import { onChange, request, state, useModel } from "./state.js";
 
 const VERDICTS = { sound: "Sound", caution: "Caution", "do-not-quote": "Do not quote" };
-const MOST_CARDS = 6;
 const plot = new Plot();
 let shown = null;
 
@@ -50,11 +49,11 @@ function oneFit(result) {
   const row = (each) => [h("span", h("strong", each.name), h("small.title", each.description)), each.quote, each.quote_interval, each.unit, each.least_squares, each.posterior];
   return [
     verdict(result),
-    h(`div.quotes.${result.verdict}`, result.quotes.slice(0, MOST_CARDS).map(card)),
-    h("p.quiet", result.quotes.length > MOST_CARDS && `The other ${result.quotes.length - MOST_CARDS} are under “All the figures”. `, result.quote_sentence),
+    h(`div.quotes.${result.verdict}`, result.quotes.map(card)),
+    h("p.quiet", "Each ± is a standard uncertainty. ", result.quote_sentence),
     warnings(result),
     plots(result),
-    h("details", h("summary", "All the figures"),
+    h("details", h("summary", "Every figure, and how it was found"),
       table(["", "Quote", "95 % interval", "Unit", "Least squares", "Posterior"], result.estimates.map(row)),
       result.remarks.map((each) => h("p", each)),
       result.settings.length > 0 && h("p", `Settings: ${result.settings.join(", ")}.`),
@@ -89,14 +88,14 @@ function verdict(result) {
   );
 }
 
-function card({ name, description, quote, quote_interval: interval, unit }) {
+function card({ name, description, figure, interval, unit }) {
   const isSameModel = shown && String(shown.models) === String(state.result.models);
-  const before = isSameModel && shown.quotes.find((each) => each.name === name && each.unit === unit)?.quote;
+  const before = isSameModel && shown.quotes.find((each) => each.name === name && each.unit === unit)?.figure;
   return h("div.quote",
     h("div", h("strong", name), h("small.title", description)),
-    h("div.figure", quote, unit && [" ", h("span.unit", unit)]),
+    h("div.figure", figure, unit && [" ", h("span.unit", unit)]),
     interval && h("small", `95 % interval: ${interval}`),
-    before && before !== quote && h("small", `In the fit before: ${before}`),
+    before && before !== figure && h("small", `In the fit before: ${before}`),
   );
 }
 
@@ -105,7 +104,7 @@ function warnings(result) {
 }
 
 function plots({ plots, key }) {
-  const choice = dropDown(plots.map((each, index) => [index, capitalised(each.name.replaceAll("_", " "))]), {
+  const choice = dropDown(plots.map((each, index) => [index, each.name.replaceAll("_", " ")]), {
     onchange: () => plot.show(plots[choice.value], key),
   });
   return plots.length > 0 && h("div.result-plot", plots.length > 1 && h("label", "Plot ", choice), plot.element);
