@@ -169,7 +169,7 @@ def _shared_error_notices(objective: Objective, solution: Solution) -> Iterator[
             "misfit",
             f"The model does not follow {listing(misfits)} to the stated uncertainties. One relative error of "
             f"{100 * objective.shared_error:.2g} % was inferred for all the sets, and added to those in quadrature.",
-            "Look at the residuals, and publish the quotes.",
+            "Look at the residuals, and go by the quotes.",
         )
 
 

@@ -61,7 +61,7 @@ def residual_notices(
         cause = "Neighbouring residuals lean the same way, so the model misses part of the curve's shape."
         if allowed_for:
             cause += " The quotes allow for that, and the standard errors do not."
-            cure = f"Publish the quotes. Another model, or narrower {mention('ranges')}, may make them smaller."
+            cure = f"Go by the quotes. Another model, or narrower {mention('ranges')}, may make them smaller."
         else:
             cause += " The errors assume independent scatter, and may be too small."
             cure = f"See how far the values move with {mention('ranges')}, or try another model."
@@ -87,7 +87,7 @@ def _noise_notices(noise: TermNoise, factor: float, *, allowed_for: bool) -> Ite
             f"The residuals are {factor:.3g} times the stated uncertainties (reduced χ² {factor**2:.3g}): the model "
             "does not describe the data to their precision, or the uncertainties are too small. All errors were "
             "widened by that factor.",
-            "Publish the quotes, which also allow for the smooth part of the misfit."
+            "Go by the quotes, which also allow for the smooth part of the misfit."
             if allowed_for
             else "Look at the residuals, and check the stated uncertainties.",
         )

@@ -1,11 +1,11 @@
 """The numbers of each plot of a result, which the page draws."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fitkit.data.sorption import is_relative_pressure_name
 from fitkit.report.wording import with_unit
 from fitkit.schema.fit import Curve, FitRecord, Plot, Points, SetSummary
 from fitkit.schema.study import StudyPlot
@@ -22,12 +22,13 @@ def evenly_chosen(count: int) -> NDArray[np.bool_]:
     return chosen
 
 
-def plots_of_fit(record: FitRecord) -> list[View]:
+def plots_of_fit(record: FitRecord, headers: Collection[str]) -> list[View]:
+    """`headers` are those of the table's own columns."""
     found = []
     for points, summary in zip([record.points, *record.points.others], record.summary.each_set(), strict=True):
         prefix = f"{summary.name}: " if summary.name else ""
-        found.append(_of_points(summary.name or "fit", points, summary))
-        found += [_of_points(prefix + name, view, summary) for name, view in points.views.items()]
+        found.append(_of_points(summary.name or "fit", points, summary, headers))
+        found += [_of_points(prefix + name, view, summary, headers) for name, view in points.views.items()]
         found += [_of_diagram(name, plot) for name, plot in points.plots.items()]
     # A line's number does not say which table it is in.
     tables = {choice for each in record.summary.sets for choice in each.selection if choice.startswith("table=")}
@@ -49,7 +50,7 @@ def plot_of_study(plot: StudyPlot) -> View:
     }
 
 
-def _of_points(name: str, points: Points, summary: SetSummary) -> View:
+def _of_points(name: str, points: Points, summary: SetSummary, headers: Collection[str]) -> View:
     axis, groups = points.inputs[0], np.array(points.groups or ["data"] * len(points.y))
     drawn = evenly_chosen(groups.size)
 
@@ -61,8 +62,8 @@ def _of_points(name: str, points: Points, summary: SetSummary) -> View:
             for group in dict.fromkeys(groups.tolist())
         ]
 
-    # A range can be dragged only along a quantity that the table holds, and not along one that a model works out.
-    in_table = axis.name in summary.columns or is_relative_pressure_name(axis.name)
+    # A range acts on the table. Along what a model works out, such as a partial pressure, it would keep other rows.
+    in_table = summary.columns.get(axis.name) in headers
     return {
         "name": name,
         "caption": points.caption,

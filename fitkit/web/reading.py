@@ -55,22 +55,25 @@ def reading_of(document: Document, selection: Selection, by: str | None, flags: 
     return view | {"table": _table(dataset, flags)}
 
 
-def candidates(document: Document, selection: Selection, by: str | None) -> list[str]:
-    """The models that have their columns in this table. Of several tables, a model may choose its own."""
+def tables_in_question(document: Document, selection: Selection, by: str | None) -> list[Dataset]:
+    """The table that is chosen or, if the choice is left to the model, each that may be. It is empty on a refusal."""
     try:
-        return _models_for(select(document, selection, by))
+        return [select(document, selection, by)]
     except InputError as error:
         if error.code != "ambiguous-table":
             return []
-    names: set[str] = set()
+    found = []
     for number in likely(numbered(tables_meant(document, selection))):
         with suppress(InputError):
-            names |= set(_models_for(select(document, replace(selection, table=str(number)), by)))
-    return sorted(names)
+            found.append(select(document, replace(selection, table=str(number)), by))
+    return found
 
 
-def _models_for(dataset: Dataset) -> list[str]:
-    return seen_with_columns(dataset, "")[0].models or list(settings_asked_for(dataset))
+def candidates(tables: list[Dataset]) -> list[str]:
+    """The models that have their columns in one of these tables, or that ask for a setting to work them out."""
+    return sorted(
+        {name for each in tables for name in seen_with_columns(each, "")[0].models or settings_asked_for(each)}
+    )
 
 
 def _nearest_readable(document: Document, selection: Selection) -> Dataset | None:

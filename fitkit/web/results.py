@@ -15,8 +15,8 @@ from fitkit.web.plots import plot_of_study, plots_of_fit
 from fitkit.web.vocabulary import View, message_of
 
 
-def view_of_fit(record: FitRecord, flags: Vocabulary, models: Collection[str]) -> View:
-    """`models` are those that a warning's cure may offer to fit."""
+def view_of_fit(record: FitRecord, flags: Vocabulary, models: Collection[str], headers: Collection[str]) -> View:
+    """`models` are those that a warning's cure may offer to fit, and `headers` those of the table."""
     summary = record.summary
     main, other = wording.main_and_other(summary)
     return {
@@ -34,7 +34,7 @@ def view_of_fit(record: FitRecord, flags: Vocabulary, models: Collection[str]) -
         ],
         "settings": wording.settings(summary),
         "parameters": _units(summary),
-        "plots": plots_of_fit(record),
+        "plots": plots_of_fit(record, headers),
     }
 
 

@@ -19,7 +19,7 @@ from fitkit.results import storage
 from fitkit.results.folders import write_files
 from fitkit.results.outcome import report_page, reword, saved_files
 from fitkit.web.choices import Choices
-from fitkit.web.reading import candidates, reading_of
+from fitkit.web.reading import candidates, reading_of, tables_in_question
 from fitkit.web.results import view_of_comparison, view_of_fit, view_of_trial
 from fitkit.web.store import Upload, as_file_name, document_of
 from fitkit.web.vocabulary import View, message_of
@@ -32,7 +32,7 @@ def warm_up() -> None:
 def read(upload: Upload, choices: Choices, flags: Vocabulary, progress: Progress) -> View:
     progress("reading", 0, 0)
     document, selection = document_of(upload), choices.selection
-    models = [describe_model(name) for name in candidates(document, selection, choices.by)]
+    models = [describe_model(name) for name in candidates(tables_in_question(document, selection, choices.by))]
     return reading_of(document, selection, choices.by, flags) | {"models": models}
 
 
@@ -40,7 +40,7 @@ def rank(upload: Upload, choices: Choices, flags: Vocabulary, progress: Progress
     """It yields the list after each model. The choices that belong to one model, such as its priors, take no part."""
     document = document_of(upload)
     shared = msgspec.structs.replace(choices, settings={}, priors={}, start={}, separate=[], predict=None)
-    names = candidates(document, choices.selection, choices.by)
+    names = candidates(tables_in_question(document, choices.selection, choices.by))
     specs = {name: msgspec.structs.replace(shared, models=[name]).spec(document) for name in names}
     trials: list[Trial] = []
     yield []
@@ -59,8 +59,9 @@ def fit(upload: Upload, choices: Choices, flags: Vocabulary, folder: Path, progr
     if len(choices.models) > 1:
         view = view_of_comparison(storage.read_study(folder), flags)
     else:
-        others = set(candidates(document, choices.selection, choices.by)) - set(choices.models)
-        view = view_of_fit(storage.read_fit(folder), flags, others)
+        tables = tables_in_question(document, choices.selection, choices.by)
+        headers = {header for each in tables for header in each.table.headers}
+        view = view_of_fit(storage.read_fit(folder), flags, set(candidates(tables)) - set(choices.models), headers)
     return view | {"key": folder.name, "folder": _folder_name(folder)}
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from fitkit.errors import InputError
 from fitkit.mentions import Mention, Vocabulary, is_placeholder, mentions_in, worded
 from fitkit.models.registry import declarations
+from fitkit.report.wording import READING_REMARKS
 from fitkit.schema.notice import Notice
 
 View = dict[str, Any]
@@ -74,6 +75,7 @@ def message_of(fault: Notice | InputError, flags: Vocabulary, models: Collection
     named = [word for word in dict.fromkeys(re.findall(r"[\w-]+", worded(cure, lambda _: ""))) if word in models]
     return {
         "code": fault.code,
+        "is_remark": fault.code in READING_REMARKS,
         "text": worded(fault.marked, partial(in_words_of_page, flags=flags)),
         "cures": [*cures, *({"kind": "model", "value": name, "label": f"Fit {name}"} for name in named)],
     }

@@ -149,3 +149,16 @@ def test_what_to_measure_next_is_the_command_lines(tmp_path, cli):
     place, ratio = tasks.suggest(tmp_path / "result", "q_max", as_flag, unreported)["rows"][0]
     best = cli("suggest result --for q_max --json").json["suggestions"][0]
     assert (place, ratio) == (f"pressure {best['at']['pressure']:g} barye", f"{best['uncertainty_ratio']:.3f}")
+
+
+def test_no_range_is_dragged_along_a_pressure_that_the_model_works_out(upload, tmp_path):
+    fractions = np.geomspace(0.01, 0.9, 8)
+    rows = "".join(f"1.5,{y:.4g},{4 * y / (0.2 + y):.3f}\n" for y in fractions)
+    diluted = upload(f"pressure (bar),mole fraction,loading (mmol/g)\n{rows}")
+    ranges = [
+        tasks.fit(data, Choices("", ["langmuir"], mcmc=False), as_flag, tmp_path / name, unreported)["plots"][0][
+            "range"
+        ]
+        for name, data in [("diluted", diluted), ("pure", Upload("langmuir_nitrogen_mica", None))]
+    ]
+    assert ranges == [None, {"name": "pressure", "unit": "barye"}]

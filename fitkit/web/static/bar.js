@@ -19,7 +19,9 @@ export function setUpBar() {
     showChoices();
   });
   // The bar must not hide the end of the page.
-  new ResizeObserver(() => document.documentElement.style.setProperty("--bar", `${byId("bar").offsetHeight}px`)).observe(byId("bar"));
+  new ResizeObserver(() =>
+    document.documentElement.style.setProperty("--bar", `${byId("bar").offsetHeight}px`),
+  ).observe(byId("bar"));
 }
 
 export function fitChosenModel() {
@@ -78,8 +80,11 @@ async function showChoices() {
   if (own !== latestLabels || !choices) return;
   const lines = choices.filter((each) => each.field === "drop");
   const isLong = lines.length > MOST_LINES;
-  fill(byId("chosen"),
-    choices.filter((each) => !isLong || each.field !== "drop").map((each) => chip(each.label + remarkOn(each), () => takeBack(each.field, each.name, each.value))),
+  fill(
+    byId("chosen"),
+    choices
+      .filter((each) => !isLong || each.field !== "drop")
+      .map((each) => chip(each.label + remarkOn(each), () => takeBack(each.field, each.name, each.value))),
     isLong && chip(`Leave out ${lines.length} lines`, () => takeBackAll("drop")),
   );
 }
@@ -91,5 +96,9 @@ function remarkOn({ field, name }) {
 }
 
 function chip(label, remove) {
-  return h("li", h("span", label), Object.assign(button("×", remove, "plain"), { ariaLabel: `Take back: ${label}`, title: "Take this back" }));
+  return h(
+    "li",
+    h("span", label),
+    Object.assign(button("×", remove, "plain"), { ariaLabel: `Take back: ${label}`, title: "Take this back" }),
+  );
 }

@@ -27,15 +27,31 @@ onChange(() => {
 });
 
 export function textControl(field, name, placeholder = "", suggestions = []) {
-  const input = h("input", { type: "text", placeholder, spellcheck: false, autocapitalize: "off", autocomplete: "off" });
-  bind(input, field, name, () => input.value.trim(), (value) => (input.value = value ?? ""));
+  const input = h("input", {
+    type: "text",
+    placeholder,
+    spellcheck: false,
+    autocapitalize: "off",
+    autocomplete: "off",
+  });
+  bind(
+    input,
+    field,
+    name,
+    () => input.value.trim(),
+    (value) => (input.value = value ?? ""),
+  );
   return suggestions.length ? withSuggestions(input, suggestions) : input;
 }
 
 let suggestionLists = 0;
 
 export function withSuggestions(input, suggestions) {
-  const list = h("datalist", { id: `suggestions-${suggestionLists++}` }, suggestions.map((value) => h("option", { value })));
+  const list = h(
+    "datalist",
+    { id: `suggestions-${suggestionLists++}` },
+    suggestions.map((value) => h("option", { value })),
+  );
   input.setAttribute("list", list.id);
   return [input, list];
 }
@@ -43,16 +59,28 @@ export function withSuggestions(input, suggestions) {
 /** `unset` is what the list says while nothing is chosen. */
 export function listControl(field, name, unset, options) {
   const list = dropDown([["", unset], ...options]);
-  return bind(list, field, name, () => list.value, (value = "") => {
-    if (![...list.options].some((each) => each.value === value)) list.append(h("option", { value }, value));
-    list.value = value;
-  });
+  return bind(
+    list,
+    field,
+    name,
+    () => list.value,
+    (value = "") => {
+      if (![...list.options].some((each) => each.value === value)) list.append(h("option", { value }, value));
+      list.value = value;
+    },
+  );
 }
 
 /** When it is ticked, the choice has the value `ticked`. */
 export function tickControl(field, ticked) {
   const box = h("input", { type: "checkbox" });
-  return bind(box, field, "", () => (box.checked ? ticked : ""), (value) => (box.checked = value === ticked));
+  return bind(
+    box,
+    field,
+    "",
+    () => (box.checked ? ticked : ""),
+    (value) => (box.checked = value === ticked),
+  );
 }
 
 export function labelled(title, control, explanation = "") {
@@ -62,7 +90,8 @@ export function labelled(title, control, explanation = "") {
 /** Brings the control of a choice into view, or else the first of its kind. */
 export function goToControl(field, name) {
   const all = [...document.querySelectorAll("main [name]")];
-  const control = all.find((each) => each.name === `${field}:${name}`) ?? all.find((each) => each.name.startsWith(`${field}:`));
+  const control =
+    all.find((each) => each.name === `${field}:${name}`) ?? all.find((each) => each.name.startsWith(`${field}:`));
   if (!control) return;
   reveal(control);
   control.focus({ preventScroll: true });

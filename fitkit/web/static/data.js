@@ -57,7 +57,13 @@ function uploadOne(files) {
 }
 
 async function upload(name, content) {
-  if (content instanceof Blob && !(await content.slice(0, 1).arrayBuffer().catch(() => null))) {
+  if (
+    content instanceof Blob &&
+    !(await content
+      .slice(0, 1)
+      .arrayBuffer()
+      .catch(() => null))
+  ) {
     return refuse(`${name} cannot be read. Give a file, not a folder.`);
   }
   if (name !== PASTED) byId("typing").hidden = true;

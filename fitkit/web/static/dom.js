@@ -40,14 +40,36 @@ export function button(label, onclick, kind = "") {
 /** Each option is a value, or a [value, label] pair. */
 export function dropDown(options, properties = {}) {
   const pairs = options.map((each) => (Array.isArray(each) ? each : [each, each]));
-  return h("select", properties, pairs.map(([value, label]) => h("option", { value }, label)));
+  return h(
+    "select",
+    properties,
+    pairs.map(([value, label]) => h("option", { value }, label)),
+  );
 }
 
 export function table(headers, rows) {
-  return h("div.scrolls", h("table",
-    h("thead", h("tr", headers.map((header) => h("th", header)))),
-    h("tbody", rows.map((row) => h("tr", row.map((cell) => h("td", cell))))),
-  ));
+  return h(
+    "div.scrolls",
+    h(
+      "table",
+      h(
+        "thead",
+        h(
+          "tr",
+          headers.map((header) => h("th", header)),
+        ),
+      ),
+      h(
+        "tbody",
+        rows.map((row) =>
+          h(
+            "tr",
+            row.map((cell) => h("td", cell)),
+          ),
+        ),
+      ),
+    ),
+  );
 }
 
 export function reveal(element, block = "center") {

@@ -8,7 +8,8 @@ import { choose, chosen, fieldOfSetting, isListed, state, useModel } from "./sta
 /** `afterCure` is called once a cure has been chosen, as to fit again. */
 export function message(shown, kind, afterCure = () => {}) {
   const cures = shown.cures.filter((cure) => !isAlreadyChosen(cure)).map((cure) => control(cure, afterCure));
-  return h(`div.message.${kind}`,
+  return h(
+    `div.message.${shown.is_remark ? "note" : kind}`,
     h("p", kind === "warning" && [h("code", shown.code), " "], shown.text),
     cures.length > 0 && h("div.row.cures", cures),
   );
@@ -47,7 +48,10 @@ function control(cure, afterCure) {
 
 export function tableOptions() {
   const tables = state.reading?.tables ?? [];
-  return tables.map((each) => [String(each.number), `${each.number}: ${each.title || "untitled"} (${counted(each.rows, "row")})`]);
+  return tables.map((each) => [
+    String(each.number),
+    `${each.number}: ${each.title || "untitled"} (${counted(each.rows, "row")})`,
+  ]);
 }
 
 function entryFor(cure) {
@@ -55,11 +59,18 @@ function entryFor(cure) {
   let listed = [];
   if (cure.field === "columns") listed = columns.map((each) => [each.key, each.header || `column ${each.key}`]);
   if (cure.field === "table") listed = tableOptions();
-  if (cure.field === "where") listed = columns.find((each) => each.header === cure.name)?.labels.map((each) => [each, each]) ?? [];
+  if (cure.field === "where")
+    listed = columns.find((each) => each.header === cure.name)?.labels.map((each) => [each, each]) ?? [];
   if (listed.length && (!cure.value || listed.some(([value]) => value === cure.value))) {
     return dropDown([["", "choose…"], ...listed], { value: cure.value, required: true });
   }
-  const input = h("input", { type: "text", value: cure.value, placeholder: cure.hint, required: true, spellcheck: false });
+  const input = h("input", {
+    type: "text",
+    value: cure.value,
+    placeholder: cure.hint,
+    required: true,
+    spellcheck: false,
+  });
   const units = cure.field === "units" ? columns.find((each) => each.quantity === cure.name)?.units : [];
   return withSuggestions(input, units ?? []);
 }
@@ -69,8 +80,16 @@ function suggestions(cure) {
   const ask = async () => {
     fill(place, h("p.quiet", "Searching…"));
     try {
-      const found = await new Work().run(`results/${state.result.key}/suggest?for=${encodeURIComponent(cure.value)}`, {});
-      fill(place, table(found.headers, found.rows), h("p.quiet", found.remark), found.warnings.map((each) => h("p", each.text)));
+      const found = await new Work().run(
+        `results/${state.result.key}/suggest?for=${encodeURIComponent(cure.value)}`,
+        {},
+      );
+      fill(
+        place,
+        table(found.headers, found.rows),
+        h("p.quiet", found.remark),
+        found.warnings.map((each) => h("p", each.text)),
+      );
     } catch (error) {
       fill(place, refusal(error));
     }

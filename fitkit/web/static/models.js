@@ -5,8 +5,22 @@ import { message, refusal } from "./messages.js";
 import { Work } from "./server.js";
 import { announce, describedModel, OF_READING, onChange, request, state, useModel } from "./state.js";
 
-const OF_RANKING = ["reading", "conditions", "errors", "coverage_factor", "noise", "likelihood", "lab_offset", "lab_scale"];
-const BADGES = { doubtful: "doubtful", unquotable: "not to be quoted", refused: "cannot be fitted", untried: "not tried yet" };
+const OF_RANKING = [
+  "reading",
+  "conditions",
+  "errors",
+  "coverage_factor",
+  "noise",
+  "likelihood",
+  "lab_offset",
+  "lab_scale",
+];
+const BADGES = {
+  doubtful: "doubtful",
+  unquotable: "not to be quoted",
+  refused: "cannot be fitted",
+  untried: "not tried yet",
+};
 const FIRST_SHOWN = 5;
 const MILLISECONDS_TO_WAIT = 5000;
 const work = new Work();
@@ -42,7 +56,11 @@ async function rank() {
   }
   show();
   if (!names.length) {
-    say(state.reading.refusal ? "The models are listed once the table can be read." : "No model fits these columns. Under “Read as” above, say what each column holds, or give a formula.");
+    say(
+      state.reading.refusal
+        ? "The models are listed once the table can be read."
+        : "No model fits these columns. Under “Read as” above, say what each column holds, or give a formula.",
+    );
     return;
   }
   try {
@@ -52,13 +70,22 @@ async function rank() {
     const trials = await work.run("rank", request([]), (stage, done, total, soFar) => {
       if (total) say(`${capitalised(stage)} (${done + 1} of ${total})… You can choose one without waiting.`, true);
       // The list would else jump about under the pointer, when in a moment it could be whole.
-      if (performance.now() - started < MILLISECONDS_TO_WAIT || !(soFar?.length > shown) || soFar[0].standing === "refused") return;
+      if (
+        performance.now() - started < MILLISECONDS_TO_WAIT ||
+        !(soFar?.length > shown) ||
+        soFar[0].standing === "refused"
+      )
+        return;
       shown = soFar.length;
       const untried = names.filter((name) => !soFar.some((each) => each.name === name));
       useTrials([...soFar, ...untried.map((name) => ({ name, standing: "untried" }))]);
     });
     if (!trials) return;
-    say(trials[0].standing === "refused" ? "Each model needs something more, which you can give here." : "The best-suited come first, by a quick fit of each. That cannot tell whether a model's physics holds for your system.");
+    say(
+      trials[0].standing === "refused"
+        ? "Each model needs something more, which you can give here."
+        : "The best-suited come first, by a quick fit of each. That cannot tell whether a model's physics holds for your system.",
+    );
     useTrials(trials);
   } catch (error) {
     fill(byId("ranking"), refusal(error));
@@ -81,19 +108,27 @@ function say(text, isBusy = false) {
 function show() {
   const trials = state.trials ?? state.reading.models.map(({ name }) => ({ name }));
   if (trials[0]?.standing === "refused") return fill(byId("model-list"), byRefusal(trials));
-  const first = trials.filter((each, index) => [undefined, "untried"].includes(each.standing) || (index < FIRST_SHOWN && each.standing !== "refused"));
+  const first = trials.filter(
+    (each, index) =>
+      [undefined, "untried"].includes(each.standing) || (index < FIRST_SHOWN && each.standing !== "refused"),
+  );
   const curable = trials[0]?.warnings?.filter((each) => each.cures.length) ?? [];
   const rest = trials.filter((each) => !first.includes(each));
   restIsOpen ||= rest.some((each) => each.name === state.model);
-  fill(byId("model-list"),
+  fill(
+    byId("model-list"),
     curable.length > 0 && [
       h("p", `None can be quoted as things stand. These warnings of ${trials[0].name} may say why.`),
       curable.map((each) => message(each, "warning")),
     ],
     first.map(entry),
-    rest.length > 0 && h("details", { open: restIsOpen, ontoggle: ({ target }) => (restIsOpen = target.open) },
-      h("summary", `${counted(rest.length, "more model")}, less suited to these rows`), rest.map(entry),
-    ),
+    rest.length > 0 &&
+      h(
+        "details",
+        { open: restIsOpen, ontoggle: ({ target }) => (restIsOpen = target.open) },
+        h("summary", `${counted(rest.length, "more model")}, less suited to these rows`),
+        rest.map(entry),
+      ),
   );
 }
 
@@ -105,24 +140,46 @@ function byRefusal(trials) {
     groups.set(reason, [...(groups.get(reason) ?? []), each]);
   }
   const largestFirst = [...groups.values()].sort((one, other) => other.length - one.length);
-  return largestFirst.map((group) => [message(group[0].refusal, "refusal"), h("p.quiet", `This concerns ${group.map((each) => each.name).join(", ")}.`)]);
+  return largestFirst.map((group) => [
+    message(group[0].refusal, "refusal"),
+    h("p.quiet", `This concerns ${group.map((each) => each.name).join(", ")}.`),
+  ]);
 }
 
 function entry({ name, standing, finding, reason, refusal }) {
-  const radio = h("input", { type: "radio", name: "model", value: name, checked: name === state.model, onclick: () => useModel(name) });
-  const tick = h("input", { type: "checkbox", name: `compare:${name}`, ariaLabel: `Compare ${name}`, checked: state.compared.has(name) });
+  const radio = h("input", {
+    type: "radio",
+    name: "model",
+    value: name,
+    checked: name === state.model,
+    onclick: () => useModel(name),
+  });
+  const tick = h("input", {
+    type: "checkbox",
+    name: `compare:${name}`,
+    ariaLabel: `Compare ${name}`,
+    checked: state.compared.has(name),
+  });
   tick.onchange = () => {
     state.compared[tick.checked ? "add" : "delete"](name);
     announce("compared");
   };
   const isBest = standing === "suited" && state.trials[0].name === name && state.trials.at(-1).standing !== "untried";
-  const badge = isBest ? h("span.badge.sound", "fits best") : BADGES[standing] && h(`span.badge.${standing}`, BADGES[standing]);
-  return h(name === state.model ? "div.model.picked" : "div.model",
-    h("label", radio, h("span",
-      h("span.name", h("strong", name), " ", badge),
-      h("span.title", describedModel(name).title),
-      finding && h("small", [finding, reason].filter(Boolean).join("; ")),
-    )),
+  const badge = isBest
+    ? h("span.badge.sound", "fits best")
+    : BADGES[standing] && h(`span.badge.${standing}`, BADGES[standing]);
+  return h(
+    name === state.model ? "div.model.picked" : "div.model",
+    h(
+      "label",
+      radio,
+      h(
+        "span",
+        h("span.name", h("strong", name), " ", badge),
+        h("span.title", describedModel(name).title),
+        finding && h("small", [finding, reason].filter(Boolean).join("; ")),
+      ),
+    ),
     !refusal && h("label.compare", tick, " compare"),
     refusal && message(refusal, "refusal"),
   );

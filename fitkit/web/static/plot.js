@@ -16,7 +16,13 @@ const sixDigits = (number) => Number(number?.toPrecision(6));
 export class Plot {
   #area = h("div.plot-area");
   #hint = h("p.quiet");
-  #mode = dropDown([["zoom", "zoom"], ["select", "keep a range"]], { onchange: () => this.draw() });
+  #mode = dropDown(
+    [
+      ["zoom", "zoom"],
+      ["select", "keep a range"],
+    ],
+    { onchange: () => this.draw() },
+  );
   #logX = h("input", { type: "checkbox", onchange: () => this.draw() });
   #logY = h("input", { type: "checkbox", onchange: () => this.draw() });
   #content = null;
@@ -25,11 +31,19 @@ export class Plot {
   #listening = false;
 
   constructor() {
-    const wholePlot = button("Zoom out", () => {
-      this.#zooms++;
-      this.draw();
-    }, "plain");
-    const tools = [h("label", "Drag to ", this.#mode), h("label", this.#logX, " log x"), h("label", this.#logY, " log y")];
+    const wholePlot = button(
+      "Zoom out",
+      () => {
+        this.#zooms++;
+        this.draw();
+      },
+      "plain",
+    );
+    const tools = [
+      h("label", "Drag to ", this.#mode),
+      h("label", this.#logX, " log x"),
+      h("label", this.#logY, " log y"),
+    ];
     this.element = h("div.plot", h("div.row.tools", tools, wholePlot), this.#area, this.#hint);
   }
 
@@ -38,8 +52,19 @@ export class Plot {
     const axes = JSON.stringify([content.x_label, content.y_label, scope]);
     if (axes !== this.#content?.axes) {
       // A diagram such as BET's is drawn for its straight line.
-      this.#logX.checked = !content.is_linear && spansDecades(content.marks.flatMap((each) => each.x), 2);
-      this.#logY.checked = !content.is_linear && !this.#logX.checked && spansDecades(content.marks.flatMap((each) => each.y), 3);
+      this.#logX.checked =
+        !content.is_linear &&
+        spansDecades(
+          content.marks.flatMap((each) => each.x),
+          2,
+        );
+      this.#logY.checked =
+        !content.is_linear &&
+        !this.#logX.checked &&
+        spansDecades(
+          content.marks.flatMap((each) => each.y),
+          3,
+        );
     }
     this.#content = { ...content, axes };
     this.#dragged = null;
@@ -51,7 +76,9 @@ export class Plot {
       lines.length > 0 && "Click a point to leave it out, or to take it back.",
       new Set(lines).size < lines.length && `Points with the same ${placeWord()} number are left out together.`,
       content.not_drawn && `To keep it quick, the plot omits ${counted(content.not_drawn, "point")}. A fit uses them.`,
-    ].filter(Boolean).join(" ");
+    ]
+      .filter(Boolean)
+      .join(" ");
     this.draw();
   }
 
@@ -88,17 +115,42 @@ export class Plot {
     const content = this.#content;
     const axis = (title, more) => ({
       title: { text: asText(title), standoff: 8, font: { size: 13 } },
-      automargin: true, zeroline: false, showline: true, ticks: "outside", exponentformat: "power",
-      linecolor: GREY, gridcolor: "#eef1f4", ...more,
+      automargin: true,
+      zeroline: false,
+      showline: true,
+      ticks: "outside",
+      exponentformat: "power",
+      linecolor: GREY,
+      gridcolor: "#eef1f4",
+      ...more,
     });
     const scale = (box) => (box.checked ? { type: "log", minorloglabels: "none" } : { type: "linear", minexponent: 6 });
     const below = content.residuals.length > 0;
-    const across = (y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, yref: "y2", y0: y, y1: y, line: { color: GREY, width: 1, dash: y ? "dot" : "solid" } });
+    const across = (y) => ({
+      type: "line",
+      xref: "paper",
+      x0: 0,
+      x1: 1,
+      yref: "y2",
+      y0: y,
+      y1: y,
+      line: { color: GREY, width: 1, dash: y ? "dot" : "solid" },
+    });
     const limit = content.residual_limit;
     const shapes = below ? [0, ...(limit ? [-limit, limit] : [])].map(across) : [];
     if (this.#dragged) {
       const [x0, x1] = this.#dragged;
-      shapes.push({ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, fillcolor: "#0072B21f", line: { width: 0 }, layer: "below" });
+      shapes.push({
+        type: "rect",
+        x0,
+        x1,
+        yref: "paper",
+        y0: 0,
+        y1: 1,
+        fillcolor: "#0072B21f",
+        line: { width: 0 },
+        layer: "below",
+      });
     }
     return {
       xaxis: axis(content.x_label, { ...scale(this.#logX), anchor: below ? "y2" : "y" }),
@@ -107,7 +159,16 @@ export class Plot {
       height: this.#area.clientHeight,
       margin: { l: 10, r: 10, t: 10, b: 10 },
       font: { family: "system-ui, sans-serif", size: 12, color: "#1f2328" },
-      legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", font: { size: 12 }, traceorder: "normal", itemclick: false, itemdoubleclick: false },
+      legend: {
+        orientation: "h",
+        x: 0,
+        y: 1.01,
+        yanchor: "bottom",
+        font: { size: 12 },
+        traceorder: "normal",
+        itemclick: false,
+        itemdoubleclick: false,
+      },
       hovermode: "closest",
       hoverdistance: 12,
       dragmode: this.#mode.value,
@@ -154,11 +215,21 @@ function traces(content) {
   return [
     ...content.curves.flatMap((curve, index) => bands(curve, index === 0)),
     ...content.curves.map((curve) => ({
-      x: curve.x, y: curve.y, mode: "lines", name: asText(curve.name ?? "fit"), hoverinfo: "skip",
-      line: { color: style(curve.name).colour, width: 1.5 }, showlegend: !hasOwnPoints(curve),
+      x: curve.x,
+      y: curve.y,
+      mode: "lines",
+      name: asText(curve.name ?? "fit"),
+      hoverinfo: "skip",
+      line: { color: style(curve.name).colour, width: 1.5 },
+      showlegend: !hasOwnPoints(curve),
     })),
     ...(content.fitted ?? []).map((each, index) => ({
-      x: each.x, y: each.y, mode: "markers", name: "fit", hoverinfo: "skip", showlegend: index === 0,
+      x: each.x,
+      y: each.y,
+      mode: "markers",
+      name: "fit",
+      hoverinfo: "skip",
+      showlegend: index === 0,
       marker: { symbol: "cross-thin-open", color: "#1f2328", size: 11 },
     })),
     ...content.marks.map((each) => points(each, style(each.name))),
@@ -167,27 +238,52 @@ function traces(content) {
 }
 
 function bands(curve, listed) {
-  const kinds = [[curve.new_point, "#5b67701f", "95 % for a new point"], [curve.model, "#5b677055", "95 % for the model"]];
-  return kinds.filter(([band]) => band).flatMap(([[low, high], fillcolor, name]) => {
-    const known = curve.x.map((_, index) => index).filter((index) => low[index] !== null && high[index] !== null);
-    const edge = (ys) => ({ x: known.map((i) => curve.x[i]), y: known.map((i) => ys[i]), mode: "lines", line: { width: 0 }, hoverinfo: "skip" });
-    return [{ ...edge(low), showlegend: false }, { ...edge(high), fill: "tonexty", fillcolor, name, showlegend: listed }];
-  });
+  const kinds = [
+    [curve.new_point, "#5b67701f", "95 % for a new point"],
+    [curve.model, "#5b677055", "95 % for the model"],
+  ];
+  return kinds
+    .filter(([band]) => band)
+    .flatMap(([[low, high], fillcolor, name]) => {
+      const known = curve.x.map((_, index) => index).filter((index) => low[index] !== null && high[index] !== null);
+      const edge = (ys) => ({
+        x: known.map((i) => curve.x[i]),
+        y: known.map((i) => ys[i]),
+        mode: "lines",
+        line: { width: 0 },
+        hoverinfo: "skip",
+      });
+      return [
+        { ...edge(low), showlegend: false },
+        { ...edge(high), fill: "tonexty", fillcolor, name, showlegend: listed },
+      ];
+    });
 }
 
 function points(series, { colour, symbol, listed }) {
   const place = capitalised(placeWord());
   const isOut = series.x.map((_, index) => series.used?.[index] === false || isListed("drop", series.lines?.[index]));
-  const text = series.x.map((x, index) => [
-    series.lines && `${place} ${series.lines[index]}${isOut[index] ? ", left out" : ""}`,
-    series.name !== "data" && asText(series.name),
-    `${sixDigits(x)}, ${sixDigits(series.y[index])}`,
-  ].filter(Boolean).join("<br>"));
+  const text = series.x.map((x, index) =>
+    [
+      series.lines && `${place} ${series.lines[index]}${isOut[index] ? ", left out" : ""}`,
+      series.name !== "data" && asText(series.name),
+      `${sixDigits(x)}, ${sixDigits(series.y[index])}`,
+    ]
+      .filter(Boolean)
+      .join("<br>"),
+  );
   const isCrowded = series.x.length > 300;
   const each = (out, kept) => (isOut.includes(true) ? isOut.map((is) => (is ? out : kept)) : kept);
   return {
-    type: "scatter", mode: "markers", name: asText(series.name.slice(0, 40)), showlegend: listed,
-    x: series.x, y: series.y, customdata: series.lines, text, hoverinfo: "text",
+    type: "scatter",
+    mode: "markers",
+    name: asText(series.name.slice(0, 40)),
+    showlegend: listed,
+    x: series.x,
+    y: series.y,
+    customdata: series.lines,
+    text,
+    hoverinfo: "text",
     marker: { size: isCrowded ? 4 : 7, color: each(GREY, colour), symbol: each(`${symbol}-open`, symbol) },
     unselected: { marker: { opacity: 1 } },
     ...(series.errors && !isCrowded && { error_y: { array: series.errors, color: colour, thickness: 1, width: 0 } }),

@@ -41,17 +41,26 @@ async function read(isNew) {
 function show({ name, notes, tables, table, refusal, first_lines: firstLines, models }) {
   // Some models choose their own tables, so that is no refusal until they have been tried.
   const isOpenToModels = refusal?.code === "ambiguous-table" && models.length > 0;
-  fill(byId("source"),
+  fill(
+    byId("source"),
     h("strong", name),
     table && `: ${rowsInUse(table)}. `,
     h("span.quiet", [table?.title, table?.source, notes].filter(Boolean).map(asSentence).join(" ")),
   );
-  fill(byId("reading-messages"),
+  fill(
+    byId("reading-messages"),
     refusal && message(refusal, isOpenToModels ? "note" : "refusal"),
     table?.warnings.map((each) => message(each, "warning")),
-    firstLines?.length > 0 && [h("p.quiet", "The file starts with these lines."), h("pre.scrolls", firstLines.join("\n"))],
+    firstLines?.length > 0 && [
+      h("p.quiet", "The file starts with these lines."),
+      h("pre.scrolls", firstLines.join("\n")),
+    ],
   );
-  fill(byId("conditions"), tables.length > 1 && tableChoice(table), table && [rowFilters(table), table.conditions.map(condition)]);
+  fill(
+    byId("conditions"),
+    tables.length > 1 && tableChoice(table),
+    table && [rowFilters(table), table.conditions.map(condition)],
+  );
   byId("preview").hidden = !table;
   if (!table) return;
   showRows(table);
@@ -72,7 +81,9 @@ function tableChoice(shown) {
 
 function rowFilters(table) {
   const sorting = table.columns.filter((each) => each.labels.length);
-  return sorting.map((each) => labelled(`Keep ${each.header || `column ${each.key}`}`, listControl("where", each.key, "all", each.labels)));
+  return sorting.map((each) =>
+    labelled(`Keep ${each.header || `column ${each.key}`}`, listControl("where", each.key, "all", each.labels)),
+  );
 }
 
 function condition({ name, unit, stated }) {
@@ -82,29 +93,63 @@ function condition({ name, unit, stated }) {
   return labelled(capitalised(name.replaceAll("_", " ")), control, remarks.filter(Boolean).join(" "));
 }
 
-function showRows({ columns, listed, place_word: placeWord, rows_matching: matching, hidden_columns: hidden, reduced_from: reducedFrom }) {
+function showRows({
+  columns,
+  listed,
+  place_word: placeWord,
+  rows_matching: matching,
+  hidden_columns: hidden,
+  reduced_from: reducedFrom,
+}) {
   const row = (line, index) => {
     const isDropped = isListed("drop", line);
     const box = h("input", {
-      type: "checkbox", name: `drop:${line}:${index}`, ariaLabel: `Use ${placeWord} ${line}`,
-      checked: listed.used[index], disabled: !isDropped && (!listed.used[index] || Boolean(reducedFrom)), onchange: () => toggleLine(line),
+      type: "checkbox",
+      name: `drop:${line}:${index}`,
+      ariaLabel: `Use ${placeWord} ${line}`,
+      checked: listed.used[index],
+      disabled: !isDropped && (!listed.used[index] || Boolean(reducedFrom)),
+      onchange: () => toggleLine(line),
     });
-    return h(listed.used[index] ? "tr" : "tr.unused", h("th", h("label", box, ` ${line}`)), columns.map((each) => h("td", each.cells[index])));
+    return h(
+      listed.used[index] ? "tr" : "tr.unused",
+      h("th", h("label", box, ` ${line}`)),
+      columns.map((each) => h("td", each.cells[index])),
+    );
   };
-  fill(byId("rows"), h("table",
-    h("thead",
-      h("tr", h("th", capitalised(placeWord)), columns.map((each) => h("th.header", each.header, each.worked_out && h("small", " (worked out)")))),
-      h("tr", h("th", "Read as"), columns.map((each) => h("td", quantityChoice(each, columns)))),
-      h("tr", h("th", "Unit"), columns.map((each) => h("td", unitChoice(each)))),
+  fill(
+    byId("rows"),
+    h(
+      "table",
+      h(
+        "thead",
+        h(
+          "tr",
+          h("th", capitalised(placeWord)),
+          columns.map((each) => h("th.header", each.header, each.worked_out && h("small", " (worked out)"))),
+        ),
+        h(
+          "tr",
+          h("th", "Read as"),
+          columns.map((each) => h("td", quantityChoice(each, columns))),
+        ),
+        h(
+          "tr",
+          h("th", "Unit"),
+          columns.map((each) => h("td", unitChoice(each))),
+        ),
+      ),
+      h("tbody", listed.lines.map(row)),
     ),
-    h("tbody", listed.lines.map(row)),
-  ));
+  );
   byId("rows-note").textContent = [
     matching > listed.lines.length && `These are the first ${listed.lines.length} of ${counted(matching, "row")}.`,
     hidden && `The page omits ${counted(hidden, "further column")}.`,
     byId("rows").scrollWidth > byId("rows").clientWidth && "Scroll sideways for more columns.",
     !reducedFrom && "Untick a row to leave it out.",
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function quantityChoice(column, columns) {
@@ -114,13 +159,19 @@ function quantityChoice(column, columns) {
     ...present.map((name) => [`u_${name}`, `error of ${name.replaceAll("_", " ")}`]),
     ...[...Object.entries(quantities), ["salt", "salt"]].sort((one, other) => one[1].localeCompare(other[1])),
   ];
-  if (column.quantity && !options.some(([name]) => name === column.quantity)) options.unshift([column.quantity, column.quantity]);
+  if (column.quantity && !options.some(([name]) => name === column.quantity))
+    options.unshift([column.quantity, column.quantity]);
   const isCorrected = column.quantity && chosen("columns", column.quantity) !== undefined;
   if (isCorrected || !column.quantity) options.unshift(["", isCorrected ? "as its header says" : "no quantity"]);
-  const list = dropDown(options, { name: `columns:${column.key}`, ariaLabel: `Read ${column.header} as`, value: column.quantity ?? "" });
+  const list = dropDown(options, {
+    name: `columns:${column.key}`,
+    ariaLabel: `Read ${column.header} as`,
+    value: column.quantity ?? "",
+  });
   list.classList.toggle("unset", !column.quantity);
   list.style.minWidth = `${0.56 * list.selectedOptions[0].label.length + 3}em`;
-  list.onchange = () => (list.value ? choose("columns", list.value, column.key) : choose("columns", column.quantity, ""));
+  list.onchange = () =>
+    list.value ? choose("columns", list.value, column.key) : choose("columns", column.quantity, "");
   return list;
 }
 
@@ -133,7 +184,8 @@ function unitChoice({ quantity, header, written_unit: unit, units }) {
 }
 
 function readOptions() {
-  const list = (title, name, options, explanation) => labelled(title, listControl("read", name, "automatic", options), explanation);
+  const list = (title, name, options, explanation) =>
+    labelled(title, listControl("read", name, "automatic", options), explanation);
   const text = (title, name, explanation) => labelled(title, textControl("read", name, "automatic"), explanation);
   return [
     list("Columns are parted by", "delimiter", ["comma", "semicolon", "tab", "bar", "space"]),

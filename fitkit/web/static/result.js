@@ -27,7 +27,12 @@ export function setUpResult() {
 }
 
 function isCurrent({ models, asked }) {
-  const sorted = (choices) => JSON.stringify(Object.entries(choices).filter(([field]) => field !== "models").sort());
+  const sorted = (choices) =>
+    JSON.stringify(
+      Object.entries(choices)
+        .filter(([field]) => field !== "models")
+        .sort(),
+    );
   return sorted(asked) === sorted(request(models)) && (models.length > 1 || models[0] === state.model);
 }
 
@@ -46,14 +51,23 @@ function show(what) {
 }
 
 function oneFit(result) {
-  const row = (each) => [h("span", h("strong", each.name), h("small.title", each.description)), each.quote, each.quote_interval, each.unit, each.least_squares, each.posterior];
+  const row = (each) => [
+    h("span", h("strong", each.name), h("small.title", each.description)),
+    each.quote,
+    each.quote_interval,
+    each.unit,
+    each.least_squares,
+    each.posterior,
+  ];
   return [
     verdict(result),
     h(`div.quotes.${result.verdict}`, result.quotes.map(card)),
     h("p.quiet", "Each ± is a standard uncertainty. ", result.quote_sentence),
     warnings(result),
     plots(result),
-    h("details", h("summary", "Every figure, and how it was found"),
+    h(
+      "details",
+      h("summary", "Every figure, and how it was found"),
       table(["", "Quote", "95 % interval", "Unit", "Least squares", "Posterior"], result.estimates.map(row)),
       result.remarks.map((each) => h("p", each)),
       result.settings.length > 0 && h("p", `Settings: ${result.settings.join(", ")}.`),
@@ -63,10 +77,11 @@ function oneFit(result) {
 }
 
 function comparison(result) {
-  const fitOne = (name) => button(`Fit ${name}`, () => {
-    useModel(name);
-    fitChosenModel();
-  });
+  const fitOne = (name) =>
+    button(`Fit ${name}`, () => {
+      useModel(name);
+      fitChosenModel();
+    });
   const [ranking, ...details] = result.tables.map((each) => [h("h3", each.title), table(each.headers, each.rows)]);
   return [
     verdict(result),
@@ -82,8 +97,14 @@ function comparison(result) {
 
 function verdict(result) {
   const badge = VERDICTS[result.verdict];
-  return h(`div.verdict.${result.verdict}`,
-    h("p", h(`span.badge.${result.verdict}`, badge), " ", result.verdict_sentence.replace(new RegExp(`^${badge} `), "")),
+  return h(
+    `div.verdict.${result.verdict}`,
+    h(
+      "p",
+      h(`span.badge.${result.verdict}`, badge),
+      " ",
+      result.verdict_sentence.replace(new RegExp(`^${badge} `), ""),
+    ),
     h("p.quiet", result.headline),
   );
 }
@@ -91,7 +112,8 @@ function verdict(result) {
 function card({ name, description, figure, interval, unit }) {
   const isSameModel = shown && String(shown.models) === String(state.result.models);
   const before = isSameModel && shown.quotes.find((each) => each.name === name && each.unit === unit)?.figure;
-  return h("div.quote",
+  return h(
+    "div.quote",
     h("div", h("strong", name), h("small.title", description)),
     h("div.figure", figure, unit && [" ", h("span.unit", unit)]),
     interval && h("small", `95 % interval: ${interval}`),
@@ -104,29 +126,46 @@ function warnings(result) {
 }
 
 function plots({ plots, key }) {
-  const choice = dropDown(plots.map((each, index) => [index, each.name.replaceAll("_", " ")]), {
-    onchange: () => plot.show(plots[choice.value], key),
-  });
+  const choice = dropDown(
+    plots.map((each, index) => [index, each.name.replaceAll("_", " ")]),
+    {
+      onchange: () => plot.show(plots[choice.value], key),
+    },
+  );
   return plots.length > 0 && h("div.result-plot", plots.length > 1 && h("label", "Plot ", choice), plot.element);
 }
 
 function downloads({ key, folder }) {
   const status = h("div");
-  const download = button("Download the result", async () => {
-    download.disabled = true;
-    fill(status, h("p.quiet", "Drawing the report…"));
-    try {
-      const href = URL.createObjectURL(await (await get(`results/${key}/download`)).blob());
-      h("a", { href, download: `${folder}.zip` }).click();
-      fill(status);
-    } catch (error) {
-      fill(status, refusal(error));
-    }
-    download.disabled = false;
-  }, "primary");
-  return h("div.downloads",
-    h("div.row", download, h("a.button", { href: address(`results/${key}/report`), target: "_blank" }, "Open the report")),
+  const download = button(
+    "Download the result",
+    async () => {
+      download.disabled = true;
+      fill(status, h("p.quiet", "Drawing the report…"));
+      try {
+        const href = URL.createObjectURL(await (await get(`results/${key}/download`)).blob());
+        h("a", { href, download: `${folder}.zip` }).click();
+        fill(status);
+      } catch (error) {
+        fill(status, refusal(error));
+      }
+      download.disabled = false;
+    },
+    "primary",
+  );
+  return h(
+    "div.downloads",
+    h(
+      "div.row",
+      download,
+      h("a.button", { href: address(`results/${key}/report`), target: "_blank" }, "Open the report"),
+    ),
     status,
-    h("p.quiet", "The download holds the report, the figures, the numbers and your data. Once it is unpacked, ", h("code", `fitkit run ${folder}`), " repeats this run."),
+    h(
+      "p.quiet",
+      "The download holds the report, the figures, the numbers and your data. Once it is unpacked, ",
+      h("code", `fitkit run ${folder}`),
+      " repeats this run.",
+    ),
   );
 }

@@ -53,10 +53,15 @@ export const isListed = (field, value) => state.choices[field]?.includes(String(
 
 /** A value joins a list, or else replaces what was there. An empty value takes the choice back. */
 export function choose(field, name, value) {
+  // The choice would be lost if the list then moved on to a better-suited model.
+  if (OF_ONE_MODEL.includes(field) && state.model) state.modelIsPicked = true;
   if (field === "table") forget(OF_ONE_TABLE);
   if (field === "columns" && value) releaseColumn(value, name);
   if (LISTS.includes(field)) {
-    const added = String(value).split(",").map((each) => each.trim()).filter(Boolean);
+    const added = String(value)
+      .split(",")
+      .map((each) => each.trim())
+      .filter(Boolean);
     state.choices[field] = [...new Set([...(state.choices[field] ?? []), ...added])];
   } else if (TABLES.includes(field)) {
     state.choices[field] = { ...state.choices[field], [name]: value };
