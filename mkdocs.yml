@@ -44,6 +44,7 @@ nav:
   - Start:
       - Overview: index.md
       - A first fit in five minutes: tutorials/first-fit.md
+      - app.md
   - Tutorials:
       - Electrolytes: tutorials/electrolytes.md
       - Gases: tutorials/gases.md

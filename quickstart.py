@@ -1,11 +1,13 @@
-"""Sets up fitkit in .venv beside this file, then runs a first fit or the tests.
+"""Sets up fitkit in .venv beside this file, then runs its page, a first fit or the tests.
 
+python quickstart.py app     opens the page on which you drop a file
 python quickstart.py fit     fits argon's second virial coefficient into argon-fit/
 python quickstart.py test    runs the tests; further arguments go to pytest
 """
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -43,7 +45,10 @@ def install(extras: str) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("fitkit needs Python 3.11 or later. Run this with a newer Python.")
-    if arguments[:1] == ["fit"]:
+    if arguments[:1] == ["app"]:
+        install("")
+        command = ["fitkit", "app"]
+    elif arguments[:1] == ["fit"]:
         install("")
         command = ["fitkit", "fit", "lj-virial", "argon_second_virial", "--out", "argon-fit", "--overwrite"]
     elif arguments[:1] == ["test"]:
@@ -51,7 +56,10 @@ def main(arguments: list[str]) -> int:
         command = ["pytest", "--numprocesses", "auto", "--maxschedchunk", "6"]
     else:
         sys.exit(__doc__)
-    return subprocess.call([PYTHON, "-m", *command, *arguments[1:]], cwd=ROOT)
+    running = subprocess.Popen([PYTHON, "-m", *command, *arguments[1:]], cwd=ROOT)
+    # Ctrl-C reaches the command too, which then needs a moment to clear up.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return running.wait()
 
 
 if __name__ == "__main__":

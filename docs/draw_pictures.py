@@ -1,17 +1,19 @@
 """Draws the manual's pictures again: python docs/draw_pictures.py [PICTURE ...].
 
-With no argument it draws all of them. The screenshot of the report needs Chromium. Those of `fitkit app` are drawn by
-draw_app.py.
+With no argument it draws all of them. The screenshots of the report and of `fitkit app` need Chromium.
 """
 
 import io
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from PIL import Image
 
@@ -19,6 +21,7 @@ import fitkit
 
 DOCS = Path(__file__).parent
 TUTORIALS = DOCS / "tutorials"
+FITKIT = [sys.executable, "-m", "fitkit"]
 JOVANOVIC = "loading = q_max*(1 - exp(-k*pressure))"
 # These keep Chromium from reaching for the network, or for a graphics card.
 CHROMIUM_FLAGS = [
@@ -46,18 +49,46 @@ def plots(result: fitkit.Result, *names: str, size: tuple[float, float] = (6.4, 
     return whole
 
 
-def top_of_report(model: str, data: str) -> Image.Image:
-    """The command makes the report, so that its warnings name flags and not Python's arguments."""
+@contextmanager
+def browser_page(width: int, height: int) -> Iterator[Any]:
     from playwright.sync_api import sync_playwright
 
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+    chromium = shutil.which(os.environ.get("FITKIT_CHROMIUM") or "chromium") or shutil.which("chromium-browser")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        yield browser.new_page(viewport={"width": width, "height": height})
+
+
+def top_of_report(model: str, data: str) -> Image.Image:
+    """The command makes the report, so that its warnings name flags and not Python's arguments."""
+    with tempfile.TemporaryDirectory() as folder, browser_page(1000, 525) as page:
         report = Path(folder, "result", "report.html")
-        command = [sys.executable, "-m", "fitkit", "fit", model, data, "--out", report.parent]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS)
-        page = browser.new_page(viewport={"width": 1000, "height": 525})
+        subprocess.run([*FITKIT, "fit", model, data, "--out", report.parent], check=True, stdout=subprocess.DEVNULL)
         page.goto(report.as_uri())
         return Image.open(io.BytesIO(page.screenshot()))
+
+
+@cache
+def steps_of_app() -> dict[str, Image.Image]:
+    """The top of each step, for the isotherm with a slip that the tutorial on adsorption fits."""
+    command = [*FITKIT, "app", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as app, browser_page(1100, 900) as page:
+        try:
+            page.set_default_timeout(240_000)
+            page.goto(app.stdout.readline().strip())
+            page.wait_for_selector("body.ready")
+            page.set_input_files("#file", TUTORIALS / "mica.csv")
+            page.click("#fit")
+            page.wait_for_selector("#outcome .point")
+            page.wait_for_selector("#models[aria-busy=false]")
+            pictures = {}
+            for step, height in {"reading": 760, "models": 448, "result": 1078}.items():
+                shot = Image.open(io.BytesIO(page.locator(f"#{step}").screenshot(style="#bar { display: none }")))
+                pictures[step] = Image.new("RGB", (shot.width, height), "white")
+                pictures[step].paste(shot)
+            return pictures
+        finally:
+            app.terminate()
 
 
 def fit(model: str, data: str | Path, **arguments: object) -> fitkit.Result:
@@ -86,6 +117,9 @@ def bromide() -> fitkit.Result:
 
 PICTURES: dict[str, Callable[[], Image.Image]] = {
     "activity.png": lambda: plots(fit("pitzer", "activity_hamer_wu", where={"salt": "KCl"}, predict="osmotic"), "fit"),
+    "app-models.png": lambda: steps_of_app()["models"],
+    "app-reading.png": lambda: steps_of_app()["reading"],
+    "app-result.png": lambda: steps_of_app()["result"],
     "bet.png": lambda: plots(fit("bet", "silica_nitrogen_simulated"), "isotherm", "rouquerol", "bet", size=(3.7, 3.3)),
     "coexistence.png": lambda: plots(fit("pc-saft", "propane_saturation_computed"), "coexistence"),
     "heat.png": lambda: plots(fit("thermal-virial", "zeolite_gases_simulated", where={"gas": "CO2"}), "heat"),

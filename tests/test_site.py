@@ -74,17 +74,16 @@ def test_every_picture_is_shown_and_can_be_drawn_again():
         for page in [ROOT / "README.md", *PAGES]
         for name in re.findall(r"!\[[^]]*\]\(([^)]+)\)", page.read_text("utf-8"))
     }
-    of_the_app = set(DOCS.glob("app*.png"))  # draw_app.py draws these.
     assert shown == set(DOCS.rglob("*.png"))
-    assert shown - of_the_app == {DOCS / name for name in DRAWING["PICTURES"]}
-    assert [path.name for path in shown - of_the_app if path.stat().st_size > 100_000] == []
+    assert shown == {DOCS / name for name in DRAWING["PICTURES"]}
+    assert [path.name for path in shown if path.stat().st_size > 100_000] == []
 
 
 @pytest.mark.parametrize("name", DRAWING["PICTURES"])
 @pytest.mark.thorough
-def test_a_picture_is_drawn_at_the_size_that_the_manual_has(name, tmp_path):
-    if name == "report.png" and not shutil.which("chromium"):
-        pytest.skip("Chromium is not installed")
+def test_a_picture_is_drawn_at_the_size_that_the_manual_has(name, tmp_path, request):
+    if name.startswith(("report", "app")):
+        request.getfixturevalue("chromium")
     DRAWING["draw"](name, tmp_path / "new.png")
     with Image.open(tmp_path / "new.png") as new, Image.open(DOCS / name) as kept:
         assert new.size == kept.size

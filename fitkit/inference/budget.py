@@ -141,13 +141,12 @@ def budget_notices(budget: Budget, parameters: dict[str, Estimate]) -> Iterator[
         if found:
             beyond_quote, times, name, label = max(found)
             fitted = f"to {label}" if kind == "range" else label
-            cause = f"{name} moves by {two_digits(times)} standard errors when fitted {fitted}, which is no chance."
+            cause = f"{name} moves by {two_digits(times)} standard errors when fitted {fitted}, more than chance would."
             if beyond_quote:
-                yield Notice.of(
-                    code, cause, "That is outside the quote's interval, so give the budget's shift beside it."
-                )
+                cure = "Give the budget's shift beside the quote, since it is outside the quote's interval."
+                yield Notice.of(code, cause, cure)
             else:
-                yield Notice.of(code, cause, "Publish the quote, whose interval holds that shift.")
+                yield Notice.of(code, cause, "Go by the quote, whose interval holds that shift.")
 
 
 def _is_within_quote(estimate: Estimate, shift: Shift) -> bool:

@@ -211,8 +211,9 @@ def _sampling(summary: Summary) -> Iterator[str]:
 def _uncertainties(summary: Summary) -> Iterator[str]:
     if not _estimated(summary):
         return
-    intervals = ", and the 95 % intervals from the posterior" if summary.sampling else ""
-    yield f"The values are those at the optimum, and their standard errors come from its covariance matrix{intervals}."
+    yield "The values are those at the optimum, and their standard errors come from its covariance matrix."
+    if summary.sampling:
+        yield "The 95 % intervals come from the posterior."
     times = wording.widening(summary)
     if summary.discrepancy_dof:
         yield (
