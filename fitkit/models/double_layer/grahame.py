@@ -1,17 +1,21 @@
 """Grahame's double layer, in which no ion adsorbs."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from fitkit.arrays import Values
+from fitkit.arrays import Values, as_arrays
 from fitkit.data.observations import Observations
 from fitkit.mentions import setting
 from fitkit.models.citations import GONZALEZ_CALVET, GRAHAME
 from fitkit.models.declaration import Example
 from fitkit.models.double_layer import starts
 from fitkit.models.double_layer.bulk_solution import ELECTROLYTE_OPTIONS
+from fitkit.models.double_layer.dilution import missed_dilution
 from fitkit.models.double_layer.electrode import Electrode, forms_for
 from fitkit.models.double_layer.inner_layer import inner_options
 from fitkit.models.situation import Situation
+from fitkit.schema.notice import Notice
 
 
 class Grahame(Electrode):
@@ -42,6 +46,15 @@ class Grahame(Electrode):
 
     def guess(self, data: Observations, fixed: Values) -> list[Values]:
         return starts.without_adsorption(self, data, fixed)
+
+    def review(self, situation: Situation) -> Iterator[Notice]:
+        yield from super().review(situation)
+        x, fit = situation.x, situation.fit
+        if fit and self.output.name == "capacity" and "potential" in x and "e_pzc" in situation.fitted:
+            fitted = np.ravel(self.function(x, as_arrays(situation.values)))
+            concentration = np.broadcast_to(self.concentration(x), fitted.shape)
+            is_flexible = self.inner.kind == "spline"
+            yield from missed_dilution(x["potential"], concentration, fit.y, fitted, is_flexible=is_flexible)
 
     def misfit_advice(self, situation: Situation) -> str:
         if np.unique(self.concentration(situation.x)).size == 1:
