@@ -1,4 +1,4 @@
-"""Programs written against release 0.1.0 keep working: its names, arguments, flags, keys and pickled models."""
+"""Programs written against a release keep working: its names, arguments, flags, keys and pickled models."""
 
 import inspect
 import json
@@ -14,47 +14,63 @@ import fitkit
 from fitkit.cli.main import app
 
 RELEASE = Path(__file__).parent / "0.1.0"
-INTERFACE = json.loads((RELEASE / "interface.json").read_bytes())
+INTERFACES = {
+    path.parent.name: json.loads(path.read_bytes()) for path in sorted(RELEASE.parent.glob("*/interface.json"))
+}
 PICKLED = json.loads((RELEASE / "pickles" / "values.json").read_bytes())
 
 
-def test_every_name_and_member_is_still_there():
-    assert set(INTERFACE["names"]) <= set(fitkit.__all__)
-    for name, members in INTERFACE["members"].items():
+each_release = pytest.mark.parametrize("interface", INTERFACES.values(), ids=INTERFACES)
+
+
+def entries_of(part):
+    return [
+        pytest.param(name, released, id=f"{version}-{name}")
+        for version, interface in INTERFACES.items()
+        for name, released in interface[part].items()
+    ]
+
+
+@each_release
+def test_every_name_and_member_is_still_there(interface):
+    assert set(interface["names"]) <= set(fitkit.__all__)
+    for name, members in interface["members"].items():
         assert set(members) <= set(dir(getattr(fitkit, name)))
 
 
-@pytest.mark.parametrize("name", INTERFACE["functions"])
-def test_a_function_takes_the_arguments_that_it_took(name):
+@pytest.mark.parametrize(("name", "released"), entries_of("functions"))
+def test_a_function_takes_the_arguments_that_it_took(name, released):
     arguments = inspect.signature(operator.attrgetter(name)(fitkit)).parameters
     now = {key: each for key, each in arguments.items() if key != "self"}
-    for place, (argument, kind, default) in enumerate(INTERFACE["functions"][name]):
+    for place, (argument, kind, default) in enumerate(released):
         assert now[argument].kind.name == kind
         assert default is None or repr(now[argument].default) == default
         assert kind != "POSITIONAL_OR_KEYWORD" or list(now).index(argument) == place
-    added = now.keys() - {argument for argument, _, _ in INTERFACE["functions"][name]}
+    added = now.keys() - {argument for argument, _, _ in released}
     assert [each for each in added if now[each].default is inspect.Parameter.empty] == []
 
 
-@pytest.mark.parametrize("words", INTERFACE["flags"])
-def test_a_command_takes_the_flags_that_it_took(words):
+@pytest.mark.parametrize(("words", "released"), entries_of("flags"))
+def test_a_command_takes_the_flags_that_it_took(words, released):
     command = typer.main.get_command(app)
     for word in words.split():
         command = command.commands[word]
-    assert set(INTERFACE["flags"][words]) <= {flag for each in command.params for flag in each.opts}
+    assert set(released) <= {flag for each in command.params for flag in each.opts}
 
 
-def test_a_recipe_takes_the_keys_that_it_took(write):
-    for key in INTERFACE["recipe_keys"]:
+@each_release
+def test_a_recipe_takes_the_keys_that_it_took(write, interface):
+    for key in interface["recipe_keys"]:
         with pytest.raises(fitkit.InputError, match=r"Expected|format"):
             fitkit.run(write(f"{key} = 1979-05-27", "recipe.toml"))
     with pytest.raises(fitkit.InputError, match="unknown"):
         fitkit.run(write("other = 1979-05-27", "recipe.toml"))
 
 
-def test_the_models_keep_their_parameters_and_options(cli):
+@each_release
+def test_the_models_keep_their_parameters_and_options(cli, interface):
     now = {model["name"]: model for model in cli("models --json").json["models"]}
-    for name, released in INTERFACE["models"].items():
+    for name, released in interface["models"].items():
         for part, names in released.items():
             assert set(names) <= set(now[name][part])
 

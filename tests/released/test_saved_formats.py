@@ -24,8 +24,9 @@ def holds(found, stored):
 
 
 def test_every_kind_of_result_is_kept():
-    assert [folder.name for folder in FOLDERS] == ["batch", "fit", "joint", "simulation", "study"]
-    assert len(RESULTS) == 6
+    later = ["0.2.0-bet", "0.2.0-discrepancy", "0.2.0-formula"]
+    assert [folder.name for folder in FOLDERS] == [*later, "batch", "fit", "joint", "simulation", "study"]
+    assert len(RESULTS) == 9
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: f"{path.parent.name}-{path.name}")
