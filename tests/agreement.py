@@ -3,7 +3,7 @@
 import math
 import re
 
-IGNORED = {"message", "explanation", "versions"}
+IGNORED = {"message", "cure", "template", "explanation", "versions"}
 # Titles that the release took from a paper's numbering, with today's.
 RETITLED = {
     "Eq. 119": "The inner layer",
@@ -52,7 +52,8 @@ def without_additions(found, recorded):
     if "variations" in found:
         return found | {"variations": [each for each in found["variations"] if each["kind"] != "assumption"]}
     if "warnings" in found:
-        return found | {"warnings": [each for each in found["warnings"] if code_of(each) not in NEW_WARNINGS]}
+        new = NEW_WARNINGS - set(map(code_of, recorded.get("warnings", ())))
+        return found | {"warnings": [each for each in found["warnings"] if code_of(each) not in new]}
     return found
 
 
@@ -68,7 +69,7 @@ def code_of(warning):
 def margin_of(key, table, inherited):
     """How far the numbers under a key may move, beyond their rounding."""
     if key in SAMPLED:
-        return SAMPLED[key] * (table.get("sd") or table["stderr"])
+        return SAMPLED[key] * (table.get("sd") or table.get("uncertainty") or table["stderr"])
     if key in ("value", "profile95") and isinstance(table.get("stderr"), float):
         return 1e-3 * table["stderr"]
     if key in ("shift", "chance"):
