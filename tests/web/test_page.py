@@ -310,6 +310,18 @@ def test_a_formula_with_a_held_parameter(chemist, cli):
     assert chemist.download()[1] == cli("fit --set top=39 --json", formula, "langmuir_nitrogen_mica").json
 
 
+def test_a_model_that_was_refused_can_be_chosen_to_hold_a_parameter(chemist, write):
+    page = chemist.page
+    # These are two of Ewing and Trusler's points for argon.
+    chemist.give(write("T (K),B (cm3/mol)\n200,-47.9\n300,-15.2\n"))
+    expect(page.locator("#models .refusal").first).to_contain_text("Too few points")
+    chemist.press("lj-virial")
+    page.get_by_role("button", name="Go to “Hold at”").first.click()
+    page.get_by_label("Hold sigma").fill("3.4")
+    chemist.fit()
+    expect(page.locator(".quote strong")).to_have_text(["epsilon_k"])
+
+
 def test_the_page_fits_a_phone(chemist):
     page = chemist.page
     page.set_viewport_size({"width": 360, "height": 740})

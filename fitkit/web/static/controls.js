@@ -1,6 +1,6 @@
 // Controls that each stand for one choice, and show it however it was made.
 
-import { dropDown, h, reveal } from "./dom.js";
+import { byId, dropDown, h, reveal } from "./dom.js";
 import { choose, chosen, onChange } from "./state.js";
 
 const bound = new WeakMap();
@@ -87,12 +87,11 @@ export function labelled(title, control, explanation = "") {
   return h("label.field", h("span", title), control, h("small", explanation));
 }
 
-/** Brings the control of a choice into view, or else the first of its kind. */
+/** Brings the control of a choice into view, or else the first of its kind. Most need a model to be chosen first. */
 export function goToControl(field, name) {
   const all = [...document.querySelectorAll("main [name]")];
   const control =
     all.find((each) => each.name === `${field}:${name}`) ?? all.find((each) => each.name.startsWith(`${field}:`));
-  if (!control) return;
-  reveal(control);
-  control.focus({ preventScroll: true });
+  reveal(control ?? byId("models"));
+  control?.focus({ preventScroll: true });
 }

@@ -1,6 +1,6 @@
 // Step 3: the models that could fit the table, with the best-suited first.
 
-import { byId, capitalised, counted, fill, h } from "./dom.js";
+import { button, byId, capitalised, counted, fill, h } from "./dom.js";
 import { message, refusal } from "./messages.js";
 import { Work } from "./server.js";
 import { announce, describedModel, OF_READING, onChange, request, state, useModel } from "./state.js";
@@ -70,12 +70,8 @@ async function rank() {
     const trials = await work.run("rank", request([]), (stage, done, total, soFar) => {
       if (total) say(`${capitalised(stage)} (${done + 1} of ${total})… You can choose one without waiting.`, true);
       // The list would else jump about under the pointer, when in a moment it could be whole.
-      if (
-        performance.now() - started < MILLISECONDS_TO_WAIT ||
-        !(soFar?.length > shown) ||
-        soFar[0].standing === "refused"
-      )
-        return;
+      if (performance.now() - started < MILLISECONDS_TO_WAIT) return;
+      if (!soFar || soFar.length <= shown || soFar[0].standing === "refused") return;
       shown = soFar.length;
       const untried = names.filter((name) => !soFar.some((each) => each.name === name));
       useTrials([...soFar, ...untried.map((name) => ({ name, standing: "untried" }))]);
@@ -142,7 +138,11 @@ function byRefusal(trials) {
   const largestFirst = [...groups.values()].sort((one, other) => other.length - one.length);
   return largestFirst.map((group) => [
     message(group[0].refusal, "refusal"),
-    h("p.quiet", `This concerns ${group.map((each) => each.name).join(", ")}.`),
+    h(
+      "p.quiet",
+      "This concerns",
+      group.map(({ name }) => button(name, () => useModel(name), "plain")),
+    ),
   ]);
 }
 
