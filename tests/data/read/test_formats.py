@@ -91,7 +91,7 @@ def test_capacity_from_the_impedance_of_a_known_circuit(write, writer, circuit, 
 
     rows = [(f, e, impedance(f, c * (1 + f / 1e4))) for e, c in ((-0.5, 4e-6), (-0.4, 5e-6)) for f in (10, 95, 1000)]
     content = writer(rows).replace(b".", mark).replace(b"Ref" + mark, b"Ref.")
-    with refused("missing-value", "read", r'read=\{"frequency": "HZ"\} and read=\{"area": CM2\}'):
+    with refused("missing-value", "read", r'read=\{"frequency": HZ\} and read=\{"area": CM2\}'):
         fitkit.load(write(content))["capacity"]
     data = fitkit.load(write(content), read={"frequency": "0.1kHz", "area": "20 mm2", "circuit": circuit})
     assert data["potential"].tolist() == [-0.5, -0.4]
