@@ -1,5 +1,6 @@
 """What the workers do for the page. Each task takes its progress callback last."""
 
+import functools
 import io
 import tempfile
 import zipfile
@@ -8,10 +9,11 @@ from pathlib import Path
 
 import msgspec
 
+from fitkit.data.document import Document
 from fitkit.dispatch import carry_out, open_saved, saved_fit
 from fitkit.fitting.suitability import Trial, best_suited_first, trials_of
 from fitkit.mentions import Vocabulary
-from fitkit.models.description import describe_model
+from fitkit.models.description import Description, describe_models
 from fitkit.models.registry import declarations
 from fitkit.progress import Progress
 from fitkit.report.suggestions import SUGGESTION_REMARK, suggestion_table
@@ -26,21 +28,32 @@ from fitkit.web.vocabulary import View, message_of
 
 
 def warm_up() -> None:
-    declarations()
+    _descriptions()
+
+
+@functools.cache
+def _descriptions() -> dict[str, Description]:
+    """A plug-in's model that cannot be described is not among them, and costs no other its place."""
+    return {each["name"]: each for each in describe_models()["models"]}
+
+
+def _models_for(document: Document, choices: Choices) -> list[str]:
+    tables = tables_in_question(document, choices.selection, choices.by)
+    return [name for name in candidates(tables) if name in _descriptions()]
 
 
 def read(upload: Upload, choices: Choices, flags: Vocabulary, progress: Progress) -> View:
     progress("reading", 0, 0)
-    document, selection = document_of(upload), choices.selection
-    models = [describe_model(name) for name in candidates(tables_in_question(document, selection, choices.by))]
-    return reading_of(document, selection, choices.by, flags) | {"models": models}
+    document = document_of(upload)
+    models = [_descriptions()[name] for name in _models_for(document, choices)]
+    return reading_of(document, choices.selection, choices.by, flags) | {"models": models}
 
 
 def rank(upload: Upload, choices: Choices, flags: Vocabulary, progress: Progress) -> Iterator[list[View]]:
     """It yields the list after each model. The choices that belong to one model, such as its priors, take no part."""
     document = document_of(upload)
     shared = msgspec.structs.replace(choices, settings={}, priors={}, start={}, separate=[], predict=None)
-    names = candidates(tables_in_question(document, choices.selection, choices.by))
+    names = _models_for(document, choices)
     specs = {name: msgspec.structs.replace(shared, models=[name]).spec(document) for name in names}
     trials: list[Trial] = []
     yield []

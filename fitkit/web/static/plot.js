@@ -71,7 +71,10 @@ export class Plot {
   async draw() {
     if (!this.#content || !this.#area.offsetParent) return;
     this.#area.classList.toggle("tall", this.#content.residuals.length > 0);
-    await Plotly.react(this.#area, traces(this.#content), this.#layout(), CONFIG);
+    const drawn = traces(this.#content);
+    // On a phone each entry of the legend takes a line, for which the style sheet makes room.
+    this.#area.style.setProperty("--entries", drawn.filter((each) => each.showlegend).length);
+    await Plotly.react(this.#area, drawn, this.#layout(), CONFIG);
     if (this.#listening) return;
     this.#listening = true;
     this.#area.on("plotly_click", ({ points: [{ customdata: line }] }) => {
