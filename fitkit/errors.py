@@ -103,6 +103,12 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     return shown if len(texts) <= most else f"{shown} and {len(texts) - most} more"
 
 
+def in_words(items: Iterable[str], conjunction: str = "and") -> str:
+    """Join all the items as a sentence does: a, b and c."""
+    *others, last = items
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
 def suggest(wrong: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name and lists them all."""
     names = list(known)

@@ -1,3 +1,4 @@
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -27,3 +28,10 @@ def refused(code, field, words):
         yield
     assert (caught.value.code, caught.value.field) == (code, field)
     assert caught.value.cure
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

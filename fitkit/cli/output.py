@@ -1,7 +1,6 @@
 """Prints what the commands produce, and sets their exit status."""
 
 import json
-import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -19,7 +18,7 @@ from fitkit.progress import Progress
 from fitkit.report import terminal, wording
 from fitkit.report.batch import INDEX, TABLE, print_batch, worded_batch
 from fitkit.report.progress import shown_progress
-from fitkit.report.suggestions import SUGGESTION_REMARK, suggestion_table
+from fitkit.report.suggestions import SUGGESTION_REMARK, suggestion_records, suggestion_table
 from fitkit.results.outcome import Outcome, print_result, reword
 from fitkit.results.result import Result
 from fitkit.results.storage import check_destination
@@ -130,13 +129,10 @@ def show_prediction(result: Result, frame: Any, derived: dict[str, Estimate], *,
 
 
 def show_suggestions(frame: Any, quantity: str, *, as_json: bool) -> None:
-    warnings, units, found = all_worded(frame.attrs["warnings"], as_flag), frame.attrs["units"], []
-    for row in frame.to_dict("records"):
-        # The sets of a joint fit may differ in their variables.
-        at = {name: row[name] for name in units if not math.isnan(row[name])}
-        found.append({"at": at, **{key: value for key, value in row.items() if key not in units}})
+    warnings = all_worded(frame.attrs["warnings"], as_flag)
     if as_json:
-        print_json({"for": quantity, "suggestions": found, "units": units, "warnings": warnings})
+        found = suggestion_records(frame)
+        print_json({"for": quantity, "suggestions": found, "units": frame.attrs["units"], "warnings": warnings})
         return
     console().print(terminal.table(*suggestion_table(frame, quantity)))
     console().print(terminal.plain(f"\n{SUGGESTION_REMARK}"))

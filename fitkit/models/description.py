@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.errors import InputError
+from fitkit.errors import InputError, in_words
 from fitkit.models.binding import bind
 from fitkit.models.declaration import Parameter
 from fitkit.models.registry import declarations, find_declaration, load_plug_ins
@@ -60,8 +60,7 @@ def what_it_fits(model: Description, mark: str = "") -> str:
     """Sentences that name a model's quantities and variables, each between two marks."""
 
     def either(names: Iterable[str]) -> str:
-        *others, last = (f"{mark}{name}{mark}" for name in names)
-        return f"{', '.join(others)} or {last}" if others else last
+        return in_words((f"{mark}{name}{mark}" for name in names), "or")
 
     forms = [each.split(" and ") for each in model["against"]]
     main = [names[0] for names in forms if len(names) == 1]

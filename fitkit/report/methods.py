@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator
 from fitkit.data import units
 from fitkit.data.dataset import IN_THE_DATAS_UNIT
 from fitkit.data.quantities import QUANTITIES
+from fitkit.errors import in_words
 from fitkit.report import references, wording
 from fitkit.report.text import one_line
 from fitkit.report.works import works_in
 from fitkit.rounding import amount, two_digits
 from fitkit.schema.fit import RELATIVE, Estimate, FitRecord, NoiseRecord, Points, SetSummary, Summary
-from fitkit.schema.notice import UNQUOTABLE
+from fitkit.schema.notice import reasons_not_to_quote
 
 _MOST_LINES = 20
 _PLAIN_ORIGINS = ("given", "default", "the data set")
@@ -23,11 +24,6 @@ def methods_paragraph(record: FitRecord) -> str:
     data = _joint_data(summary, record.points) if summary.sets else _single_data(summary, record.points)
     later = (_estimation, _sampling, _uncertainties, _results, _shifts, _reservations)
     return one_line(" ".join([*data, *(sentence for part in later for sentence in part(summary))]))
-
-
-def _joined(items: Iterable[str]) -> str:
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _joined_phrases(phrases: Iterable[str]) -> str:
@@ -57,7 +53,7 @@ def _single_data(summary: Summary, points: Points) -> Iterator[str]:
 
 def _joint_data(summary: Summary, points: Points) -> Iterator[str]:
     names = list(dict.fromkeys(each.model for each in summary.sets))
-    models = _joined(names) + _in_brackets(*summary.citations)
+    models = in_words(names) + _in_brackets(*summary.citations)
     subject = f"The model {models} was" if len(names) == 1 else f"The models {models} were"
     yield f"{subject} fitted jointly with {_program(summary)} to {summary.n_points} points in {len(summary.sets)} sets."
     yield from summary.notes
@@ -75,7 +71,7 @@ def _data(fitted: SetSummary, points: Points) -> str:
         span = f"= {low}" if low == high else f"from {low} to {high}"
         spans.append(f"{axis.name} {span} {axis.unit or ''}".rstrip())
     count = f"{fitted.n_points} {'point' if fitted.n_points == 1 else 'points'}"
-    return f"{count} of {source.name}{origin}, with {_joined(spans)}"
+    return f"{count} of {source.name}{origin}, with {in_words(spans)}"
 
 
 def _rows(fitted: SetSummary, points: Points) -> Iterator[str]:
@@ -86,13 +82,13 @@ def _rows(fitted: SetSummary, points: Points) -> Iterator[str]:
         else:
             kept.append(_condition(name, text, points))
     if kept:
-        yield f"These are the rows that were selected by {_joined(kept)}."
+        yield f"These are the rows that were selected by {in_words(kept)}."
     if len(dropped) == 1:
         yield f"Line {dropped[0]} of the file was left out."
     elif len(dropped) > _MOST_LINES:
         yield f"Of the file's lines {dropped[0]} to {dropped[-1]}, {len(dropped)} were left out."
     elif dropped:
-        yield f"Lines {_joined(dropped)} of the file were left out."
+        yield f"Lines {in_words(dropped)} of the file were left out."
 
 
 def _condition(name: str, text: str, points: Points) -> str:
@@ -124,14 +120,14 @@ def _settings(fitted: SetSummary, summary: Summary) -> Iterator[str]:
             is_plain = each.origin in _PLAIN_ORIGINS or each.origin.startswith("column")
             found.append(f"{name} = {value}".rstrip() + ("" if is_plain else f" ({each.origin})"))
     if found:
-        yield f"The model was used with {_joined(found)}."
+        yield f"The model was used with {in_words(found)}."
 
 
 def _errors(fitted: SetSummary) -> Iterator[str]:
     noise = fitted.noise
     yield f"The errors were taken to be {_distribution(noise)}; {_error_size(noise)}."
     if noise.uncertain_variables:
-        yield f"The uncertainties of {_joined(noise.uncertain_variables)} were included."
+        yield f"The uncertainties of {in_words(noise.uncertain_variables)} were included."
 
 
 def _distribution(noise: NoiseRecord) -> str:
@@ -170,7 +166,7 @@ def _estimation(summary: Summary) -> Iterator[str]:
             prior = "flat" if each.prior == "uniform(-inf, inf)" else f"{each.prior} {each.unit}".rstrip()
             priors.setdefault(prior, []).append(each.label or name)
     if held:
-        yield f"The fit held {_joined(held)} fixed."
+        yield f"The fit held {in_words(held)} fixed."
     if not priors:
         return
     is_normal = all(each.noise.likelihood in ("", "normal") and not each.noise.student for each in summary.each_set())
@@ -188,7 +184,7 @@ def _named(names: list[str], summary: Summary) -> str:
     for run in wording.long_series(summary):
         if set(run) <= set(names):
             names = [f"{run[0]} to {run[-1]}" if name == run[0] else name for name in names if name not in run[1:]]
-    return _joined(names)
+    return in_words(names)
 
 
 def _sampling(summary: Summary) -> Iterator[str]:
@@ -221,7 +217,7 @@ def _uncertainties(summary: Summary) -> Iterator[str]:
             f"{_in_brackets(references.DISCREPANCY)} and included in the uncertainties and the intervals."
         )
     if summary.budget and summary.budget.in_quote_only:
-        yield f"The uncertainty that arises from {_joined(summary.budget.in_quote_only)} was added in quadrature."
+        yield f"The uncertainty that arises from {in_words(summary.budget.in_quote_only)} was added in quadrature."
     elif times and not summary.discrepancy_dof:
         yield "The uncertainty of the model's own ingredients was added in quadrature."
     if times:
@@ -275,6 +271,5 @@ def _shifts(summary: Summary) -> Iterator[str]:
 
 
 def _reservations(summary: Summary) -> Iterator[str]:
-    codes = dict.fromkeys(notice.code for notice in summary.warnings)
-    if reasons := [UNQUOTABLE[code] for code in codes if code in UNQUOTABLE]:
-        yield f"These values must not be quoted as they stand, because {_joined(reasons)}."
+    if reasons := reasons_not_to_quote(summary.warnings):
+        yield f"These values must not be quoted as they stand, because {in_words(reasons)}."

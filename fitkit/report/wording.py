@@ -8,7 +8,7 @@ from fitkit.errors import listing
 from fitkit.report.text import printable
 from fitkit.rounding import interval, two_digits, with_error
 from fitkit.schema.fit import RELATIVE, Estimate, Points, SetSummary, Shift, Summary
-from fitkit.schema.notice import UNQUOTABLE, Notice
+from fitkit.schema.notice import UNQUOTABLE, Notice, reasons_not_to_quote
 
 READING_REMARKS = {"rows-left-out", "text-skipped", "tables-passed-over", "assumed-encoding"}
 """These warnings tell how the file was read, and cast no doubt on the fit of what was read."""
@@ -50,7 +50,7 @@ class Published(NamedTuple):
 def verdict_sentence(summary: Any) -> str:
     """For the summary of a fit, a study or a simulation."""
     codes = list(dict.fromkeys(notice.code for notice in summary.warnings))
-    if reasons := [UNQUOTABLE[code] for code in codes if code in UNQUOTABLE]:
+    if reasons := reasons_not_to_quote(summary.warnings):
         return f"Do not quote these values as they stand: {'; '.join(reasons)}."
     doubts = [code for code in codes if code not in READING_REMARKS]
     if doubts and isinstance(summary, Summary) and _quotes_allow_for(set(doubts), summary):

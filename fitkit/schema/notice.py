@@ -70,5 +70,9 @@ def verdict_on(notices: Iterable[Notice]) -> Verdict:
     return "caution" if codes else "sound"
 
 
+def reasons_not_to_quote(notices: Iterable[Notice]) -> list[str]:
+    return list(dict.fromkeys(UNQUOTABLE[notice.code] for notice in notices if notice.code in UNQUOTABLE))
+
+
 def all_worded(notices: Iterable[Notice], vocabulary: Vocabulary) -> list[Notice]:
     return [notice.worded(vocabulary) for notice in notices]

@@ -1,6 +1,6 @@
 """The numbers of each plot of a result, which the page draws."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,16 +36,13 @@ def plots_of_fit(record: FitRecord, headers: Collection[str]) -> list[View]:
 
 
 def plot_of_study(plot: StudyPlot) -> View:
-    def marks(series: Any) -> View:
-        return {"name": series.label, **_thinned({"x": series.x, "y": series.y})}
-
     return {
         "name": "curves",
         "x_label": plot.x_label,
         "y_label": plot.y_label,
-        "marks": [marks(each) for each in plot.series if not each.joined],
+        "marks": [_marks(each.label, each.x, each.y) for each in plot.series if not each.joined],
         "curves": [{"name": each.label, "x": each.x, "y": each.y} for each in plot.series if each.joined],
-        "residuals": list(map(marks, plot.residuals)),
+        "residuals": [_marks(each.label, each.x, each.y) for each in plot.residuals],
         "residual_label": "data − fit",
     }
 
@@ -86,7 +83,7 @@ def _of_diagram(name: str, plot: Plot) -> View:
         "caption": plot.caption,
         "x_label": plot.x_label,
         "y_label": plot.y_label,
-        "marks": [{"name": each.group or "data", **_thinned({"x": each.x, "y": each.fit})} for each in plot.marks],
+        "marks": [_marks(each.group or "data", each.x, each.fit) for each in plot.marks],
         "curves": list(map(_curve, plot.curves)),
         "is_linear": True,
         "residuals": [],
@@ -97,6 +94,6 @@ def _curve(curve: Curve) -> View:
     return {"name": curve.group, "x": curve.x, "y": curve.fit, "model": curve.credible, "new_point": curve.predictive}
 
 
-def _thinned(columns: dict[str, Any]) -> View:
-    drawn = np.flatnonzero(evenly_chosen(len(columns["x"])))
-    return {key: [each[index] for index in drawn] for key, each in columns.items()}
+def _marks(name: str, x: Sequence[float | None], y: Sequence[float | None]) -> View:
+    drawn = np.flatnonzero(evenly_chosen(len(x))).tolist()
+    return {"name": name, "x": [x[index] for index in drawn], "y": [y[index] for index in drawn]}

@@ -9,7 +9,7 @@ from fitkit.report import wording
 from fitkit.report.study import cell_texts
 from fitkit.rounding import two_digits
 from fitkit.schema.fit import FitRecord, Summary
-from fitkit.schema.notice import UNQUOTABLE
+from fitkit.schema.notice import reasons_not_to_quote
 from fitkit.schema.study import Findings
 from fitkit.web.plots import plot_of_study, plots_of_fit
 from fitkit.web.vocabulary import View, message_of
@@ -64,7 +64,7 @@ def view_of_trial(trial: Trial, first: Trial, flags: Vocabulary) -> View:
         finding += f", rms {two_digits(100 * summary.relative_rms)}\N{NO-BREAK SPACE}%"
     if trial is not first and trial.values == first.values and math.isfinite(excess := trial.bic - first.bic):
         finding += f", BIC {excess:+.0f}"
-    reasons = [UNQUOTABLE[each.code] for each in summary.warnings if each.code in UNQUOTABLE]
+    reasons = reasons_not_to_quote(summary.warnings)
     return {
         "name": trial.model,
         "standing": trial.standing.name.lower(),

@@ -73,7 +73,7 @@ class _Page:
         return FileResponse(path, media_type=_MEDIA_TYPES[path.suffix])
 
     async def catalogue(self, _: Request) -> Response:
-        bundled = [{"name": name, "title": each.title, "kind": each.kind} for name, each in catalogue().items()]
+        bundled = [{"name": name, "title": each.title} for name, each in catalogue().items()]
         labels = {name: each.label for name, each in QUANTITIES.items()}
         units = {name: each.unit for name, each in QUANTITIES.items()}
         return _json({"bundled": bundled, "quantities": labels, "units": units, "colours": COLOURS})

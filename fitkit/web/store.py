@@ -45,9 +45,8 @@ def as_file_name(name: str) -> str:
 class Store:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._uploads: dict[str, Path] = {}
+        self._uploads: dict[str, Upload] = {}
         self._results: dict[str, Path] = {}
-        self._names: dict[Path, str] = {}
 
     async def add_upload(self, name: str, chunks: AsyncIterable[bytes]) -> str:
         name = printable(re.split(r"[/\\]", name)[-1]).replace("\n", " ").strip()[:_LONGEST_NAME] or "data"
@@ -65,11 +64,11 @@ class Store:
                 cause = f"{name} cannot be kept in the temporary folder: {error.strerror}."
                 raise InputError(cause, "Make room there.", code="cannot-write") from None
             raise
-        self._uploads[key], self._names[path] = path, name
+        self._uploads[key] = Upload(name, path)
         if len(self._uploads) > _MOST_UPLOADS:
-            oldest = self._uploads.pop(next(iter(self._uploads)))
-            del self._names[oldest]
-            oldest.unlink()
+            oldest = next(iter(self._uploads))
+            del self._uploads[oldest]
+            (self._folder / oldest).unlink()
         return key
 
     def upload(self, key: str) -> Upload:
@@ -78,7 +77,7 @@ class Store:
             return Upload(key, None)
         if key not in self._uploads:
             raise InputError("The page does not hold that table.", "Drop the file on it again.", code="missing-file")
-        return Upload(self._names[self._uploads[key]], self._uploads[key])
+        return self._uploads[key]
 
     def new_result(self) -> Path:
         """A folder that does not exist yet. Its name is its key."""

@@ -4,7 +4,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import numpy as np
 import psutil
 import pytest
 import writers
+from helpers import until
 
 import fitkit
 from fitkit.batches.files import data_files
@@ -44,13 +44,6 @@ def finished(folder):
         path.parent.name: (path.stat().st_ino, path.stat().st_mtime_ns)
         for path in Path(folder).glob("fits/[!.]*/result.json")
     }
-
-
-def until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def test_groups_give_what_single_fits_give(cli):

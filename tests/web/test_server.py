@@ -4,12 +4,11 @@ import io
 import json
 import signal
 import socket
-import time
 import zipfile
 
 import psutil
 import pytest
-from helpers import ROOT
+from helpers import ROOT, until
 from served import Served
 
 from fitkit.data import limits
@@ -21,13 +20,6 @@ ROUTES = [
     (route.path.format(name="main.js", key="0"), b"{}" if "POST" in route.methods else None)
     for route in application("token", ROOT, None, str).routes[1].routes
 ]
-
-
-def eventually(holds):
-    deadline = time.monotonic() + 120
-    while not holds():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
 
 
 def under_way(response):
@@ -149,7 +141,7 @@ def test_to_hang_up_frees_the_worker(served):
     for response in responses:
         response.close()
     assert served.ask("read", data="argon_second_virial")["answer"]["table"]["rows"] == 57
-    eventually(lambda: not any(each.is_running() for each in stuck))
+    until(lambda: not any(each.is_running() for each in stuck))
 
 
 @pytest.mark.thorough

@@ -6,7 +6,6 @@ import { announce, describedModel, onChange, request, state, takeBack, takeBackA
 
 const MOST_LINES = 6;
 const work = new Work();
-let latestFit = 0;
 let latestLabels = 0;
 
 export function setUpBar() {
@@ -31,24 +30,22 @@ export function fitChosenModel() {
 
 export async function fit(models) {
   const asked = structuredClone(request(models));
-  const own = ++latestFit;
   showProgress("starting", 0, 0);
   let outcome;
   try {
     const answer = await work.run("fit", asked, showProgress);
-    outcome = answer && { result: { ...answer, models, asked }, refusal: null };
+    if (!answer) return; // It was cancelled, or a later fit took its place.
+    outcome = { result: { ...answer, models, asked }, refusal: null };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     outcome = { refusal: { error, models } };
   }
-  if (own !== latestFit) return;
   stop("");
   Object.assign(state, outcome);
   announce(outcome.refusal ? "refusal" : "result");
 }
 
 function stop(note) {
-  latestFit++;
   work.cancel();
   byId("working").hidden = true;
   byId("actions").hidden = false;
